@@ -1,0 +1,55 @@
+# make, make install and make installcheck work as for any extension.
+# make demo, make test and make bench set up all that they need; see README.md.
+
+EXTENSION = sketches
+EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" sketches.control)
+MODULE_big = sketches
+
+SOURCES = $(sort $(wildcard src/*.c src/*/*.c))
+OBJS = $(SOURCES:.c=.o)
+PG_CPPFLAGS = -Isrc
+SHLIB_LINK = -lutf8proc -lm
+
+# The install script, in the order of its dependencies.
+SQL_PARTS = \
+	src/types/minhash.sql \
+	src/types/minhash_functions.sql \
+	src/types/minhash_aggregates.sql \
+	src/types/jaccard_planner.sql \
+	src/types/jaccard.sql \
+	src/lsh/lsh.sql \
+	src/families/jaccard.sql
+DATA_built = sketches--$(EXTVERSION).sql
+DATA = $(wildcard src/upgrades/*.sql)
+
+REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
+REGRESS_OPTS = --encoding=UTF8 --no-locale --load-extension=sketches
+
+PG_CONFIG ?= pg_config
+SELF_CONTAINED = demo test bench lint format
+
+ifeq ($(filter $(SELF_CONTAINED),$(MAKECMDGOALS)),)
+
+PGXS := $(shell $(PG_CONFIG) --pgxs)
+ifeq ($(wildcard $(PGXS)),)
+$(error PostgreSQL's server headers were not found with $(PG_CONFIG): install them, set PG_CONFIG, or run "make demo")
+endif
+include $(PGXS)
+
+$(OBJS) $(OBJS:.o=.bc): $(wildcard src/*/*.h)
+
+$(DATA_built): $(SQL_PARTS) Makefile
+	printf '%s\n' '\echo Use "CREATE EXTENSION sketches" to load this file. \quit' >$@.part
+	for part in $(SQL_PARTS); do printf '\n-- %s\n\n' $$part && cat $$part || exit; done >>$@.part
+	mv $@.part $@
+
+else
+
+# These must start before pg_config exists.
+export DEMO_FOLDER := $(value DIR)
+unexport DIR
+.PHONY: $(SELF_CONTAINED)
+$(SELF_CONTAINED):
+	@scripts/$@
+
+endif

@@ -1,0 +1,31 @@
+/*
+ * compat.h
+ *	  Everything that differs between versions of PostgreSQL.
+ */
+#ifndef SKETCHES_COMMON_COMPAT_H
+#define SKETCHES_COMMON_COMPAT_H
+
+#if PG_VERSION_NUM < 150000
+#error "sketches needs PostgreSQL 15 or later"
+#endif
+
+/* PostgreSQL has spelt this in two ways. */
+#define COMPAT_NORETURN __attribute__((noreturn))
+
+#if PG_VERSION_NUM >= 160000
+#include "varatt.h"
+#endif
+
+#if PG_VERSION_NUM >= 170000
+#define compat_restrict_search_path() RestrictSearchPath()
+#else
+#define compat_restrict_search_path() ((void) 0)
+#endif
+
+#if PG_VERSION_NUM >= 180000
+#define compat_vacuum_delay_point() vacuum_delay_point(false)
+#else
+#define compat_vacuum_delay_point() vacuum_delay_point()
+#endif
+
+#endif

@@ -1,0 +1,14 @@
+/*
+ * settings.h
+ *	  The extension's settings, which module.c defines.
+ */
+#ifndef SKETCHES_COMMON_SETTINGS_H
+#define SKETCHES_COMMON_SETTINGS_H
+
+#define SETTINGS_DEFAULT_THRESHOLD 0.8
+
+extern double settings_similarity_threshold;
+extern double settings_recall;
+extern int settings_probes;
+
+#endif

@@ -1,0 +1,142 @@
+/*
+ * family.h
+ *	  The interface between the index and a family of hash functions.
+ *
+ * The index knows a row as one key in each of several tables, and a short
+ * code.  A family makes those from a value.  For a query it says which buckets
+ * to read, and scores codes: the lower the score, the nearer the row is likely
+ * to be.  Whether a row really matches is decided on the row itself.
+ */
+#ifndef SKETCHES_FAMILIES_FAMILY_H
+#define SKETCHES_FAMILIES_FAMILY_H
+
+#include "access/stratnum.h"
+#include "lib/stringinfo.h"
+
+#include "core/kernels.h"
+
+#define LSH_STRATEGY_WITHIN 1   /* column OP ROW(value, limit) */
+#define LSH_STRATEGY_SETTING 2  /* column OP value, with the limit in a setting */
+#define LSH_STRATEGY_DISTANCE 3 /* ORDER BY column OP value */
+#define LSH_STRATEGIES 3
+
+#define LSH_FAMILY_PROC 1    /* (internal) returns the LshFamily */
+#define LSH_PREDICATE_PROC 2 /* the function that LSH_STRATEGY_WITHIN stands for */
+#define LSH_PROCS 2
+
+/* The most bytes of a row's code and keys together, so that it fits a page. */
+#define LSH_MAX_ENTRY_SIZE 8000
+
+typedef enum LshOption
+{
+	LSH_OPTION_THRESHOLD,
+	LSH_OPTION_RADIUS,
+	LSH_OPTION_BANDS,
+	LSH_OPTION_ROWS,
+	LSH_OPTION_TABLES,
+	LSH_OPTION_HASHES,
+	LSH_OPTION_WIDTH,
+	LSH_OPTION_P,
+	LSH_OPTION_SEED,
+	LSH_OPTIONS
+} LshOption;
+
+/* What was given in WITH (...). */
+typedef struct LshOptions
+{
+	bool given[LSH_OPTIONS];
+	double values[LSH_OPTIONS];
+	int64 seed; /* which a double cannot hold */
+} LshOptions;
+
+/*
+ * How rows are encoded.  It is stored, and compared byte for byte.
+ *
+ * A key is the number of its table above key_bits of hash.  A tuning that has
+ * no tables is waiting for a first value, and serves for NULLs only.
+ */
+typedef struct LshTuning
+{
+	uint16 tables;
+	uint16 code_size;
+	uint8 key_bits;
+	uint8 reserved[3];
+	uint64 parameters[4]; /* the family's own */
+} LshTuning;
+
+/* Where to look for the answer among rows of one tuning. */
+typedef struct LshPlan
+{
+	/*
+	 * Keys in ascending order.  A row is of interest if it is absent from at
+	 * most may_miss of their buckets.  With no keys, every row is.
+	 */
+	const uint32 *keys;
+	int key_count;
+	int may_miss;
+
+	float cutoff; /* the highest score of interest; below 0, nothing can match */
+
+	/* For a distance query: the plan finds the rows up to this distance. */
+	double reach;
+} LshPlan;
+
+/* The indexed column, for the length of one operation. */
+typedef struct LshColumn
+{
+	const struct LshFamily *family;
+	Oid type;
+	Oid collation;
+	MemoryContext context;
+	void *cache; /* the family's, in that context */
+} LshColumn;
+
+typedef struct LshQuery LshQuery;
+
+/* Functions allocate in the current memory context, and need not free. */
+typedef struct LshFamily
+{
+	const char *name;
+	uint32 options; /* a bit for each LshOption that fits */
+
+	/* Fills in a zeroed tuning for a table of about so many rows, 0 if unknown. */
+	void (*configure)(LshTuning *tuning, const LshOptions *options, double rows);
+
+	/* Completes a tuning that has no tables yet. */
+	void (*adopt)(LshTuning *tuning, Datum value);
+
+	/* Whether a stored tuning is one that the other functions can work with. */
+	bool (*is_valid)(const LshTuning *tuning);
+
+	/* Appends the parameters as the members of a JSON object. */
+	void (*describe)(const LshTuning *tuning, StringInfo json);
+
+	/* Writes code_size bytes of code, and the key in each table. */
+	void (*encode)(LshColumn *column, const LshTuning *tuning, Datum value, uint8 *code,
+	               uint32 *keys);
+
+	/* Checks the operand of a strategy, and reads the settings; NULL for a NULL. */
+	LshQuery *(*begin_query)(LshColumn *column, StrategyNumber strategy, Datum operand);
+
+	/* Readies the query for the codes of this tuning, until the next call. */
+	LshPlan (*plan)(LshQuery *query, const LshTuning *tuning);
+
+	/* Lists those of "count" codes whose score is at most the cutoff. */
+	int (*match)(const LshQuery *query, const uint8 *codes, size_t stride, int count,
+	             float cutoff, CodeMatch *matches);
+
+	/*
+	 * A distance that a row with this score or a higher one does not undercut,
+	 * but for the share of rows that sketches.recall gives up.
+	 */
+	double (*bound)(LshQuery *query, float score);
+
+	/*
+	 * For the planner: how many buckets a query reads, 0 if it takes a pass
+	 * over the codes, or -1 if it has to visit every row.  The limit may be NaN.
+	 */
+	int (*estimate_probes)(const LshTuning *tuning, StrategyNumber strategy,
+	                       double limit);
+} LshFamily;
+
+#endif

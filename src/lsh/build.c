@@ -1,0 +1,137 @@
+/*
+ * build.c
+ *	  CREATE INDEX and REINDEX.
+ */
+#include "postgres.h"
+
+#include "access/tableam.h"
+#include "commands/progress.h"
+#include "optimizer/plancat.h"
+#include "pgstat.h"
+#include "utils/memutils.h"
+
+#include "lsh/builder.h"
+#include "lsh/maintenance.h"
+#include "lsh/method.h"
+#include "lsh/options.h"
+
+#define PHASE_SCAN (PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE + 1)
+#define PHASE_WRITE (PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE + 2)
+
+typedef struct Build
+{
+	LshIndex index;
+	LshMaintenance *maintenance;
+	LshTuning tuning;
+	LshBuilder *builder; /* NULL between segments */
+	MemoryContext row_context;
+	int64 rows;
+	uint8 entry[LSH_PAGE_ROOM];
+} Build;
+
+char *
+lsh_build_phase_name(int64 phase)
+{
+	switch (phase)
+	{
+		case PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE:
+			return "initializing";
+		case PHASE_SCAN:
+			return "scanning table";
+		case PHASE_WRITE:
+			return "sorting and writing postings";
+		default:
+			return NULL;
+	}
+}
+
+static void
+finish_segment(Build *build)
+{
+	if (build->builder)
+		lsh_maintenance_add_segment(build->maintenance,
+		                            lsh_builder_finish(build->builder));
+	build->builder = NULL;
+}
+
+static void
+add_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls, bool alive,
+        void *argument)
+{
+	Build *build = argument;
+	MemoryContext previous = MemoryContextSwitchTo(build->row_context);
+	bool adopts = !nulls[0] && build->tuning.tables == 0;
+
+	if (adopts)
+		lsh_meta_adopt(&build->index, &build->tuning, values[0]);
+	lsh_encode_entry(&build->index, &build->tuning, tid, values[0], nulls[0],
+	                 build->entry);
+	MemoryContextSwitchTo(build->maintenance->space.context);
+	MemoryContextReset(build->row_context);
+
+	if (adopts || (build->builder && !lsh_builder_has_room(build->builder, 1)))
+		finish_segment(build);
+	if (!build->builder)
+		build->builder =
+			lsh_builder_begin(&build->maintenance->space, &build->tuning,
+		                      (size_t) maintenance_work_mem * 1024, 0, (LshPause){0});
+	lsh_builder_add(build->builder, &(LshRows){&build->tuning, build->entry, 0, 1});
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, ++build->rows);
+	MemoryContextSwitchTo(previous);
+}
+
+static double
+estimate_rows(Relation heap)
+{
+	BlockNumber pages;
+	double rows;
+	double all_visible;
+
+	if (RelationGetNumberOfBlocks(heap) == 0)
+		return 0;
+	estimate_rel_size(heap, NULL, &pages, &rows, &all_visible);
+	return rows;
+}
+
+IndexBuildResult *
+lsh_build(Relation heap, Relation relation, IndexInfo *info)
+{
+	IndexBuildResult *result = palloc0(sizeof(IndexBuildResult));
+	Build *build = palloc0(sizeof(Build));
+
+	/* Such a check reads the index under a dirty snapshot, and must miss nothing. */
+	if (info->ii_ExclusionOps)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+		        errmsg("access method \"lsh\" does not support exclusion constraints"),
+		        errhint("Look for a similar row in a trigger."));
+
+	lsh_index_open(&build->index, relation);
+	build->tuning = lsh_options_configure(&build->index, estimate_rows(heap));
+	lsh_index_create(&build->index, MAIN_FORKNUM, &build->tuning);
+
+	build->maintenance = lsh_maintenance_begin(&build->index, true);
+	build->row_context =
+		AllocSetContextCreate(CurrentMemoryContext, "lsh row", ALLOCSET_DEFAULT_SIZES);
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SCAN);
+	result->heap_tuples =
+		table_index_build_scan(heap, relation, info, true, true, add_row, build, NULL);
+	result->index_tuples = (double) build->rows;
+
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_TOTAL, build->rows);
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_WRITE);
+	finish_segment(build);
+	lsh_maintenance_end(build->maintenance);
+	pfree(build);
+	return result;
+}
+
+void
+lsh_build_empty(Relation relation)
+{
+	LshIndex index;
+	LshTuning tuning;
+
+	lsh_index_open(&index, relation);
+	tuning = lsh_options_configure(&index, 0);
+	lsh_index_create(&index, INIT_FORKNUM, &tuning);
+}

@@ -1,0 +1,260 @@
+/*
+ * builder.c
+ *	  Makes a segment of entries that come in any order, in bounded memory.
+ *
+ * Rows go straight to their pages.  Keys are gathered by table, and each table
+ * is radix-sorted on its own; when memory is full they go to a temporary file
+ * as one sorted run, and at the end the runs are merged.  tuplesort would spend
+ * 24 bytes and some twenty comparisons on each four-byte key.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "storage/buffile.h"
+#include "utils/memutils.h"
+
+#include "core/radix_sort.h"
+#include "lsh/builder.h"
+
+/* Not a power of two, so that the tables' columns fall into different cache sets. */
+#define BLOCK_ROWS 240
+
+/* What a run needs while it is merged: its own batch, and a step of the merge. */
+#define RUN_MEMORY (2 * (POSTING_STREAM_BATCH * sizeof(Posting) + 256))
+
+/* The keys of BLOCK_ROWS rows: their numbers, then a column for each table. */
+typedef uint32 KeyColumn[BLOCK_ROWS];
+
+/* The keys in memory, as a stream that sorts one table at a time. */
+typedef struct MemoryRun
+{
+	PostingStream stream;
+	const LshBuilder *builder;
+	int table;
+	Posting *postings;
+	Posting *scratch;
+} MemoryRun;
+
+typedef struct FileRun
+{
+	PostingStream stream;
+	BufFile *file;
+	int segment; /* of the file, as BufFileTell has it */
+	off_t offset;
+	uint64 left;
+	Posting *batch;
+} FileRun;
+
+struct LshBuilder
+{
+	LshIndex *index;
+	LshTuning tuning;
+	LshWriter *writer;
+	MemoryContext context;
+	uint32 rows;
+
+	MemoryContext key_context;
+	List *blocks; /* of KeyColumn arrays */
+	uint32 keyed_rows;
+	uint32 max_keyed_rows;
+
+	BufFile *file;
+	List *runs;
+	uint32 max_rows;
+};
+
+LshBuilder *
+lsh_builder_begin(LshSpace *space, const LshTuning *tuning, size_t memory, uint32 pages,
+                  LshPause pause)
+{
+	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "lsh builder",
+	                                              ALLOCSET_DEFAULT_SIZES);
+	MemoryContext previous = MemoryContextSwitchTo(context);
+	LshBuilder *builder = palloc0(sizeof(LshBuilder));
+	size_t row_memory = (tuning->tables + 1) * sizeof(uint32) + 2 * sizeof(Posting);
+	uint64 blocks = Max(memory / 16 * 15 / row_memory / BLOCK_ROWS, 1);
+	uint64 max_runs = Max(memory / RUN_MEMORY, 32);
+
+	builder->index = space->index;
+	builder->tuning = *tuning;
+	builder->writer = lsh_writer_begin(space, tuning, pages, pause);
+	builder->context = context;
+	builder->key_context = GenerationContextCreate(context, "lsh keys", 0, 8192, 8192);
+	builder->max_keyed_rows =
+		(uint32) Min(blocks * BLOCK_ROWS, lsh_segment_max_rows(tuning));
+	builder->max_rows =
+		(uint32) Min(builder->max_keyed_rows * max_runs, lsh_segment_max_rows(tuning));
+	MemoryContextSwitchTo(previous);
+	return builder;
+}
+
+bool
+lsh_builder_has_room(const LshBuilder *builder, int rows)
+{
+	return builder->rows + rows <= builder->max_rows;
+}
+
+static bool
+sort_next_table(PostingStream *stream)
+{
+	MemoryRun *run = (MemoryRun *) stream;
+	const LshBuilder *builder = run->builder;
+	uint32 count = 0;
+	uint32 strays = 0;
+	ListCell *cell;
+
+	if (run->table == builder->tuning.tables)
+		return false;
+	foreach(cell, builder->blocks)
+	{
+		KeyColumn *columns = lfirst(cell);
+		const uint32 *keys = columns[1 + run->table];
+		uint32 rows = Min(BLOCK_ROWS, builder->keyed_rows - count);
+
+		for (uint32 i = 0; i < rows; i++)
+		{
+			run->postings[count + i] = posting_make(keys[i], columns[0][i]);
+			strays |= keys[i] >> builder->tuning.key_bits ^ run->table;
+		}
+		count += rows;
+	}
+	if (strays)
+		lsh_report_damage(builder->index, "A key in the buffer is not of its table.");
+	stream->next =
+		radix_sort(run->postings, run->scratch, count, 32, builder->tuning.key_bits);
+	stream->end = stream->next + count;
+	run->table++;
+	return true;
+}
+
+static PostingStream *
+sort_keys(LshBuilder *builder)
+{
+	MemoryRun *run = MemoryContextAlloc(builder->key_context, sizeof(MemoryRun));
+	size_t size = builder->keyed_rows * sizeof(Posting);
+
+	*run = (MemoryRun){
+		.stream = {.refill = sort_next_table},
+		.builder = builder,
+		.postings = MemoryContextAllocHuge(builder->key_context, size),
+		.scratch = MemoryContextAllocHuge(builder->key_context, size),
+	};
+	return &run->stream;
+}
+
+static bool
+read_next_batch(PostingStream *stream)
+{
+	FileRun *run = (FileRun *) stream;
+	size_t count = Min(run->left, POSTING_STREAM_BATCH);
+
+	if (count == 0)
+		return false;
+	if (!run->batch)
+		run->batch = palloc(POSTING_STREAM_BATCH * sizeof(Posting));
+	if (BufFileSeek(run->file, run->segment, run->offset, SEEK_SET) != 0 ||
+	    BufFileRead(run->file, run->batch, count * sizeof(Posting)) !=
+	        count * sizeof(Posting))
+		ereport(ERROR, errcode(ERRCODE_IO_ERROR),
+		        errmsg("could not read from the temporary file of an lsh index"));
+	BufFileTell(run->file, &run->segment, &run->offset);
+	run->left -= count;
+	stream->next = run->batch;
+	stream->end = run->batch + count;
+	return true;
+}
+
+static void
+spill_keys(LshBuilder *builder)
+{
+	PostingStream *sorted = sort_keys(builder);
+	FileRun *run = palloc0(sizeof(FileRun));
+
+	if (!builder->file)
+		builder->file = BufFileCreateTemp(false);
+	run->file = builder->file;
+	run->left = (uint64) builder->keyed_rows * builder->tuning.tables;
+	run->stream = (PostingStream){.refill = read_next_batch, .weight = run->left};
+	BufFileTell(run->file, &run->segment, &run->offset);
+	for (; posting_stream_ready(sorted); sorted->next = sorted->end)
+		BufFileWrite(run->file, unconstify(Posting *, sorted->next),
+		             (sorted->end - sorted->next) * sizeof(Posting));
+
+	builder->runs = lappend(builder->runs, run);
+	list_free(builder->blocks);
+	builder->blocks = NIL;
+	builder->keyed_rows = 0;
+	MemoryContextReset(builder->key_context);
+}
+
+static void
+add_keys(LshBuilder *builder, uint32 row, const uint8 *keys)
+{
+	int tables = builder->tuning.tables;
+	KeyColumn *columns;
+	uint32 place;
+
+	if (builder->keyed_rows == builder->max_keyed_rows)
+		spill_keys(builder);
+	place = builder->keyed_rows++ % BLOCK_ROWS;
+	if (place == 0)
+		builder->blocks = lappend(
+			builder->blocks,
+			MemoryContextAlloc(builder->key_context, (tables + 1) * sizeof(KeyColumn)));
+	columns = llast(builder->blocks);
+	columns[0][place] = row;
+	for (int table = 0; table < tables; table++)
+		memcpy(&columns[1 + table][place], keys + table * sizeof(uint32),
+		       sizeof(uint32));
+}
+
+void
+lsh_builder_add(LshBuilder *builder, const LshRows *entries)
+{
+	MemoryContext previous = MemoryContextSwitchTo(builder->context);
+	bool same_tuning = lsh_tuning_equal(entries->tuning, &builder->tuning);
+
+	for (int i = 0; i < entries->count; i++)
+	{
+		LshRow row = lsh_row_get(entries, i);
+		uint32 number;
+
+		if (row.flags & LSH_ROW_DEAD)
+			continue;
+		if (!(row.flags & LSH_ROW_NULL) && !same_tuning)
+			lsh_report_damage(
+				builder->index,
+				"A row in the buffer has other parameters than the index.");
+		number = lsh_writer_add_row(builder->writer, row, lsh_row_code(entries, i));
+		builder->rows++;
+		if (!(row.flags & LSH_ROW_NULL))
+			add_keys(builder, number, lsh_row_keys(entries, i));
+	}
+	MemoryContextSwitchTo(previous);
+}
+
+static PostingStream *
+merge_runs(LshBuilder *builder)
+{
+	PostingStream **streams;
+
+	spill_keys(builder);
+	streams = palloc(list_length(builder->runs) * sizeof(PostingStream *));
+	for (int i = 0; i < list_length(builder->runs); i++)
+		streams[i] = list_nth(builder->runs, i);
+	return posting_stream_merge(streams, list_length(builder->runs));
+}
+
+LshSegmentRef
+lsh_builder_finish(LshBuilder *builder)
+{
+	MemoryContext previous = MemoryContextSwitchTo(builder->context);
+	LshSegmentRef reference = lsh_writer_finish(
+		builder->writer, builder->file ? merge_runs(builder) : sort_keys(builder));
+
+	if (builder->file)
+		BufFileClose(builder->file);
+	MemoryContextSwitchTo(previous);
+	MemoryContextDelete(builder->context);
+	return reference;
+}

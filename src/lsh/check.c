@@ -1,0 +1,353 @@
+/*
+ * check.c
+ *	  lsh_check: verifies the structure of an index, and that it has every row.
+ *
+ * Each row of the index gets a fingerprint of its code and its keys, and each
+ * visible row of the table the fingerprint that it ought to have.  One sort by
+ * TID brings the two together, so the check is exact in bounded memory.  Like a
+ * scan it takes no lock of its own, and starts over if pages are reused.
+ */
+#include "postgres.h"
+
+#include "access/tableam.h"
+#include "access/xact.h"
+#include "access/xlog.h"
+#include "catalog/index.h"
+#include "catalog/pg_operator.h"
+#include "catalog/pg_type.h"
+#include "executor/tuptable.h"
+#include "miscadmin.h"
+#include "utils/guc.h"
+#include "utils/memutils.h"
+#include "utils/snapmgr.h"
+#include "utils/tuplesort.h"
+
+#include "common/compat.h"
+#include "core/hash.h"
+#include "lsh/buffer.h"
+#include "lsh/inspect.h"
+#include "lsh/maintenance.h"
+#include "lsh/tids.h"
+
+#define NULL_FINGERPRINT 0
+
+typedef struct Check
+{
+	LshIndex *index;
+	LshMeta meta;
+	MemoryContext row_context;
+	Tuplesortstate
+		*sort; /* of TID * 2 + whether it is from the table, and fingerprint */
+	TupleTableSlot *slot;
+} Check;
+
+static inline uint32
+key_fingerprint(uint32 key)
+{
+	return (uint32) hash_salt(0, key);
+}
+
+static void
+put_row(Check *check, const LshRows *rows, int position, uint32 key_sum,
+        bool from_table)
+{
+	LshRow row = lsh_row_get(rows, position);
+	TupleTableSlot *slot = ExecClearTuple(check->slot);
+	uint64 fingerprint = NULL_FINGERPRINT;
+
+	if (row.flags & LSH_ROW_DEAD)
+		return;
+	if (!ItemPointerIsValid(&row.tid))
+		lsh_report_damage(check->index, "A row has no valid TID.");
+	if (!(row.flags & LSH_ROW_NULL))
+		fingerprint = XXH3_64bits_withSeed(lsh_row_code(rows, position),
+		                                   rows->tuning->code_size, key_sum);
+	slot->tts_values[0] =
+		Int64GetDatum((int64) (lsh_tid_pack(&row.tid) * 2 + from_table));
+	slot->tts_values[1] = Int64GetDatum((int64) fingerprint);
+	slot->tts_isnull[0] = slot->tts_isnull[1] = false;
+	tuplesort_puttupleslot(check->sort, ExecStoreVirtualTuple(slot));
+}
+
+static void
+put_entries(Check *check, const LshRows *entries, bool from_table)
+{
+	for (int i = 0; i < entries->count; i++)
+	{
+		uint32 key_sum = 0;
+
+		for (int table = 0; table < entries->tuning->tables; table++)
+		{
+			uint32 key;
+
+			memcpy(&key, lsh_row_keys(entries, i) + table * sizeof(key), sizeof(key));
+			key_sum += key_fingerprint(key);
+		}
+		put_row(check, entries, i, key_sum, from_table);
+	}
+}
+
+static bool
+check_buffer(Check *check)
+{
+	PGAlignedBlock copy;
+
+	for (LshBufferRef page = check->meta.head;
+	     page.sequence <= check->meta.tail.sequence;)
+	{
+		LshBufferRef this = page;
+		LshRows rows;
+		Buffer buffer =
+			lsh_buffer_lock_next(check->index, &page, BUFFER_LOCK_SHARE, &rows);
+
+		if (!BufferIsValid(buffer))
+			return false;
+		lsh_rows_detach(&rows, buffer, &copy);
+		if (this.sequence == check->meta.tail.sequence
+		        ? this.block != check->meta.tail.block
+		        : !((const LshBufferPage *) lsh_page_content(copy.data))->sealed)
+			lsh_report_damage(check->index, "Buffer page %u is out of its place.",
+			                  this.block);
+		put_entries(check, &rows, false);
+	}
+	return true;
+}
+
+static bool
+check_fence(const LshSegment *segment, uint32 page, uint32 last_key)
+{
+	const uint32 *fences;
+	int count;
+	Buffer buffer =
+		lsh_segment_lock_fences(segment, page / LSH_FENCES_PER_PAGE, &fences, &count);
+
+	if (!BufferIsValid(buffer))
+		return false;
+	if (fences[page % LSH_FENCES_PER_PAGE] != last_key)
+		lsh_report_damage(segment->index, "Block %u has a wrong fence.",
+		                  BufferGetBlockNumber(buffer));
+	UnlockReleaseBuffer(buffer);
+	return true;
+}
+
+/* Sums up the fingerprints of each row's keys. */
+static bool
+check_postings(const LshSegment *segment, uint32 *key_sums)
+{
+	Posting *postings = palloc(POSTINGS_BLOCK_MAX * sizeof(Posting));
+	Posting last = 0;
+	uint64 total = 0;
+
+	for (uint32 page = 0; page < segment->header->posting_pages; page++)
+	{
+		int count = lsh_segment_read_postings(segment, page, postings);
+
+		if (count == 0 || !check_fence(segment, page, posting_key(postings[count - 1])))
+			return false;
+		if (page > 0 && postings[0] <= last)
+			lsh_report_damage(segment->index,
+			                  "The postings of a segment are out of order.");
+		for (int i = 0; i < count; i++)
+			key_sums[posting_row(postings[i])] +=
+				key_fingerprint(posting_key(postings[i]));
+		last = postings[count - 1];
+		total += count;
+		CHECK_FOR_INTERRUPTS();
+	}
+	if (total != segment->header->postings)
+		lsh_report_damage(segment->index, "A segment has %llu postings instead of %u.",
+		                  (unsigned long long) total, segment->header->postings);
+	pfree(postings);
+	return true;
+}
+
+static bool
+check_segment(Check *check, const LshSegmentRef *reference)
+{
+	LshSegment *segment = lsh_segment_open(check->index, reference);
+	uint32 *key_sums = segment ? palloc0(segment->header->rows * sizeof(uint32)) : NULL;
+	uint32 number = 0;
+	uint32 dead = 0;
+	PGAlignedBlock copy;
+
+	if (!segment || !check_postings(segment, key_sums))
+		return false;
+	for (uint32 page = 0; page < segment->row_pages; page++)
+	{
+		LshRows rows;
+		Buffer buffer = lsh_segment_lock_rows(segment, page, BUFFER_LOCK_SHARE, &rows);
+
+		if (!BufferIsValid(buffer))
+			return false;
+		lsh_rows_detach(&rows, buffer, &copy);
+		for (int i = 0; i < rows.count; i++)
+		{
+			dead += (lsh_row_get(&rows, i).flags & LSH_ROW_DEAD) != 0;
+			put_row(check, &rows, i, key_sums[number++], false);
+		}
+		CHECK_FOR_INTERRUPTS();
+	}
+	if (dead < reference->dead || reference->id >= check->meta.next_segment_id)
+		lsh_report_damage(check->index, "The metapage is wrong about segment %llu.",
+		                  (unsigned long long) reference->id);
+	return true;
+}
+
+static bool
+check_index(Check *check)
+{
+	MemoryContext previous = MemoryContextSwitchTo(check->row_context);
+	bool whole;
+
+	lsh_meta_read(check->index, &check->meta);
+	whole = check_buffer(check);
+	for (uint32 i = check->meta.segment_count; whole && i-- > 0;)
+	{
+		whole = check_segment(check, &check->meta.segments[i]);
+		MemoryContextReset(check->row_context);
+	}
+	MemoryContextSwitchTo(previous);
+	return whole;
+}
+
+/* Who owns which block is only certain under the maintenance lock, on a primary. */
+static void
+check_space(LshIndex *index)
+{
+	LshMaintenance *maintenance =
+		RecoveryInProgress() ? NULL : lsh_maintenance_begin(index, false);
+
+	if (maintenance)
+	{
+		lsh_space_count_free(&maintenance->space);
+		lsh_maintenance_end(maintenance);
+	}
+}
+
+static void
+put_table_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls,
+              bool alive, void *argument)
+{
+	Check *check = argument;
+	const LshTuning *tuning = &check->meta.tuning;
+	MemoryContext previous = MemoryContextSwitchTo(check->row_context);
+	uint8 entry[LSH_PAGE_ROOM];
+
+	if (tuning->tables == 0 && !nulls[0])
+		lsh_report_damage(check->index,
+		                  "It has no parameters, but the table has values.");
+	lsh_encode_entry(check->index, tuning, tid, values[0], nulls[0], entry);
+	MemoryContextSwitchTo(previous);
+	MemoryContextReset(check->row_context);
+	put_entries(check, &(LshRows){tuning, entry, 0, 1}, true);
+}
+
+/* The index's expressions run as the table's owner, as they do in REINDEX. */
+static void
+read_table(Check *check, Relation heap, Snapshot snapshot)
+{
+	IndexInfo *info = BuildIndexInfo(check->index->relation);
+	int settings_level = NewGUCNestLevel();
+	int security;
+	Oid user;
+
+	GetUserIdAndSecContext(&user, &security);
+	SetUserIdAndSecContext(heap->rd_rel->relowner,
+	                       security | SECURITY_RESTRICTED_OPERATION);
+	compat_restrict_search_path();
+	info->ii_Concurrent = true;
+	table_index_build_scan(heap, check->index->relation, info, true, false,
+	                       put_table_row, check,
+	                       table_beginscan_strat(heap, snapshot, 0, NULL, true, true));
+	AtEOXact_GUC(false, settings_level);
+	SetUserIdAndSecContext(user, security);
+}
+
+/*
+ * The index may have rows that the snapshot does not see, even two with one TID
+ * if VACUUM ran meanwhile.  A row that it sees is there exactly once.
+ */
+static void
+compare_rows(Check *check)
+{
+	uint64 indexed_tid = 0;
+	int64 indexed_fingerprint = 0;
+	int copies = 0;
+
+	tuplesort_performsort(check->sort);
+	while (tuplesort_gettupleslot(check->sort, true, false, check->slot, NULL))
+	{
+		bool is_null;
+		uint64 key = DatumGetInt64(slot_getattr(check->slot, 1, &is_null));
+		int64 fingerprint = DatumGetInt64(slot_getattr(check->slot, 2, &is_null));
+		ItemPointerData tid = lsh_tid_unpack(key / 2);
+
+		CHECK_FOR_INTERRUPTS();
+		if (key / 2 != indexed_tid)
+			copies = 0;
+		if (key % 2 == 0)
+		{
+			indexed_tid = key / 2;
+			indexed_fingerprint = fingerprint;
+			copies++;
+		}
+		else if (copies != 1 || fingerprint != indexed_fingerprint)
+			lsh_report_damage(check->index, "Row (%u,%u) of the table is %s.",
+			                  ItemPointerGetBlockNumber(&tid),
+			                  ItemPointerGetOffsetNumber(&tid),
+			                  copies == 0  ? "not in the index"
+			                  : copies > 1 ? "in the index more than once"
+			                               : "in the index with another value");
+	}
+}
+
+static void
+begin_sort(Check *check)
+{
+	check->sort = tuplesort_begin_heap(
+		check->slot->tts_tupleDescriptor, 1, &(AttrNumber){1}, &(Oid){Int8LessOperator},
+		&(Oid){InvalidOid}, &(bool){false}, maintenance_work_mem, NULL, TUPLESORT_NONE);
+}
+
+static void
+check_all(LshIndex *index, Relation heap, void *argument)
+{
+	/* Each row that it sees is in the index by now. */
+	Snapshot snapshot = RegisterSnapshot(GetActiveSnapshot());
+	TransactionId created =
+		HeapTupleHeaderGetXmin(index->relation->rd_indextuple->t_data);
+	TupleDesc shape = CreateTemplateTupleDesc(2);
+	Check check = {.index = index};
+
+	if (index->relation->rd_index->indcheckxmin &&
+	    !TransactionIdIsCurrentTransactionId(created) &&
+	    XidInMVCCSnapshot(created, snapshot))
+		ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+		        errmsg("index \"%s\" is newer than this transaction's snapshot",
+		               RelationGetRelationName(index->relation)),
+		        errhint("Check it in a new transaction."));
+
+	TupleDescInitEntry(shape, 1, NULL, INT8OID, -1, 0);
+	TupleDescInitEntry(shape, 2, NULL, INT8OID, -1, 0);
+	check.slot = MakeSingleTupleTableSlot(shape, &TTSOpsMinimalTuple);
+	check.row_context = AllocSetContextCreate(CurrentMemoryContext, "lsh check",
+	                                          ALLOCSET_DEFAULT_SIZES);
+	for (begin_sort(&check); !check_index(&check); begin_sort(&check))
+		tuplesort_end(check.sort);
+	check_space(index);
+	read_table(&check, heap, snapshot);
+	compare_rows(&check);
+
+	ExecDropSingleTupleTableSlot(check.slot);
+	tuplesort_end(check.sort);
+	MemoryContextDelete(check.row_context);
+	UnregisterSnapshot(snapshot);
+}
+
+PG_FUNCTION_INFO_V1(lsh_check);
+Datum
+lsh_check(PG_FUNCTION_ARGS)
+{
+	lsh_inspect(PG_GETARG_OID(0), check_all, NULL);
+	PG_RETURN_BOOL(true);
+}

@@ -1,0 +1,208 @@
+/*
+ * cost.c
+ *	  What a scan costs, for the planner.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "access/genam.h"
+#include "optimizer/cost.h"
+#include "optimizer/optimizer.h"
+#include "utils/float.h"
+#include "utils/lsyscache.h"
+#include "utils/selfuncs.h"
+#include "utils/spccache.h"
+
+#include "families/predicate.h"
+#include "lsh/buffer.h"
+#include "lsh/method.h"
+
+/* Above disable_cost, so that even a scan that is turned off is preferred. */
+#define NEVER_COST 1e13
+
+/* Comparing a code, as a share of cpu_operator_cost. */
+#define CODE_COST_SHARE 0.5
+
+/* The share of the rows that an ordered scan fetches before it returns the first. */
+#define EARLY_FETCH_SHARE 0.002
+#define MIN_EARLY_FETCHES 20
+
+typedef struct Estimate
+{
+	PlannerInfo *root;
+	const LshFamily *family;
+	LshMeta meta;
+	double rows;
+	Cost page_cost;   /* of a page out of sequence */
+	Cost pass_cost;   /* of a pass over the codes */
+	Cost buffer_cost; /* of the same over the buffer only */
+} Estimate;
+
+static void
+read_shape(Estimate *estimate, const IndexOptInfo *info)
+{
+	Relation relation = index_open(info->indexoid, NoLock);
+	LshIndex index;
+
+	lsh_index_open(&index, relation);
+	estimate->family = index.family;
+	lsh_meta_read(&index, &estimate->meta);
+	index_close(relation, NoLock);
+}
+
+static void
+begin_estimate(Estimate *estimate, PlannerInfo *root, const IndexOptInfo *info)
+{
+	double buffer_pages;
+	double random;
+	double sequential;
+	double uncached =
+		1 - effective_cache_size / Max(root->total_table_pages + info->pages, 1);
+
+	estimate->root = root;
+	estimate->rows = Max(info->tuples, 1);
+	read_shape(estimate, info);
+	buffer_pages = (double) lsh_buffer_sealed_pages(&estimate->meta) + 1;
+
+	get_tablespace_page_costs(info->reltablespace, &random, &sequential);
+	estimate->page_cost = sequential + Max(uncached, 0) * (random - sequential);
+	estimate->buffer_cost = buffer_pages * sequential / 2;
+	estimate->pass_cost =
+		estimate->buffer_cost +
+		estimate->rows / lsh_rows_per_page(&estimate->meta.tuning) * sequential / 2 +
+		estimate->rows * cpu_operator_cost * CODE_COST_SHARE;
+}
+
+static int
+estimate_probes(const Estimate *estimate, const IndexOptInfo *info,
+                const OpExpr *condition)
+{
+	StrategyNumber strategy =
+		get_op_opfamily_strategy(condition->opno, info->opfamily[0]);
+	double limit = get_float8_nan();
+	Node *value;
+	Node *limit_node;
+
+	if (predicate_split(lsecond(condition->args), &value, &limit_node))
+		limit = predicate_estimate_limit(estimate->root, limit_node);
+	return estimate->family->estimate_probes(&estimate->meta.tuning, strategy, limit);
+}
+
+static Cost
+search_cost(const Estimate *estimate, int probes)
+{
+	Cost cost = estimate->buffer_cost;
+
+	if (probes <= 0)
+		return estimate->pass_cost;
+	for (uint32 i = 0; i < estimate->meta.segment_count; i++)
+		cost += Min(probes + 1, estimate->meta.segments[i].pages / 2.0) *
+		        estimate->page_cost / 2;
+	return Min(cost, estimate->pass_cost);
+}
+
+/* Of fetching a row for its distance; the executor's own fetch comes on top. */
+static Cost
+distance_cost(PlannerInfo *root, const IndexPath *path)
+{
+	QualCost cost;
+
+	cost_qual_eval(&cost, path->indexorderbys, root);
+	return cpu_tuple_cost + cost.per_tuple;
+}
+
+static Cost
+sort_cost(PlannerInfo *root, const IndexPath *path, double rows)
+{
+	return rows * (distance_cost(root, path) + 2 * cpu_operator_cost * log2(rows + 1)) +
+	       Min(rows, path->indexinfo->rel->pages) * seq_page_cost;
+}
+
+/*
+ * The order may be approximate, which is for queries that want the first few
+ * rows only.  A LIMIT above a grouping or a window still reads them all.
+ */
+static bool
+wants_first_rows(const PlannerInfo *root)
+{
+	const Query *query = root->parse;
+
+	if (query->groupClause || query->groupingSets || query->hasAggs ||
+	    query->hasWindowFuncs)
+		return false;
+	if (query->limitCount)
+		return !IsA(query->limitCount, Const) ||
+		       !((const Const *) query->limitCount)->constisnull;
+	return root->parent_root && root->tuple_fraction >= 1;
+}
+
+static void
+cost_ordered(const Estimate *estimate, const IndexPath *path, Cost *startup,
+             Cost *total)
+{
+	PlannerInfo *root = estimate->root;
+	double early =
+		Min(estimate->rows, Max(estimate->rows * EARLY_FETCH_SHARE, MIN_EARLY_FETCHES));
+
+	*total = 3 * estimate->pass_cost + sort_cost(root, path, estimate->rows);
+	*startup = Min(*total, estimate->pass_cost + early * (estimate->page_cost +
+	                                                      distance_cost(root, path)));
+	if (list_length(path->indexorderbys) > 1 || !wants_first_rows(root) ||
+	    estimate->family->estimate_probes(&estimate->meta.tuning, LSH_STRATEGY_DISTANCE,
+	                                      get_float8_nan()) < 0)
+		*startup = *total = NEVER_COST;
+}
+
+static void
+cost_conditions(const Estimate *estimate, const IndexPath *path, Cost *startup,
+                Cost *total, Selectivity *selectivity)
+{
+	PlannerInfo *root = estimate->root;
+	IndexOptInfo *info = path->indexinfo;
+	List *conditions = get_quals_from_indexclauses(path->indexclauses);
+	RestrictInfo *first = linitial(conditions);
+	int probes = estimate_probes(estimate, info, (const OpExpr *) first->clause);
+	double rows;
+
+	/* Only the first condition narrows the search. */
+	*selectivity = clauselist_selectivity(
+		root,
+		add_predicate_to_index_quals(
+			info, list_make1(linitial_node(IndexClause, path->indexclauses)->rinfo)),
+		(int) info->rel->relid, JOIN_INNER, NULL);
+	rows = probes < 0 ? estimate->rows
+	                  : Min(*selectivity * info->rel->tuples, estimate->rows);
+	if (probes < 0)
+		*selectivity = Min(rows / Max(info->rel->tuples, 1), 1);
+
+	*startup = index_other_operands_eval_cost(root, conditions) +
+	           search_cost(estimate, probes) + rows * cpu_index_tuple_cost;
+	if (path->indexorderbys)
+		*startup += sort_cost(root, path, rows);
+	*total = *startup;
+}
+
+void
+lsh_cost_estimate(PlannerInfo *root, IndexPath *path, double loops, Cost *startup,
+                  Cost *total, Selectivity *selectivity, double *correlation,
+                  double *pages)
+{
+	IndexOptInfo *info = path->indexinfo;
+	Estimate estimate;
+
+	*correlation = 0;
+	*pages = info->pages;
+	*selectivity = clauselist_selectivity(root, add_predicate_to_index_quals(info, NIL),
+	                                      (int) info->rel->relid, JOIN_INNER, NULL);
+	*startup = *total = NEVER_COST;
+
+	/* An index that an adviser has made up has no metapage to read. */
+	if (info->hypothetical || (!path->indexclauses && !path->indexorderbys))
+		return;
+	begin_estimate(&estimate, root, info);
+	if (path->indexclauses)
+		cost_conditions(&estimate, path, startup, total, selectivity);
+	else
+		cost_ordered(&estimate, path, startup, total);
+}

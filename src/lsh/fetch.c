@@ -1,0 +1,81 @@
+/*
+ * fetch.c
+ *	  Reads the indexed value of a row from the table.
+ */
+#include "postgres.h"
+
+#include "access/tableam.h"
+#include "catalog/index.h"
+#include "executor/executor.h"
+#include "miscadmin.h"
+
+#include "lsh/fetch.h"
+
+struct LshFetcher
+{
+	IndexScanDesc scan;
+	IndexFetchTableData *fetch;
+	TupleTableSlot *slot;
+	IndexInfo *info;
+	EState *state;
+	FmgrInfo *functions; /* a rescan overwrites those of the scan keys */
+};
+
+LshFetcher *
+lsh_fetcher_create(IndexScanDesc scan)
+{
+	LshFetcher *fetcher = palloc(sizeof(LshFetcher));
+
+	fetcher->scan = scan;
+	fetcher->fetch = table_index_fetch_begin(scan->heapRelation);
+	fetcher->slot = table_slot_create(scan->heapRelation, NULL);
+	fetcher->info = BuildIndexInfo(scan->indexRelation);
+	fetcher->state = CreateExecutorState();
+	GetPerTupleExprContext(fetcher->state)->ecxt_scantuple = fetcher->slot;
+	fetcher->functions = palloc(scan->numberOfOrderBys * sizeof(FmgrInfo));
+	for (int i = 0; i < scan->numberOfOrderBys; i++)
+		fmgr_info_copy(&fetcher->functions[i], &scan->orderByData[i].sk_func,
+		               CurrentMemoryContext);
+	return fetcher;
+}
+
+void
+lsh_fetcher_end(LshFetcher *fetcher)
+{
+	ExecDropSingleTupleTableSlot(fetcher->slot);
+	table_index_fetch_end(fetcher->fetch);
+	FreeExecutorState(fetcher->state);
+}
+
+bool
+lsh_fetch_row(LshFetcher *fetcher, ItemPointerData tid)
+{
+	bool call_again = false;
+
+	CHECK_FOR_INTERRUPTS();
+	ResetPerTupleExprContext(fetcher->state);
+	return table_index_fetch_tuple(fetcher->fetch, &tid, fetcher->scan->xs_snapshot,
+	                               fetcher->slot, &call_again, NULL);
+}
+
+void
+lsh_fetch_distances(LshFetcher *fetcher, Datum *distances, bool *nulls)
+{
+	MemoryContext previous =
+		MemoryContextSwitchTo(GetPerTupleMemoryContext(fetcher->state));
+	Datum value;
+	bool is_null;
+
+	FormIndexDatum(fetcher->info, fetcher->slot, fetcher->state, &value, &is_null);
+	for (int i = 0; i < fetcher->scan->numberOfOrderBys; i++)
+	{
+		ScanKey ordering = &fetcher->scan->orderByData[i];
+
+		nulls[i] = is_null || (ordering->sk_flags & SK_ISNULL);
+		distances[i] =
+			nulls[i] ? 0
+					 : FunctionCall2Coll(&fetcher->functions[i], ordering->sk_collation,
+		                                 value, ordering->sk_argument);
+	}
+	MemoryContextSwitchTo(previous);
+}

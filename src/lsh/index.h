@@ -1,0 +1,72 @@
+/*
+ * index.h
+ *	  An open lsh index: its family, its pages and its metapage.
+ */
+#ifndef SKETCHES_LSH_INDEX_H
+#define SKETCHES_LSH_INDEX_H
+
+#include "access/generic_xlog.h"
+#include "storage/bufmgr.h"
+#include "utils/rel.h"
+
+#include "common/compat.h"
+#include "lsh/layout.h"
+
+typedef struct LshIndex
+{
+	Relation relation;
+	const LshFamily *family;
+	LshColumn column;
+	LshTuning valid_tuning; /* the last that was checked, if has_valid_tuning */
+	bool has_valid_tuning;
+} LshIndex;
+
+/* The family's caches go into the current memory context. */
+extern void lsh_index_open(LshIndex *index, Relation relation);
+
+extern void lsh_report_damage(const LshIndex *index, const char *detail, ...)
+	pg_attribute_printf(2, 3) COMPAT_NORETURN;
+
+extern void lsh_check_tuning(LshIndex *index, const LshTuning *tuning);
+
+/* Encodes a row as the buffer holds it, in lsh_entry_size bytes. */
+extern void lsh_encode_entry(LshIndex *index, const LshTuning *tuning, ItemPointer tid,
+                             Datum value, bool is_null, uint8 *entry);
+
+extern void lsh_page_init(Page page, LshPageKind kind, uint64 owner, uint32 position);
+
+/* A block that the index refers to, locked in a mode of LockBuffer. */
+extern Buffer lsh_page_lock(const LshIndex *index, BlockNumber block, int mode);
+
+static inline bool
+lsh_page_is(Page page, LshPageKind kind, uint64 owner)
+{
+	const LshStamp *stamp = lsh_page_stamp(page);
+
+	return stamp->kind == kind && stamp->owner == owner &&
+	       stamp->page_id == LSH_PAGE_ID;
+}
+
+/* Writes the first pages of an index without rows. */
+extern void lsh_index_create(LshIndex *index, ForkNumber fork, const LshTuning *tuning);
+
+/* Copies the metapage as far as it is in use. */
+extern void lsh_meta_read(LshIndex *index, LshMeta *meta);
+
+/* A change to the metapage, and to any page that is registered with "record". */
+typedef struct LshMetaChange
+{
+	Buffer buffer;
+	GenericXLogState *record;
+	Page page;
+	LshMeta *meta;
+} LshMetaChange;
+
+extern LshMetaChange lsh_meta_begin_change(LshIndex *index);
+extern void lsh_meta_commit_change(LshMetaChange *change);
+extern void lsh_meta_drop_change(LshMetaChange *change);
+
+/* Completes the tuning from a first value, unless another backend was quicker. */
+extern void lsh_meta_adopt(LshIndex *index, LshTuning *tuning, Datum value);
+
+#endif

@@ -1,0 +1,111 @@
+/*
+ * inspect.c
+ *	  Opens an index that a user has named to a SQL function.
+ */
+#include "postgres.h"
+
+#include "access/genam.h"
+#include "access/table.h"
+#include "access/xlog.h"
+#include "catalog/index.h"
+#include "catalog/pg_inherits.h"
+#include "miscadmin.h"
+#include "utils/acl.h"
+#include "utils/lsyscache.h"
+#include "utils/rls.h"
+
+#include "lsh/inspect.h"
+#include "lsh/method.h"
+
+static void
+reject_relation(Oid oid)
+{
+	const char *name = get_rel_name(oid);
+
+	if (!name)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+		        errmsg("index with OID %u does not exist", oid));
+	ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
+	        errmsg("\"%s\" is not an lsh index", name),
+	        errhint("Name an index that was created with USING lsh."));
+}
+
+static void
+check_rights(Oid table)
+{
+	AclResult result = pg_class_aclcheck(table, GetUserId(), ACL_SELECT);
+
+	if (result != ACLCHECK_OK)
+		aclcheck_error(result, OBJECT_TABLE, get_rel_name(table));
+	if (check_enable_rls(table, InvalidOid, true) == RLS_ENABLED)
+		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+		        errmsg("permission denied to inspect an index of table \"%s\"",
+		               get_rel_name(table)),
+		        errdetail("Row-level security hides some of the rows that it holds."),
+		        errhint("Use a role that bypasses row-level security on this table."));
+}
+
+static void
+inspect_leaf(Relation relation, Relation heap, LshInspector inspector, void *argument)
+{
+	const char *name = RelationGetRelationName(relation);
+	LshIndex index;
+
+	if (RELATION_IS_OTHER_TEMP(relation))
+		ereport(
+			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			errmsg(
+				"cannot read index \"%s\", which is a temporary one of another session",
+				name));
+	if (relation->rd_rel->relpersistence == RELPERSISTENCE_UNLOGGED &&
+	    RecoveryInProgress())
+		ereport(ERROR, errcode(ERRCODE_READ_ONLY_SQL_TRANSACTION),
+		        errmsg("cannot read unlogged index \"%s\" during recovery", name));
+	if (!relation->rd_index->indisvalid)
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+		        errmsg("index \"%s\" is not valid", name),
+		        errhint("Wait for its build to end, or REINDEX it."));
+	lsh_index_open(&index, relation);
+	inspector(&index, heap, argument);
+}
+
+/* Rights on a partitioned table hold for its partitions, as in a query. */
+static void
+inspect_tree(Oid index_oid, bool is_root, LshInspector inspector, void *argument)
+{
+	Oid table = IndexGetRelation(index_oid, true);
+	Relation heap;
+	Relation relation;
+	ListCell *cell;
+
+	check_stack_depth();
+	if (!OidIsValid(table))
+		reject_relation(index_oid);
+	if (is_root)
+		check_rights(table);
+
+	/* The table first, as everyone locks them. */
+	heap = table_open(table, AccessShareLock);
+	relation = index_open(index_oid, AccessShareLock);
+	if (relation->rd_index->indrelid != table ||
+	    GetIndexAmRoutineByAmId(relation->rd_rel->relam, false)->ambuild != lsh_build)
+		reject_relation(index_oid);
+
+	if (relation->rd_rel->relkind == RELKIND_INDEX)
+		inspect_leaf(relation, heap, inspector, argument);
+	else
+	{
+		List *partitions = find_inheritance_children(index_oid, NoLock);
+
+		foreach(cell, partitions)
+			inspect_tree(lfirst_oid(cell), false, inspector, argument);
+	}
+	index_close(relation, AccessShareLock);
+	table_close(heap, AccessShareLock);
+}
+
+void
+lsh_inspect(Oid index_oid, LshInspector inspector, void *argument)
+{
+	inspect_tree(index_oid, true, inspector, argument);
+}

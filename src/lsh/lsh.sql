@@ -1,0 +1,16 @@
+CREATE FUNCTION lsh_handler(internal) RETURNS index_am_handler
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE ACCESS METHOD lsh TYPE INDEX HANDLER lsh_handler;
+
+CREATE FUNCTION lsh_info(index regclass) RETURNS TABLE (
+	name regclass, family text, parameters jsonb, rows bigint, dead_rows bigint,
+	buffered_rows bigint, segments int, largest_bucket bigint, size bigint, free bigint,
+	version int
+) AS 'MODULE_PATHNAME' LANGUAGE C STRICT PARALLEL SAFE ROWS 1;
+CREATE FUNCTION lsh_check(index regclass) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C STRICT PARALLEL SAFE;
+
+COMMENT ON FUNCTION lsh_handler IS 'handler of the access method lsh';
+COMMENT ON ACCESS METHOD lsh IS 'locality-sensitive hashing index';
+COMMENT ON FUNCTION lsh_info IS 'parameters, rows and size of an lsh index, or of each of its partitions';
+COMMENT ON FUNCTION lsh_check IS 'verifies an lsh index against its table; an error if it is damaged';

@@ -1,0 +1,14 @@
+/*
+ * merge.h
+ *	  Writes the live rows of several segments as one.
+ */
+#ifndef SKETCHES_LSH_MERGE_H
+#define SKETCHES_LSH_MERGE_H
+
+#include "lsh/writer.h"
+
+/* Needs the maintenance lock.  The sources stay listed, and the result is not yet. */
+extern LshSegmentRef lsh_merge(LshSpace *space, const LshTuning *tuning,
+                               const LshSegmentRef *sources, int count, LshPause pause);
+
+#endif

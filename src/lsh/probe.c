@@ -1,0 +1,238 @@
+/*
+ * probe.c
+ *	  Finds the rows of a segment that are in enough of a plan's buckets.
+ *
+ * A row of interest is absent from at most may_miss buckets, so of any
+ * may_miss + n it is in at least n.  Reading two more than may_miss already
+ * rules out nearly every row that shares a bucket by chance; the rest of the
+ * plan's keys are spares, which stand in for crowded buckets.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+#include "core/bytes.h"
+#include "core/radix_sort.h"
+#include "lsh/probe.h"
+
+#define WANTED_HITS 2
+
+/* Reading and sorting so many postings costs as much as another probe. */
+#define CROWDED_BUCKET 32
+
+/* The codes of so many rows are compared in the time that one posting takes. */
+#define ROWS_PER_POSTING 4
+
+/* A locked page, kept while the keys, which ascend, stay on it. */
+typedef struct HeldPage
+{
+	Buffer buffer;
+	uint32 page;
+} HeldPage;
+
+typedef struct Probe
+{
+	const LshSegment *segment;
+	LshProbeResult result;
+
+	HeldPage held_fences;
+	const uint32 *fences;
+	int fence_count;
+	HeldPage held_postings;
+	const PostingBlock *block;
+
+	uint64 *rows;
+	size_t count;
+	size_t capacity;
+	size_t limit;
+} Probe;
+
+static void
+release(HeldPage *held)
+{
+	if (BufferIsValid(held->buffer))
+		UnlockReleaseBuffer(held->buffer);
+	held->buffer = InvalidBuffer;
+}
+
+/* True if the page is held already; if not, lets go of the one that is. */
+static inline bool
+keeps(HeldPage *held, uint32 page)
+{
+	if (BufferIsValid(held->buffer) && held->page == page)
+		return true;
+	release(held);
+	held->page = page;
+	return false;
+}
+
+static inline bool
+note_if_gone(Probe *probe, const HeldPage *held)
+{
+	if (!BufferIsValid(held->buffer))
+		probe->result = LSH_PROBE_GONE;
+	return BufferIsValid(held->buffer);
+}
+
+static bool
+hold_fences(Probe *probe, uint32 page)
+{
+	if (!keeps(&probe->held_fences, page))
+		probe->held_fences.buffer = lsh_segment_lock_fences(
+			probe->segment, page, &probe->fences, &probe->fence_count);
+	return note_if_gone(probe, &probe->held_fences);
+}
+
+static bool
+hold_postings(Probe *probe, uint32 page)
+{
+	if (!keeps(&probe->held_postings, page))
+		probe->held_postings.buffer =
+			lsh_segment_lock_postings(probe->segment, page, &probe->block);
+	return note_if_gone(probe, &probe->held_postings);
+}
+
+/* The first of some ascending keys that is at least "key"; the last one is. */
+static inline uint32
+first_at_least(const uint32 *keys, uint32 count, uint32 key)
+{
+	uint32 first = 0;
+
+	for (; count > 1; count -= count / 2)
+		first += keys[first + count / 2 - 1] < key ? count / 2 : 0;
+	return first;
+}
+
+/* Where a bucket starts, if it can be anywhere; false also if the segment is gone. */
+static bool
+find_page(Probe *probe, uint32 key, uint32 *page)
+{
+	const LshSegment *segment = probe->segment;
+	uint32 fence_page;
+
+	if (segment->fence_pages == 0 ||
+	    key > segment->last_fences[segment->fence_pages - 1])
+		return false;
+	fence_page = first_at_least(segment->last_fences, segment->fence_pages, key);
+	if (!hold_fences(probe, fence_page))
+		return false;
+	*page = fence_page * LSH_FENCES_PER_PAGE +
+	        first_at_least(probe->fences, probe->fence_count, key);
+	return true;
+}
+
+static PostingRange
+find_range(Probe *probe, uint32 page, uint32 key)
+{
+	PostingRange range = {0, 0};
+
+	if (hold_postings(probe, page) && !postings_find(probe->block, key, &range))
+		lsh_report_damage(probe->segment->index, "Block %u has a wrong directory.",
+		                  BufferGetBlockNumber(probe->held_postings.buffer));
+	return range;
+}
+
+static void
+take_rows(Probe *probe, PostingRange range)
+{
+	size_t count = probe->count + (range.end - range.start);
+
+	if (count > probe->limit)
+	{
+		probe->result = LSH_PROBE_TOO_MANY;
+		return;
+	}
+	if (count > probe->capacity)
+	{
+		probe->capacity = Min(2 * count, probe->limit);
+		probe->rows = repalloc_huge(probe->rows, probe->capacity * sizeof(uint64));
+	}
+	postings_rows(probe->block, range, probe->rows + probe->count);
+	probe->count = count;
+}
+
+/*
+ * Takes the rows of a bucket, or skips it and returns false.  "spare" is by how
+ * many the buckets read and to come exceed may_miss without this one.
+ */
+static bool
+read_bucket(Probe *probe, uint32 key, int spare)
+{
+	PostingRange range;
+	uint32 page;
+
+	if (!find_page(probe, key, &page))
+		return true;
+	range = find_range(probe, page, key);
+	if (range.end - range.start > CROWDED_BUCKET && spare >= WANTED_HITS)
+		return false;
+	if (range.end - range.start > CROWDED_BUCKET * CROWDED_BUCKET && spare >= 1)
+		return false;
+
+	while (range.start < range.end)
+	{
+		take_rows(probe, range);
+		if (probe->result != LSH_PROBE_DONE || range.end < probe->block->count ||
+		    ++page == probe->segment->header->posting_pages)
+			break;
+		range = find_range(probe, page, key);
+	}
+	return true;
+}
+
+/* Leaves each row that occurs at least "hits" times, once. */
+static void
+keep_frequent(Probe *probe, size_t hits)
+{
+	uint32 segment_rows = probe->segment->header->rows;
+	uint64 *scratch =
+		MemoryContextAllocHuge(CurrentMemoryContext, probe->count * sizeof(uint64));
+	const uint64 *sorted = radix_sort(probe->rows, scratch, probe->count, 0,
+	                                  bytes_bit_length(segment_rows));
+	size_t kept = 0;
+
+	for (size_t start = 0, end = 0; start < probe->count; start = end)
+	{
+		while (end < probe->count && sorted[end] == sorted[start])
+			end++;
+		if (sorted[start] >= segment_rows)
+			lsh_report_damage(probe->segment->index,
+			                  "A posting names a row that does not exist.");
+		if (end - start >= hits)
+			probe->rows[kept++] = sorted[start];
+	}
+	probe->count = kept;
+	pfree(scratch);
+}
+
+LshProbeResult
+lsh_probe(const LshSegment *segment, const LshPlan *plan, uint64 **rows, size_t *count)
+{
+	Probe probe = {.segment = segment, .result = LSH_PROBE_DONE, .capacity = 128};
+	int read = 0;
+
+	probe.rows = palloc(probe.capacity * sizeof(uint64));
+	probe.limit = Min(segment->header->rows / ROWS_PER_POSTING + probe.capacity,
+	                  (size_t) work_mem * 1024 / 2 / (2 * sizeof(uint64)));
+	for (int i = 0; i < plan->key_count && probe.result == LSH_PROBE_DONE; i++)
+	{
+		if (read >= plan->may_miss + (probe.count > 0 ? WANTED_HITS : 1))
+			break;
+		read += read_bucket(&probe, plan->keys[i],
+		                    read + (plan->key_count - i - 1) - plan->may_miss);
+	}
+	release(&probe.held_fences);
+	release(&probe.held_postings);
+
+	if (probe.result != LSH_PROBE_DONE)
+	{
+		pfree(probe.rows);
+		return probe.result;
+	}
+	if (probe.count > 0)
+		keep_frequent(&probe, read - plan->may_miss);
+	*rows = probe.rows;
+	*count = probe.count;
+	return LSH_PROBE_DONE;
+}

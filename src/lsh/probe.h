@@ -1,0 +1,21 @@
+/*
+ * probe.h
+ *	  Finds the rows of a segment that are in enough of a plan's buckets.
+ */
+#ifndef SKETCHES_LSH_PROBE_H
+#define SKETCHES_LSH_PROBE_H
+
+#include "lsh/segment.h"
+
+typedef enum LshProbeResult
+{
+	LSH_PROBE_DONE,
+	LSH_PROBE_TOO_MANY, /* a pass over the codes is cheaper, or fits in memory */
+	LSH_PROBE_GONE
+} LshProbeResult;
+
+/* On LSH_PROBE_DONE, *rows is a palloc'd array of row numbers, ascending. */
+extern LshProbeResult lsh_probe(const LshSegment *segment, const LshPlan *plan,
+                                uint64 **rows, size_t *count);
+
+#endif

@@ -1,0 +1,261 @@
+/*
+ * search.c
+ *	  Goes through the buffer and the segments, and hands on the rows that may match.
+ *
+ * It goes from the newest to the oldest.  The newest are the soonest to be merged
+ * away, and so a search that takes long is not made to start over and over.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/float.h"
+
+#include "lsh/buffer.h"
+#include "lsh/probe.h"
+#include "lsh/search.h"
+
+#define MAX_PAGE_ROWS (LSH_PAGE_ROOM / sizeof(ItemPointerData))
+
+/* The codes of a segment with so few pages of rows are quicker than its buckets. */
+#define SMALL_SEGMENT_PAGES 4
+
+struct LshSearcher
+{
+	LshIndex *index;
+	MemoryContext context;
+	LshSegment
+		*segments[LSH_MAX_SEGMENTS]; /* as last opened at each place of the list */
+
+	LshQuery *query;
+	LshSearchMode mode;
+	LshSink *sink;
+	bool has_plan;
+	LshTuning tuning; /* of the plan */
+	LshPlan plan;
+	double reach;
+
+	int hit_count;
+	LshHit hits[MAX_PAGE_ROWS];
+	CodeMatch matches[MAX_PAGE_ROWS];
+};
+
+LshSearcher *
+lsh_searcher_create(LshIndex *index)
+{
+	LshSearcher *searcher = palloc(sizeof(LshSearcher));
+
+	memset(searcher, 0, offsetof(LshSearcher, hits));
+	searcher->index = index;
+	searcher->context = CurrentMemoryContext;
+	return searcher;
+}
+
+/* Readies the search for rows of a tuning; false if none of them can be of interest. */
+static bool
+prepare(LshSearcher *searcher, const LshTuning *tuning)
+{
+	LshPlan *plan = &searcher->plan;
+
+	if (searcher->mode == LSH_SEARCH_ALL)
+		return true;
+	if (tuning->tables == 0)
+		return false;
+	if (!searcher->has_plan || !lsh_tuning_equal(tuning, &searcher->tuning))
+	{
+		*plan = searcher->index->family->plan(searcher->query, tuning);
+		if (searcher->mode == LSH_SEARCH_CODES)
+			*plan = (LshPlan){.cutoff = get_float4_infinity(),
+			                  .reach = get_float8_infinity()};
+		else if (searcher->mode == LSH_SEARCH_BUCKETS && plan->key_count == 0)
+			*plan = (LshPlan){.cutoff = -1, .reach = 0};
+		searcher->tuning = *tuning;
+		searcher->has_plan = true;
+		searcher->reach = Min(searcher->reach, plan->reach);
+	}
+	return plan->cutoff >= 0 && searcher->sink->cutoff >= 0;
+}
+
+/* Notes the hits among "count" rows of a page, from "first" on. */
+static void
+match_rows(LshSearcher *searcher, const LshRows *rows, int first, int count)
+{
+	uint16 unwanted = LSH_ROW_DEAD;
+
+	if (searcher->mode == LSH_SEARCH_ALL)
+		for (int i = 0; i < count; i++)
+			searcher->matches[i] = (CodeMatch){i, 0};
+	else
+	{
+		unwanted |= LSH_ROW_NULL;
+		count = searcher->index->family->match(
+			searcher->query, lsh_row_code(rows, first), rows->stride, count,
+			Min(searcher->plan.cutoff, searcher->sink->cutoff), searcher->matches);
+	}
+	for (int i = 0; i < count; i++)
+	{
+		LshRow row = lsh_row_get(rows, first + searcher->matches[i].index);
+
+		if (row.flags & unwanted)
+			continue;
+		if (!ItemPointerIsValid(&row.tid) ||
+		    ItemPointerGetBlockNumber(&row.tid) == InvalidBlockNumber)
+			lsh_report_damage(searcher->index, "A row has no valid TID.");
+		searcher->hits[searcher->hit_count++] =
+			(LshHit){row.tid, searcher->matches[i].score};
+	}
+}
+
+static void
+finish_page(LshSearcher *searcher, Buffer buffer)
+{
+	UnlockReleaseBuffer(buffer);
+	if (searcher->hit_count > 0)
+		searcher->sink->accept(searcher->sink, searcher->hits, searcher->hit_count);
+	searcher->hit_count = 0;
+	CHECK_FOR_INTERRUPTS();
+}
+
+/* Planning can run any code and take long, so no page is locked for it. */
+static bool
+search_buffer_page(LshSearcher *searcher, LshBufferRef *page)
+{
+	for (;;)
+	{
+		LshBufferRef next = *page;
+		LshRows rows;
+		Buffer buffer =
+			lsh_buffer_lock_next(searcher->index, &next, BUFFER_LOCK_SHARE, &rows);
+		LshTuning tuning;
+
+		if (!BufferIsValid(buffer))
+			return false;
+		tuning = *rows.tuning;
+		if (rows.count == 0 || searcher->mode == LSH_SEARCH_ALL || tuning.tables == 0 ||
+		    (searcher->has_plan && lsh_tuning_equal(&tuning, &searcher->tuning)))
+		{
+			if (rows.count > 0 && prepare(searcher, &tuning))
+				match_rows(searcher, &rows, 0, rows.count);
+			finish_page(searcher, buffer);
+			*page = next;
+			return true;
+		}
+		UnlockReleaseBuffer(buffer);
+		prepare(searcher, &tuning);
+	}
+}
+
+static bool
+pass_over_codes(LshSearcher *searcher, const LshSegment *segment)
+{
+	for (uint32 page = 0; page < segment->row_pages && searcher->sink->cutoff >= 0;
+	     page++)
+	{
+		LshRows rows;
+		Buffer buffer = lsh_segment_lock_rows(segment, page, BUFFER_LOCK_SHARE, &rows);
+
+		if (!BufferIsValid(buffer))
+			return false;
+		match_rows(searcher, &rows, 0, rows.count);
+		finish_page(searcher, buffer);
+	}
+	return true;
+}
+
+static bool
+match_candidates(LshSearcher *searcher, const LshSegment *segment,
+                 const uint64 *numbers, size_t count)
+{
+	for (size_t i = 0; i < count && searcher->sink->cutoff >= 0;)
+	{
+		uint32 page = (uint32) numbers[i] / segment->rows_per_page;
+		uint64 first = (uint64) page * segment->rows_per_page;
+		LshRows rows;
+		Buffer buffer = lsh_segment_lock_rows(segment, page, BUFFER_LOCK_SHARE, &rows);
+
+		if (!BufferIsValid(buffer))
+			return false;
+		do
+			match_rows(searcher, &rows, (int) (numbers[i++] - first), 1);
+		while (i < count && numbers[i] > numbers[i - 1] &&
+		       numbers[i] < first + rows.count);
+		finish_page(searcher, buffer);
+	}
+	return true;
+}
+
+static const LshSegment *
+open_segment(LshSearcher *searcher, const LshMeta *meta, uint32 position)
+{
+	LshSegment **segment = &searcher->segments[position];
+
+	if (!*segment || (*segment)->id != meta->segments[position].id)
+	{
+		MemoryContext previous = MemoryContextSwitchTo(searcher->context);
+		LshSegment *opened =
+			lsh_segment_open(searcher->index, &meta->segments[position]);
+
+		if (*segment)
+			pfree(*segment);
+		*segment = opened;
+		MemoryContextSwitchTo(previous);
+	}
+	return *segment;
+}
+
+static bool
+search_segment(LshSearcher *searcher, const LshSegment *segment)
+{
+	LshProbeResult result = LSH_PROBE_TOO_MANY;
+	uint64 *numbers;
+	size_t count;
+	bool whole;
+
+	if (!prepare(searcher, &segment->header->tuning))
+		return true;
+	if (searcher->mode != LSH_SEARCH_ALL && searcher->plan.key_count > 0 &&
+	    segment->row_pages > SMALL_SEGMENT_PAGES)
+		result = lsh_probe(segment, &searcher->plan, &numbers, &count);
+	if (result != LSH_PROBE_DONE)
+		return result == LSH_PROBE_TOO_MANY && pass_over_codes(searcher, segment);
+	whole = match_candidates(searcher, segment, numbers, count);
+	pfree(numbers);
+	return whole;
+}
+
+/* False if a page was reused before the search got to it. */
+static bool
+search_once(LshSearcher *searcher)
+{
+	LshMeta meta;
+
+	lsh_meta_read(searcher->index, &meta);
+	for (LshBufferRef page = meta.head; page.sequence <= meta.tail.sequence;)
+		if (!search_buffer_page(searcher, &page))
+			return false;
+	for (uint32 position = meta.segment_count; position-- > 0;)
+	{
+		const LshSegment *segment = open_segment(searcher, &meta, position);
+
+		if (!segment || !search_segment(searcher, segment))
+			return false;
+	}
+	return true;
+}
+
+double
+lsh_search(LshSearcher *searcher, LshQuery *query, LshSearchMode mode, LshSink *sink)
+{
+	searcher->query = query;
+	searcher->mode = mode;
+	searcher->sink = sink;
+	searcher->has_plan = false;
+	searcher->reach = get_float8_infinity();
+	searcher->hit_count = 0;
+	for (sink->cutoff = get_float4_infinity(); !search_once(searcher);
+	     sink->cutoff = get_float4_infinity())
+	{
+		CHECK_FOR_INTERRUPTS();
+		sink->restart(sink);
+	}
+	return searcher->reach;
+}

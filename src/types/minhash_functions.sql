@@ -1,0 +1,32 @@
+CREATE FUNCTION shingles(
+	doc text, size int DEFAULT 5, unit text DEFAULT 'char', fold boolean DEFAULT true
+) RETURNS text[]
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 500;
+CREATE FUNCTION minhash_sig(
+	doc text, hashes int DEFAULT 128, size int DEFAULT 5, unit text DEFAULT 'char',
+	seed bigint DEFAULT 0, fold boolean DEFAULT true
+) RETURNS minhash
+	AS 'MODULE_PATHNAME', 'minhash_sig_text' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
+CREATE FUNCTION minhash_sig(
+	elements anyarray, hashes int DEFAULT 128, seed bigint DEFAULT 0
+) RETURNS minhash
+	AS 'MODULE_PATHNAME', 'minhash_sig_array' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
+
+CREATE FUNCTION minhash_cardinality(sig minhash) RETURNS float8
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 50;
+CREATE FUNCTION minhash_containment(a minhash, b minhash) RETURNS float8
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 4;
+
+CREATE FUNCTION lsh_probability(similarity float8, bands int, rows int) RETURNS float8
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION lsh_bands(sig minhash, bands int, rows int) RETURNS bigint[]
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 20;
+
+COMMENT ON FUNCTION shingles IS 'distinct runs of characters or words of a normalised text';
+COMMENT ON FUNCTION minhash_sig(text, int, int, text, bigint, boolean)
+	IS 'signature of the shingles of a text';
+COMMENT ON FUNCTION minhash_sig(anyarray, int, bigint) IS 'signature of the elements of an array';
+COMMENT ON FUNCTION minhash_cardinality IS 'estimated size of the set';
+COMMENT ON FUNCTION minhash_containment IS 'estimated share of the first set that is in the second';
+COMMENT ON FUNCTION lsh_probability IS 'chance that sets of this similarity share a band';
+COMMENT ON FUNCTION lsh_bands IS 'one key for each band of a signature';
