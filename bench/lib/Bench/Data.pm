@@ -1,0 +1,88 @@
+# Prepares the data sets from Debian's packages, as COPY text: a number, a tab, a value.
+package Bench::Data;
+
+use strict;
+use warnings;
+use Encode qw(decode encode);
+use Exporter qw(import);
+use File::Path qw(make_path);
+use File::Temp;
+use List::Util qw(shuffle);
+
+our @EXPORT_OK = qw(data_file);
+
+my %ESCAPES = ("\\" => "\\\\", "\t" => '\t', "\n" => '\n', "\r" => '\r', "\0" => '');
+
+sub output_of {
+	my (@command) = @_;
+
+	open my $pipe, '-|', @command or die "cannot run $command[0]: $!\n";
+	my @lines = <$pipe>;
+	close $pipe or die "@command failed\n";
+	return @lines;
+}
+
+# Into a folder that goes away with the result. Nothing is installed.
+sub unpack_package {
+	my ($folder, $package) = @_;
+	my $unpacked = File::Temp->newdir(DIR => $folder);
+
+	print "Downloading $package.\n";
+	output_of('sh', '-c', 'cd "$1" && apt-get -qq -o APT::Sandbox::User="$(id -un)" download "$2" && dpkg-deb -x ./*.deb .',
+		'-', $unpacked, $package);
+	return $unpacked;
+}
+
+# What stands between a "{" and a "}" in the first column.
+sub function_bodies {
+	my ($source) = @_;
+	my (@bodies, $body);
+
+	while (my $line = <$source>) {
+		if (!defined $body) {
+			$body = '' if $line eq "{\n";
+		}
+		elsif ($line =~ /\A[}]/) {
+			push @bodies, $body if length $body >= 100 && length $body <= 20_000;
+			undef $body;
+		}
+		else {
+			$body .= $line;
+		}
+	}
+	return \@bodies;
+}
+
+# The bodies of the Linux kernel's C functions, shuffled so that any prefix is a fair sample.
+sub functions {
+	my ($folder) = @_;
+	my @packages = sort grep { /\Alinux-source-[\d.]+\z/ } map { s/\n//r } output_of(qw(apt-cache pkgnames linux-source-));
+	my ($package) = ((grep { $_ eq 'linux-source-6.1' } @packages), reverse @packages);
+	my $unpacked = unpack_package($folder, $package // die "apt knows no linux-source package\n");
+	my ($archive) = grep { -f && !-l } map { s/\n//r } output_of('find', $unpacked, '-name', 'linux-source*.tar.*');
+
+	open my $source, '-|', 'tar', '-xOf', $archive, '--wildcards', '*.c' or die "cannot run tar: $!\n";
+	my $bodies = function_bodies($source);
+	close $source or die "tar failed\n";
+	srand 1;
+	return [ map { encode('UTF-8', decode('UTF-8', $_)) =~ s/([\\\t\n\r\0])/$ESCAPES{$1}/gr } shuffle @{$bodies} ];
+}
+
+my %MAKERS = (functions => \&functions);
+
+sub data_file {
+	my ($folder, $name) = @_;
+	my $path = "$folder/$name.tsv";
+
+	return $path if -e $path;
+	make_path($folder);
+	my $values = $MAKERS{$name}->($folder);
+
+	open my $file, '>:raw', "$path.part" or die "cannot write $path.part: $!\n";
+	print {$file} $_ + 1, "\t$values->[$_]\n" for 0 .. $#{$values};
+	close $file or die "cannot write $path.part: $!\n";
+	rename "$path.part", $path or die "cannot rename $path.part: $!\n";
+	return $path;
+}
+
+1;

@@ -1,0 +1,51 @@
+# Prints results as the tables of docs/benchmarks.md.
+package Bench::Report;
+
+use strict;
+use warnings;
+use Exporter qw(import);
+
+our @EXPORT_OK = qw(table row duration figure faster);
+
+sub row {
+	my (@cells) = @_;
+
+	print '| ', join(' | ', @cells), " |\n";
+	return;
+}
+
+sub table {
+	my ($title, @columns) = @_;
+
+	print "\n$title\n\n";
+	row(@columns);
+	print '|---' x @columns, "|\n";
+	return;
+}
+
+# Two digits, or the whole number if that has more.
+sub figure {
+	my ($number) = @_;
+	my $text = sprintf abs $number >= 9.95 ? '%.0f' : abs $number >= 0.995 ? '%.1f' : '%.2f', $number;
+
+	1 while $text =~ s/\A(-?\d+)(\d{3})/$1,$2/;
+	return $text;
+}
+
+sub duration {
+	my ($seconds) = @_;
+
+	return figure($seconds) . ' s' if $seconds >= 1;
+	return figure($seconds * 1e3) . ' ms' if $seconds >= 1e-3;
+	return figure($seconds * 1e6) . " \xC2\xB5s" if $seconds >= 1e-7;
+	return figure($seconds * 1e9) . ' ns';
+}
+
+# A row: the work, our time, the peer, its time, and the ratio.
+sub faster {
+	my ($work, $ours, $peer, $theirs) = @_;
+
+	return row($work, duration($ours), $peer, duration($theirs), figure($theirs / $ours) . "\xC3\x97 as fast");
+}
+
+1;

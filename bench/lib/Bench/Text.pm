@@ -1,0 +1,175 @@
+# Near-duplicates among the functions of the Linux kernel.
+package Bench::Text;
+
+use strict;
+use warnings;
+use Bench::Data qw(data_file);
+use Bench::Report qw(table row duration figure faster);
+use Bench::Server qw(sql load seconds best_seconds require_index has_extension);
+
+my $QUERIES = 1000;
+my $GIN     = 'GIN over 32 band keys';
+my $rows;
+
+sub lookups {
+	my ($table, $condition, $queries) = @_;
+
+	return "SELECT q.id AS query, t.id FROM queries q, LATERAL (SELECT id FROM $table t WHERE $condition OFFSET 0) t"
+	  . ' WHERE q.id <= ' . ($queries // $QUERIES);
+}
+
+sub our_lookups {
+	my ($table, $threshold) = @_;
+
+	return require_index("${table}_lsh", lookups($table, "jaccard_similar(t.sig, q.sig, $threshold)"));
+}
+
+sub nearest {
+	my ($table, $queries) = @_;
+
+	return "SELECT q.id, distance FROM queries q, LATERAL (SELECT sig <%> q.sig FROM $table ORDER BY 1 LIMIT 10) t (distance)"
+	  . " WHERE q.id <= $queries";
+}
+
+sub self_join {
+	my ($table) = @_;
+
+	return require_index("${table}_lsh",
+		"SELECT a.id, b.id FROM $table a JOIN $table b ON jaccard_similar(a.sig, b.sig, 0.8) AND a.id < b.id");
+}
+
+sub time_of {
+	my ($query, $runs) = @_;
+
+	return best_seconds("SELECT count(*) FROM ($query) answer", $runs);
+}
+
+sub prepare {
+	my ($folder, $limit) = @_;
+
+	sql('CREATE TABLE functions (id bigint, body text)');
+	load('functions', data_file($folder, 'functions'), $limit);
+	sql(<<~"SQL");
+		CREATE TABLE built AS SELECT id, minhash_sig(body) AS sig FROM functions;
+		CREATE TABLE banded AS SELECT id, sig, lsh_bands(sig, 32, 4) AS keys FROM built;
+		CREATE TABLE queries AS SELECT * FROM banded JOIN functions USING (id) WHERE id <= $QUERIES;
+		VACUUM ANALYZE;
+		CHECKPOINT;
+		CREATE TABLE truth AS SELECT q.id AS query, t.id, jaccard_similarity(t.sig, q.sig) AS similarity
+		FROM built t, queries q WHERE jaccard_similarity(t.sig, q.sig) >= 0.6;
+		CREATE TABLE true_nearest AS @{[ nearest('built', 100) ]};
+		SQL
+	$rows = sql('SELECT count(*) FROM functions');
+	return;
+}
+
+# Of filling an empty table, beyond the time that this takes without the index.
+sub insert_time {
+	my ($table, $source, $index) = @_;
+
+	sql("CREATE TABLE $table (LIKE $source); CHECKPOINT");
+	my $plain = seconds("INSERT INTO $table TABLE $source");
+	sql("TRUNCATE $table; CREATE INDEX $index; CHECKPOINT");
+	return (seconds("INSERT INTO $table TABLE $source") - $plain) / $rows;
+}
+
+sub size_per_row {
+	my ($index) = @_;
+
+	return sql("SELECT pg_relation_size('$index')") / $rows;
+}
+
+sub compare_with_trigrams {
+	my ($ours) = @_;
+
+	return row('lookup at 0.8', duration($ours), 'pg_trgm', 'not installed', '') if !has_extension('pg_trgm');
+	sql(<<~'SQL');
+		SET maintenance_work_mem = '1GB';
+		CREATE INDEX trigrams ON functions USING gin (body gin_trgm_ops);
+		RESET maintenance_work_mem;
+		SET pg_trgm.similarity_threshold = 0.8;
+		SQL
+	faster('lookup at 0.8', $ours, '`pg_trgm` GIN', time_of(require_index('trigrams', lookups('functions', 't.body % q.body', 10)), 1) / 10);
+	return sql('DROP INDEX trigrams');
+}
+
+# By the pigeonhole principle, 32 bands of 4 hold every pair at 0.8.
+sub compare_pairs_found {
+	my $among = 'a.id < b.id AND b.id <= 50000';
+	my ($all, $textbook) = map { sql(<<~"SQL") } '32, 4', '9, 13';
+		WITH keys AS (SELECT id, unnest(lsh_bands(sig, $_)) AS key FROM built WHERE id <= 50000),
+			 pairs AS (SELECT DISTINCT a.id AS first, b.id AS second FROM keys a JOIN keys b USING (key) WHERE $among)
+		SELECT count(*) FROM pairs JOIN built a ON a.id = first JOIN built b ON b.id = second
+		WHERE jaccard_similarity(a.sig, b.sig) >= 0.8
+		SQL
+	my $ours = sql('SELECT count(*) FROM (' . self_join('built') . " AND $among AND a.id <= 50000) pairs");
+
+	return row('pairs at 0.8 found, of 50,000 rows', figure(100 * $ours / $all) . '%',
+		"datasketch's default 9 \xC3\x97 13 bands, in SQL", figure(100 * $textbook / $all) . '%', '');
+}
+
+sub compare_with_peers {
+	table("Text: $rows functions", qw(Work sketches Peer Measured Ratio));
+	faster('signature of a row', best_seconds('SELECT count(minhash_sig(body)) FROM functions', 3) / $rows,
+		'`md5`', best_seconds('SELECT count(md5(body)) FROM functions', 3) / $rows);
+	faster('build', seconds('CREATE INDEX built_lsh ON built USING lsh (sig)'),
+		$GIN, seconds('CREATE INDEX banded_gin ON banded USING gin (keys)'));
+
+	my @sizes = map { size_per_row($_) } qw(built_lsh banded_gin);
+	row('size of a row', figure($sizes[0]) . ' B', $GIN, figure($sizes[1]) . ' B', figure($sizes[1] / $sizes[0]) . "\xC3\x97 as small");
+
+	sql('CHECKPOINT');
+	my $lookup = time_of(our_lookups('built', 0.8), 9) / $QUERIES;
+	my $by_keys = require_index('banded_gin', lookups('banded', 't.keys && q.keys AND jaccard_similarity(t.sig, q.sig) >= 0.8'));
+	faster('lookup at 0.8', $lookup, $GIN, time_of($by_keys, 9) / $QUERIES);
+	compare_with_trigrams($lookup);
+
+	my $ordered = time_of(require_index('built_lsh', nearest('built', 100)), 3) / 100;
+	sql('SET enable_indexscan = off');
+	faster('ten nearest', $ordered, 'sequential scan', time_of(nearest('built', 20), 3) / 20);
+	sql('RESET enable_indexscan; DROP INDEX banded_gin');
+
+	faster('insert, merges included', insert_time('grown', 'built', 'grown_lsh ON grown USING lsh (sig)'),
+		$GIN, insert_time('grown_banded', 'banded', 'ON grown_banded USING gin (keys)'));
+	sql('DROP TABLE grown_banded; ANALYZE grown; CHECKPOINT');
+	return compare_pairs_found();
+}
+
+# The share of the true rows that a query returns; an error if it returns any other.
+sub recall {
+	my ($query, $truth) = @_;
+
+	die "false rows from: $query\n" if sql("SELECT count(*) FROM (($query) EXCEPT ALL ($truth)) extra");
+	return sprintf '%.3f', sql("SELECT count(*) FROM ($query) answer") / sql("SELECT count(*) FROM ($truth) truth");
+}
+
+sub describe_index {
+	my ($name, $table) = @_;
+	my @cells = sql("SELECT segments FROM lsh_info('${table}_lsh') WHERE lsh_check(name)");
+
+	for my $threshold (0.8, 0.6) {
+		my $query = our_lookups($table, $threshold);
+
+		push @cells, duration(time_of($query, 9) / $QUERIES) . ', '
+		  . recall($query, "SELECT query, id FROM truth WHERE similarity >= $threshold");
+	}
+	my $ordered = require_index("${table}_lsh", nearest($table, 100));
+	push @cells, duration(time_of($ordered, 3) / 100) . ', ' . recall($ordered, 'TABLE true_nearest');
+	return row($name, @cells, duration(time_of(self_join($table), 1)));
+}
+
+sub run {
+	my ($folder, $limit) = @_;
+
+	prepare($folder, $limit);
+	compare_with_peers();
+	table('Time and recall, with the plans that the planner picks',
+		'Index', 'Segments', 'Lookup at 0.8', 'Lookup at 0.6', 'Ten nearest', 'Self-join');
+	describe_index('built on the full table', 'built');
+	describe_index('filled by INSERT', 'grown');
+	sql('VACUUM grown');
+	describe_index('the same after VACUUM', 'grown');
+	return sql('DROP TABLE functions, built, banded, grown, queries, truth, true_nearest');
+}
+
+1;

@@ -1,0 +1,15 @@
+#!/usr/bin/perl
+# Runs the benchmarks against the server that the environment names.
+# Arguments: the folder for the data sets, and a limit on their rows or 0.
+use strict;
+use warnings;
+use Bench::Server qw(sql);
+use Bench::Text;
+
+my ($folder, $limit) = @ARGV;
+
+die "error: ROWS must be a whole number, not \"$limit\"\n" if $limit !~ /\A\d+\z/;
+STDOUT->autoflush(1);
+sql(q{CREATE EXTENSION sketches; LOAD 'sketches'});
+print sql(q{SELECT format('PostgreSQL %s, kernels %s', current_setting('server_version'), current_setting('sketches.kernels'))}), "\n";
+Bench::Text::run($folder, $limit);

@@ -1,0 +1,83 @@
+-- Loads documents from standard input, indexes them, and shows near-duplicates.
+CREATE EXTENSION sketches;
+
+CREATE TABLE docs (
+	id serial,
+	name text,
+	body text,
+	sig minhash GENERATED ALWAYS AS (minhash_sig(body)) STORED
+);
+
+SELECT clock_timestamp() AS started \gset
+\copy docs (name, body) FROM pstdin
+CREATE INDEX ON docs USING lsh (sig);
+SELECT format(E'\nLoaded, signed and indexed %s documents (%s) in %s s.',
+			  count(*), pg_size_pretty(sum(octet_length(body))),
+			  round(extract(epoch FROM clock_timestamp() - :'started'), 2))
+FROM docs;
+ANALYZE docs;
+
+-- For each document, the most similar other one, if that reaches 0.8.
+CREATE VIEW nearest AS
+SELECT a.id, b.id AS other, b.similarity
+FROM docs a, LATERAL (
+	SELECT b.id, jaccard_similarity(a.sig, b.sig) AS similarity
+	FROM docs b
+	WHERE jaccard_similar(b.sig, a.sig, 0.8) AND b.id <> a.id
+	ORDER BY similarity DESC, b.id
+	LIMIT 1
+) b;
+
+-- A folder of a few files is too small for the planner to bother with an index.
+SET enable_seqscan = off;
+CREATE TABLE found AS SELECT * FROM nearest;
+SELECT format('%s of them have a near-duplicate, at a similarity of 0.8 or more.', count(*))
+FROM found;
+
+-- One line of a text, from shortly before the place where it departs from another.
+CREATE FUNCTION excerpt(body text, other text) RETURNS text LANGUAGE sql
+RETURN (
+	WITH words AS (
+		SELECT regexp_split_to_array(btrim(regexp_replace(left(body, 100000), '[\s[:cntrl:]]+', ' ', 'g')), ' ') AS ours,
+			   regexp_split_to_array(btrim(regexp_replace(left(other, 100000), '[\s[:cntrl:]]+', ' ', 'g')), ' ') AS theirs
+	), start AS (
+		SELECT greatest(min(place) - 4, 1) AS place
+		FROM words, unnest(ours, theirs) WITH ORDINALITY AS pair (a, b, place)
+		WHERE a IS DISTINCT FROM b
+	)
+	SELECT CASE WHEN place > 1 THEN '... ' ELSE '' END
+		   || left(array_to_string(ours[place : place + 40], ' '), 90)
+	FROM words, start
+);
+
+-- Pairs that differ come before exact copies.
+SELECT format(E'\n  %s  %s  and  %s\n        %s\n        %s', to_char(pair.similarity, 'FM0.00'),
+			  a.name, b.name, excerpt(a.body, b.body), excerpt(b.body, a.body))
+FROM (
+	SELECT DISTINCT least(id, other) AS first, greatest(id, other) AS second, similarity,
+		   similarity = 1 AS is_copy
+	FROM found
+	ORDER BY is_copy, similarity DESC, first, second
+	LIMIT 6
+) pair
+JOIN docs a ON a.id = pair.first
+JOIN docs b ON b.id = pair.second
+ORDER BY is_copy, similarity DESC, first, second;
+
+-- The same 500 lookups, both ways.
+SELECT least(count(*), 500) AS lookups FROM docs \gset
+SELECT count(*) AS matches, coalesce(sum(other), 0) AS checksum,
+	   extract(epoch FROM clock_timestamp() - statement_timestamp()) * 1e6 / :lookups AS took
+FROM nearest WHERE id <= :lookups \gset index_
+
+RESET enable_seqscan;
+SET enable_indexscan = off;
+SET enable_bitmapscan = off;
+SELECT count(*) AS matches, coalesce(sum(other), 0) AS checksum,
+	   extract(epoch FROM clock_timestamp() - statement_timestamp()) * 1e6 / :lookups AS took
+FROM nearest WHERE id <= :lookups \gset scan_
+
+SELECT format(E'\nOne lookup, averaged over %s:\n  lsh index        %8s microseconds\n  sequential scan  %8s microseconds\n%s',
+			  :lookups, round(:index_took), round(:scan_took),
+			  CASE WHEN (:index_matches, :index_checksum) = (:scan_matches, :scan_checksum)
+				   THEN 'Both found the same rows.' ELSE 'THEY FOUND DIFFERENT ROWS.' END);

@@ -1,0 +1,100 @@
+# shellcheck shell=bash
+# Finds PostgreSQL, and installs the packages that are missing.
+
+say() { printf '%s\n' "$*"; }
+
+die() {
+	printf 'error: %s\n' "$*" >&2
+	exit 1
+}
+
+has_apt() { command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; }
+
+installed_version() {
+	dpkg-query -W -f '${db:Status-Status} ${Version}\n' "$1" 2>/dev/null |
+		sed -n 's/^installed //p' | head -n 1
+}
+
+as_root() {
+	if [ "$(id -u)" = 0 ]; then
+		"$@"
+	elif command -v sudo >/dev/null; then
+		sudo "$@"
+	else
+		die "this needs root or sudo: $*"
+	fi
+}
+
+update_package_lists() {
+	[ -z "${package_lists_updated:-}" ] || return 0
+	package_lists_updated=yes
+	say "Updating the package lists."
+	as_root apt-get -qq update || say "Some package lists could not be updated; going on."
+}
+
+apt_knows() { apt-cache show "$1" 2>/dev/null | grep '^Filename:' >/dev/null; }
+
+# The newest server that is installed, or else the one that the system offers.
+postgres_major() {
+	local major
+
+	major=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' 'postgresql-[0-9]*' 2>/dev/null |
+		sed -n 's/^installed postgresql-\([0-9]*\)$/\1/p' | sort -n | tail -n 1)
+	if [ "${major:-0}" -lt 15 ]; then
+		update_package_lists >&2
+		major=$(apt-cache pkgnames postgresql-server-dev- |
+			sed -n 's/^postgresql-server-dev-\([0-9][0-9]*\)$/\1/p' | sort -n | tail -n 1)
+	fi
+	[ "${major:-0}" -ge 15 ] ||
+		die "this system has no package of PostgreSQL 15 or later: add the PostgreSQL project's apt repository, or set PG_CONFIG"
+	say "$major"
+}
+
+# Upgrading a server's package would restart its clusters, so that is refused.
+install_packages() {
+	local options=(--yes --no-install-recommends --no-upgrade --no-remove
+		-o APT::Get::Upgrade-By-Source-Package=false -o DPkg::Lock::Timeout=300)
+	local wanted=() package version log
+
+	say "These packages are missing, and will be installed: $*"
+	update_package_lists
+	for package; do
+		version=$(installed_version "${package/-server-dev-/-}")
+		if [ -n "$version" ] && apt_knows "$package=$version"; then
+			package+="=$version"
+		fi
+		wanted+=("$package")
+	done
+	if apt-get --simulate install "${options[@]}" "${wanted[@]}" 2>/dev/null |
+		grep -E '^Inst postgresql-[0-9]+ \[' >/dev/null && pg_lsclusters | grep online >/dev/null; then
+		die "installing them would upgrade and restart your PostgreSQL server; when that suits you, run: apt-get install $*"
+	fi
+	log=$(as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq install "${options[@]}" "${wanted[@]}" 2>&1) ||
+		die "the packages could not be installed:"$'\n'"$log"
+}
+
+# Takes Debian's names of what is needed besides the build's own packages.
+# Sets PG_CONFIG, unless the user has.
+require_packages() {
+	local needed=(gcc libc6-dev make perl libxxhash-dev libutf8proc-dev "$@")
+	local missing=() package major
+
+	if has_apt; then
+		if [ -z "${PG_CONFIG:-}" ]; then
+			major=$(postgres_major) || exit
+			needed+=("postgresql-$major" "postgresql-server-dev-$major")
+			PG_CONFIG=/usr/lib/postgresql/$major/bin/pg_config
+		fi
+		for package in "${needed[@]}"; do
+			[ -n "$(installed_version "$package")" ] || missing+=("$package")
+		done
+		[ "${#missing[@]}" = 0 ] || install_packages "${missing[@]}"
+	else
+		say "This is not Debian or Ubuntu. Please see to PostgreSQL 15 or later with its"
+		say "server headers, and to what Debian calls: ${needed[*]}"
+	fi
+
+	PG_CONFIG=$(command -v "${PG_CONFIG:-pg_config}") || die "pg_config was not found: set PG_CONFIG to its path"
+	PG_CONFIG=$(realpath "$PG_CONFIG")
+	[ -x "$("$PG_CONFIG" --bindir)/postgres" ] || die "$PG_CONFIG belongs to no server: install one, or set PG_CONFIG"
+}

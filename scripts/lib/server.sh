@@ -1,0 +1,71 @@
+# shellcheck shell=bash
+# A throwaway server with the extension, all in one temporary folder.
+#
+# The server runs from a private copy of the installation, which PostgreSQL
+# finds relative to its programs. It has a socket in that folder and no port.
+
+# PostgreSQL refuses to run as root.
+as_server_user() {
+	if [ "$(id -u)" = 0 ]; then
+		(cd "$work" && setpriv --reuid=nobody --regid="$(id -g nobody)" --clear-groups env HOME="$work" "$@")
+	else
+		(cd "$work" && "$@")
+	fi
+}
+
+remove_work() {
+	[ ! -e "$work/data/postmaster.pid" ] || as_server_user pg_ctl stop -s -D "$work/data" -m immediate || true
+	rm -rf "$work"
+}
+
+# Sets $work, and keeps the user's own connection settings away.
+make_work() {
+	local name
+
+	for name in $(compgen -e PG); do
+		[ "$name" = PG_CONFIG ] || unset "$name"
+	done
+	unset MAKEFLAGS MFLAGS MAKELEVEL
+	export LC_ALL=C
+	work=$(mktemp -d "${TMPDIR:-/tmp}/sketches.XXXXXX")
+	trap remove_work EXIT
+	trap 'exit 130' INT TERM HUP
+}
+
+copy_installation() {
+	local kind folder
+
+	for kind in bindir pkglibdir sharedir; do
+		folder=$("$PG_CONFIG" --$kind)
+		mkdir -p "$work/install$folder"
+		if [ $kind = bindir ]; then
+			cp -L "$folder"/{postgres,initdb,psql,pg_*} "$work/install$folder"
+			[ ! -e "$folder/pgbench" ] || cp -L "$folder/pgbench" "$work/install$folder"
+		else
+			cp -Rsn "$folder/." "$work/install$folder"
+		fi
+	done
+	find "$work/install" -type l -path "$work/install/*sketches*" -delete
+	PATH=$work/install$("$PG_CONFIG" --bindir):$PATH
+}
+
+# Builds a copy of the sources in $work/source, with $COPT as further flags.
+build_extension() {
+	say "Building against $("$PG_CONFIG" --version)."
+	copy_installation
+	mkdir "$work/source"
+	tar -c --exclude='*.o' --exclude='*.bc' Makefile ./*.control ./*.md src sql expected test docs examples |
+		tar -x -C "$work/source"
+	make -s -C "$work/source" -j "$(getconf _NPROCESSORS_ONLN)" PG_CONFIG="$PG_CONFIG" \
+		DESTDIR="$work/install" with_llvm=no COPT="${COPT:-}" install
+}
+
+# Arguments are lines of postgresql.conf.
+start_server() {
+	[ "$(id -u)" != 0 ] || chown -hR nobody "$work"
+	as_server_user initdb -D data --no-sync --no-locale -E UTF8 -A trust -U postgres >/dev/null
+	printf '%s\n' "listen_addresses = ''" "unix_socket_directories = '$work'" "$@" >>"$work/data/postgresql.conf"
+	as_server_user pg_ctl start -s -w -D "$work/data" -l "$work/server.log" ||
+		die "the server did not start:"$'\n'"$(cat "$work/server.log")"
+	export PGHOST=$work PGUSER=postgres PGDATABASE=postgres PGCLIENTENCODING=UTF8
+}

@@ -1,0 +1,32 @@
+/*
+ * unit.h
+ *	  A small harness that prints TAP.  All randomness is seeded.
+ */
+#ifndef SKETCHES_TEST_UNIT_H
+#define SKETCHES_TEST_UNIT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define LENGTH(array) (sizeof(array) / sizeof((array)[0]))
+
+extern void check(bool passed, const char *name, ...)
+	__attribute__((format(printf, 2, 3)));
+
+extern uint64_t random_bits(void);
+extern uint32_t random_below(uint32_t limit);
+
+/* Exactly so many bytes, so that ASan sees any access past them. */
+extern void *random_bytes(size_t size);
+
+/* Frees all that host_alloc has given out, as the end of a query would. */
+extern void host_reset(void);
+
+extern void test_banding(void);
+extern void test_kernels(void);
+extern void test_minhash(void);
+extern void test_postings(void);
+extern void test_text(void);
+
+#endif
