@@ -14,6 +14,9 @@
 
 #if PG_VERSION_NUM >= 160000
 #include "varatt.h"
+#define compat_relation_file(relation) ((relation)->rd_locator)
+#else
+#define compat_relation_file(relation) ((relation)->rd_node)
 #endif
 
 #if PG_VERSION_NUM >= 170000

@@ -15,6 +15,9 @@
 
 #define AVX2 KERNELS_TARGET("avx2,popcnt")
 
+/* The processor's own prefetching stops at each 4 kB page. */
+#define PREFETCH_DISTANCE 2048
+
 AVX2 static inline __m128i
 load128(const void *source)
 {
@@ -204,6 +207,8 @@ avx2_match_sliced(const uint8_t *query, int groups, const uint8_t *codes, size_t
 	{
 		int unequal = count_unequal(query, codes);
 
+		__builtin_prefetch(codes + PREFETCH_DISTANCE);
+		__builtin_prefetch(codes + PREFETCH_DISTANCE + 64);
 		for (int group = 1; group < groups; group++)
 			unequal += count_unequal(query + group * KERNELS_GROUP_SIZE,
 			                         codes + group * KERNELS_GROUP_SIZE);

@@ -175,7 +175,7 @@ check_segment(Check *check, const LshSegmentRef *reference)
 	for (uint32 page = 0; page < segment->row_pages; page++)
 	{
 		LshRows rows;
-		Buffer buffer = lsh_segment_lock_rows(segment, page, BUFFER_LOCK_SHARE, &rows);
+		Buffer buffer = lsh_segment_lock_rows(segment, page, &rows);
 
 		if (!BufferIsValid(buffer))
 			return false;

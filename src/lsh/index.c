@@ -9,6 +9,7 @@
 #include "miscadmin.h"
 
 #include "lsh/index.h"
+#include "lsh/recent.h"
 
 /* In rd_amcache, which can vanish whenever a lock is taken. */
 typedef struct RelationCache
@@ -84,8 +85,8 @@ lsh_encode_entry(LshIndex *index, const LshTuning *tuning, ItemPointer tid, Datu
 void
 lsh_page_init(Page page, LshPageKind kind, uint64 owner, uint32 position)
 {
-	PageInit(page, BLCKSZ, sizeof(LshStamp));
-	*lsh_page_stamp(page) = (LshStamp){owner, position, kind, LSH_PAGE_ID};
+	PageInit(page, BLCKSZ, 0);
+	*lsh_page_stamp(page) = (LshStamp){owner, position, kind};
 }
 
 /* Asks the file system only for a block past those that were seen to exist. */
@@ -110,7 +111,7 @@ lsh_page_lock(const LshIndex *index, BlockNumber block, int mode)
 	if (!block_exists(index->relation, block))
 		lsh_report_damage(index, "It refers to block %u, which is past its end.",
 		                  block);
-	buffer = ReadBuffer(index->relation, block);
+	buffer = lsh_recent_read(index->relation, block);
 	LockBuffer(buffer, mode);
 	return buffer;
 }

@@ -43,8 +43,7 @@ lsh_page_is(Page page, LshPageKind kind, uint64 owner)
 {
 	const LshStamp *stamp = lsh_page_stamp(page);
 
-	return stamp->kind == kind && stamp->owner == owner &&
-	       stamp->page_id == LSH_PAGE_ID;
+	return stamp->kind == kind && stamp->owner == owner;
 }
 
 /* Writes the first pages of an index without rows. */

@@ -14,9 +14,6 @@
 #define LSH_MAGIC 0x6C736869
 #define LSH_VERSION 1
 
-/* In the last two bytes of every page, as other access methods have theirs. */
-#define LSH_PAGE_ID 0xFF8B
-
 #define LSH_META_BLOCK 0
 #define LSH_MAX_SEGMENTS 255
 #define LSH_MAX_EXTENTS 400
@@ -33,17 +30,20 @@ typedef enum LshPageKind
 	LSH_PAGE_FENCES
 } LshPageKind;
 
-/* The special space.  It tells a reader whether a page is still what it expects. */
+/*
+ * Tells a reader whether a page is still what it expects.  It follows the page
+ * header: in the special space it would cost a cache miss of its own.
+ */
 typedef struct LshStamp
 {
 	uint64 owner;    /* a segment's id, or a buffer page's sequence number */
 	uint32 position; /* in the segment, or the block of the next page of the ring */
-	uint16 kind;
-	uint16 page_id;
+	uint32 kind;
 } LshStamp;
 
-#define LSH_CONTENT_OFFSET MAXALIGN(SizeOfPageHeaderData)
-#define LSH_PAGE_ROOM (BLCKSZ - LSH_CONTENT_OFFSET - sizeof(LshStamp))
+#define LSH_STAMP_OFFSET MAXALIGN(SizeOfPageHeaderData)
+#define LSH_CONTENT_OFFSET (LSH_STAMP_OFFSET + sizeof(LshStamp))
+#define LSH_PAGE_ROOM (BLCKSZ - LSH_CONTENT_OFFSET)
 #define LSH_FENCES_PER_PAGE (LSH_PAGE_ROOM / sizeof(uint32))
 
 typedef struct LshSegmentRef
@@ -210,7 +210,7 @@ lsh_row_keys(const LshRows *rows, int position)
 static inline LshStamp *
 lsh_page_stamp(Page page)
 {
-	return (LshStamp *) (page + BLCKSZ - sizeof(LshStamp));
+	return (LshStamp *) (page + LSH_STAMP_OFFSET);
 }
 
 static inline void *

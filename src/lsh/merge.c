@@ -46,9 +46,7 @@ copy_rows(Source *source, LshWriter *writer, const LshTuning *tuning)
 	{
 		LshRows rows;
 
-		lsh_rows_detach(&rows,
-		                lsh_segment_lock_rows(segment, page, BUFFER_LOCK_SHARE, &rows),
-		                &copy);
+		lsh_rows_detach(&rows, lsh_segment_lock_rows(segment, page, &rows), &copy);
 		for (int i = 0; i < rows.count; i++, number++)
 		{
 			Survivors *group = &source->survivors[number / 32];

@@ -3,7 +3,7 @@
  *	  Returns rows in the order of their distance.
  *
  * The scan widens in stages: the query's buckets, then passes over the codes
- * that keep ever more of the best, and at last a sort of all that is left.
+ * that each take the next best, and at last a sort of all that is left.
  * Each stage yields candidates, best first, and a frontier: a distance that no
  * row outside them undercuts.  Candidates are fetched from the table for their
  * true distance, and a row is returned once nothing unfetched can precede it.
@@ -24,27 +24,22 @@
 #include "utils/tuplesort.h"
 
 #include "core/hash.h"
-#include "core/radix_sort.h"
 #include "lsh/nearest.h"
+#include "lsh/shortlist.h"
 
 #define FIRST_PASS_ROWS 2048
 #define PASS_GROWTH 8
+#define MAX_PASSES 12
 
-/* In the shortlist and its scratch, in "known", and in "ready". */
-#define MEMORY_PER_CANDIDATE 128
+/* Of a row that waits or has been returned; as many may do either. */
+#define KNOWN_ROW_MEMORY 256
 
-/* A candidate is the top bits of its score, a float that is not negative, and a TID. */
-#define SCORE_SHIFT 48
-#define SCORE_BITS 16
-#define FLOAT_BITS_DROPPED (31 - SCORE_BITS)
-#define TID_MASK ((UINT64CONST(1) << SCORE_SHIFT) - 1)
-
-/* A row that has been fetched. */
+/* A row that waits for its turn, or has had it. */
 typedef struct Known
 {
 	uint64 tid;
 	char status;
-	bool settled; /* returned, or not visible */
+	bool returned;
 } Known;
 
 #define SH_PREFIX known
@@ -66,19 +61,6 @@ typedef struct Ready
 	uint64 tid;
 } Ready;
 
-/* The sink that keeps the best "wanted" rows not yet known. */
-typedef struct Shortlist
-{
-	LshSink sink;
-	known_hash *known;
-	uint64 *candidates; /* room for twice "wanted" */
-	uint64 *scratch;
-	size_t wanted;
-	size_t count;
-	size_t next;
-	bool overflowed;
-} Shortlist;
-
 struct LshNearest
 {
 	const LshFamily *family;
@@ -86,79 +68,20 @@ struct LshNearest
 	LshFetcher *fetcher;
 	LshQuery *query;
 
-	Shortlist shortlist;
-	pairingheap *ready;
+	LshShortlist shortlist;
 	int stage;
 	double frontier;
+
+	known_hash *known;
+	pairingheap *ready;
+	size_t ready_count;
+	size_t room;    /* for so many that are ready, and so many that are returned */
+	double ceiling; /* for lack of room, rows this far away are left for the sort */
 	double last_distance;
 
 	Tuplesortstate *rest; /* of whether it is late, the distances and the TID */
 	TupleTableSlot *rest_slot;
 };
-
-static inline uint64
-make_candidate(const LshHit *hit)
-{
-	uint32 bits;
-
-	memcpy(&bits, &hit->score, sizeof(bits));
-	return (uint64) (bits >> FLOAT_BITS_DROPPED) << SCORE_SHIFT |
-	       lsh_tid_pack(&hit->tid);
-}
-
-/* Rounded down, which keeps a bound true. */
-static inline float
-candidate_score(uint64 candidate)
-{
-	uint32 bits = (uint32) (candidate >> SCORE_SHIFT) << FLOAT_BITS_DROPPED;
-	float score;
-
-	memcpy(&score, &bits, sizeof(score));
-	return score;
-}
-
-static void
-prune_shortlist(Shortlist *list)
-{
-	uint64 *sorted = radix_sort(list->candidates, list->scratch, list->count,
-	                            SCORE_SHIFT, SCORE_BITS);
-
-	if (sorted != list->candidates)
-	{
-		list->scratch = list->candidates;
-		list->candidates = sorted;
-	}
-	if (list->count > list->wanted)
-	{
-		list->count = list->wanted;
-		list->overflowed = true;
-		list->sink.cutoff = nextafterf(candidate_score(sorted[list->count - 1]), -1);
-	}
-}
-
-static void
-accept_candidates(LshSink *sink, const LshHit *hits, int count)
-{
-	Shortlist *list = (Shortlist *) sink;
-
-	for (int i = 0; i < count; i++)
-	{
-		if (known_lookup(list->known, lsh_tid_pack(&hits[i].tid)))
-			continue;
-		list->candidates[list->count++] = make_candidate(&hits[i]);
-		if (list->count == 2 * list->wanted)
-			prune_shortlist(list);
-	}
-}
-
-static void
-clear_shortlist(LshSink *sink)
-{
-	Shortlist *list = (Shortlist *) sink;
-
-	list->count = list->next = 0;
-	list->overflowed = false;
-}
 
 static int
 compare_ready(const pairingheap_node *left, const pairingheap_node *right,
@@ -182,9 +105,9 @@ lsh_nearest_begin(LshIndex *index, LshSearcher *searcher, LshFetcher *fetcher,
 	nearest->searcher = searcher;
 	nearest->fetcher = fetcher;
 	nearest->query = query;
-	nearest->shortlist.sink =
-		(LshSink){.accept = accept_candidates, .restart = clear_shortlist};
-	nearest->shortlist.known = known_create(CurrentMemoryContext, 128, NULL);
+	nearest->known = known_create(CurrentMemoryContext, 128, NULL);
+	nearest->room = (size_t) work_mem * 1024 / 2 / KNOWN_ROW_MEMORY;
+	nearest->ceiling = get_float8_infinity();
 	nearest->ready = pairingheap_allocate(compare_ready, NULL);
 	return nearest;
 }
@@ -216,7 +139,7 @@ begin_sort(LshNearest *nearest, int orderings)
 static void
 sort_rest(LshNearest *nearest, LshTids *tids, int orderings)
 {
-	known_hash *known = nearest->shortlist.known;
+	known_hash *known = nearest->known;
 	TupleTableSlot *slot;
 	ItemPointerData tid;
 
@@ -226,7 +149,7 @@ sort_rest(LshNearest *nearest, LshTids *tids, int orderings)
 	{
 		const Known *row = known ? known_lookup(known, lsh_tid_pack(&tid)) : NULL;
 
-		if ((row && row->settled) || !lsh_fetch_row(nearest->fetcher, tid))
+		if ((row && row->returned) || !lsh_fetch_row(nearest->fetcher, tid))
 			continue;
 		ExecClearTuple(slot);
 		lsh_fetch_distances(nearest->fetcher, slot->tts_values + 1,
@@ -252,131 +175,143 @@ lsh_nearest_among(LshTids *tids, LshFetcher *fetcher, int orderings)
 	return nearest;
 }
 
-/* How many candidates the next stage keeps; 0 if it has to be the last. */
-static size_t
-next_stage_size(const LshNearest *nearest)
-{
-	const Shortlist *list = &nearest->shortlist;
-	size_t room = (size_t) work_mem * 1024 / MEMORY_PER_CANDIDATE;
-
-	if (isinf(nearest->frontier))
-		return 0;
-	if (nearest->stage < 2)
-		return Min(FIRST_PASS_ROWS, room / 2);
-	return list->wanted * PASS_GROWTH + list->known->members <= room
-	           ? list->wanted * PASS_GROWTH
-	           : 0;
-}
-
 static void
-resize_shortlist(Shortlist *list, size_t wanted)
+run_last_stage(LshNearest *nearest)
 {
-	if (wanted == list->wanted)
-		return;
-	if (list->candidates)
-	{
-		pfree(list->candidates);
-		pfree(list->scratch);
-	}
-	list->wanted = wanted;
-	list->candidates =
-		MemoryContextAllocHuge(CurrentMemoryContext, 2 * wanted * sizeof(uint64));
-	list->scratch =
-		MemoryContextAllocHuge(CurrentMemoryContext, 2 * wanted * sizeof(uint64));
+	LshTids tids;
+
+	lsh_tids_begin(&tids);
+	lsh_search(nearest->searcher, NULL, LSH_SEARCH_ALL, &tids.sink);
+	sort_rest(nearest, &tids, 1);
 }
 
 static void
 run_next_stage(LshNearest *nearest)
 {
-	Shortlist *list = &nearest->shortlist;
-	size_t wanted = next_stage_size(nearest);
-	LshSearchMode mode = nearest->stage++ == 0 ? LSH_SEARCH_BUCKETS : LSH_SEARCH_CODES;
+	LshShortlist *list = &nearest->shortlist;
+	int stage = nearest->stage++;
+	size_t most = (size_t) work_mem * 1024 / 2 / LSH_SHORTLIST_ROW_MEMORY;
 	double reach;
 
-	if (wanted == 0)
-	{
-		LshTids tids;
-
-		lsh_tids_begin(&tids);
-		lsh_search(nearest->searcher, NULL, LSH_SEARCH_ALL, &tids.sink);
-		sort_rest(nearest, &tids, 1);
-		return;
-	}
-	resize_shortlist(list, wanted);
-	clear_shortlist(&list->sink);
-	reach = lsh_search(nearest->searcher, nearest->query, mode, &list->sink);
-	prune_shortlist(list);
-	if (list->overflowed)
-		reach = fmin(reach, nearest->family->bound(
-								nearest->query,
-								candidate_score(list->candidates[list->count - 1])));
+	lsh_shortlist_begin(
+		list, Min(stage < 2 ? FIRST_PASS_ROWS : list->wanted * PASS_GROWTH, most),
+		stage >= 2);
+	reach = lsh_search(nearest->searcher, nearest->query,
+	                   stage == 0 ? LSH_SEARCH_BUCKETS : LSH_SEARCH_CODES, &list->sink);
+	if (lsh_shortlist_finish(list))
+		reach = fmin(
+			reach, nearest->family->bound(nearest->query,
+		                                  lsh_shortlist_score(list, list->count - 1)));
 	nearest->frontier = fmax(nearest->frontier, reach);
+}
+
+/* Forgets the farther half of the rows that wait. */
+static void
+lower_ceiling(LshNearest *nearest)
+{
+	pairingheap *all = nearest->ready;
+
+	nearest->ready = pairingheap_allocate(compare_ready, NULL);
+	nearest->ready_count /= 2;
+	for (size_t i = 0; i < nearest->ready_count; i++)
+		pairingheap_add(nearest->ready, pairingheap_remove_first(all));
+	nearest->ceiling = ((const Ready *) pairingheap_first(all))->distance;
+	while (!pairingheap_is_empty(all))
+	{
+		Ready *row = (Ready *) pairingheap_remove_first(all);
+
+		known_delete(nearest->known, row->tid);
+		pfree(row);
+	}
+	pairingheap_free(all);
 }
 
 /* A row without a proper distance, or too late for its place, is left for the sort. */
 static void
-fetch_candidate(LshNearest *nearest, uint64 tid)
+fetch_candidate(LshNearest *nearest, ItemPointerData tid)
 {
-	bool found;
-	Known *row = known_insert(nearest->shortlist.known, tid, &found);
 	Datum distance;
 	bool is_null;
-	Ready *ready;
+	bool found;
+	Ready *row;
 
-	if (found)
-		return;
-	row->settled = !lsh_fetch_row(nearest->fetcher, lsh_tid_unpack(tid));
-	if (row->settled)
+	if (known_lookup(nearest->known, lsh_tid_pack(&tid)) ||
+	    !lsh_fetch_row(nearest->fetcher, tid))
 		return;
 	lsh_fetch_distances(nearest->fetcher, &distance, &is_null);
-	if (is_null || !(DatumGetFloat8(distance) >= nearest->last_distance))
+	if (is_null || !(DatumGetFloat8(distance) >= nearest->last_distance &&
+	                 DatumGetFloat8(distance) < nearest->ceiling))
 		return;
-	ready = palloc(sizeof(Ready));
-	ready->distance = DatumGetFloat8(distance);
-	ready->tid = tid;
-	pairingheap_add(nearest->ready, &ready->node);
+
+	row = palloc(sizeof(Ready));
+	row->distance = DatumGetFloat8(distance);
+	row->tid = lsh_tid_pack(&tid);
+	known_insert(nearest->known, row->tid, &found)->returned = false;
+	pairingheap_add(nearest->ready, &row->node);
+	if (++nearest->ready_count > nearest->room)
+		lower_ceiling(nearest);
 }
 
 /* Whether the nearest of the fetched rows precedes all that are not fetched. */
 static bool
 first_is_due(LshNearest *nearest)
 {
-	const Shortlist *list = &nearest->shortlist;
+	const LshShortlist *list = &nearest->shortlist;
 	double distance;
 
-	if (pairingheap_is_empty(nearest->ready))
+	if (nearest->ready_count == 0)
 		return false;
 	distance = ((const Ready *) pairingheap_first(nearest->ready))->distance;
 	return distance <= nearest->frontier &&
 	       (list->next == list->count ||
-	        distance <=
-	            nearest->family->bound(nearest->query,
-	                                   candidate_score(list->candidates[list->next])));
+	        distance <= nearest->family->bound(nearest->query,
+	                                           lsh_shortlist_score(list, list->next)));
+}
+
+static ItemPointerData
+take_first(LshNearest *nearest)
+{
+	Ready *first = (Ready *) pairingheap_remove_first(nearest->ready);
+	ItemPointerData tid = lsh_tid_unpack(first->tid);
+
+	known_lookup(nearest->known, first->tid)->returned = true;
+	nearest->ready_count--;
+	nearest->last_distance = first->distance;
+	pfree(first);
+	return tid;
+}
+
+/* Whether the memory for stages is used up. */
+static bool
+is_exhausted(const LshNearest *nearest)
+{
+	return nearest->known->members - nearest->ready_count > nearest->room ||
+	       (nearest->ready_count == 0 && !isinf(nearest->ceiling));
 }
 
 bool
 lsh_nearest_next(LshNearest *nearest, ItemPointer tid)
 {
-	Shortlist *list = &nearest->shortlist;
+	LshShortlist *list = &nearest->shortlist;
 	TupleTableSlot *slot;
 	bool is_null;
 
 	while (!nearest->rest)
 	{
-		if (first_is_due(nearest))
-		{
-			Ready *first = (Ready *) pairingheap_remove_first(nearest->ready);
+		bool exhausted = is_exhausted(nearest);
 
-			known_lookup(list->known, first->tid)->settled = true;
-			nearest->last_distance = first->distance;
-			*tid = lsh_tid_unpack(first->tid);
-			pfree(first);
+		if (!exhausted && first_is_due(nearest))
+		{
+			*tid = take_first(nearest);
 			return true;
 		}
-		if (list->next < list->count)
-			fetch_candidate(nearest, list->candidates[list->next++] & TID_MASK);
-		else
+		if (!exhausted && list->next < list->count)
+			fetch_candidate(nearest, lsh_shortlist_take(list));
+		else if (!exhausted && !isinf(nearest->frontier) &&
+		         nearest->stage <= MAX_PASSES)
 			run_next_stage(nearest);
+		else
+			run_last_stage(nearest);
 	}
 
 	slot = nearest->rest_slot;

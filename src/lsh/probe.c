@@ -24,6 +24,10 @@
 /* The codes of so many rows are compared in the time that one posting takes. */
 #define ROWS_PER_POSTING 4
 
+/* The page of a key is prefetched this many keys before its turn. */
+#define LOOKAHEAD 8
+#define NO_PAGE PG_UINT32_MAX
+
 /* A locked page, kept while the keys, which ascend, stay on it. */
 typedef struct HeldPage
 {
@@ -104,22 +108,30 @@ first_at_least(const uint32 *keys, uint32 count, uint32 key)
 	return first;
 }
 
-/* Where a bucket starts, if it can be anywhere; false also if the segment is gone. */
-static bool
-find_page(Probe *probe, uint32 key, uint32 *page)
+/* The page on which a bucket starts, if it can be anywhere. */
+static uint32
+find_page(Probe *probe, uint32 key)
 {
 	const LshSegment *segment = probe->segment;
 	uint32 fence_page;
+	uint32 fence;
+	uint32 low;
 
 	if (segment->fence_pages == 0 ||
 	    key > segment->last_fences[segment->fence_pages - 1])
-		return false;
+		return NO_PAGE;
 	fence_page = first_at_least(segment->last_fences, segment->fence_pages, key);
 	if (!hold_fences(probe, fence_page))
-		return false;
-	*page = fence_page * LSH_FENCES_PER_PAGE +
-	        first_at_least(probe->fences, probe->fence_count, key);
-	return true;
+		return NO_PAGE;
+	fence = first_at_least(probe->fences, probe->fence_count, key);
+
+	/* Keys are hashes, so a key's place between the fences is about its place on the
+	 * page. */
+	low = fence > 0 ? probe->fences[fence - 1] : 0;
+	lsh_segment_prefetch_postings(segment, fence_page * LSH_FENCES_PER_PAGE + fence,
+	                              (float) (key - low) /
+	                                  ((float) (probe->fences[fence] - low) + 1));
+	return fence_page * LSH_FENCES_PER_PAGE + fence;
 }
 
 static PostingRange
@@ -157,12 +169,11 @@ take_rows(Probe *probe, PostingRange range)
  * many the buckets read and to come exceed may_miss without this one.
  */
 static bool
-read_bucket(Probe *probe, uint32 key, int spare)
+read_bucket(Probe *probe, uint32 page, uint32 key, int spare)
 {
 	PostingRange range;
-	uint32 page;
 
-	if (!find_page(probe, key, &page))
+	if (page == NO_PAGE)
 		return true;
 	range = find_range(probe, page, key);
 	if (range.end - range.start > CROWDED_BUCKET && spare >= WANTED_HITS)
@@ -206,25 +217,42 @@ keep_frequent(Probe *probe, size_t hits)
 	pfree(scratch);
 }
 
+/* Returns how many buckets it has read. */
+static int
+read_buckets(Probe *probe, const LshPlan *plan)
+{
+	uint32 pages[LOOKAHEAD] = {0};
+	int located = 0;
+	int read = 0;
+
+	for (int next = 0; next < plan->key_count && probe->result == LSH_PROBE_DONE;
+	     next++)
+	{
+		int missing = plan->may_miss + (probe->count > 0 ? WANTED_HITS : 1) - read;
+
+		if (missing <= 0)
+			break;
+		for (; located < Min(next + Min(missing, LOOKAHEAD), plan->key_count);
+		     located++)
+			pages[located % LOOKAHEAD] = find_page(probe, plan->keys[located]);
+		read += read_bucket(probe, pages[next % LOOKAHEAD], plan->keys[next],
+		                    read + (plan->key_count - next - 1) - plan->may_miss);
+	}
+	release(&probe->held_fences);
+	release(&probe->held_postings);
+	return read;
+}
+
 LshProbeResult
 lsh_probe(const LshSegment *segment, const LshPlan *plan, uint64 **rows, size_t *count)
 {
 	Probe probe = {.segment = segment, .result = LSH_PROBE_DONE, .capacity = 128};
-	int read = 0;
+	int read;
 
 	probe.rows = palloc(probe.capacity * sizeof(uint64));
 	probe.limit = Min(segment->header->rows / ROWS_PER_POSTING + probe.capacity,
 	                  (size_t) work_mem * 1024 / 2 / (2 * sizeof(uint64)));
-	for (int i = 0; i < plan->key_count && probe.result == LSH_PROBE_DONE; i++)
-	{
-		if (read >= plan->may_miss + (probe.count > 0 ? WANTED_HITS : 1))
-			break;
-		read += read_bucket(&probe, plan->keys[i],
-		                    read + (plan->key_count - i - 1) - plan->may_miss);
-	}
-	release(&probe.held_fences);
-	release(&probe.held_postings);
-
+	read = read_buckets(&probe, plan);
 	if (probe.result != LSH_PROBE_DONE)
 	{
 		pfree(probe.rows);

@@ -19,6 +19,10 @@
 /* The codes of a segment with so few pages of rows are quicker than its buckets. */
 #define SMALL_SEGMENT_PAGES 4
 
+/* How far prefetching runs ahead. */
+#define PAGES_AHEAD 2
+#define CANDIDATES_AHEAD 8
+
 struct LshSearcher
 {
 	LshIndex *index;
@@ -72,7 +76,7 @@ prepare(LshSearcher *searcher, const LshTuning *tuning)
 		searcher->has_plan = true;
 		searcher->reach = Min(searcher->reach, plan->reach);
 	}
-	return plan->cutoff >= 0 && searcher->sink->cutoff >= 0;
+	return plan->cutoff >= 0;
 }
 
 /* Notes the hits among "count" rows of a page, from "first" on. */
@@ -147,14 +151,16 @@ search_buffer_page(LshSearcher *searcher, LshBufferRef *page)
 static bool
 pass_over_codes(LshSearcher *searcher, const LshSegment *segment)
 {
-	for (uint32 page = 0; page < segment->row_pages && searcher->sink->cutoff >= 0;
-	     page++)
+	for (uint32 page = 0; page < segment->row_pages; page++)
 	{
 		LshRows rows;
-		Buffer buffer = lsh_segment_lock_rows(segment, page, BUFFER_LOCK_SHARE, &rows);
+		Buffer buffer = lsh_segment_lock_rows(segment, page, &rows);
 
 		if (!BufferIsValid(buffer))
 			return false;
+		if (page + PAGES_AHEAD < segment->row_pages)
+			lsh_segment_prefetch_rows(segment, page + PAGES_AHEAD,
+			                          segment->rows_per_page * 2 / 3);
 		match_rows(searcher, &rows, 0, rows.count);
 		finish_page(searcher, buffer);
 	}
@@ -165,13 +171,18 @@ static bool
 match_candidates(LshSearcher *searcher, const LshSegment *segment,
                  const uint64 *numbers, size_t count)
 {
-	for (size_t i = 0; i < count && searcher->sink->cutoff >= 0;)
+	for (size_t i = 0, ahead = 0; i < count;)
 	{
 		uint32 page = (uint32) numbers[i] / segment->rows_per_page;
 		uint64 first = (uint64) page * segment->rows_per_page;
 		LshRows rows;
-		Buffer buffer = lsh_segment_lock_rows(segment, page, BUFFER_LOCK_SHARE, &rows);
+		Buffer buffer;
 
+		for (ahead = Max(ahead, i); ahead < Min(i + CANDIDATES_AHEAD, count); ahead++)
+			lsh_segment_prefetch_rows(segment,
+			                          (uint32) numbers[ahead] / segment->rows_per_page,
+			                          (uint32) numbers[ahead] % segment->rows_per_page);
+		buffer = lsh_segment_lock_rows(segment, page, &rows);
 		if (!BufferIsValid(buffer))
 			return false;
 		do

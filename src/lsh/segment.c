@@ -4,14 +4,15 @@
  */
 #include "postgres.h"
 
+#include "lsh/recent.h"
 #include "lsh/segment.h"
 
 /* A page with another stamp is damage only if its segment is still listed. */
 static Buffer
 lock_stamped(LshIndex *index, uint64 id, BlockNumber block, uint32 position,
-             LshPageKind kind, int mode)
+             LshPageKind kind)
 {
-	Buffer buffer = lsh_page_lock(index, block, mode);
+	Buffer buffer = lsh_page_lock(index, block, BUFFER_LOCK_SHARE);
 	Page page = BufferGetPage(buffer);
 	LshMeta *meta;
 
@@ -67,8 +68,8 @@ header_is_sound(const LshSegment *segment, const LshSegmentRef *reference, size_
 LshSegment *
 lsh_segment_open(LshIndex *index, const LshSegmentRef *reference)
 {
-	Buffer buffer = lock_stamped(index, reference->id, reference->header, 0,
-	                             LSH_PAGE_HEADER, BUFFER_LOCK_SHARE);
+	Buffer buffer =
+		lock_stamped(index, reference->id, reference->header, 0, LSH_PAGE_HEADER);
 	LshSegment *segment;
 	LshSegmentHeader *header;
 	size_t size;
@@ -107,11 +108,27 @@ lsh_segment_block(const LshSegmentHeader *header, uint32 position)
 }
 
 static Buffer
-lock_page(const LshSegment *segment, uint32 position, LshPageKind kind, int mode)
+lock_page(const LshSegment *segment, uint32 position, LshPageKind kind)
 {
 	return lock_stamped(segment->index, segment->id,
-	                    lsh_segment_block(segment->header, position), position, kind,
-	                    mode);
+	                    lsh_segment_block(segment->header, position), position, kind);
+}
+
+void
+lsh_segment_prefetch_rows(const LshSegment *segment, uint32 page, uint32 row)
+{
+	lsh_recent_prefetch(
+		segment->index->relation, lsh_segment_block(segment->header, 1 + page),
+		row * lsh_row_size(&segment->header->tuning) + LSH_CONTENT_OFFSET);
+}
+
+void
+lsh_segment_prefetch_postings(const LshSegment *segment, uint32 page, float share)
+{
+	lsh_recent_prefetch(
+		segment->index->relation,
+		lsh_segment_block(segment->header, 1 + segment->row_pages + page),
+		(size_t) (share * BLCKSZ));
 }
 
 static void
@@ -122,10 +139,10 @@ report_page(const LshSegment *segment, Buffer buffer, const char *kind)
 }
 
 Buffer
-lsh_segment_lock_rows(const LshSegment *segment, uint32 page, int mode, LshRows *rows)
+lsh_segment_lock_rows(const LshSegment *segment, uint32 page, LshRows *rows)
 {
 	const LshSegmentHeader *header = segment->header;
-	Buffer buffer = lock_page(segment, 1 + page, LSH_PAGE_ROWS, mode);
+	Buffer buffer = lock_page(segment, 1 + page, LSH_PAGE_ROWS);
 
 	if (!BufferIsValid(buffer))
 		return InvalidBuffer;
@@ -143,8 +160,8 @@ Buffer
 lsh_segment_lock_postings(const LshSegment *segment, uint32 page,
                           const PostingBlock **block)
 {
-	Buffer buffer = lock_page(segment, 1 + segment->row_pages + page, LSH_PAGE_POSTINGS,
-	                          BUFFER_LOCK_SHARE);
+	Buffer buffer =
+		lock_page(segment, 1 + segment->row_pages + page, LSH_PAGE_POSTINGS);
 
 	if (!BufferIsValid(buffer))
 		return InvalidBuffer;
@@ -160,7 +177,7 @@ lsh_segment_lock_fences(const LshSegment *segment, uint32 page, const uint32 **f
 {
 	uint32 posting_pages = segment->header->posting_pages;
 	Buffer buffer = lock_page(segment, 1 + segment->row_pages + posting_pages + page,
-	                          LSH_PAGE_FENCES, BUFFER_LOCK_SHARE);
+	                          LSH_PAGE_FENCES);
 
 	if (!BufferIsValid(buffer))
 		return InvalidBuffer;

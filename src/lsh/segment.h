@@ -29,8 +29,15 @@ extern LshSegment *lsh_segment_open(LshIndex *index, const LshSegmentRef *refere
 /* The block of a page, given the extents so far. */
 extern BlockNumber lsh_segment_block(const LshSegmentHeader *header, uint32 position);
 
-/* Each locks a page, counted from the first of its kind, and gives its content. */
-extern Buffer lsh_segment_lock_rows(const LshSegment *segment, uint32 page, int mode,
+/* For a page that will soon be read at this row, or at this share of its length. */
+extern void lsh_segment_prefetch_rows(const LshSegment *segment, uint32 page,
+                                      uint32 row);
+extern void lsh_segment_prefetch_postings(const LshSegment *segment, uint32 page,
+                                          float share);
+
+/* Each share-locks a page, counted from the first of its kind, and gives its content.
+ */
+extern Buffer lsh_segment_lock_rows(const LshSegment *segment, uint32 page,
                                     LshRows *rows);
 extern Buffer lsh_segment_lock_postings(const LshSegment *segment, uint32 page,
                                         const PostingBlock **block);

@@ -85,9 +85,7 @@ sweep_segment(Sweep *sweep, const LshMeta *meta, uint32 position, LshPause pause
 
 	for (uint32 page = 0; page < segment->row_pages; page++)
 	{
-		dead += sweep_page(
-			sweep, lsh_segment_lock_rows(segment, page, BUFFER_LOCK_SHARE, &rows),
-			&rows);
+		dead += sweep_page(sweep, lsh_segment_lock_rows(segment, page, &rows), &rows);
 		lsh_pause(pause);
 	}
 	if (dead != meta->segments[position].dead)

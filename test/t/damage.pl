@@ -7,7 +7,8 @@ use Sketches qw(start_node error_of signature_of);
 use Test::More;
 
 my $PAGE    = 8192;
-my $CONTENT = 24;
+my $STAMP   = 24;
+my $CONTENT = 40;
 my @KINDS   = (undef, 'metapage', 'buffer', 'header', 'rows', 'postings', 'fences');
 my $ADVICE  = qr/XX002: index "docs_lsh" is damaged.*REINDEX/s;
 
@@ -26,7 +27,7 @@ my $sound = slurp_file($path);
 
 # The first block of each kind.
 my %block;
-$block{ $KINDS[ unpack 'S', substr $sound, ($_ + 1) * $PAGE - 4, 2 ] // 'free' } //= $_ for 0 .. length($sound) / $PAGE - 1;
+$block{ $KINDS[ unpack 'L', substr $sound, $_ * $PAGE + $STAMP + 12, 4 ] // 'free' } //= $_ for 0 .. length($sound) / $PAGE - 1;
 
 sub restart_with {
 	my ($content) = @_;
@@ -61,7 +62,7 @@ restart_with($sound);
 is(check_error() . scan_error(), '', 'the sound index passes');
 
 for my $kind (grep { defined } @KINDS) {
-	restart_flipped($kind, $PAGE - 16, "\x40");
+	restart_flipped($kind, $STAMP, "\x40");
 	like(check_error(), $ADVICE, "$kind with a wrong stamp: lsh_check fails");
 	like(scan_error(),  $ADVICE, "$kind with a wrong stamp: a scan fails");
 }

@@ -1,0 +1,73 @@
+/*
+ * recent.c
+ *	  Remembers in which shared buffer this backend last found a block.
+ */
+#include "postgres.h"
+
+#include "pgstat.h"
+#include "storage/buf_internals.h"
+#include "utils/rel.h"
+
+#include "common/compat.h"
+#include "lsh/recent.h"
+
+/* Enough for 1 GB of index.  Only the part that is used takes memory. */
+#define HINTS (1 << 17)
+
+#define LINE_SIZE ((size_t) 64)
+#define FIRST_LINES 4
+#define LINES_AROUND 5
+
+static Buffer hints[HINTS];
+
+static inline Buffer *
+hint_for(Relation relation, BlockNumber block)
+{
+	return &hints[(RelationGetRelid(relation) * 40503 + block) % HINTS];
+}
+
+/* ReadRecentBuffer does not count as a use, which matters unless the count is full. */
+static inline bool
+is_hot(Buffer buffer)
+{
+	uint32 state = pg_atomic_read_u32(&GetBufferDescriptor(buffer - 1)->state);
+
+	return BUF_STATE_GET_USAGECOUNT(state) == BM_MAX_USAGE_COUNT;
+}
+
+Buffer
+lsh_recent_read(Relation relation, BlockNumber block)
+{
+	Buffer *hint = hint_for(relation, block);
+
+	if (RelationUsesLocalBuffers(relation))
+		return ReadBuffer(relation, block);
+	if (*hint != InvalidBuffer && is_hot(*hint) &&
+	    ReadRecentBuffer(compat_relation_file(relation), MAIN_FORKNUM, block, *hint))
+	{
+		pgstat_count_buffer_read(relation);
+		pgstat_count_buffer_hit(relation);
+	}
+	else
+		*hint = ReadBuffer(relation, block);
+	return *hint;
+}
+
+void
+lsh_recent_prefetch(Relation relation, BlockNumber block, size_t offset)
+{
+	Buffer hint = *hint_for(relation, block);
+	const char *page;
+
+	if (hint == InvalidBuffer)
+		return;
+	page = BufferGetPage(hint);
+	offset = Min(Max(offset, LINES_AROUND / 2 * LINE_SIZE),
+	             BLCKSZ - LINES_AROUND * LINE_SIZE) -
+	         LINES_AROUND / 2 * LINE_SIZE;
+	__builtin_prefetch(GetBufferDescriptor(hint - 1), 1);
+	for (size_t line = 0; line < FIRST_LINES; line++)
+		__builtin_prefetch(page + line * LINE_SIZE);
+	for (size_t line = 0; line < LINES_AROUND; line++)
+		__builtin_prefetch(page + offset + line * LINE_SIZE);
+}

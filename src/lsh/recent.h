@@ -1,0 +1,20 @@
+/*
+ * recent.h
+ *	  Remembers in which shared buffer this backend last found a block.
+ *
+ * A lookup reads a few bytes from each of some thirty pages, so its time goes
+ * to cache misses, a third of them in the buffer manager's hash table.  A hint
+ * spares those, and lets the others overlap.  A wrong hint costs only time.
+ */
+#ifndef SKETCHES_LSH_RECENT_H
+#define SKETCHES_LSH_RECENT_H
+
+#include "storage/bufmgr.h"
+
+/* Does what ReadBuffer does. */
+extern Buffer lsh_recent_read(Relation relation, BlockNumber block);
+
+/* Asks the processor for a page's first bytes, and for those around an offset. */
+extern void lsh_recent_prefetch(Relation relation, BlockNumber block, size_t offset);
+
+#endif
