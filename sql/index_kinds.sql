@@ -77,6 +77,31 @@ SELECT lsh_check('late_sig_idx');
 REINDEX TABLE late;
 SELECT rows, lsh_check(name) FROM lsh_info('late_sig_idx');
 
+-- Rows that have just been replaced do not decide the shape.
+BEGIN;
+DROP INDEX late_sig_idx;
+UPDATE late SET sig = minhash_sig(id::text, 16) WHERE sig IS NOT NULL;
+CREATE INDEX ON late USING lsh (sig);
+SELECT parameters -> 'hashes' AS hashes, lsh_check(name) FROM lsh_info('late_sig_idx');
+COMMIT;
+
+-- A segment of NULLs may have more rows than one of signatures can.
+CREATE TEMP TABLE backfilled AS SELECT id, NULL::minhash AS sig FROM generate_series(1, 1450000) id;
+CREATE INDEX ON backfilled USING lsh (sig) WITH (bands = 1024);
+INSERT INTO backfilled VALUES (0, minhash_sig('text', 1024));
+DELETE FROM backfilled WHERE id % 4 = 1;
+VACUUM backfilled;
+SELECT rows, dead_rows FROM lsh_info('backfilled_sig_idx');
+
+-- An index on arrays survives changes to the type of their elements.
+CREATE TYPE pg_temp.mood AS ENUM ('sad');
+CREATE TYPE pg_temp.entry AS (mood pg_temp.mood);
+CREATE TEMP TABLE diary AS SELECT '{(sad)}'::pg_temp.entry[] AS entries;
+CREATE INDEX ON diary USING lsh (entries);
+ALTER TYPE pg_temp.mood RENAME VALUE 'sad' TO 'blue';
+ALTER TYPE pg_temp.entry ADD ATTRIBUTE note text;
+SELECT same_rows($$SELECT * FROM diary WHERE entries % '{"(blue,)"}'$$);
+
 -- A build in little memory spills its sort.
 CREATE TABLE spilled AS SELECT id, sig FROM sets;
 SET maintenance_work_mem = '1MB';
@@ -91,9 +116,10 @@ CREATE ROLE regress_reader;
 SET ROLE regress_reader;
 SELECT lsh_check('spilled_sig_idx');
 RESET ROLE;
-GRANT SELECT ON spilled TO regress_reader;
+GRANT SELECT ON spilled, docs TO regress_reader;
 SET ROLE regress_reader;
 SELECT lsh_check('spilled_sig_idx');
+SELECT lsh_check('expression');
 RESET ROLE;
 ALTER TABLE spilled ENABLE ROW LEVEL SECURITY;
 SET ROLE regress_reader;

@@ -21,8 +21,17 @@
 
 #if PG_VERSION_NUM >= 170000
 #define compat_restrict_search_path() RestrictSearchPath()
+#define compat_estimate_array_length(root, array) estimate_array_length(root, array)
+#define compat_check_snapshot_age(scan) ((void) 0)
 #else
 #define compat_restrict_search_path() ((void) 0)
+#define compat_estimate_array_length(root, array) estimate_array_length(array)
+
+/* With old_snapshot_threshold, VACUUM may have removed rows that a scan should see. */
+#define compat_check_snapshot_age(scan)                                                \
+	(old_snapshot_threshold >= 0 && !XLogRecPtrIsInvalid((scan)->xs_snapshot->lsn)     \
+	     ? TestForOldSnapshot_impl((scan)->xs_snapshot, (scan)->indexRelation)         \
+	     : (void) 0)
 #endif
 
 #if PG_VERSION_NUM >= 180000

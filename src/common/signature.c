@@ -4,7 +4,7 @@
  */
 #include "postgres.h"
 
-#include "common/arguments.h"
+#include "common/call.h"
 #include "common/signature.h"
 
 const EnvelopeType signature_type = {

@@ -8,7 +8,7 @@
 #include "mb/pg_wchar.h"
 #include "utils/builtins.h"
 
-#include "common/arguments.h"
+#include "common/call.h"
 #include "common/compat.h"
 #include "common/text.h"
 #include "core/normalize.h"

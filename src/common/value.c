@@ -200,8 +200,8 @@ check_collation(Oid collation)
 			errhint("Bring them to one form, as with lower, and add COLLATE \"C\"."));
 }
 
-ValueCodec *
-value_codec_create(Oid type, Oid collation, MemoryContext context)
+static ValueCodec *
+create_codec(Oid type, Oid collation, MemoryContext context, bool is_local)
 {
 	ValueCodec *codec = MemoryContextAllocZero(context, sizeof(ValueCodec));
 
@@ -212,7 +212,10 @@ value_codec_create(Oid type, Oid collation, MemoryContext context)
 	codec->context = context;
 	get_typlenbyvalalign(type, &codec->length, &codec->by_value, &codec->alignment);
 
-	codec->encode = plain_encoder(codec->base_type);
+	codec->is_local = is_local;
+	codec->encode = is_local && type_is_enum(codec->base_type)
+	                    ? integer_bytes
+	                    : plain_encoder(codec->base_type);
 	if (!codec->encode)
 		codec->encode = value_nested_encoder(codec, collation);
 	if (!codec->encode)
@@ -225,6 +228,24 @@ value_codec_create(Oid type, Oid collation, MemoryContext context)
 		codec->encode = sent_bytes;
 	}
 	return codec;
+}
+
+ValueCodec *
+value_codec_create(Oid type, Oid collation, MemoryContext context)
+{
+	return create_codec(type, collation, context, false);
+}
+
+ValueCodec *
+value_codec_create_local(Oid type, Oid collation, MemoryContext context)
+{
+	return create_codec(type, collation, context, true);
+}
+
+ValueCodec *
+value_codec_create_member(const ValueCodec *parent, Oid type, Oid collation)
+{
+	return create_codec(type, collation, parent->context, parent->is_local);
 }
 
 ValueCodec *

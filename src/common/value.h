@@ -35,6 +35,7 @@ struct ValueCodec
 	bool by_value;
 	char alignment;
 	MemoryContext context;
+	bool is_local;
 
 	FmgrInfo send;      /* of a type that has no encoder of its own */
 	ValueCodec *member; /* of an array, a range or a multirange */
@@ -43,6 +44,11 @@ struct ValueCodec
 
 /* An error if equal values of this type and collation could differ in their bytes. */
 extern ValueCodec *value_codec_create(Oid type, Oid collation, MemoryContext context);
+
+/* For bytes that stay in this database: an enum is its OID, which a rename leaves
+ * alone. */
+extern ValueCodec *value_codec_create_local(Oid type, Oid collation,
+                                            MemoryContext context);
 
 /* The same, kept in fn_extra for the next call. */
 extern ValueCodec *value_codec_of_call(FunctionCallInfo fcinfo, Oid type);
@@ -66,6 +72,8 @@ value_key(ValueCodec *codec, Datum value)
 extern ValueEncoder value_nested_encoder(ValueCodec *codec, Oid collation);
 
 /* Shared by the two files. */
+extern ValueCodec *value_codec_create_member(const ValueCodec *parent, Oid type,
+                                             Oid collation);
 extern Bytes value_numeric_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch);
 
 #endif

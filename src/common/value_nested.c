@@ -86,8 +86,8 @@ field_codec(ValueCodec *codec, Form_pg_attribute field)
 			return lfirst(cell);
 	previous = MemoryContextSwitchTo(codec->context);
 	codec->fields =
-		lappend(codec->fields, value_codec_create(field->atttypid, field->attcollation,
-	                                              codec->context));
+		lappend(codec->fields,
+	            value_codec_create_member(codec, field->atttypid, field->attcollation));
 	MemoryContextSwitchTo(previous);
 	return llast(codec->fields);
 }
@@ -103,9 +103,13 @@ record_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch)
 	Datum *values = palloc(shape->natts * sizeof(Datum));
 	bool *nulls = palloc(shape->natts * sizeof(bool));
 	StringInfo buffer = makeStringInfo();
+	int count = shape->natts;
 
+	/* So that adding a field to the type changes no value's bytes. */
 	heap_deform_tuple(&tuple, shape, values, nulls);
-	for (int i = 0; i < shape->natts; i++)
+	while (count > 0 && nulls[count - 1])
+		count--;
+	for (int i = 0; i < count; i++)
 		if (!TupleDescAttr(shape, i)->attisdropped)
 			put_member(buffer, field_codec(codec, TupleDescAttr(shape, i)), values[i],
 			           nulls[i]);
@@ -248,19 +252,19 @@ value_nested_encoder(ValueCodec *codec, Oid collation)
 	if (type_is_array(type))
 	{
 		codec->member =
-			value_codec_create(get_element_type(type), collation, codec->context);
+			value_codec_create_member(codec, get_element_type(type), collation);
 		return array_bytes;
 	}
 	if (type_is_range(type))
 	{
-		codec->member = value_codec_create(get_range_subtype(type),
-		                                   get_range_collation(type), codec->context);
+		codec->member = value_codec_create_member(codec, get_range_subtype(type),
+		                                          get_range_collation(type));
 		return range_bytes;
 	}
 	if (type_is_multirange(type))
 	{
 		codec->member =
-			value_codec_create(get_multirange_range(type), InvalidOid, codec->context);
+			value_codec_create_member(codec, get_multirange_range(type), InvalidOid);
 		return multirange_bytes;
 	}
 	return NULL;

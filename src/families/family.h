@@ -105,6 +105,9 @@ typedef struct LshFamily
 	/* Completes a tuning that has no tables yet. */
 	void (*adopt)(LshTuning *tuning, Datum value);
 
+	/* Whether "encode" takes this value; NULL if it takes all. */
+	bool (*accepts)(const LshTuning *tuning, Datum value);
+
 	/* Whether a stored tuning is one that the other functions can work with. */
 	bool (*is_valid)(const LshTuning *tuning);
 

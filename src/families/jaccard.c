@@ -17,7 +17,7 @@
 
 #include "utils/float.h"
 
-#include "common/arguments.h"
+#include "common/call.h"
 #include "common/set.h"
 #include "common/settings.h"
 #include "common/signature.h"
@@ -153,6 +153,15 @@ adopt_signature(LshTuning *tuning, Datum value)
 }
 
 static bool
+accepts_signature(const LshTuning *tuning, Datum value)
+{
+	Banding banding = banding_of(tuning);
+
+	return signature_has_shape(signature_from_datum(value), banding.hashes,
+	                           banding.seed);
+}
+
+static bool
 is_valid_for_arrays(const LshTuning *tuning)
 {
 	Banding banding = banding_of(tuning);
@@ -206,8 +215,8 @@ slots_of(LshColumn *column, const Banding *banding, Datum value, const char *hin
 	}
 	array = DatumGetArrayTypeP(value);
 	if (!column->cache || ((ValueCodec *) column->cache)->type != ARR_ELEMTYPE(array))
-		column->cache =
-			value_codec_create(ARR_ELEMTYPE(array), column->collation, column->context);
+		column->cache = value_codec_create_local(ARR_ELEMTYPE(array), column->collation,
+		                                         column->context);
 	slots = palloc(banding->hashes * sizeof(uint32));
 	set_array_signature(column->cache, array, slots, banding->hashes, banding->seed);
 	return slots;
@@ -409,6 +418,7 @@ static const LshFamily signature_family = {
 	.options = BANDING_OPTIONS,
 	.configure = configure_signatures,
 	.adopt = adopt_signature,
+	.accepts = accepts_signature,
 	.is_valid = is_valid_for_signatures,
 	.describe = describe,
 	.encode = encode,

@@ -55,6 +55,38 @@ finish_segment(Build *build)
 }
 
 static void
+adopt_live_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls,
+               bool alive, void *argument)
+{
+	Build *build = argument;
+
+	if (alive && !nulls[0] && build->tuning.tables == 0)
+		lsh_meta_adopt(&build->index, &build->tuning, values[0]);
+}
+
+/* A table whose values have just been replaced still starts with the old ones. */
+static void
+adopt_first_live_row(Build *build, Relation heap, IndexInfo *info)
+{
+	BlockNumber blocks = RelationGetNumberOfBlocks(heap);
+
+	for (uint64 start = 0; start < blocks && build->tuning.tables == 0;
+	     start = 2 * start + 1)
+		table_index_build_range_scan(
+			heap, build->index.relation, info, false, false, false, (BlockNumber) start,
+			(BlockNumber) Min(start + 1, blocks - start), adopt_live_row, build, NULL);
+}
+
+/* No query can compare such a row with those that the index is for. */
+static bool
+is_outdated(const Build *build, Datum value, bool alive)
+{
+	const LshFamily *family = build->index.family;
+
+	return !alive && family->accepts && !family->accepts(&build->tuning, value);
+}
+
+static void
 add_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls, bool alive,
         void *argument)
 {
@@ -64,8 +96,8 @@ add_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls, bool ali
 
 	if (adopts)
 		lsh_meta_adopt(&build->index, &build->tuning, values[0]);
-	lsh_encode_entry(&build->index, &build->tuning, tid, values[0], nulls[0],
-	                 build->entry);
+	lsh_encode_entry(&build->index, &build->tuning, tid, values[0],
+	                 nulls[0] || is_outdated(build, values[0], alive), build->entry);
 	MemoryContextSwitchTo(build->maintenance->space.context);
 	MemoryContextReset(build->row_context);
 
@@ -108,6 +140,7 @@ lsh_build(Relation heap, Relation relation, IndexInfo *info)
 	lsh_index_open(&build->index, relation);
 	build->tuning = lsh_options_configure(&build->index, estimate_rows(heap));
 	lsh_index_create(&build->index, MAIN_FORKNUM, &build->tuning);
+	adopt_first_live_row(build, heap, info);
 
 	build->maintenance = lsh_maintenance_begin(&build->index, true);
 	build->row_context =

@@ -9,6 +9,7 @@
  */
 #include "postgres.h"
 
+#include "access/htup_details.h"
 #include "access/tableam.h"
 #include "access/xact.h"
 #include "access/xlog.h"
@@ -17,6 +18,7 @@
 #include "catalog/pg_type.h"
 #include "executor/tuptable.h"
 #include "miscadmin.h"
+#include "utils/acl.h"
 #include "utils/guc.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
@@ -51,14 +53,13 @@ static void
 put_row(Check *check, const LshRows *rows, int position, uint32 key_sum,
         bool from_table)
 {
-	LshRow row = lsh_row_get(rows, position);
+	LshRow row = lsh_row_checked(check->index, rows, position);
 	TupleTableSlot *slot = ExecClearTuple(check->slot);
 	uint64 fingerprint = NULL_FINGERPRINT;
 
 	if (row.flags & LSH_ROW_DEAD)
 		return;
-	if (!ItemPointerIsValid(&row.tid))
-		lsh_report_damage(check->index, "A row has no valid TID.");
+
 	if (!(row.flags & LSH_ROW_NULL))
 		fingerprint = XXH3_64bits_withSeed(lsh_row_code(rows, position),
 		                                   rows->tuning->code_size, key_sum);
@@ -242,11 +243,26 @@ put_table_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls,
 	put_entries(check, &(LshRows){tuning, entry, 0, 1}, true);
 }
 
-/* The index's expressions run as the table's owner, as they do in REINDEX. */
+/*
+ * The index's expressions run as the table's owner, as they do in REINDEX.  They
+ * see the caller's settings, so the caller must have the owner's rights already.
+ */
+static void
+require_owner_of_code(Relation relation, Relation heap)
+{
+	if ((!heap_attisnull(relation->rd_indextuple, Anum_pg_index_indexprs, NULL) ||
+	     !heap_attisnull(relation->rd_indextuple, Anum_pg_index_indpred, NULL)) &&
+	    !has_privs_of_role(GetUserId(), heap->rd_rel->relowner))
+		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+		        errmsg("must be owner of table %s", RelationGetRelationName(heap)),
+		        errdetail("Checking index \"%s\" runs its expressions.",
+		                  RelationGetRelationName(relation)));
+}
+
 static void
 read_table(Check *check, Relation heap, Snapshot snapshot)
 {
-	IndexInfo *info = BuildIndexInfo(check->index->relation);
+	IndexInfo *info;
 	int settings_level = NewGUCNestLevel();
 	int security;
 	Oid user;
@@ -255,6 +271,7 @@ read_table(Check *check, Relation heap, Snapshot snapshot)
 	SetUserIdAndSecContext(heap->rd_rel->relowner,
 	                       security | SECURITY_RESTRICTED_OPERATION);
 	compat_restrict_search_path();
+	info = BuildIndexInfo(check->index->relation);
 	info->ii_Concurrent = true;
 	table_index_build_scan(heap, check->index->relation, info, true, false,
 	                       put_table_row, check,
@@ -318,6 +335,8 @@ check_all(LshIndex *index, Relation heap, void *argument)
 		HeapTupleHeaderGetXmin(index->relation->rd_indextuple->t_data);
 	TupleDesc shape = CreateTemplateTupleDesc(2);
 	Check check = {.index = index};
+
+	require_owner_of_code(index->relation, heap);
 
 	if (index->relation->rd_index->indcheckxmin &&
 	    !TransactionIdIsCurrentTransactionId(created) &&

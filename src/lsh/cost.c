@@ -74,19 +74,32 @@ begin_estimate(Estimate *estimate, PlannerInfo *root, const IndexOptInfo *info)
 		estimate->rows * cpu_operator_cost * CODE_COST_SHARE;
 }
 
+/* "column OP ANY (array)" takes a search for each element. */
 static int
-estimate_probes(const Estimate *estimate, const IndexOptInfo *info,
-                const OpExpr *condition)
+estimate_probes(const Estimate *estimate, const IndexOptInfo *info, Expr *condition,
+                double *searches)
 {
-	StrategyNumber strategy =
-		get_op_opfamily_strategy(condition->opno, info->opfamily[0]);
 	double limit = get_float8_nan();
+	Oid operator_oid;
 	Node *value;
 	Node *limit_node;
 
-	if (predicate_split(lsecond(condition->args), &value, &limit_node))
-		limit = predicate_estimate_limit(estimate->root, limit_node);
-	return estimate->family->estimate_probes(&estimate->meta.tuning, strategy, limit);
+	*searches = 1;
+	if (IsA(condition, ScalarArrayOpExpr))
+	{
+		operator_oid = ((ScalarArrayOpExpr *) condition)->opno;
+		*searches = compat_estimate_array_length(
+			estimate->root, lsecond(((ScalarArrayOpExpr *) condition)->args));
+	}
+	else
+	{
+		operator_oid = castNode(OpExpr, condition)->opno;
+		if (predicate_split(lsecond(((OpExpr *) condition)->args), &value, &limit_node))
+			limit = predicate_estimate_limit(estimate->root, limit_node);
+	}
+	return estimate->family->estimate_probes(
+		&estimate->meta.tuning,
+		get_op_opfamily_strategy(operator_oid, info->opfamily[0]), limit);
 }
 
 static Cost
@@ -119,9 +132,21 @@ sort_cost(PlannerInfo *root, const IndexPath *path, double rows)
 	       Min(rows, path->indexinfo->rel->pages) * seq_page_cost;
 }
 
+static bool
+stands_for_aggregate(const PlannerInfo *root)
+{
+	const List *targets = root->parse->targetList;
+	const char *name =
+		list_length(targets) == 1 ? linitial_node(TargetEntry, targets)->resname : NULL;
+
+	return root->parent_root && root->parent_root->parse->hasAggs && name &&
+	       strcmp(name, "agg_target") == 0;
+}
+
 /*
  * The order may be approximate, which is for queries that want the first few
- * rows only.  A LIMIT above a grouping or a window still reads them all.
+ * rows only.  A LIMIT above a grouping or a window still reads them all, DISTINCT
+ * relies on the order, and the LIMIT that the planner makes of min() is not the user's.
  */
 static bool
 wants_first_rows(const PlannerInfo *root)
@@ -129,7 +154,7 @@ wants_first_rows(const PlannerInfo *root)
 	const Query *query = root->parse;
 
 	if (query->groupClause || query->groupingSets || query->hasAggs ||
-	    query->hasWindowFuncs)
+	    query->hasWindowFuncs || query->distinctClause || stands_for_aggregate(root))
 		return false;
 	if (query->limitCount)
 		return !IsA(query->limitCount, Const) ||
@@ -162,7 +187,8 @@ cost_conditions(const Estimate *estimate, const IndexPath *path, Cost *startup,
 	IndexOptInfo *info = path->indexinfo;
 	List *conditions = get_quals_from_indexclauses(path->indexclauses);
 	RestrictInfo *first = linitial(conditions);
-	int probes = estimate_probes(estimate, info, (const OpExpr *) first->clause);
+	double searches;
+	int probes = estimate_probes(estimate, info, first->clause, &searches);
 	double rows;
 
 	/* Only the first condition narrows the search. */
@@ -177,7 +203,7 @@ cost_conditions(const Estimate *estimate, const IndexPath *path, Cost *startup,
 		*selectivity = Min(rows / Max(info->rel->tuples, 1), 1);
 
 	*startup = index_other_operands_eval_cost(root, conditions) +
-	           search_cost(estimate, probes) + rows * cpu_index_tuple_cost;
+	           searches * search_cost(estimate, probes) + rows * cpu_index_tuple_cost;
 	if (path->indexorderbys)
 		*startup += sort_cost(root, path, rows);
 	*total = *startup;

@@ -46,6 +46,18 @@ lsh_page_is(Page page, LshPageKind kind, uint64 owner)
 	return stamp->kind == kind && stamp->owner == owner;
 }
 
+/* A row whose TID is to be used. */
+static inline LshRow
+lsh_row_checked(const LshIndex *index, const LshRows *rows, int position)
+{
+	LshRow row = lsh_row_get(rows, position);
+
+	if (!ItemPointerIsValid(&row.tid) ||
+	    ItemPointerGetBlockNumber(&row.tid) == InvalidBlockNumber)
+		lsh_report_damage(index, "A row has no valid TID.");
+	return row;
+}
+
 /* Writes the first pages of an index without rows. */
 extern void lsh_index_create(LshIndex *index, ForkNumber fork, const LshTuning *tuning);
 

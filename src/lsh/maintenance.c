@@ -107,7 +107,7 @@ publish(LshMaintenance *maintenance, uint32 first, uint32 count, LshSegmentRef s
 		        errmsg("index \"%s\" has reached its limit of %d segments",
 		               RelationGetRelationName(maintenance->index->relation),
 		               LSH_MAX_SEGMENTS),
-		        errhint("Partition the table."));
+		        errhint("VACUUM the table. If that does not help, partition it."));
 	memmove(&meta->segments[first + added], &meta->segments[first + count],
 	        (meta->segment_count - first - count) * sizeof(LshSegmentRef));
 	if (added)
@@ -148,8 +148,9 @@ merge_segments(LshMaintenance *maintenance, const LshMeta *meta, uint32 first,
                uint32 count)
 {
 	LshJob job = lsh_maintenance_begin_job(maintenance, meta);
-	LshSegmentRef merged = lsh_merge(&maintenance->space, &meta->tuning,
-	                                 &meta->segments[first], (int) count, job.pause);
+	LshSegmentRef merged =
+		lsh_merge(&maintenance->space, count > 1 ? &meta->tuning : NULL,
+	              &meta->segments[first], (int) count, job.pause);
 
 	publish(maintenance, first, count, merged, NULL);
 	lsh_maintenance_end_job(maintenance, job);
@@ -161,33 +162,51 @@ live_rows(const LshSegmentRef *segment)
 	return segment->rows - Min(segment->dead, segment->rows);
 }
 
-/* Merges the longest run of newest segments that is due, if any is. */
-static void
-merge_newest(LshMaintenance *maintenance, bool eager)
+/*
+ * Merges the longest run of newest segments that is due, if any is, and returns
+ * about how many pages it had.
+ */
+static uint64
+merge_newest(LshMaintenance *maintenance, double ratio, uint64 most_pages)
 {
 	LshMeta *meta = palloc(sizeof(LshMeta));
 	uint64 newer = 0;
 	uint64 pages = 0;
+	uint64 merged_pages = 0;
 	uint32 count = 0;
 
 	lsh_meta_read(maintenance->index, meta);
 	for (uint32 i = meta->segment_count; i-- > maintenance->in_use;)
 	{
 		const LshSegmentRef *segment = &meta->segments[i];
-		double ratio = VACUUM_MERGE_RATIO;
 
 		pages += segment->pages;
-		if (!eager)
-			ratio = pages <= SMALL_MERGE_PAGES ? SMALL_MERGE_RATIO : LARGE_MERGE_RATIO;
-		if (newer + live_rows(segment) > lsh_segment_max_rows(&meta->tuning))
+		if (pages > most_pages ||
+		    newer + live_rows(segment) > lsh_segment_max_rows(&meta->tuning))
 			break;
 		if (live_rows(segment) <= ratio * (double) newer)
+		{
 			count = meta->segment_count - i;
+			merged_pages = pages;
+		}
 		newer += live_rows(segment);
 	}
 	if (count > 1)
 		merge_segments(maintenance, meta, meta->segment_count - count, count);
 	pfree(meta);
+	return merged_pages;
+}
+
+/*
+ * A large merge may be cancelled time and again.  So it is a step of its own,
+ * which is tried only when the small merges have yielded something sizeable.
+ */
+static void
+merge_as_insert(LshMaintenance *maintenance)
+{
+	if (merge_newest(maintenance, SMALL_MERGE_RATIO, SMALL_MERGE_PAGES) >=
+	    SMALL_MERGE_PAGES / 2)
+		merge_newest(maintenance, LARGE_MERGE_RATIO, PG_UINT64_MAX);
 }
 
 void
@@ -199,7 +218,7 @@ lsh_maintenance_keep_up(LshMaintenance *maintenance)
 	if (lsh_buffer_sealed_pages(&meta) < LSH_BUFFER_PAGES)
 		return;
 	flush_buffer(maintenance, &meta);
-	merge_newest(maintenance, false);
+	merge_as_insert(maintenance);
 }
 
 void
@@ -209,7 +228,7 @@ lsh_maintenance_add_segment(LshMaintenance *maintenance, LshSegmentRef segment)
 
 	lsh_meta_read(maintenance->index, &meta);
 	publish(maintenance, meta.segment_count, 0, segment, NULL);
-	merge_newest(maintenance, false);
+	merge_newest(maintenance, LARGE_MERGE_RATIO, PG_UINT64_MAX);
 }
 
 static void
@@ -250,8 +269,14 @@ drop_dead_rows(LshMaintenance *maintenance)
 void
 lsh_maintenance_tidy(LshMaintenance *maintenance)
 {
+	LshMeta meta;
+
+	/* A flush needs a place in the list. */
+	lsh_meta_read(maintenance->index, &meta);
+	if (meta.segment_count > LSH_MAX_SEGMENTS / 2)
+		merge_newest(maintenance, VACUUM_MERGE_RATIO, PG_UINT64_MAX);
 	flush_everything(maintenance);
-	merge_newest(maintenance, true);
+	merge_newest(maintenance, VACUUM_MERGE_RATIO, PG_UINT64_MAX);
 	drop_dead_rows(maintenance);
 	lsh_buffer_trim(maintenance->index);
 }

@@ -137,10 +137,13 @@ lsh_merge(LshSpace *space, const LshTuning *tuning, const LshSegmentRef *sources
 	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "lsh merge",
 	                                              ALLOCSET_DEFAULT_SIZES);
 	MemoryContext previous = MemoryContextSwitchTo(context);
-	LshWriter *writer =
-		lsh_writer_begin(space, tuning, expected_pages(sources, count), pause);
+	LshWriter *writer;
 	PostingStream **streams = palloc(count * sizeof(PostingStream *));
 	LshSegmentRef merged;
+
+	if (!tuning)
+		tuning = &lsh_segment_open(space->index, &sources[0])->header->tuning;
+	writer = lsh_writer_begin(space, tuning, expected_pages(sources, count), pause);
 
 	for (int i = 0; i < count; i++)
 	{

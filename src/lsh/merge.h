@@ -7,7 +7,10 @@
 
 #include "lsh/writer.h"
 
-/* Needs the maintenance lock.  The sources stay listed, and the result is not yet. */
+/*
+ * Needs the maintenance lock.  The sources stay listed, and the result is not
+ * yet.  With no tuning, it has that of the first source.
+ */
 extern LshSegmentRef lsh_merge(LshSpace *space, const LshTuning *tuning,
                                const LshSegmentRef *sources, int count, LshPause pause);
 

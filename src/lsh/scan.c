@@ -195,6 +195,7 @@ lsh_get_tuple(IndexScanDesc scan, ScanDirection direction)
 	if (!state->started)
 		start_scan(scan);
 	found = next_tid(scan);
+	compat_check_snapshot_age(scan);
 	scan->xs_recheck = scan->numberOfKeys > 0;
 	scan->xs_recheckorderby = false;
 	MemoryContextSwitchTo(previous);
@@ -230,6 +231,7 @@ lsh_get_bitmap(IndexScanDesc scan, TIDBitmap *bitmap)
 
 	begin_query(scan);
 	search_conditions(scan, &target.sink);
+	compat_check_snapshot_age(scan);
 	MemoryContextSwitchTo(previous);
 	return target.count;
 }

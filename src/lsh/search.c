@@ -97,13 +97,11 @@ match_rows(LshSearcher *searcher, const LshRows *rows, int first, int count)
 	}
 	for (int i = 0; i < count; i++)
 	{
-		LshRow row = lsh_row_get(rows, first + searcher->matches[i].index);
+		LshRow row =
+			lsh_row_checked(searcher->index, rows, first + searcher->matches[i].index);
 
 		if (row.flags & unwanted)
 			continue;
-		if (!ItemPointerIsValid(&row.tid) ||
-		    ItemPointerGetBlockNumber(&row.tid) == InvalidBlockNumber)
-			lsh_report_damage(searcher->index, "A row has no valid TID.");
 		searcher->hits[searcher->hit_count++] =
 			(LshHit){row.tid, searcher->matches[i].score};
 	}

@@ -36,7 +36,7 @@ sweep_page(Sweep *sweep, Buffer buffer, LshRows *rows)
 	lsh_rows_detach(rows, buffer, &copy);
 	for (int i = 0; i < rows->count; i++)
 	{
-		LshRow row = lsh_row_get(rows, i);
+		LshRow row = lsh_row_checked(sweep->index, rows, i);
 
 		if (row.flags & LSH_ROW_DEAD)
 			dead++;

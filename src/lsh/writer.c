@@ -122,6 +122,9 @@ lsh_writer_add_row(LshWriter *writer, LshRow row, const uint8 *code)
 	const LshTuning *tuning = &writer->header->tuning;
 	uint8 *place;
 
+	if (writer->header->rows == lsh_segment_max_rows(tuning))
+		elog(ERROR, "lsh segment has too many rows");
+
 	if (writer->used + lsh_row_size(tuning) > LSH_PAGE_ROOM)
 	{
 		append_page(writer, LSH_PAGE_ROWS, writer->page.data, writer->used);

@@ -7,7 +7,7 @@
 
 #include "utils/lsyscache.h"
 
-#include "common/arguments.h"
+#include "common/call.h"
 #include "common/set.h"
 #include "common/settings.h"
 #include "common/signature.h"

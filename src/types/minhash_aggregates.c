@@ -10,7 +10,7 @@
 
 #include "catalog/pg_type.h"
 
-#include "common/arguments.h"
+#include "common/call.h"
 #include "common/signature.h"
 #include "common/value.h"
 

@@ -7,7 +7,7 @@
 #include "catalog/pg_type.h"
 #include "utils/memutils.h"
 
-#include "common/arguments.h"
+#include "common/call.h"
 #include "common/set.h"
 #include "common/signature.h"
 #include "core/banding.h"

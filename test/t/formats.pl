@@ -79,7 +79,7 @@ for my $case (
 	[ q{ARRAY[date '2000-01-03'], 3}, 3, 0, pack('q<', 2) ],
 	[ q{ARRAY[interval '1 mon 1 sec'], 3}, 3, 0, pack('q< q<', 30, 1e6) ],
 	[ q{ARRAY[true], 3}, 3, 0, "\1" ],
-	[ q{ARRAY[ROW('a'::text, NULL::int)], 3}, 3, 0, pack('V a V', 1, 'a', 0xFFFFFFFF) ],
+	[ q{ARRAY[ROW(NULL::int, 'a'::text, NULL::int)], 3}, 3, 0, pack('V V a', 0xFFFFFFFF, 1, 'a') ],
 	[ q{ARRAY[jsonb '{"k": [true]}'], 3}, 3, 0, pack('a V V a a V a', 'o', 1, 1, 'k', 'a', 1, 't') ])
 {
 	my ($arguments, @definition) = @{$case};

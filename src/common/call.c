@@ -7,7 +7,7 @@
 #include "utils/float.h"
 #include "utils/lsyscache.h"
 
-#include "common/arguments.h"
+#include "common/call.h"
 
 int
 argument_in_range(const char *name, int value, int low, int high)
