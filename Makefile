@@ -17,6 +17,9 @@ SQL_PARTS = \
 	src/types/minhash_aggregates.sql \
 	src/types/jaccard_planner.sql \
 	src/types/jaccard.sql \
+	src/types/sketch.sql \
+	src/types/linear.sql \
+	src/types/topk.sql \
 	src/lsh/lsh.sql \
 	src/families/jaccard.sql
 DATA_built = sketches--$(EXTVERSION).sql
@@ -38,9 +41,8 @@ include $(PGXS)
 
 $(OBJS) $(OBJS:.o=.bc): $(wildcard src/*/*.h)
 
-$(DATA_built): $(SQL_PARTS) Makefile
-	printf '%s\n' '\echo Use "CREATE EXTENSION sketches" to load this file. \quit' >$@.part
-	for part in $(SQL_PARTS); do printf '\n-- %s\n\n' $$part && cat $$part || exit; done >>$@.part
+$(DATA_built): scripts/assemble.awk $(SQL_PARTS)
+	awk -f $^ >$@.part
 	mv $@.part $@
 
 else

@@ -1,4 +1,5 @@
--- Loads documents from standard input, indexes them, and shows near-duplicates.
+-- Loads documents from standard input, indexes them, and shows near-duplicates and
+-- frequent words.
 CREATE EXTENSION sketches;
 
 CREATE TABLE docs (
@@ -81,3 +82,17 @@ SELECT format(E'\nOne lookup, averaged over %s:\n  lsh index        %8s microsec
 			  :lookups, round(:index_took), round(:scan_took),
 			  CASE WHEN (:index_matches, :index_checksum) = (:scan_matches, :scan_checksum)
 				   THEN 'Both found the same rows.' ELSE 'THEY FOUND DIFFERENT ROWS.' END);
+
+-- The most frequent words, in one pass and fixed memory.
+CREATE VIEW words AS
+SELECT word FROM docs, unnest(string_to_array(translate(lower(body), E'\t\n\r.,;:!?"()[]{}*', repeat(' ', 17)), ' ')) word
+WHERE word <> '';
+SELECT topk_agg(word, 200) AS summary FROM words \gset
+
+SELECT format(E'\nThe most frequent of %s words, from 200 counters:\n  %-24s %10s %10s %10s',
+			  topk_total(:'summary'), 'word', 'at least', 'at most', 'exactly');
+SELECT format('  %-24s %10s %10s %10s', regexp_replace(left(item, 24), '[[:cntrl:]]', '?', 'g'),
+			  lower_bound, upper_bound, exact.count)
+FROM topk_items(:'summary', 10) WITH ORDINALITY top
+JOIN (SELECT word, count(*) FROM words GROUP BY word) exact ON word = item
+ORDER BY ordinality;

@@ -54,7 +54,7 @@ build_extension() {
 	say "Building against $("$PG_CONFIG" --version)."
 	copy_installation
 	mkdir "$work/source"
-	tar -c --exclude='*.o' --exclude='*.bc' Makefile ./*.control ./*.md src sql expected test docs examples |
+	tar -c --exclude='*.o' --exclude='*.bc' Makefile ./*.control ./*.md src scripts sql expected test docs examples |
 		tar -x -C "$work/source"
 	make -s -C "$work/source" -j "$(getconf _NPROCESSORS_ONLN)" PG_CONFIG="$PG_CONFIG" \
 		DESTDIR="$work/install" with_llvm=no COPT="${COPT:-}" install

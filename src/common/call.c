@@ -1,9 +1,11 @@
 /*
- * arguments.c
- *	  Range checks for the arguments of SQL functions.
+ * call.c
+ *	  Arguments and results of SQL functions.
  */
 #include "postgres.h"
 
+#include "access/htup_details.h"
+#include "funcapi.h"
 #include "utils/float.h"
 #include "utils/lsyscache.h"
 
@@ -49,4 +51,15 @@ argument_aggregate_context(FunctionCallInfo fcinfo)
 		        errmsg("%s can only be called by an aggregate",
 		               get_func_name(fcinfo->flinfo->fn_oid)));
 	return context;
+}
+
+Datum
+call_return_row(FunctionCallInfo fcinfo, Datum *values, bool *nulls)
+{
+	TupleDesc shape;
+
+	if (get_call_result_type(fcinfo, NULL, &shape) != TYPEFUNC_COMPOSITE)
+		elog(ERROR, "return type must be a row type");
+	return HeapTupleGetDatum(heap_form_tuple(
+		shape, values, nulls ? nulls : palloc0(shape->natts * sizeof(bool))));
 }

@@ -1,11 +1,20 @@
 /*
- * arguments.h
- *	  Range checks for the arguments of SQL functions.
+ * call.h
+ *	  Arguments and results of SQL functions.
  */
-#ifndef SKETCHES_COMMON_ARGUMENTS_H
-#define SKETCHES_COMMON_ARGUMENTS_H
+#ifndef SKETCHES_COMMON_CALL_H
+#define SKETCHES_COMMON_CALL_H
 
 #include "fmgr.h"
+
+/* Defines a SQL function that is one expression of fcinfo. */
+#define SQL_FUNCTION(name, result)                                                     \
+	PG_FUNCTION_INFO_V1(name);                                                         \
+	Datum name(PG_FUNCTION_ARGS)                                                       \
+	{                                                                                  \
+		return result;                                                                 \
+	}                                                                                  \
+	extern int no_such_variable
 
 /* Each returns the value, or raises an error that names it and its range. */
 extern int argument_in_range(const char *name, int value, int low, int high);
@@ -16,5 +25,8 @@ extern Datum argument_required(FunctionCallInfo fcinfo, int position, const char
 
 /* The memory of the calling aggregate; an error if there is none. */
 extern MemoryContext argument_aggregate_context(FunctionCallInfo fcinfo);
+
+/* The row of a function with OUT parameters; "nulls" may be NULL. */
+extern Datum call_return_row(FunctionCallInfo fcinfo, Datum *values, bool *nulls);
 
 #endif

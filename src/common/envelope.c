@@ -15,6 +15,7 @@
 
 #define HEADER_SIZE 2
 #define CHECKSUM_SIZE 4
+#define MAX_VARINT_SIZE 10
 
 /* How much of a bad literal an error repeats. */
 #define QUOTED_BYTES 40
@@ -36,6 +37,39 @@ envelope_put(StringInfo buffer, uint64 value, int size)
 	appendBinaryStringInfo(buffer, bytes, size);
 }
 
+void
+envelope_put_varint(StringInfo buffer, uint64 value)
+{
+	if (buffer->len + MAX_VARINT_SIZE >= buffer->maxlen)
+		enlargeStringInfo(buffer, MAX_VARINT_SIZE);
+	for (; value >= 0x80; value >>= 7)
+		buffer->data[buffer->len++] = (char) (value | 0x80);
+	buffer->data[buffer->len++] = (char) value;
+}
+
+void
+envelope_put_signed(StringInfo buffer, int64 value)
+{
+	envelope_put_varint(buffer,
+	                    value < 0 ? ~((uint64) value << 1) : (uint64) value << 1);
+}
+
+void
+envelope_put_double(StringInfo buffer, double value)
+{
+	uint64 bits;
+
+	memcpy(&bits, &value, sizeof(bits));
+	envelope_put(buffer, bits, sizeof(bits));
+}
+
+void
+envelope_put_bytes(StringInfo buffer, Bytes bytes)
+{
+	envelope_put_varint(buffer, bytes.length);
+	appendBinaryStringInfo(buffer, bytes.data, (int) bytes.length);
+}
+
 bytea *
 envelope_to_binary(StringInfo buffer)
 {
@@ -45,16 +79,14 @@ envelope_to_binary(StringInfo buffer)
 }
 
 char *
-envelope_to_text(StringInfo buffer)
+envelope_to_text(const bytea *binary)
 {
-	bytea *binary = envelope_to_binary(buffer);
 	size_t size = VARSIZE(binary) - VARHDRSZ;
 	char *literal = palloc(2 * size + 3);
 
 	literal[0] = '\\';
 	literal[1] = 'x';
 	literal[2 + hex_encode(VARDATA(binary), size, literal + 2)] = '\0';
-	pfree(binary);
 	return literal;
 }
 
@@ -83,7 +115,8 @@ envelope_reject_version(const EnvelopeType *type, int version)
 static EnvelopeReader
 open_envelope(const uint8 *bytes, size_t size, const EnvelopeType *type, bool from_text)
 {
-	EnvelopeReader reader = {.type = type, .from_text = from_text};
+	EnvelopeReader reader = {
+		.type = type, .whole = {(const char *) bytes, size}, .from_text = from_text};
 
 	if (size < HEADER_SIZE + CHECKSUM_SIZE)
 		envelope_reject(&reader, psprintf("It has only %zu bytes.", size));
@@ -94,7 +127,8 @@ open_envelope(const uint8 *bytes, size_t size, const EnvelopeType *type, bool fr
 		                psprintf("The checksum of its %zu bytes is wrong.", size));
 	if (bytes[0] != type->kind)
 		envelope_reject(&reader,
-		                psprintf("It is of kind %d, not %d.", bytes[0], type->kind));
+		                psprintf("It is another type of sketch: number %d, not %d.",
+		                         bytes[0], type->kind));
 	if (bytes[1] != type->version)
 		envelope_reject_version(type, bytes[1]);
 	return reader;
@@ -107,6 +141,12 @@ envelope_from_binary(StringInfo message, const EnvelopeType *type)
 
 	return open_envelope((const uint8 *) pq_getmsgbytes(message, size), size, type,
 	                     false);
+}
+
+EnvelopeReader
+envelope_from_bytes(Bytes binary, const EnvelopeType *type)
+{
+	return open_envelope((const uint8 *) binary.data, binary.length, type, false);
 }
 
 /* Skips what editors and mail add: white space, no-break spaces, byte-order marks. */
@@ -183,6 +223,58 @@ envelope_get(EnvelopeReader *reader, int size)
 	memcpy(bytes, reader->next, size);
 	reader->next += size;
 	return bytes_load64(bytes);
+}
+
+/* Only the shortest form is taken, so that a value has one form. */
+uint64
+envelope_get_varint(EnvelopeReader *reader, uint64 most)
+{
+	uint64 value = 0;
+	uint8 byte = 0x80;
+
+	for (int shift = 0; byte >= 0x80; shift += 7)
+	{
+		if (reader->next == reader->end)
+			envelope_reject(reader, "It ends too early.");
+		byte = *reader->next++;
+		if ((shift == 63 && byte > 1) || (shift > 0 && byte == 0))
+			envelope_reject(reader, "A number in it is malformed.");
+		value |= (uint64) (byte & 0x7F) << shift;
+	}
+	if (value > most)
+		envelope_reject(
+			reader, psprintf("It has the number %llu where %llu is the most.",
+		                     (unsigned long long) value, (unsigned long long) most));
+	return value;
+}
+
+int64
+envelope_get_signed(EnvelopeReader *reader)
+{
+	uint64 value = envelope_get_varint(reader, PG_UINT64_MAX - 1);
+
+	return (int64) (value & 1 ? ~(value >> 1) : value >> 1);
+}
+
+double
+envelope_get_double(EnvelopeReader *reader)
+{
+	uint64 bits = envelope_get(reader, sizeof(bits));
+	double value;
+
+	memcpy(&value, &bits, sizeof(value));
+	return value;
+}
+
+Bytes
+envelope_get_bytes(EnvelopeReader *reader)
+{
+	uint64 length = envelope_get_varint(reader, PG_UINT64_MAX);
+
+	if (length > (uint64) (reader->end - reader->next))
+		envelope_reject(reader, "It ends too early.");
+	reader->next += length;
+	return (Bytes){(const char *) reader->next - length, length};
 }
 
 void

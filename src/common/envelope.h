@@ -11,6 +11,7 @@
 #include "lib/stringinfo.h"
 
 #include "common/compat.h"
+#include "common/text.h"
 
 typedef struct EnvelopeType
 {
@@ -23,22 +24,32 @@ typedef struct EnvelopeType
 typedef struct EnvelopeReader
 {
 	const EnvelopeType *type;
+	Bytes whole; /* the binary form */
 	const uint8 *next;
 	const uint8 *end; /* of the body */
 	bool from_text;
 } EnvelopeReader;
 
-/* Writing: begin, put the body, and take one of the two forms. */
+/* Writing: begin, put the body, and end with the binary form. */
 extern void envelope_begin(StringInfo buffer, const EnvelopeType *type);
 extern void envelope_put(StringInfo buffer, uint64 value, int size);
+extern void envelope_put_varint(StringInfo buffer, uint64 value);
+extern void envelope_put_signed(StringInfo buffer, int64 value);
+extern void envelope_put_double(StringInfo buffer, double value);
+extern void envelope_put_bytes(StringInfo buffer, Bytes bytes);
 extern bytea *envelope_to_binary(StringInfo buffer);
-extern char *envelope_to_text(StringInfo buffer);
+extern char *envelope_to_text(const bytea *binary);
 
 /* Reading: each of these raises an error for input that is not whole and right. */
 extern EnvelopeReader envelope_from_binary(StringInfo message,
                                            const EnvelopeType *type);
 extern EnvelopeReader envelope_from_text(const char *literal, const EnvelopeType *type);
+extern EnvelopeReader envelope_from_bytes(Bytes binary, const EnvelopeType *type);
 extern uint64 envelope_get(EnvelopeReader *reader, int size);
+extern uint64 envelope_get_varint(EnvelopeReader *reader, uint64 most);
+extern int64 envelope_get_signed(EnvelopeReader *reader); /* never INT64_MIN */
+extern double envelope_get_double(EnvelopeReader *reader);
+extern Bytes envelope_get_bytes(EnvelopeReader *reader);
 extern void envelope_end(const EnvelopeReader *reader);
 extern COMPAT_NORETURN void envelope_reject(const EnvelopeReader *reader,
                                             const char *detail);

@@ -26,6 +26,13 @@ text_to_utf8(const char *data, size_t length)
 	return (Bytes){converted, converted == data ? length : strlen(converted)};
 }
 
+bool
+text_is_utf8(Bytes bytes)
+{
+	return pg_encoding_verifymbstr(PG_UTF8, bytes.data, (int) bytes.length) ==
+	       (int) bytes.length;
+}
+
 text *
 text_from_utf8(Bytes utf8)
 {

@@ -17,6 +17,9 @@ typedef struct Bytes
 /* The text itself where it needs no conversion, else a palloc'd copy. */
 extern Bytes text_to_utf8(const char *data, size_t length);
 
+/* Whether bytes from outside are valid UTF-8 without a zero. */
+extern bool text_is_utf8(Bytes bytes);
+
 extern text *text_from_utf8(Bytes utf8);
 
 /* Checks the arguments that say how to cut a document, and starts on it. */

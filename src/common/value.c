@@ -17,6 +17,7 @@
 #include "utils/uuid.h"
 
 #include "common/compat.h"
+#include "common/kind.h"
 #include "common/value.h"
 
 #define CANONICAL_NAN UINT64CONST(0x7ff8000000000000)
@@ -227,6 +228,9 @@ create_codec(Oid type, Oid collation, MemoryContext context, bool is_local)
 		fmgr_info_cxt(function, &codec->send, context);
 		codec->encode = sent_bytes;
 	}
+	codec->kind = MemoryContextStrdup(
+		context,
+		kind_of_type(codec->base_type, codec->member ? codec->member->kind : NULL));
 	return codec;
 }
 

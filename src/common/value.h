@@ -31,6 +31,7 @@ struct ValueCodec
 	ValueEncoder encode;
 	Oid type; /* as asked for, which may be a domain */
 	Oid base_type;
+	const char *kind; /* shared by the types whose values can be equal; see kind.h */
 	int16 length;
 	bool by_value;
 	char alignment;

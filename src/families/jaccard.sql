@@ -17,7 +17,7 @@ CREATE OPERATOR CLASS jaccard_ops DEFAULT FOR TYPE anyarray USING lsh AS
 	FUNCTION 1 lsh_jaccard_family(internal),
 	FUNCTION 2 jaccard_similar(anyarray, anyarray, float8);
 
-COMMENT ON FUNCTION lsh_minhash_family IS 'lsh support for minhash_ops';
-COMMENT ON FUNCTION lsh_jaccard_family IS 'lsh support for jaccard_ops';
+COMMENT ON FUNCTION lsh_minhash_family(internal) IS 'lsh support for minhash_ops';
+COMMENT ON FUNCTION lsh_jaccard_family(internal) IS 'lsh support for jaccard_ops';
 COMMENT ON OPERATOR CLASS minhash_ops USING lsh IS 'signatures by their share of equal slots';
 COMMENT ON OPERATOR CLASS jaccard_ops USING lsh IS 'arrays by the Jaccard similarity of their elements';

@@ -10,7 +10,7 @@ CREATE FUNCTION lsh_info(index regclass) RETURNS TABLE (
 CREATE FUNCTION lsh_check(index regclass) RETURNS boolean
 	AS 'MODULE_PATHNAME' LANGUAGE C STRICT PARALLEL SAFE;
 
-COMMENT ON FUNCTION lsh_handler IS 'handler of the access method lsh';
+COMMENT ON FUNCTION lsh_handler(internal) IS 'handler of the access method lsh';
 COMMENT ON ACCESS METHOD lsh IS 'locality-sensitive hashing index';
-COMMENT ON FUNCTION lsh_info IS 'parameters, rows and size of an lsh index, or of each of its partitions';
-COMMENT ON FUNCTION lsh_check IS 'verifies an lsh index against its table; an error if it is damaged';
+COMMENT ON FUNCTION lsh_info(regclass) IS 'parameters, rows and size of an lsh index, or of each of its partitions';
+COMMENT ON FUNCTION lsh_check(regclass) IS 'verifies an lsh index against its table; an error if it is damaged';

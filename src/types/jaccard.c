@@ -53,27 +53,19 @@ is_similar_to_operand(FunctionCallInfo fcinfo, Similarity similarity)
 	return is_similar(fcinfo, similarity, operand.value, operand.limit);
 }
 
-#define JACCARD_FUNCTION(name, result)                                                 \
-	PG_FUNCTION_INFO_V1(name);                                                         \
-	Datum name(PG_FUNCTION_ARGS)                                                       \
-	{                                                                                  \
-		return result;                                                                 \
-	}                                                                                  \
-	extern int no_such_variable
-
 #define JACCARD_FUNCTIONS(type, similarity)                                            \
-	JACCARD_FUNCTION(jaccard_similarity_##type,                                        \
-	                 Float8GetDatum(similarity(fcinfo, PG_GETARG_DATUM(1))));          \
-	JACCARD_FUNCTION(jaccard_distance_##type,                                          \
-	                 Float8GetDatum(1 - similarity(fcinfo, PG_GETARG_DATUM(1))));      \
-	JACCARD_FUNCTION(                                                                  \
+	SQL_FUNCTION(jaccard_similarity_##type,                                            \
+	             Float8GetDatum(similarity(fcinfo, PG_GETARG_DATUM(1))));              \
+	SQL_FUNCTION(jaccard_distance_##type,                                              \
+	             Float8GetDatum(1 - similarity(fcinfo, PG_GETARG_DATUM(1))));          \
+	SQL_FUNCTION(                                                                      \
 		jaccard_similar_##type,                                                        \
 		is_similar(fcinfo, similarity, PG_GETARG_DATUM(1), PG_GETARG_FLOAT8(2)));      \
-	JACCARD_FUNCTION(jaccard_similar_by_setting_##type,                                \
-	                 is_similar(fcinfo, similarity, PG_GETARG_DATUM(1),                \
-	                            settings_similarity_threshold));                       \
-	JACCARD_FUNCTION(jaccard_similar_to_operand_##type,                                \
-	                 is_similar_to_operand(fcinfo, similarity))
+	SQL_FUNCTION(jaccard_similar_by_setting_##type,                                    \
+	             is_similar(fcinfo, similarity, PG_GETARG_DATUM(1),                    \
+	                        settings_similarity_threshold));                           \
+	SQL_FUNCTION(jaccard_similar_to_operand_##type,                                    \
+	             is_similar_to_operand(fcinfo, similarity))
 
 JACCARD_FUNCTIONS(minhash, of_signatures);
 JACCARD_FUNCTIONS(array, of_arrays);

@@ -5,6 +5,6 @@ CREATE FUNCTION jaccard_join_selectivity(internal, oid, internal, smallint, inte
 CREATE FUNCTION jaccard_similar_support(internal) RETURNS internal
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 
-COMMENT ON FUNCTION jaccard_selectivity IS 'restriction selectivity of the Jaccard operators';
-COMMENT ON FUNCTION jaccard_join_selectivity IS 'join selectivity of the Jaccard operators';
-COMMENT ON FUNCTION jaccard_similar_support IS 'planner support for jaccard_similar';
+COMMENT ON FUNCTION jaccard_selectivity(internal, oid, internal, int) IS 'restriction selectivity of the Jaccard operators';
+COMMENT ON FUNCTION jaccard_join_selectivity(internal, oid, internal, smallint, internal) IS 'join selectivity of the Jaccard operators';
+COMMENT ON FUNCTION jaccard_similar_support(internal) IS 'planner support for jaccard_similar';

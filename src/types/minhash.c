@@ -4,9 +4,7 @@
  */
 #include "postgres.h"
 
-#include "access/htup_details.h"
-#include "funcapi.h"
-
+#include "common/call.h"
 #include "common/signature.h"
 #include "core/hash.h"
 
@@ -32,7 +30,7 @@ read_signature(EnvelopeReader reader)
 	return signature;
 }
 
-static StringInfo
+static bytea *
 write_signature(const Signature *signature)
 {
 	StringInfo buffer = palloc(sizeof(StringInfoData));
@@ -42,7 +40,7 @@ write_signature(const Signature *signature)
 	envelope_put(buffer, signature->seed, sizeof(int64));
 	for (int i = 0; i < signature->hashes; i++)
 		envelope_put(buffer, signature->slots[i], sizeof(uint32));
-	return buffer;
+	return envelope_to_binary(buffer);
 }
 
 PG_FUNCTION_INFO_V1(minhash_in);
@@ -73,7 +71,7 @@ PG_FUNCTION_INFO_V1(minhash_send);
 Datum
 minhash_send(PG_FUNCTION_ARGS)
 {
-	PG_RETURN_BYTEA_P(envelope_to_binary(write_signature(PG_GETARG_SIGNATURE(0))));
+	PG_RETURN_BYTEA_P(write_signature(PG_GETARG_SIGNATURE(0)));
 }
 
 PG_FUNCTION_INFO_V1(minhash_info);
@@ -88,12 +86,8 @@ minhash_info(PG_FUNCTION_ARGS)
 		Float8GetDatum(
 			minhash_estimate_cardinality(signature->slots, signature->hashes)),
 	};
-	bool nulls[lengthof(values)] = {0};
-	TupleDesc shape;
 
-	if (get_call_result_type(fcinfo, NULL, &shape) != TYPEFUNC_COMPOSITE)
-		elog(ERROR, "return type must be a row type");
-	PG_RETURN_DATUM(HeapTupleGetDatum(heap_form_tuple(shape, values, nulls)));
+	return call_return_row(fcinfo, values, NULL);
 }
 
 /* An order without meaning, for DISTINCT and GROUP BY.  Any two signatures have one. */
@@ -113,23 +107,13 @@ compare_arguments(FunctionCallInfo fcinfo)
 	return order;
 }
 
-#define COMPARISON(name, verdict)                                                      \
-	PG_FUNCTION_INFO_V1(name);                                                         \
-	Datum name(PG_FUNCTION_ARGS)                                                       \
-	{                                                                                  \
-		int order = compare_arguments(fcinfo);                                         \
-                                                                                       \
-		return verdict;                                                                \
-	}                                                                                  \
-	extern int no_such_variable
-
-COMPARISON(minhash_cmp, Int32GetDatum(order));
-COMPARISON(minhash_eq, BoolGetDatum(order == 0));
-COMPARISON(minhash_ne, BoolGetDatum(order != 0));
-COMPARISON(minhash_lt, BoolGetDatum(order < 0));
-COMPARISON(minhash_le, BoolGetDatum(order <= 0));
-COMPARISON(minhash_gt, BoolGetDatum(order > 0));
-COMPARISON(minhash_ge, BoolGetDatum(order >= 0));
+SQL_FUNCTION(minhash_cmp, Int32GetDatum(compare_arguments(fcinfo)));
+SQL_FUNCTION(minhash_eq, BoolGetDatum(compare_arguments(fcinfo) == 0));
+SQL_FUNCTION(minhash_ne, BoolGetDatum(compare_arguments(fcinfo) != 0));
+SQL_FUNCTION(minhash_lt, BoolGetDatum(compare_arguments(fcinfo) < 0));
+SQL_FUNCTION(minhash_le, BoolGetDatum(compare_arguments(fcinfo) <= 0));
+SQL_FUNCTION(minhash_gt, BoolGetDatum(compare_arguments(fcinfo) > 0));
+SQL_FUNCTION(minhash_ge, BoolGetDatum(compare_arguments(fcinfo) >= 0));
 
 /* Of the numbers, not their bytes: hash partitions keep their rows on any platform. */
 static uint64

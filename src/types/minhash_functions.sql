@@ -22,11 +22,11 @@ CREATE FUNCTION lsh_probability(similarity float8, bands int, rows int) RETURNS 
 CREATE FUNCTION lsh_bands(sig minhash, bands int, rows int) RETURNS bigint[]
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 20;
 
-COMMENT ON FUNCTION shingles IS 'distinct runs of characters or words of a normalised text';
+COMMENT ON FUNCTION shingles(text, int, text, boolean) IS 'distinct runs of characters or words of a normalised text';
 COMMENT ON FUNCTION minhash_sig(text, int, int, text, bigint, boolean)
 	IS 'signature of the shingles of a text';
 COMMENT ON FUNCTION minhash_sig(anyarray, int, bigint) IS 'signature of the elements of an array';
-COMMENT ON FUNCTION minhash_cardinality IS 'estimated size of the set';
-COMMENT ON FUNCTION minhash_containment IS 'estimated share of the first set that is in the second';
-COMMENT ON FUNCTION lsh_probability IS 'chance that sets of this similarity share a band';
-COMMENT ON FUNCTION lsh_bands IS 'one key for each band of a signature';
+COMMENT ON FUNCTION minhash_cardinality(minhash) IS 'estimated size of the set';
+COMMENT ON FUNCTION minhash_containment(minhash, minhash) IS 'estimated share of the first set that is in the second';
+COMMENT ON FUNCTION lsh_probability(float8, int, int) IS 'chance that sets of this similarity share a band';
+COMMENT ON FUNCTION lsh_bands(minhash, int, int) IS 'one key for each band of a signature';

@@ -23,6 +23,7 @@ $node->safe_psql('source', <<~'SQL');
 	FROM generate_series(1, 3000) id, concat(md5((id / 3)::text), md5((id / 3 + 1)::text), id % 3) body;
 	CREATE INDEX on_column ON docs USING lsh (sig) WITH (threshold = 0.7);
 	CREATE INDEX on_expression ON docs USING lsh (shingles(body)) WITH (seed = -9000000000);
+	CREATE TABLE counts AS SELECT cms_agg(id), count_sketch_agg(body), topk_agg(left(body, 2), 50) FROM docs;
 	CREATE VIEW pairs AS
 	SELECT a.id AS a, b.id AS b FROM docs a JOIN docs b ON jaccard_similar(a.sig, b.sig, 0.8) AND a.id < b.id
 	UNION ALL
@@ -38,6 +39,7 @@ my $content = <<~'SQL';
 	ANALYZE docs;
 	SELECT count(*) > 3000, md5(string_agg(pairs::text, ' ' ORDER BY a, b)) FROM pairs;
 	SELECT md5(string_agg(docs::text, ' ' ORDER BY id)) FROM docs;
+	SELECT md5(counts::text), "Tools".cms_count(cms_agg, 1) FROM counts;
 	SELECT parameters, "Tools".lsh_check(name) FROM unnest('{on_column, on_expression}'::regclass[]) i, "Tools".lsh_info(i);
 	SQL
 my $before = $node->safe_psql('source', $content);
@@ -51,6 +53,12 @@ is($node->safe_psql('source', <<~"SQL"), '3000', 'binary COPY keeps signatures')
 	CREATE TABLE copied (id int, kept "Tools".minhash);
 	COPY copied FROM '$folder/copy' (FORMAT binary);
 	SELECT count(*) FROM docs JOIN copied USING (id) WHERE docs.kept::text = copied.kept::text;
+	SQL
+
+is($node->safe_psql('source', <<~"SQL"), '1', 'and sketches');
+	COPY counts TO '$folder/copy' (FORMAT binary);
+	COPY counts FROM '$folder/copy' (FORMAT binary);
+	SELECT count(DISTINCT counts::text) FROM counts HAVING count(*) = 2;
 	SQL
 
 is($node->safe_psql('postgres', <<~"SQL"), '22P03|48', 'no prefix of the binary form is taken');

@@ -22,7 +22,8 @@ sub signatures {
 	return $node->safe_psql($database, <<~"SQL");
 		SET client_encoding = '$client';
 		SELECT minhash_sig('$literal'), minhash_sig('$literal', fold => false), minhash_sig(shingles('$literal')),
-			   minhash_agg('$literal'::text), minhash_agg('"$literal"'::json),
+			   minhash_agg('$literal'::text), cms_agg('$literal'::text), topk_agg(ARRAY['$literal']),
+			   (SELECT item = '$literal' FROM topk_items(topk_add(topk_empty(), '$literal'))), minhash_agg('"$literal"'::json),
 			   minhash_agg('{"\@\@\@\@\@\@\@\@\@\@\@\@\@\@": 1, "$literal": 2}'::jsonb)
 		SQL
 }

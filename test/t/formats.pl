@@ -1,5 +1,5 @@
 #!/usr/bin/perl
-# Signatures as docs/formats.md defines them, computed here without the extension's code.
+# Signatures and sketches as docs/formats.md defines them, computed here without the extension's code.
 use strict;
 use warnings;
 use IPC::Run qw(run);
@@ -94,7 +94,7 @@ is($node->safe_psql('postgres', q{SELECT (lsh_bands(minhash_sig('ab', 4), 2, 2))
 # These have a right checksum, and so reach the checks behind it.
 for my $case (
 	[ 'a later version',  qr/0A000.*unknown format version 2/, 'C C v q< V',   1, 2, 1, 0, 5 ],
-	[ 'another kind',     qr/22P02.*kind 9/s,                  'C C v q< V',   9, 1, 1, 0, 5 ],
+	[ 'another type',     qr/22P02.*number 9/s,                  'C C v q< V',   9, 1, 1, 0, 5 ],
 	[ 'no slots',         qr/22P02.*0 hashes/s,                'C C v q<',     1, 1, 0, 0 ],
 	[ 'too few slots',    qr/22P02.*ends too early/s,          'C C v q< V',   1, 1, 2, 0, 5 ],
 	[ 'too many slots',   qr/22P02.*4 bytes too many/s,        'C C v q< V V', 1, 1, 1, 0, 5, 5 ],
@@ -103,6 +103,67 @@ for my $case (
 	my ($name, $error, $template, @fields) = @{$case};
 
 	like(error_of($node, "SELECT '" . literal(pack $template, @fields) . "'::minhash"), $error, "$name is refused");
+}
+
+sub varints {
+	my (@numbers) = @_;
+
+	return join '', map { my $rest = $_; my $bytes = '';
+		($bytes, $rest) = ($bytes . chr($rest % 128 + 128), $rest >> 7) while $rest >= 128;
+		$bytes . chr $rest } @numbers;
+}
+
+sub zigzag {
+	my ($number) = @_;
+	return $number < 0 ? -2 * $number - 1 : 2 * $number;
+}
+
+# Of one text with a weight.
+sub linear {
+	my ($kind, $epsilon, $delta, $width, $depth, $text, $weight) = @_;
+	my ($hash, $next, $counters) = (mix(key($text)), 0, '');
+
+	for my $row (0 .. $depth - 1) {
+		my $position = $row * $width + (($hash >> 32) * $width >> 32)->numify;
+
+		$counters .= varints(0, $position - $next - 1) if $position > $next;
+		$counters .= varints(zigzag($kind == 3 && ($hash >> 31) % 2 ? -$weight : $weight));
+		($hash, $next) = ($hash * number('f1357aea2e62a9c5') % $WORD, $position + 1);
+	}
+	return literal(pack('C C C/a d< d<', $kind, 1, 'text', $epsilon, $delta) . varints(zigzag($weight), $depth) . $counters);
+}
+
+is($node->safe_psql('postgres', q{SELECT cms_add(cms_empty(), 'word', -300)}), linear(2, 0.001, 0.01, 2719, 5, 'word', -300), 'a cms');
+is($node->safe_psql('postgres', q{SELECT count_sketch_add(count_sketch_empty(), 'a longer word', 7)}),
+	linear(3, 0.02, 0.01, 25_000, 5, 'a longer word', 7), 'a count_sketch');
+
+sub topk {
+	my ($kind, $numbers, @items) = @_;
+
+	return literal(pack('C C C/a', 4, 1, $kind) . varints(@{$numbers}, scalar @items)
+		  . join '', map { pack 'C C (C/a)*', @{$_} } @items);
+}
+
+is($node->safe_psql('postgres', q{SELECT misra_gries_agg(word, 2) FROM unnest('{a, b, b, c, c, c}'::text[]) word}),
+	topk('text', [ 1, 2, 6, 1 ], [ 2, 3, 'c' ], [ 1, 2, 'b' ]), 'a topk');
+is($node->safe_psql('postgres', 'SELECT topk_agg(true, 300)'), topk('bool', [ 0, 300, 1, 0 ], [ 1, 1, "\1", 't' ]), 'a topk with labels');
+
+my $tiny_cms = pack 'C C C/a d< d<', 2, 1, 'text', 0.99, 0.5;
+for my $case (
+	[ 'a wrong total',        cms  => qr/contradict/,   literal($tiny_cms . varints(4, 1, 2)) ],
+	[ 'a counter past its row', cms => qr/out of place/, literal($tiny_cms . varints(2, 1, 0, 2, 2)) ],
+	[ 'a padded number',      cms  => qr/malformed/,    literal("$tiny_cms\x80\0\0") ],
+	[ 'a huge width',         cms  => qr/out of range/, literal(pack('C C C/a d< d<', 2, 1, '', 1e-12, 0.5) . "\0\0") ],
+	[ 'too many items',       topk => qr/is the most/,  topk('text', [ 0, 1, 2, 0 ], [ 1, 1, 'a' ], [ 1, 1, 'b' ]) ],
+	[ 'an item twice',        topk => qr/twice/,        topk('text', [ 0, 2, 3, 0 ], [ 2, 2, 'a' ], [ 1, 1, 'a' ]) ],
+	[ 'items out of order',   topk => qr/out of order/, topk('text', [ 0, 2, 3, 0 ], [ 1, 1, 'a' ], [ 2, 2, 'b' ]) ],
+	[ 'too high a floor',     topk => qr/contradict/,   topk('text', [ 0, 1, 5, 3 ]) ],
+	[ 'text that is not UTF-8', topk => qr/not of its kind/, topk('text', [ 0, 1, 1, 0 ], [ 1, 1, "\xFF" ]) ],
+	[ 'a short uuid',         topk => qr/not of its kind/, topk('uuid', [ 0, 1, 1, 0 ], [ 1, 1, 'abc' ]) ])
+{
+	my ($name, $type, $error, $literal) = @{$case};
+
+	like(error_of($node, "SELECT '$literal'::$type"), qr/22P02.*$error/s, "a $type with $name is refused");
 }
 
 done_testing();

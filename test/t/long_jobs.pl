@@ -43,4 +43,7 @@ for my $case (
 like(error_of($node, q{SELECT minhash_sig(repeat(repeat('x', 1024), 256 * 1024 + 1))}),
 	qr/54000.*268436480 bytes is too long/, 'a text past the limit is refused');
 
+like(error_of($node, q{SELECT topk_agg(n || repeat(repeat('x', 1024), 1024)) IS NULL FROM generate_series(1, 300) n}),
+	qr/54000.*capacity 1000 take 2\d{8} bytes/, 'so are items past the limit of a topk');
+
 done_testing();

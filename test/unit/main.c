@@ -36,7 +36,7 @@ main(int count, char **arguments)
 	} suites[] = {
 		{"kernels", test_kernels},   {"text", test_text},
 		{"minhash", test_minhash},   {"banding", test_banding},
-		{"postings", test_postings},
+		{"postings", test_postings}, {"counting", test_counting},
 	};
 
 	for (size_t i = 0; i < LENGTH(suites); i++)

@@ -11,6 +11,7 @@ use List::Util qw(shuffle);
 
 our @EXPORT_OK = qw(data_file);
 
+my $TOKENS  = 10_000_000;
 my %ESCAPES = ("\\" => "\\\\", "\t" => '\t', "\n" => '\n', "\r" => '\r', "\0" => '');
 
 sub output_of {
@@ -68,7 +69,21 @@ sub functions {
 	return [ map { encode('UTF-8', decode('UTF-8', $_)) =~ s/([\\\t\n\r\0])/$ESCAPES{$1}/gr } shuffle @{$bodies} ];
 }
 
-my %MAKERS = (functions => \&functions);
+# The first ten million words of those.
+sub tokens {
+	my ($folder) = @_;
+	my @words;
+
+	open my $file, '<:encoding(UTF-8)', data_file($folder, 'functions') or die "cannot read the functions: $!\n";
+	while (@words < $TOKENS && defined(my $line = <$file>)) {
+		push @words, map { encode('UTF-8', $_) } $line =~ s/\A\d+\t|\\./ /gr =~ /\w+/g;
+	}
+	close $file;
+	splice @words, $TOKENS if @words > $TOKENS;
+	return \@words;
+}
+
+my %MAKERS = (functions => \&functions, tokens => \&tokens);
 
 sub data_file {
 	my ($folder, $name) = @_;

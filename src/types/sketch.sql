@@ -1,0 +1,68 @@
+-- The counting types, and what they all have.
+
+-- each sketch | description
+--   cms          | Count-Min sketch
+--   count_sketch | Count Sketch
+--   topk         | summary of the most frequent items
+CREATE TYPE @sketch@;
+
+CREATE FUNCTION @sketch@_in(cstring) RETURNS @sketch@
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION @sketch@_out(@sketch@) RETURNS cstring
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION @sketch@_recv(internal) RETURNS @sketch@
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION @sketch@_send(@sketch@) RETURNS bytea
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+
+-- The stored form is packed already.
+CREATE TYPE @sketch@ (
+	INPUT = @sketch@_in, OUTPUT = @sketch@_out, RECEIVE = @sketch@_recv, SEND = @sketch@_send,
+	STORAGE = external
+);
+
+CREATE FUNCTION @sketch@_total(sketch @sketch@) RETURNS bigint
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION @sketch@_union(a @sketch@, b @sketch@) RETURNS @sketch@
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000;
+CREATE FUNCTION @sketch@_eq(@sketch@, @sketch@) RETURNS boolean
+	AS 'byteaeq' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION @sketch@_ne(@sketch@, @sketch@) RETURNS boolean
+	AS 'byteane' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE OPERATOR || (LEFTARG = @sketch@, RIGHTARG = @sketch@, FUNCTION = @sketch@_union);
+CREATE OPERATOR = (
+	LEFTARG = @sketch@, RIGHTARG = @sketch@, FUNCTION = @sketch@_eq,
+	COMMUTATOR = =, NEGATOR = <>, RESTRICT = eqsel, JOIN = eqjoinsel
+);
+CREATE OPERATOR <> (
+	LEFTARG = @sketch@, RIGHTARG = @sketch@, FUNCTION = @sketch@_ne,
+	COMMUTATOR = <>, NEGATOR = =, RESTRICT = neqsel, JOIN = neqjoinsel
+);
+
+COMMENT ON TYPE @sketch@ IS '@description@';
+COMMENT ON FUNCTION @sketch@_in(cstring) IS 'text input of @sketch@';
+COMMENT ON FUNCTION @sketch@_out(@sketch@) IS 'text output of @sketch@';
+COMMENT ON FUNCTION @sketch@_recv(internal) IS 'binary input of @sketch@';
+COMMENT ON FUNCTION @sketch@_send(@sketch@) IS 'binary output of @sketch@';
+COMMENT ON FUNCTION @sketch@_total(@sketch@) IS 'sum of all weights';
+COMMENT ON FUNCTION @sketch@_union(@sketch@, @sketch@) IS 'sketch of both streams together';
+COMMENT ON FUNCTION @sketch@_eq(@sketch@, @sketch@) IS 'implementation of =';
+COMMENT ON FUNCTION @sketch@_ne(@sketch@, @sketch@) IS 'implementation of <>';
+COMMENT ON OPERATOR || (@sketch@, @sketch@) IS 'sketch of both streams together';
+COMMENT ON OPERATOR = (@sketch@, @sketch@) IS 'the same bytes';
+COMMENT ON OPERATOR <> (@sketch@, @sketch@) IS 'not the same bytes';
+
+-- each name | arguments | result | symbol | strictness
+--   merge       | @sketch@, @sketch@ | @sketch@ | merge       | CALLED ON NULL INPUT
+--   flatten     | @sketch@           | @sketch@ | flatten     | STRICT
+--   combine     | internal, internal | internal | combine     | CALLED ON NULL INPUT
+--   finish      | internal           | @sketch@ | finish      | STRICT
+--   serialize   | internal           | bytea    | finish      | STRICT
+--   deserialize | bytea, internal    | internal | deserialize | STRICT
+CREATE FUNCTION @sketch@_state_@name@(@arguments@) RETURNS @result@
+	AS 'MODULE_PATHNAME', '@sketch@_state_@symbol@' LANGUAGE C IMMUTABLE @strictness@ PARALLEL SAFE COST 100;
+COMMENT ON FUNCTION @sketch@_state_@name@(@arguments@) IS 'aggregate support';
+-- end
+
+-- end
