@@ -76,6 +76,10 @@ sub decode_file {
 		my $text = text_in($encoding, $bytes);
 		return $text if defined $text;
 	}
+	my $mended = decode('UTF-8', $bytes);
+	my $strays = $mended =~ tr/\x{FFFD}//;
+	return ($mended, 'UTF-8 with stray bytes') if ($mended =~ tr/\0-\x7F//c) > 3 * $strays;
+
 	for my $encoding (guess_encoding($path) // (), 'cp1252') {
 		my $text = text_in($encoding, $bytes);
 		return ($text, $encoding) if defined $text;

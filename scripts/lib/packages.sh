@@ -12,7 +12,7 @@ has_apt() { command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; }
 
 installed_version() {
 	dpkg-query -W -f '${db:Status-Status} ${Version}\n' "$1" 2>/dev/null |
-		sed -n 's/^installed //p' | head -n 1
+		sed -n 's/^installed //p' | head -n 1 || true
 }
 
 as_root() {

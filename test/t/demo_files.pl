@@ -17,6 +17,7 @@ my %texts = (
 	(map { ($_ => [ $french, encode($_, $french) ]) } qw(UTF-8 UTF-16LE UTF-16BE UTF-32LE cp1252)),
 	(map { ("marked $_" => [ $french, encode($_, "\x{FEFF}$french") ]) } qw(UTF-8 UTF-16LE UTF-16BE UTF-32LE UTF-32BE)),
 	(map { ("russian $_" => [ $russian x 5, encode($_, $russian x 5) ]) } qw(cp1251 koi8-r UTF-16LE)),
+	stray => [ "$french\x{FFFD}.", encode('UTF-8', $french) . "\xE9." ],
 	q{sub/it's; "odd"} => [ 'a\tb\\\\.\r\n', "a\tb\\.\r\n" ]);
 my %others = (
 	'picture.png' => [ "\x89PNG\r\n\x1A\n\0\0\0\rIHDR\0\0\0\1\0\0\0\1\x08\x02\0\0\0", 'not text' ],
