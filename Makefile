@@ -10,6 +10,9 @@ OBJS = $(SOURCES:.c=.o)
 PG_CPPFLAGS = -Isrc
 SHLIB_LINK = -lutf8proc -lm
 
+# Floating-point results must not depend on the processor; see kernels_vector.h.
+PG_CFLAGS = -ffp-contract=off -fno-math-errno -ftree-vectorize
+
 # The install script, in the order of its dependencies.
 SQL_PARTS = \
 	src/types/minhash.sql \
@@ -20,8 +23,11 @@ SQL_PARTS = \
 	src/types/sketch.sql \
 	src/types/linear.sql \
 	src/types/topk.sql \
+	src/types/vector.sql \
+	src/types/bits.sql \
 	src/lsh/lsh.sql \
-	src/families/jaccard.sql
+	src/families/jaccard.sql \
+	src/families/vector.sql
 DATA_built = sketches--$(EXTVERSION).sql
 DATA = $(wildcard src/upgrades/*.sql)
 
@@ -38,6 +44,7 @@ ifeq ($(wildcard $(PGXS)),)
 $(error PostgreSQL's server headers were not found with $(PG_CONFIG): install them, set PG_CONFIG, or run "make demo")
 endif
 include $(PGXS)
+BITCODE_CFLAGS += -ffp-contract=off
 
 $(OBJS) $(OBJS:.o=.bc): $(wildcard src/*/*.h)
 

@@ -36,8 +36,11 @@
 
 #if PG_VERSION_NUM >= 180000
 #define compat_vacuum_delay_point() vacuum_delay_point(false)
+#define compat_index_begin_scan(heap, index, snapshot, keys, orderings)                \
+	index_beginscan(heap, index, snapshot, NULL, keys, orderings)
 #else
 #define compat_vacuum_delay_point() vacuum_delay_point()
+#define compat_index_begin_scan index_beginscan
 #endif
 
 #endif

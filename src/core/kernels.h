@@ -46,6 +46,14 @@ typedef struct CodeMatch
 	float score;
 } CodeMatch;
 
+/* Level n of a coded vector stands for low + n * step, give or take the margin. */
+typedef struct CodeScale
+{
+	float low;
+	float step;
+	float margin;
+} CodeScale;
+
 typedef struct Kernels
 {
 	const char *name;
@@ -78,6 +86,28 @@ typedef struct Kernels
 	 */
 	int (*match_sliced)(const uint8_t *query, int groups, const uint8_t *codes,
 	                    size_t stride, int count, int cutoff, CodeMatch *matches);
+
+	/* Of the differences of two vectors' elements, and of their products. */
+	double (*sum_squares)(const float *a, const float *b, int count);
+	double (*sum_magnitudes)(const float *a, const float *b, int count);
+	double (*sum_products)(const float *a, const float *b, int count);
+
+	/* The product of a matrix, stored row by row, and a vector. */
+	void (*project)(const float *matrix, int rows, const float *vector, int count,
+	                float *result);
+
+	/* The sum of the squared differences between a query and a coded vector. */
+	float (*code_squares)(const float *query, const uint8_t *levels, int count,
+	                      CodeScale scale);
+
+	/* The same of any power up to 2, after each difference is lessened by the margin.
+	 */
+	float (*code_powers)(const float *query, const uint8_t *levels, int count,
+	                     CodeScale scale, float exponent);
+
+	/* As match_sliced, for codes of so many 64-bit words and their unequal bits. */
+	int (*match_bits)(const uint8_t *query, int words, const uint8_t *codes,
+	                  size_t stride, int count, int cutoff, CodeMatch *matches);
 } Kernels;
 
 /* The set in use; the portable one until the host assigns another. */

@@ -217,6 +217,20 @@ avx2_match_sliced(const uint8_t *query, int groups, const uint8_t *codes, size_t
 	return found;
 }
 
+AVX2 static inline void
+widen(const uint8_t *levels, float *floats)
+{
+	__m128i bytes = load128(levels);
+
+	_mm256_storeu_ps(floats, _mm256_cvtepi32_ps(_mm256_cvtepu8_epi32(bytes)));
+	_mm256_storeu_ps(
+		floats + 8, _mm256_cvtepi32_ps(_mm256_cvtepu8_epi32(_mm_srli_si128(bytes, 8))));
+}
+
+#define VECTOR_WIDEN widen
+#define VECTOR_TARGET AVX2
+#include "core/kernels_vector.h"
+
 const Kernels kernels_avx2 = {
 	.name = "avx2",
 	.fold_ascii = avx2_fold_ascii,
@@ -225,6 +239,7 @@ const Kernels kernels_avx2 = {
 	.largest = avx2_largest,
 	.slice_group = avx2_slice_group,
 	.match_sliced = avx2_match_sliced,
+	VECTOR_KERNELS,
 };
 
 #endif

@@ -93,6 +93,15 @@ avx512_slice_group(const uint32_t *slots, uint8_t *code)
 	}
 }
 
+/* SIMDe lacks these two. */
+#ifndef KERNELS_EMULATED
+#define VECTOR_WIDEN(levels, floats)                                                   \
+	_mm512_storeu_ps(floats, _mm512_cvtepi32_ps(_mm512_cvtepu8_epi32(                  \
+								 _mm_loadu_si128((const __m128i *) (levels)))))
+#endif
+#define VECTOR_TARGET AVX512
+#include "core/kernels_vector.h"
+
 const Kernels kernels_avx512 = {
 	.name = "avx512",
 	.fold_ascii = avx2_fold_ascii,
@@ -101,6 +110,7 @@ const Kernels kernels_avx512 = {
 	.largest = avx2_largest,
 	.slice_group = avx512_slice_group,
 	.match_sliced = avx2_match_sliced,
+	VECTOR_KERNELS,
 };
 
 #endif

@@ -106,6 +106,9 @@ neon_match_sliced(const uint8_t *query, int groups, const uint8_t *codes, size_t
 	return found;
 }
 
+#define VECTOR_TARGET
+#include "core/kernels_vector.h"
+
 /* NEON has no 64-bit multiplication and no cheap way to gather sign bits. */
 const Kernels kernels_neon = {
 	.name = "neon",
@@ -115,6 +118,7 @@ const Kernels kernels_neon = {
 	.largest = neon_largest,
 	.slice_group = portable_slice_group,
 	.match_sliced = neon_match_sliced,
+	VECTOR_KERNELS,
 };
 
 #endif

@@ -105,6 +105,9 @@ portable_match_sliced(const uint8_t *query, int groups, const uint8_t *codes,
 	return found;
 }
 
+#define VECTOR_TARGET
+#include "core/kernels_vector.h"
+
 const Kernels kernels_portable = {
 	.name = "portable",
 	.fold_ascii = portable_fold_ascii,
@@ -113,4 +116,5 @@ const Kernels kernels_portable = {
 	.largest = portable_largest,
 	.slice_group = portable_slice_group,
 	.match_sliced = portable_match_sliced,
+	VECTOR_KERNELS,
 };

@@ -13,6 +13,7 @@
 #include "access/stratnum.h"
 #include "lib/stringinfo.h"
 
+#include "common/settings.h"
 #include "core/kernels.h"
 
 #define LSH_STRATEGY_WITHIN 1   /* column OP ROW(value, limit) */
@@ -49,11 +50,17 @@ typedef struct LshOptions
 	int64 seed; /* which a double cannot hold */
 } LshOptions;
 
+static inline double
+lsh_option_or(const LshOptions *options, LshOption option, double otherwise)
+{
+	return options->given[option] ? options->values[option] : otherwise;
+}
+
 /*
  * How rows are encoded.  It is stored, and compared byte for byte.
  *
  * A key is the number of its table above key_bits of hash.  A tuning that has
- * no tables is waiting for a first value, and serves for NULLs only.
+ * no code is waiting for a first value, and serves for NULLs only.
  */
 typedef struct LshTuning
 {
@@ -63,6 +70,12 @@ typedef struct LshTuning
 	uint8 reserved[3];
 	uint64 parameters[4]; /* the family's own */
 } LshTuning;
+
+static inline bool
+lsh_tuning_is_complete(const LshTuning *tuning)
+{
+	return tuning->code_size > 0;
+}
 
 /* Where to look for the answer among rows of one tuning. */
 typedef struct LshPlan
@@ -91,7 +104,20 @@ typedef struct LshColumn
 	void *cache; /* the family's, in that context */
 } LshColumn;
 
-typedef struct LshQuery LshQuery;
+/* A family's own query starts with this. */
+typedef struct LshQuery
+{
+	LshColumn *column;
+	double loss; /* the share of the answer that may be missed */
+	int probes;  /* a fixed budget of buckets, or 0 */
+} LshQuery;
+
+static inline LshQuery
+lsh_query_begin(LshColumn *column)
+{
+	return (LshQuery){column, 1 - settings_recall,
+	                  settings_recall < 1 ? settings_probes : 0};
+}
 
 /* Functions allocate in the current memory context, and need not free. */
 typedef struct LshFamily
@@ -102,7 +128,7 @@ typedef struct LshFamily
 	/* Fills in a zeroed tuning for a table of about so many rows, 0 if unknown. */
 	void (*configure)(LshTuning *tuning, const LshOptions *options, double rows);
 
-	/* Completes a tuning that has no tables yet. */
+	/* Completes a tuning that has no code yet. */
 	void (*adopt)(LshTuning *tuning, Datum value);
 
 	/* Whether "encode" takes this value; NULL if it takes all. */
@@ -114,15 +140,21 @@ typedef struct LshFamily
 	/* Appends the parameters as the members of a JSON object. */
 	void (*describe)(const LshTuning *tuning, StringInfo json);
 
-	/* Writes code_size bytes of code, and the key in each table. */
-	void (*encode)(LshColumn *column, const LshTuning *tuning, Datum value, uint8 *code,
+	/*
+	 * Writes code_size bytes of code, and the key in each table.  False for a value
+	 * that has no distance from anything, which is kept as a NULL is.
+	 */
+	bool (*encode)(LshColumn *column, const LshTuning *tuning, Datum value, uint8 *code,
 	               uint32 *keys);
 
 	/* Checks the operand of a strategy, and reads the settings; NULL for a NULL. */
 	LshQuery *(*begin_query)(LshColumn *column, StrategyNumber strategy, Datum operand);
 
-	/* Readies the query for the codes of this tuning, until the next call. */
-	LshPlan (*plan)(LshQuery *query, const LshTuning *tuning);
+	/*
+	 * Readies the query for the codes of this tuning, until the next call.  For a
+	 * distance query, "goal" is the reach that is wanted, or 0 for any that is cheap.
+	 */
+	LshPlan (*plan)(LshQuery *query, const LshTuning *tuning, double goal);
 
 	/* Lists those of "count" codes whose score is at most the cutoff. */
 	int (*match)(const LshQuery *query, const uint8 *codes, size_t stride, int count,
@@ -130,7 +162,8 @@ typedef struct LshFamily
 
 	/*
 	 * A distance that a row with this score or a higher one does not undercut,
-	 * but for the share of rows that sketches.recall gives up.
+	 * but for the share of rows that sketches.recall gives up.  NULL if a score
+	 * is such a distance itself.
 	 */
 	double (*bound)(LshQuery *query, float score);
 
@@ -140,6 +173,9 @@ typedef struct LshFamily
 	 */
 	int (*estimate_probes)(const LshTuning *tuning, StrategyNumber strategy,
 	                       double limit);
+
+	/* If the distance operator takes a record: the one for this value. */
+	Datum (*distance_operand)(const LshTuning *tuning, Datum value);
 } LshFamily;
 
 #endif

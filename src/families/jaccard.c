@@ -55,21 +55,19 @@ typedef struct Banding
 StaticAssertDecl(sizeof(Banding) == sizeof(((LshTuning *) NULL)->parameters),
                  "the parameters have no padding");
 
-struct LshQuery
+typedef struct JaccardQuery
 {
-	LshColumn *column;
+	LshQuery base;
 	bool of_sets;
 	Datum value;      /* detoasted */
 	double threshold; /* NaN for a distance query */
-	double loss;
-	int probes;
 
 	/* Set by plan. */
 	int hashes;
 	bool empty; /* and so at distance 1 from everything */
 	uint8 *code;
 	double *bounds; /* for each score, or -1 */
-};
+} JaccardQuery;
 
 static const LshFamily array_family;
 
@@ -80,12 +78,6 @@ banding_of(const LshTuning *tuning)
 
 	memcpy(&banding, tuning->parameters, sizeof(banding));
 	return banding;
-}
-
-static double
-option_or(const LshOptions *options, LshOption option, double otherwise)
-{
-	return options->given[option] ? options->values[option] : otherwise;
 }
 
 static void
@@ -118,9 +110,9 @@ configure_signatures(LshTuning *tuning, const LshOptions *options, double rows)
 {
 	Banding banding = {
 		.threshold =
-			option_or(options, LSH_OPTION_THRESHOLD, SETTINGS_DEFAULT_THRESHOLD),
-		.bands = (int32) option_or(options, LSH_OPTION_BANDS, 0),
-		.rows = (int32) option_or(options, LSH_OPTION_ROWS, 0),
+			lsh_option_or(options, LSH_OPTION_THRESHOLD, SETTINGS_DEFAULT_THRESHOLD),
+		.bands = (int32) lsh_option_or(options, LSH_OPTION_BANDS, 0),
+		.rows = (int32) lsh_option_or(options, LSH_OPTION_ROWS, 0),
 	};
 
 	if (banding.bands > 0)
@@ -134,13 +126,13 @@ configure_signatures(LshTuning *tuning, const LshOptions *options, double rows)
 static void
 configure_arrays(LshTuning *tuning, const LshOptions *options, double rows)
 {
-	double needed = option_or(options, LSH_OPTION_BANDS, 1) *
-	                option_or(options, LSH_OPTION_ROWS, 1);
+	double needed = lsh_option_or(options, LSH_OPTION_BANDS, 1) *
+	                lsh_option_or(options, LSH_OPTION_ROWS, 1);
 
 	configure_signatures(tuning, options, rows);
 	complete_tuning(tuning,
-	                (int) option_or(options, LSH_OPTION_HASHES,
-	                                fmax(needed, SIGNATURE_DEFAULT_HASHES)),
+	                (int) lsh_option_or(options, LSH_OPTION_HASHES,
+	                                    fmax(needed, SIGNATURE_DEFAULT_HASHES)),
 	                options->seed);
 }
 
@@ -179,7 +171,7 @@ is_valid_for_signatures(const LshTuning *tuning)
 {
 	Banding banding = banding_of(tuning);
 
-	if (tuning->tables > 0)
+	if (lsh_tuning_is_complete(tuning))
 		return is_valid_for_arrays(tuning);
 	return banding.threshold >= 0 && banding.threshold <= 1 && banding.bands >= 0 &&
 	       banding.bands <= MAX_BANDS && banding.rows >= 0;
@@ -195,7 +187,7 @@ describe(const LshTuning *tuning, StringInfo json)
 		appendStringInfo(json, ", \"bands\": %d", banding.bands);
 	if (banding.rows > 0)
 		appendStringInfo(json, ", \"rows\": %d", banding.rows);
-	if (tuning->tables > 0)
+	if (lsh_tuning_is_complete(tuning))
 		appendStringInfo(json, ", \"hashes\": %d, \"seed\": %lld", banding.hashes,
 		                 (long long) banding.seed);
 }
@@ -233,7 +225,7 @@ write_keys(const LshTuning *tuning, const uint32 *slots, int count, uint32 *keys
 			(uint32) (banding_key(slots, band, rows) >> (64 - tuning->key_bits));
 }
 
-static void
+static bool
 encode(LshColumn *column, const LshTuning *tuning, Datum value, uint8 *code,
        uint32 *keys)
 {
@@ -245,21 +237,21 @@ encode(LshColumn *column, const LshTuning *tuning, Datum value, uint8 *code,
 
 	banding_code(slots, banding.hashes, code);
 	write_keys(tuning, slots, banding.bands, keys);
+	return true;
 }
 
 /* What a query asks for under the present settings. */
-static LshQuery
+static JaccardQuery
 make_query(bool of_sets, StrategyNumber strategy, double limit)
 {
-	LshQuery query = {
-		.of_sets = of_sets, .threshold = limit, .loss = 1 - settings_recall};
+	JaccardQuery query = {
+		.base = lsh_query_begin(NULL), .of_sets = of_sets, .threshold = limit};
 
 	if (strategy == LSH_STRATEGY_SETTING)
 		query.threshold = settings_similarity_threshold;
 	else if (strategy == LSH_STRATEGY_DISTANCE)
 		query.threshold = get_float8_nan();
-	if (query.loss > 0)
-		query.probes = settings_probes;
+
 	return query;
 }
 
@@ -267,19 +259,19 @@ static LshQuery *
 begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 {
 	PredicateOperand operand = {.value = value};
-	LshQuery *query;
+	JaccardQuery *query;
 
 	if (strategy == LSH_STRATEGY_WITHIN)
 	{
-		if (!predicate_unpack(value, column->type, &operand))
+		if (!predicate_unpack(value, column->type, false, &operand))
 			return NULL;
 		argument_share("threshold", operand.limit);
 	}
-	query = palloc(sizeof(LshQuery));
+	query = palloc(sizeof(JaccardQuery));
 	*query = make_query(column->family == &array_family, strategy, operand.limit);
-	query->column = column;
+	query->base.column = column;
 	query->value = PointerGetDatum(PG_DETOAST_DATUM(operand.value));
-	return query;
+	return &query->base;
 }
 
 /* A plan, less its keys, that reads a bucket in each of the first "bands" tables. */
@@ -291,7 +283,7 @@ any_band(int bands, int cutoff)
 }
 
 static LshPlan
-choose_plan(const LshQuery *query, const Banding *banding, double threshold)
+choose_plan(const JaccardQuery *query, const Banding *banding, double threshold)
 {
 	int cutoff = banding_max_unequal(threshold, banding->hashes);
 	bool may_lose = query->of_sets || threshold < banding->threshold;
@@ -306,25 +298,27 @@ choose_plan(const LshQuery *query, const Banding *banding, double threshold)
 		miss = 1 - banding_probability(threshold, banding->bands, banding->rows);
 		cutoff = banding_binomial_quantile(
 			banding->hashes, (1 - threshold) * CODE_SENSITIVITY,
-			threshold > 0 ? CODES_SHARE_OF_LOSS * query->loss : 0);
+			threshold > 0 ? CODES_SHARE_OF_LOSS * query->base.loss : 0);
 	}
 	else
 		miss = banding_miss_bound(banding->hashes - cutoff, banding->hashes,
 		                          banding->bands, banding->rows);
 
-	if (may_lose && query->probes > 0 && !isnan(query->threshold))
-		return any_band(Min(query->probes, banding->bands), cutoff);
-	if (may_lose && query->loss > 0 && miss <= BANDS_SHARE_OF_LOSS * query->loss)
+	if (may_lose && query->base.probes > 0 && !isnan(query->threshold))
+		return any_band(Min(query->base.probes, banding->bands), cutoff);
+	if (may_lose && query->base.loss > 0 &&
+	    miss <= BANDS_SHARE_OF_LOSS * query->base.loss)
 		return any_band(banding->bands, cutoff);
 	return (LshPlan){.cutoff = (float) cutoff};
 }
 
 static LshPlan
-plan_query(LshQuery *query, const LshTuning *tuning)
+plan_query(LshQuery *base, const LshTuning *tuning, double goal)
 {
+	JaccardQuery *query = (JaccardQuery *) base;
 	Banding banding = banding_of(tuning);
 	const uint32 *slots = slots_of(
-		query->column, &banding, query->value,
+		query->base.column, &banding, query->value,
 		"Compute the query with the hashes and seed of the indexed signatures.");
 	double threshold = isnan(query->threshold) ? banding.threshold : query->threshold;
 	LshPlan plan = choose_plan(query, &banding, threshold);
@@ -336,6 +330,8 @@ plan_query(LshQuery *query, const LshTuning *tuning)
 	banding_code(slots, banding.hashes, query->code);
 	write_keys(tuning, slots, plan.key_count, keys);
 	plan.keys = keys;
+	if (goal > 0)
+		plan.key_count = 0; /* buckets reach no further than the first time */
 	plan.reach = 1 - threshold;
 	query->empty = minhash_is_empty(slots);
 	if (query->empty && threshold > 0)
@@ -344,17 +340,20 @@ plan_query(LshQuery *query, const LshTuning *tuning)
 }
 
 static int
-match(const LshQuery *query, const uint8 *codes, size_t stride, int count, float cutoff,
+match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float cutoff,
       CodeMatch *matches)
 {
+	const JaccardQuery *query = (const JaccardQuery *) base;
+
 	return kernels->match_sliced(query->code, banding_code_groups(query->hashes), codes,
 	                             stride, count, (int) fminf(cutoff, MAX_HASHES),
 	                             matches);
 }
 
 static double
-bound(LshQuery *query, float score)
+bound(LshQuery *base, float score)
 {
+	JaccardQuery *query = (JaccardQuery *) base;
 	int unequal = Min((int) score, query->hashes);
 
 	if (query->empty)
@@ -369,10 +368,10 @@ bound(LshQuery *query, float score)
 			query->bounds[i] = -1;
 	}
 	if (query->bounds[unequal] < 0)
-		query->bounds[unequal] =
-			fmin(1, banding_binomial_lower_limit(query->hashes, unequal,
-		                                         ORDER_SHARE_OF_LOSS * query->loss) /
-		                CODE_SENSITIVITY);
+		query->bounds[unequal] = fmin(
+			1, banding_binomial_lower_limit(query->hashes, unequal,
+		                                    ORDER_SHARE_OF_LOSS * query->base.loss) /
+				   CODE_SENSITIVITY);
 	return query->bounds[unequal];
 }
 
@@ -380,14 +379,14 @@ static int
 estimate_probes(bool of_sets, const LshTuning *tuning, StrategyNumber strategy,
                 double limit)
 {
-	LshQuery query = make_query(of_sets, strategy, limit);
+	JaccardQuery query = make_query(of_sets, strategy, limit);
 	Banding banding;
 	LshPlan plan;
 
-	if (tuning->tables == 0)
+	if (!lsh_tuning_is_complete(tuning))
 		return 0;
 	if (strategy == LSH_STRATEGY_DISTANCE)
-		return of_sets && query.loss == 0 ? -1 : 0;
+		return of_sets && query.base.loss == 0 ? -1 : 0;
 	banding = banding_of(tuning);
 	if (!(query.threshold >= 0 && query.threshold <= 1))
 		query.threshold = banding.threshold;

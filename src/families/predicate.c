@@ -18,6 +18,20 @@
 #include "families/family.h"
 #include "families/predicate.h"
 
+Expr *
+predicate_make_operand(List *fields)
+{
+	RowExpr *operand = makeNode(RowExpr);
+
+	operand->args = fields;
+	operand->row_typeid = RECORDOID;
+	operand->row_format = COERCE_EXPLICIT_CALL;
+	operand->location = -1;
+	for (int i = 1; i <= list_length(fields); i++)
+		operand->colnames = lappend(operand->colnames, makeString(psprintf("f%d", i)));
+	return (Expr *) operand;
+}
+
 List *
 predicate_index_conditions(SupportRequestIndexCondition *request)
 {
@@ -26,7 +40,8 @@ predicate_index_conditions(SupportRequestIndexCondition *request)
 	Oid type = index->opcintype[request->indexcol];
 	Oid operator=
 		get_opfamily_member(request->opfamily, type, RECORDOID, LSH_STRATEGY_WITHIN);
-	RowExpr *operand;
+	List *fields;
+	Expr *operand;
 
 	/* An operator class names the predicate that its operator stands for. */
 	if (!is_funcclause(call) || request->indexarg > 1 || !OidIsValid(operator) ||
@@ -34,55 +49,56 @@ predicate_index_conditions(SupportRequestIndexCondition *request)
 	        request->funcid)
 		return NIL;
 
-	operand = makeNode(RowExpr);
-	operand->args =
-		list_make2(list_nth(call->args, 1 - request->indexarg), lthird(call->args));
-	operand->row_typeid = RECORDOID;
-	operand->row_format = COERCE_EXPLICIT_CALL;
-	operand->colnames = list_make2(makeString("f1"), makeString("f2"));
-	operand->location = -1;
+	fields = list_make2(list_nth(call->args, 1 - request->indexarg), llast(call->args));
+	operand = predicate_make_operand(
+		list_length(call->args) > 3 ? lappend(fields, lthird(call->args)) : fields);
 	if (!is_pseudo_constant_for_index(request->root, (Node *) operand, index))
 		return NIL;
 
 	request->lossy = false;
 	return list_make1(make_opclause(operator, BOOLOID, false,
-	                                list_nth(call->args, request->indexarg),
-	                                (Expr *) operand, InvalidOid, call->inputcollid));
+	                                list_nth(call->args, request->indexarg), operand,
+	                                InvalidOid, call->inputcollid));
 }
 
 static bool
-has_field_types(TupleDesc shape, Oid value_type)
+has_field_types(TupleDesc shape, Oid value_type, int fields)
 {
 	Oid first;
 
-	if (shape->natts != 2 || TupleDescAttr(shape, 0)->attisdropped ||
+	if (shape->natts != fields ||
+	    TupleDescAttr(shape, fields - 1)->atttypid != FLOAT8OID ||
+	    TupleDescAttr(shape, 0)->attisdropped ||
 	    TupleDescAttr(shape, 1)->atttypid != FLOAT8OID || !OidIsValid(value_type))
 		return false;
 	first = TupleDescAttr(shape, 0)->atttypid;
-	return first == value_type || getBaseType(first) == getBaseType(value_type);
+	return first == value_type || getBaseType(first) == getBaseType(value_type) ||
+	       (value_type == VARBITOID && getBaseType(first) == BITOID);
 }
 
 bool
-predicate_unpack(Datum record, Oid value_type, PredicateOperand *operand)
+predicate_unpack(Datum record, Oid value_type, bool has_parameter,
+                 PredicateOperand *operand)
 {
 	HeapTupleHeader header = DatumGetHeapTupleHeader(record);
 	HeapTupleData tuple = {.t_len = HeapTupleHeaderGetDatumLength(header),
 	                       .t_data = header};
 	TupleDesc shape = lookup_rowtype_tupdesc(HeapTupleHeaderGetTypeId(header),
 	                                         HeapTupleHeaderGetTypMod(header));
-	Datum values[2];
-	bool nulls[2];
+	Datum values[3];
+	bool nulls[3] = {0};
 
-	if (!has_field_types(shape, value_type))
+	if (!has_field_types(shape, value_type, 2 + has_parameter))
 		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 		        errmsg("right operand must be a row of %s and double precision",
 		               format_type_extended(value_type, -1, FORMAT_TYPE_ALLOW_INVALID)),
 		        errhint("Call the predicate as a function, which uses the index too."));
 	heap_deform_tuple(&tuple, shape, values, nulls);
 	ReleaseTupleDesc(shape);
-	if (nulls[0] || nulls[1])
+	if (nulls[0] || nulls[1] || nulls[2])
 		return false;
-	*operand = (PredicateOperand){values[0], DatumGetFloat8(values[1])};
+	*operand = (PredicateOperand){values[0], DatumGetFloat8(values[1]),
+	                              has_parameter ? DatumGetFloat8(values[2]) : 0};
 	return true;
 }
 
@@ -91,7 +107,7 @@ predicate_split(Node *operand, Node **value, Node **limit)
 {
 	const RowExpr *row = (const RowExpr *) operand;
 
-	if (!IsA(operand, RowExpr) || list_length(row->args) != 2)
+	if (!IsA(operand, RowExpr) || list_length(row->args) < 2)
 		return false;
 	*value = linitial(row->args);
 	*limit = lsecond(row->args);

@@ -60,7 +60,7 @@ adopt_live_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls,
 {
 	Build *build = argument;
 
-	if (alive && !nulls[0] && build->tuning.tables == 0)
+	if (alive && !nulls[0] && !lsh_tuning_is_complete(&build->tuning))
 		lsh_meta_adopt(&build->index, &build->tuning, values[0]);
 }
 
@@ -70,7 +70,7 @@ adopt_first_live_row(Build *build, Relation heap, IndexInfo *info)
 {
 	BlockNumber blocks = RelationGetNumberOfBlocks(heap);
 
-	for (uint64 start = 0; start < blocks && build->tuning.tables == 0;
+	for (uint64 start = 0; start < blocks && !lsh_tuning_is_complete(&build->tuning);
 	     start = 2 * start + 1)
 		table_index_build_range_scan(
 			heap, build->index.relation, info, false, false, false, (BlockNumber) start,
@@ -92,7 +92,7 @@ add_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls, bool ali
 {
 	Build *build = argument;
 	MemoryContext previous = MemoryContextSwitchTo(build->row_context);
-	bool adopts = !nulls[0] && build->tuning.tables == 0;
+	bool adopts = !nulls[0] && !lsh_tuning_is_complete(&build->tuning);
 
 	if (adopts)
 		lsh_meta_adopt(&build->index, &build->tuning, values[0]);

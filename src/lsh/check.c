@@ -9,19 +9,12 @@
  */
 #include "postgres.h"
 
-#include "access/htup_details.h"
-#include "access/tableam.h"
-#include "access/xact.h"
 #include "access/xlog.h"
-#include "catalog/index.h"
 #include "catalog/pg_operator.h"
 #include "catalog/pg_type.h"
 #include "executor/tuptable.h"
 #include "miscadmin.h"
-#include "utils/acl.h"
-#include "utils/guc.h"
 #include "utils/memutils.h"
-#include "utils/snapmgr.h"
 #include "utils/tuplesort.h"
 
 #include "common/compat.h"
@@ -234,50 +227,13 @@ put_table_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls,
 	MemoryContext previous = MemoryContextSwitchTo(check->row_context);
 	uint8 entry[LSH_PAGE_ROOM];
 
-	if (tuning->tables == 0 && !nulls[0])
+	if (!lsh_tuning_is_complete(tuning) && !nulls[0])
 		lsh_report_damage(check->index,
 		                  "It has no parameters, but the table has values.");
 	lsh_encode_entry(check->index, tuning, tid, values[0], nulls[0], entry);
 	MemoryContextSwitchTo(previous);
 	MemoryContextReset(check->row_context);
 	put_entries(check, &(LshRows){tuning, entry, 0, 1}, true);
-}
-
-/*
- * The index's expressions run as the table's owner, as they do in REINDEX.  They
- * see the caller's settings, so the caller must have the owner's rights already.
- */
-static void
-require_owner_of_code(Relation relation, Relation heap)
-{
-	if ((!heap_attisnull(relation->rd_indextuple, Anum_pg_index_indexprs, NULL) ||
-	     !heap_attisnull(relation->rd_indextuple, Anum_pg_index_indpred, NULL)) &&
-	    !has_privs_of_role(GetUserId(), heap->rd_rel->relowner))
-		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
-		        errmsg("must be owner of table %s", RelationGetRelationName(heap)),
-		        errdetail("Checking index \"%s\" runs its expressions.",
-		                  RelationGetRelationName(relation)));
-}
-
-static void
-read_table(Check *check, Relation heap, Snapshot snapshot)
-{
-	IndexInfo *info;
-	int settings_level = NewGUCNestLevel();
-	int security;
-	Oid user;
-
-	GetUserIdAndSecContext(&user, &security);
-	SetUserIdAndSecContext(heap->rd_rel->relowner,
-	                       security | SECURITY_RESTRICTED_OPERATION);
-	compat_restrict_search_path();
-	info = BuildIndexInfo(check->index->relation);
-	info->ii_Concurrent = true;
-	table_index_build_scan(heap, check->index->relation, info, true, false,
-	                       put_table_row, check,
-	                       table_beginscan_strat(heap, snapshot, 0, NULL, true, true));
-	AtEOXact_GUC(false, settings_level);
-	SetUserIdAndSecContext(user, security);
 }
 
 /*
@@ -329,22 +285,9 @@ begin_sort(Check *check)
 static void
 check_all(LshIndex *index, Relation heap, void *argument)
 {
-	/* Each row that it sees is in the index by now. */
-	Snapshot snapshot = RegisterSnapshot(GetActiveSnapshot());
-	TransactionId created =
-		HeapTupleHeaderGetXmin(index->relation->rd_indextuple->t_data);
 	TupleDesc shape = CreateTemplateTupleDesc(2);
 	Check check = {.index = index};
-
-	require_owner_of_code(index->relation, heap);
-
-	if (index->relation->rd_index->indcheckxmin &&
-	    !TransactionIdIsCurrentTransactionId(created) &&
-	    XidInMVCCSnapshot(created, snapshot))
-		ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
-		        errmsg("index \"%s\" is newer than this transaction's snapshot",
-		               RelationGetRelationName(index->relation)),
-		        errhint("Check it in a new transaction."));
+	LshOwner owner = lsh_inspect_become_owner(index, heap);
 
 	TupleDescInitEntry(shape, 1, NULL, INT8OID, -1, 0);
 	TupleDescInitEntry(shape, 2, NULL, INT8OID, -1, 0);
@@ -354,13 +297,13 @@ check_all(LshIndex *index, Relation heap, void *argument)
 	for (begin_sort(&check); !check_index(&check); begin_sort(&check))
 		tuplesort_end(check.sort);
 	check_space(index);
-	read_table(&check, heap, snapshot);
+	lsh_inspect_table(index, heap, put_table_row, &check);
 	compare_rows(&check);
 
 	ExecDropSingleTupleTableSlot(check.slot);
 	tuplesort_end(check.sort);
 	MemoryContextDelete(check.row_context);
-	UnregisterSnapshot(snapshot);
+	lsh_inspect_resign(owner);
 }
 
 PG_FUNCTION_INFO_V1(lsh_check);

@@ -71,11 +71,16 @@ lsh_fetch_distances(LshFetcher *fetcher, Datum *distances, bool *nulls)
 	{
 		ScanKey ordering = &fetcher->scan->orderByData[i];
 
-		nulls[i] = is_null || (ordering->sk_flags & SK_ISNULL);
-		distances[i] =
-			nulls[i] ? 0
-					 : FunctionCall2Coll(&fetcher->functions[i], ordering->sk_collation,
-		                                 value, ordering->sk_argument);
+		LOCAL_FCINFO(call, 2);
+
+		/* The result may be NULL too, for a NULL inside a record. */
+		InitFunctionCallInfoData(*call, &fetcher->functions[i], 2,
+		                         ordering->sk_collation, NULL, NULL);
+		call->args[0] = (NullableDatum){value, false};
+		call->args[1] = (NullableDatum){ordering->sk_argument, false};
+		call->isnull = is_null || (ordering->sk_flags & SK_ISNULL);
+		distances[i] = call->isnull ? 0 : FunctionCallInvoke(call);
+		nulls[i] = call->isnull;
 	}
 	MemoryContextSwitchTo(previous);
 }

@@ -55,7 +55,7 @@ lsh_check_tuning(LshIndex *index, const LshTuning *tuning)
 	if (lsh_entry_size(tuning) > LSH_MAX_ENTRY_SIZE + sizeof(ItemPointerData) ||
 	    tuning->key_bits < 1 || tuning->key_bits > 31 ||
 	    (uint64) tuning->tables << tuning->key_bits > (uint64) 1 << 32 ||
-	    (tuning->tables == 0 && tuning->code_size > 0) ||
+	    (tuning->tables > 0 && tuning->code_size == 0) ||
 	    !index->family->is_valid(tuning))
 		lsh_report_damage(index, "Its parameters are impossible.");
 	index->valid_tuning = *tuning;
@@ -72,13 +72,12 @@ lsh_encode_entry(LshIndex *index, const LshTuning *tuning, ItemPointer tid, Datu
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 		        errmsg("index \"%s\" cannot hold a row with offset number %u",
 		               RelationGetRelationName(index->relation), tid->ip_posid));
+	is_null =
+		is_null || !index->family->encode(&index->column, tuning, value, entry, keys);
 	if (is_null)
 		memset(entry, 0, lsh_entry_size(tuning));
 	else
-	{
-		index->family->encode(&index->column, tuning, value, entry, keys);
 		memcpy(entry + lsh_row_size(tuning), keys, tuning->tables * sizeof(uint32));
-	}
 	lsh_row_put(entry, tuning, (LshRow){*tid, is_null ? LSH_ROW_NULL : 0});
 }
 
@@ -231,7 +230,7 @@ lsh_meta_adopt(LshIndex *index, LshTuning *tuning, Datum value)
 
 	index->family->adopt(tuning, value);
 	change = lsh_meta_begin_change(index);
-	if (change.meta->tuning.tables == 0)
+	if (!lsh_tuning_is_complete(&change.meta->tuning))
 	{
 		change.meta->tuning = *tuning;
 		lsh_meta_commit_change(&change);

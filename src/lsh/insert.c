@@ -81,7 +81,7 @@ lsh_insert(Relation relation, Datum *values, bool *nulls, ItemPointer tid,
 
 	lsh_meta_read(index, &meta);
 	tuning = meta.tuning;
-	if (tuning.tables == 0 && !nulls[0])
+	if (!lsh_tuning_is_complete(&tuning) && !nulls[0])
 		lsh_meta_adopt(index, &tuning, values[0]);
 	lsh_encode_entry(index, &tuning, tid, values[0], nulls[0], entry);
 

@@ -5,14 +5,18 @@
 #include "postgres.h"
 
 #include "access/genam.h"
+#include "access/htup_details.h"
 #include "access/table.h"
+#include "access/xact.h"
 #include "access/xlog.h"
 #include "catalog/index.h"
 #include "catalog/pg_inherits.h"
 #include "miscadmin.h"
 #include "utils/acl.h"
+#include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/rls.h"
+#include "utils/snapmgr.h"
 
 #include "lsh/inspect.h"
 #include "lsh/method.h"
@@ -108,4 +112,56 @@ void
 lsh_inspect(Oid index_oid, LshInspector inspector, void *argument)
 {
 	inspect_tree(index_oid, true, inspector, argument);
+}
+
+/* The expressions see the caller's settings, so the caller must have the owner's rights
+ * already. */
+LshOwner
+lsh_inspect_become_owner(const LshIndex *index, Relation heap)
+{
+	Relation relation = index->relation;
+	LshOwner previous;
+
+	if ((!heap_attisnull(relation->rd_indextuple, Anum_pg_index_indexprs, NULL) ||
+	     !heap_attisnull(relation->rd_indextuple, Anum_pg_index_indpred, NULL)) &&
+	    !has_privs_of_role(GetUserId(), heap->rd_rel->relowner))
+		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+		        errmsg("must be owner of table %s", RelationGetRelationName(heap)),
+		        errdetail("Checking index \"%s\" runs its expressions.",
+		                  RelationGetRelationName(relation)));
+	GetUserIdAndSecContext(&previous.user, &previous.security);
+	SetUserIdAndSecContext(heap->rd_rel->relowner,
+	                       previous.security | SECURITY_RESTRICTED_OPERATION);
+	previous.settings_level = NewGUCNestLevel();
+	compat_restrict_search_path();
+	return previous;
+}
+
+void
+lsh_inspect_resign(LshOwner previous)
+{
+	AtEOXact_GUC(false, previous.settings_level);
+	SetUserIdAndSecContext(previous.user, previous.security);
+}
+
+void
+lsh_inspect_table(const LshIndex *index, Relation heap, IndexBuildCallback callback,
+                  void *argument)
+{
+	Snapshot snapshot = RegisterSnapshot(GetActiveSnapshot());
+	TransactionId created =
+		HeapTupleHeaderGetXmin(index->relation->rd_indextuple->t_data);
+	IndexInfo *info = BuildIndexInfo(index->relation);
+
+	if (index->relation->rd_index->indcheckxmin &&
+	    !TransactionIdIsCurrentTransactionId(created) &&
+	    XidInMVCCSnapshot(created, snapshot))
+		ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+		        errmsg("index \"%s\" is newer than this transaction's snapshot",
+		               RelationGetRelationName(index->relation)),
+		        errhint("Check it in a new transaction."));
+	info->ii_Concurrent = true;
+	table_index_build_scan(heap, index->relation, info, true, false, callback, argument,
+	                       table_beginscan_strat(heap, snapshot, 0, NULL, true, false));
+	UnregisterSnapshot(snapshot);
 }

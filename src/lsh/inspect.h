@@ -5,6 +5,8 @@
 #ifndef SKETCHES_LSH_INSPECT_H
 #define SKETCHES_LSH_INSPECT_H
 
+#include "access/tableam.h"
+
 #include "lsh/index.h"
 
 typedef void (*LshInspector)(LshIndex *index, Relation heap, void *argument);
@@ -14,5 +16,21 @@ typedef void (*LshInspector)(LshIndex *index, Relation heap, void *argument);
  * must be allowed to read the whole table, every row and column.
  */
 extern void lsh_inspect(Oid index_oid, LshInspector inspector, void *argument);
+
+/* Who was running, to be restored. */
+typedef struct LshOwner
+{
+	Oid user;
+	int security;
+	int settings_level;
+} LshOwner;
+
+/* The index's expressions must run between these two, as the table's owner. */
+extern LshOwner lsh_inspect_become_owner(const LshIndex *index, Relation heap);
+extern void lsh_inspect_resign(LshOwner previous);
+
+/* Calls back with the indexed value of each row that the active snapshot sees. */
+extern void lsh_inspect_table(const LshIndex *index, Relation heap,
+                              IndexBuildCallback callback, void *argument);
 
 #endif

@@ -14,3 +14,9 @@ COMMENT ON FUNCTION lsh_handler(internal) IS 'handler of the access method lsh';
 COMMENT ON ACCESS METHOD lsh IS 'locality-sensitive hashing index';
 COMMENT ON FUNCTION lsh_info(regclass) IS 'parameters, rows and size of an lsh index, or of each of its partitions';
 COMMENT ON FUNCTION lsh_check(regclass) IS 'verifies an lsh index against its table; an error if it is damaged';
+
+CREATE FUNCTION lsh_recall(index regclass, samples int DEFAULT 100, k int DEFAULT 10)
+	RETURNS TABLE (name regclass, queries int, recall float8, milliseconds float8)
+	AS 'MODULE_PATHNAME' LANGUAGE C STRICT PARALLEL SAFE ROWS 1;
+COMMENT ON FUNCTION lsh_recall(regclass, int, int)
+	IS 'share of the k nearest rows that an lsh index finds for a sample of its rows, and the time of a query';

@@ -27,6 +27,12 @@
 #include "lsh/nearest.h"
 #include "lsh/shortlist.h"
 
+/* Stage 0 reads the buckets that are cheap, and the next those that reach so many rows.
+ */
+#define STAGE_GOAL 1
+#define GOAL_ROWS 10
+
+#define STAGE_FIRST_PASS 2
 #define FIRST_PASS_ROWS 2048
 #define PASS_GROWTH 8
 #define MAX_PASSES 12
@@ -181,28 +187,72 @@ run_last_stage(LshNearest *nearest)
 	LshTids tids;
 
 	lsh_tids_begin(&tids);
-	lsh_search(nearest->searcher, NULL, LSH_SEARCH_ALL, &tids.sink);
+	lsh_search(nearest->searcher, NULL, LSH_SEARCH_ALL, 0, &tids.sink);
 	sort_rest(nearest, &tids, 1);
+}
+
+static double
+bound_at(const LshNearest *nearest, size_t position)
+{
+	float score = lsh_shortlist_score(&nearest->shortlist, position);
+
+	return nearest->family->bound ? nearest->family->bound(nearest->query, score)
+	                              : score;
+}
+
+/* The distance of the last of the next few rows that wait; 0 if there are not so many.
+ */
+static double
+next_goal(LshNearest *nearest)
+{
+	pairingheap_node *first[GOAL_ROWS];
+
+	if (nearest->ready_count < GOAL_ROWS)
+		return 0;
+	for (int i = 0; i < GOAL_ROWS; i++)
+		first[i] = pairingheap_remove_first(nearest->ready);
+	for (int i = 0; i < GOAL_ROWS; i++)
+		pairingheap_add(nearest->ready, first[i]);
+	return ((const Ready *) first[GOAL_ROWS - 1])->distance;
 }
 
 static void
 run_next_stage(LshNearest *nearest)
 {
 	LshShortlist *list = &nearest->shortlist;
-	int stage = nearest->stage++;
 	size_t most = (size_t) work_mem * 1024 / 2 / LSH_SHORTLIST_ROW_MEMORY;
+	double goal = nearest->stage == STAGE_GOAL ? next_goal(nearest) : 0;
+	int stage;
 	double reach;
 
+	if (nearest->stage == STAGE_GOAL && goal == 0)
+		nearest->stage++;
+	stage = nearest->stage++;
 	lsh_shortlist_begin(
-		list, Min(stage < 2 ? FIRST_PASS_ROWS : list->wanted * PASS_GROWTH, most),
-		stage >= 2);
+		list,
+		Min(stage <= STAGE_FIRST_PASS ? FIRST_PASS_ROWS : list->wanted * PASS_GROWTH,
+	        most),
+		stage > STAGE_FIRST_PASS);
 	reach = lsh_search(nearest->searcher, nearest->query,
-	                   stage == 0 ? LSH_SEARCH_BUCKETS : LSH_SEARCH_CODES, &list->sink);
+	                   stage < STAGE_FIRST_PASS ? LSH_SEARCH_BUCKETS : LSH_SEARCH_CODES,
+	                   goal, &list->sink);
 	if (lsh_shortlist_finish(list))
-		reach = fmin(
-			reach, nearest->family->bound(nearest->query,
-		                                  lsh_shortlist_score(list, list->count - 1)));
+		reach = fmin(reach, bound_at(nearest, list->count - 1));
 	nearest->frontier = fmax(nearest->frontier, reach);
+}
+
+/*
+ * Candidates beyond the frontier are fetched only as far as the next stage needs
+ * them for its goal.  That stage will list them again.
+ */
+static bool
+has_useful_candidate(const LshNearest *nearest)
+{
+	const LshShortlist *list = &nearest->shortlist;
+
+	return list->next < list->count &&
+	       (nearest->stage > STAGE_FIRST_PASS || nearest->ready_count < GOAL_ROWS ||
+	        bound_at(nearest, list->next) <= nearest->frontier);
 }
 
 /* Forgets the farther half of the rows that wait. */
@@ -263,9 +313,7 @@ first_is_due(LshNearest *nearest)
 		return false;
 	distance = ((const Ready *) pairingheap_first(nearest->ready))->distance;
 	return distance <= nearest->frontier &&
-	       (list->next == list->count ||
-	        distance <= nearest->family->bound(nearest->query,
-	                                           lsh_shortlist_score(list, list->next)));
+	       (list->next == list->count || distance <= bound_at(nearest, list->next));
 }
 
 static ItemPointerData
@@ -292,7 +340,6 @@ is_exhausted(const LshNearest *nearest)
 bool
 lsh_nearest_next(LshNearest *nearest, ItemPointer tid)
 {
-	LshShortlist *list = &nearest->shortlist;
 	TupleTableSlot *slot;
 	bool is_null;
 
@@ -305,8 +352,8 @@ lsh_nearest_next(LshNearest *nearest, ItemPointer tid)
 			*tid = take_first(nearest);
 			return true;
 		}
-		if (!exhausted && list->next < list->count)
-			fetch_candidate(nearest, lsh_shortlist_take(list));
+		if (!exhausted && has_useful_candidate(nearest))
+			fetch_candidate(nearest, lsh_shortlist_take(&nearest->shortlist));
 		else if (!exhausted && !isinf(nearest->frontier) &&
 		         nearest->stage <= MAX_PASSES)
 			run_next_stage(nearest);

@@ -19,6 +19,9 @@
 /* The codes of a segment with so few pages of rows are quicker than its buckets. */
 #define SMALL_SEGMENT_PAGES 4
 
+/* Nor is it worth reading more buckets than this for each page of rows. */
+#define KEYS_PER_PAGE 8
+
 /* How far prefetching runs ahead. */
 #define PAGES_AHEAD 2
 #define CANDIDATES_AHEAD 8
@@ -32,6 +35,7 @@ struct LshSearcher
 
 	LshQuery *query;
 	LshSearchMode mode;
+	double goal;
 	LshSink *sink;
 	bool has_plan;
 	LshTuning tuning; /* of the plan */
@@ -62,11 +66,11 @@ prepare(LshSearcher *searcher, const LshTuning *tuning)
 
 	if (searcher->mode == LSH_SEARCH_ALL)
 		return true;
-	if (tuning->tables == 0)
+	if (!lsh_tuning_is_complete(tuning))
 		return false;
 	if (!searcher->has_plan || !lsh_tuning_equal(tuning, &searcher->tuning))
 	{
-		*plan = searcher->index->family->plan(searcher->query, tuning);
+		*plan = searcher->index->family->plan(searcher->query, tuning, searcher->goal);
 		if (searcher->mode == LSH_SEARCH_CODES)
 			*plan = (LshPlan){.cutoff = get_float4_infinity(),
 			                  .reach = get_float8_infinity()};
@@ -132,7 +136,8 @@ search_buffer_page(LshSearcher *searcher, LshBufferRef *page)
 		if (!BufferIsValid(buffer))
 			return false;
 		tuning = *rows.tuning;
-		if (rows.count == 0 || searcher->mode == LSH_SEARCH_ALL || tuning.tables == 0 ||
+		if (rows.count == 0 || searcher->mode == LSH_SEARCH_ALL ||
+		    !lsh_tuning_is_complete(&tuning) ||
 		    (searcher->has_plan && lsh_tuning_equal(&tuning, &searcher->tuning)))
 		{
 			if (rows.count > 0 && prepare(searcher, &tuning))
@@ -222,7 +227,9 @@ search_segment(LshSearcher *searcher, const LshSegment *segment)
 	if (!prepare(searcher, &segment->header->tuning))
 		return true;
 	if (searcher->mode != LSH_SEARCH_ALL && searcher->plan.key_count > 0 &&
-	    segment->row_pages > SMALL_SEGMENT_PAGES)
+	    segment->row_pages > SMALL_SEGMENT_PAGES &&
+	    (searcher->query->probes > 0 ||
+	     (uint32) searcher->plan.key_count <= KEYS_PER_PAGE * segment->row_pages))
 		result = lsh_probe(segment, &searcher->plan, &numbers, &count);
 	if (result != LSH_PROBE_DONE)
 		return result == LSH_PROBE_TOO_MANY && pass_over_codes(searcher, segment);
@@ -252,8 +259,10 @@ search_once(LshSearcher *searcher)
 }
 
 double
-lsh_search(LshSearcher *searcher, LshQuery *query, LshSearchMode mode, LshSink *sink)
+lsh_search(LshSearcher *searcher, LshQuery *query, LshSearchMode mode, double goal,
+           LshSink *sink)
 {
+	searcher->goal = goal;
 	searcher->query = query;
 	searcher->mode = mode;
 	searcher->sink = sink;

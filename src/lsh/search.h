@@ -44,6 +44,6 @@ extern LshSearcher *lsh_searcher_create(LshIndex *index);
  * for LSH_SEARCH_ALL.
  */
 extern double lsh_search(LshSearcher *searcher, LshQuery *query, LshSearchMode mode,
-                         LshSink *sink);
+                         double goal, LshSink *sink);
 
 #endif

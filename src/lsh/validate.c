@@ -36,16 +36,18 @@ function_fits(Form_pg_amproc function)
 		return check_amproc_signature(function->amproc, INTERNALOID, true, 1, 1,
 		                              INTERNALOID);
 	return function->amprocnum == LSH_PREDICATE_PROC &&
-	       check_amproc_signature(function->amproc, BOOLOID, true, 3, 3, type, type,
-	                              FLOAT8OID);
+	       check_amproc_signature(function->amproc, BOOLOID, true, 3, 4, type, type,
+	                              FLOAT8OID, FLOAT8OID);
 }
 
 static bool
 operator_fits(Form_pg_amop member)
 {
 	bool orders = member->amopstrategy == LSH_STRATEGY_DISTANCE;
-	Oid right =
-		member->amopstrategy == LSH_STRATEGY_WITHIN ? RECORDOID : member->amoplefttype;
+	Oid right = member->amopstrategy == LSH_STRATEGY_WITHIN ||
+	                    (orders && member->amoprighttype == RECORDOID)
+	                ? RECORDOID
+	                : member->amoplefttype;
 
 	return member->amopstrategy >= 1 && member->amopstrategy <= LSH_STRATEGIES &&
 	       (member->amoppurpose == AMOP_ORDER) == orders &&

@@ -48,7 +48,7 @@ is_similar_to_operand(FunctionCallInfo fcinfo, Similarity similarity)
 	PredicateOperand operand;
 
 	if (!predicate_unpack(PG_GETARG_DATUM(1), get_fn_expr_argtype(fcinfo->flinfo, 0),
-	                      &operand))
+	                      false, &operand))
 		PG_RETURN_NULL();
 	return is_similar(fcinfo, similarity, operand.value, operand.limit);
 }

@@ -1,0 +1,31 @@
+/*
+ * vector.h
+ *	  A real[] as a vector.
+ */
+#ifndef SKETCHES_COMMON_VECTOR_H
+#define SKETCHES_COMMON_VECTOR_H
+
+#include "fmgr.h"
+
+#define VECTOR_MAX_DIMENSIONS 16000
+
+typedef struct Vector
+{
+	const float *elements;
+	int dimensions;
+} Vector;
+
+/* Detoasts, and checks the shape.  The elements may still be NaN or infinite. */
+extern Vector vector_from_datum(Datum datum);
+
+extern void vector_require_finite(Vector vector);
+
+/* "what" is "vectors" or "bit strings". */
+extern void vector_require_length(const char *what, int expected, int length,
+                                  const char *hint);
+
+/* Checks a radius, or the p of a distance. */
+extern double vector_check_radius(double radius);
+extern double vector_check_p(double p);
+
+#endif

@@ -1,0 +1,232 @@
+/*
+ * kernels_vector.h
+ *	  The kernels for vectors, written once and compiled for each instruction set.
+ *
+ * Each keeps a fixed number of running sums, which the compiler maps to the
+ * registers that it has.  So the order of the additions is the same everywhere,
+ * and with -ffp-contract=off so is every bit of the result.
+ *
+ * The including file defines VECTOR_TARGET, and puts VECTOR_KERNELS into its set.
+ */
+#ifndef SKETCHES_CORE_KERNELS_VECTOR_H
+#define SKETCHES_CORE_KERNELS_VECTOR_H
+
+#include <math.h>
+
+#include "core/bytes.h"
+#include "core/kernel_sets.h"
+
+#define LANES 16
+#define VECTOR_INLINE VECTOR_TARGET static inline __attribute__((always_inline))
+
+/* Runs a statement for each i below count, with "lane" as i % LANES. */
+#define FOR_EACH_LANE(count, statement)                                                \
+	do                                                                                 \
+	{                                                                                  \
+		int start = 0;                                                                 \
+                                                                                       \
+		for (; start + LANES <= (count); start += LANES)                               \
+			_Pragma("GCC unroll 1") for (int lane = 0; lane < LANES; lane++)           \
+			{                                                                          \
+				int i = start + lane;                                                  \
+                                                                                       \
+				statement;                                                             \
+			}                                                                          \
+		for (int i = start, lane = 0; i < (count); i++, lane++)                        \
+			statement;                                                                 \
+	} while (0)
+
+/* Compilers widen bytes in narrow registers, so a set may bring its own way. */
+#ifndef VECTOR_WIDEN
+#define VECTOR_WIDEN(levels, floats)                                                   \
+	for (int lane = 0; lane < LANES; lane++)                                           \
+	(floats)[lane] = (levels)[lane]
+#endif
+
+/* The same, with "difference" as that of query[i] from what levels[i] stands for. */
+#define FOR_EACH_LEVEL(statement)                                                      \
+	do                                                                                 \
+	{                                                                                  \
+		int start = 0;                                                                 \
+                                                                                       \
+		for (; start + LANES <= count; start += LANES)                                 \
+		{                                                                              \
+			float wide[LANES];                                                         \
+                                                                                       \
+			VECTOR_WIDEN(levels + start, wide);                                        \
+			_Pragma("GCC unroll 1") for (int lane = 0; lane < LANES; lane++)           \
+			{                                                                          \
+				float difference =                                                     \
+					query[start + lane] - scale.low - scale.step * wide[lane];         \
+                                                                                       \
+				statement;                                                             \
+			}                                                                          \
+		}                                                                              \
+		for (int i = start, lane = 0; i < count; i++, lane++)                          \
+		{                                                                              \
+			float difference = query[i] - scale.low - scale.step * (float) levels[i];  \
+                                                                                       \
+			statement;                                                                 \
+		}                                                                              \
+	} while (0)
+
+VECTOR_INLINE double
+add_doubles(double *sums)
+{
+	for (int lane = 0; lane < 8; lane++)
+		sums[lane] += sums[lane + 8];
+	for (int lane = 0; lane < 4; lane++)
+		sums[lane] += sums[lane + 4];
+	return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+}
+
+VECTOR_INLINE float
+add_floats(float *sums)
+{
+	for (int lane = 0; lane < 8; lane++)
+		sums[lane] += sums[lane + 8];
+	for (int lane = 0; lane < 4; lane++)
+		sums[lane] += sums[lane + 4];
+	return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+}
+
+VECTOR_TARGET static double
+sum_squares(const float *a, const float *b, int count)
+{
+	double sums[LANES] = {0};
+
+	FOR_EACH_LANE(count, sums[lane] += ((double) a[i] - b[i]) * ((double) a[i] - b[i]));
+	return add_doubles(sums);
+}
+
+VECTOR_TARGET static double
+sum_magnitudes(const float *a, const float *b, int count)
+{
+	double sums[LANES] = {0};
+
+	FOR_EACH_LANE(count, sums[lane] += fabs((double) a[i] - b[i]));
+	return add_doubles(sums);
+}
+
+VECTOR_TARGET static double
+sum_products(const float *a, const float *b, int count)
+{
+	double sums[LANES] = {0};
+
+	FOR_EACH_LANE(count, sums[lane] += (double) a[i] * b[i]);
+	return add_doubles(sums);
+}
+
+VECTOR_TARGET static void
+project(const float *matrix, int rows, const float *vector, int count, float *result)
+{
+	int row = 0;
+
+	/* Four at a time, to hide the latency of an addition. */
+	for (; row + 4 <= rows; row += 4, matrix += 4 * (size_t) count)
+	{
+		float sums[4][LANES] = {{0}};
+
+		FOR_EACH_LANE(count, (sums[0][lane] += matrix[i] * vector[i],
+		                      sums[1][lane] += matrix[count + i] * vector[i],
+		                      sums[2][lane] += matrix[2 * count + i] * vector[i],
+		                      sums[3][lane] += matrix[3 * count + i] * vector[i]));
+		for (int i = 0; i < 4; i++)
+			result[row + i] = add_floats(sums[i]);
+	}
+	for (; row < rows; row++, matrix += count)
+	{
+		float sums[LANES] = {0};
+
+		FOR_EACH_LANE(count, sums[lane] += matrix[i] * vector[i]);
+		result[row] = add_floats(sums);
+	}
+}
+
+/* The distance to the interval that a level stands for, without a branch. */
+VECTOR_INLINE float
+gap(float difference, float margin)
+{
+	float beyond = fabsf(difference) - margin;
+
+	return 0.5F * (beyond + fabsf(beyond));
+}
+
+/* Within a ten-thousandth, and 0 for a value below the least normal float. */
+VECTOR_INLINE float
+rough_power(float value, float exponent)
+{
+	union
+	{
+		float real;
+		int32_t bits;
+	} mantissa = {value}, scale;
+	int32_t binade = mantissa.bits >> 23;
+	int32_t whole;
+	float z;
+
+	mantissa.bits = (mantissa.bits & 0x7FFFFF) | 0x3F800000;
+	z = (mantissa.real - 1) / (mantissa.real + 1);
+	z *= 2.88539008F +
+	     z * z * (0.96179669F + z * z * (0.57707802F + z * z * 0.41219858F));
+	z = exponent * ((float) (binade - 127) + z);
+	whole = (int32_t) (z + 512) - 512;
+	z = (z - (float) whole) * 0.69314718F;
+	whole = whole > 127 ? 127 : whole;
+	scale.bits =
+		(int32_t) ((uint32_t) (whole + 127) << 23) & -((binade > 0) & (whole > -127));
+	return scale.real *
+	       (1 + z * (1 + z * (0.5F + z * (1 / 6.0F +
+	                                      z * (1 / 24.0F +
+	                                           z * (1 / 120.0F + z * (1 / 720.0F)))))));
+}
+
+VECTOR_TARGET static float
+code_squares(const float *query, const uint8_t *levels, int count, CodeScale scale)
+{
+	float sums[LANES] = {0};
+
+	FOR_EACH_LEVEL(sums[lane] += difference * difference);
+	return add_floats(sums);
+}
+
+VECTOR_TARGET static float
+code_powers(const float *query, const uint8_t *levels, int count, CodeScale scale,
+            float exponent)
+{
+	float sums[LANES] = {0};
+
+	if (exponent == 1)
+		FOR_EACH_LEVEL(sums[lane] += gap(difference, scale.margin));
+	else if (exponent == 0.5F)
+		FOR_EACH_LEVEL(sums[lane] += sqrtf(gap(difference, scale.margin)));
+	else
+		FOR_EACH_LEVEL(sums[lane] +=
+		               rough_power(gap(difference, scale.margin), exponent));
+	return add_floats(sums);
+}
+
+VECTOR_TARGET static int
+match_bits(const uint8_t *query, int words, const uint8_t *codes, size_t stride,
+           int count, int cutoff, CodeMatch *matches)
+{
+	int found = 0;
+
+	for (int i = 0; i < count; i++, codes += stride)
+	{
+		int unequal = __builtin_popcountll(bytes_load64(query) ^ bytes_load64(codes));
+
+		for (size_t at = 8; at < words * sizeof(uint64_t); at += 8)
+			unequal += __builtin_popcountll(bytes_load64(query + at) ^
+			                                bytes_load64(codes + at));
+		found = kernels_keep_match(matches, found, i, unequal, cutoff);
+	}
+	return found;
+}
+
+#define VECTOR_KERNELS                                                                 \
+	.sum_squares = sum_squares, .sum_magnitudes = sum_magnitudes,                      \
+	.sum_products = sum_products, .project = project, .code_squares = code_squares,    \
+	.code_powers = code_powers, .match_bits = match_bits
+
+#endif

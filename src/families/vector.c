@@ -1,0 +1,328 @@
+/*
+ * vector.c
+ *	  The families for vectors: L2, L1, Lp and cosine.
+ *
+ * A row's code is the vector at one byte an element, and its score a distance
+ * that it does not undercut.  A pass over the codes therefore misses nothing,
+ * and fetches hardly a row in vain.
+ */
+#include "postgres.h"
+
+#include <float.h>
+
+#include "access/htup_details.h"
+#include "catalog/pg_type.h"
+#include "funcapi.h"
+#include "utils/array.h"
+#include "utils/float.h"
+
+#include "common/call.h"
+#include "common/compat.h"
+#include "common/vector.h"
+#include "core/distance.h"
+#include "core/quantize.h"
+#include "families/predicate.h"
+#include "families/vector.h"
+
+#define MAX_TABLES 128
+#define DEFAULT_TABLES 8
+#define DEFAULT_HASHES 8
+#define DEFAULT_HYPERPLANES 12
+#define KEY_BITS 24
+
+/* Covers the rounding of scaling to length 1. */
+#define UNIT_SLACK 2e-7F
+
+/* Only from this much allowed loss on may a bound be merely likely. */
+#define LEAST_LOSS 0.001
+
+static const LshFamily cosine_family;
+static const LshFamily lp_family;
+
+static inline int
+coded_dimensions(int dimensions)
+{
+	return Min(dimensions, VECTOR_CODED_DIMENSIONS);
+}
+
+static void
+configure(LshTuning *tuning, const LshOptions *options, double p, bool is_cosine)
+{
+	VectorTuning parameters = {.p = p, .seed = options->seed, .is_cosine = is_cosine};
+
+	if (options->given[LSH_OPTION_TABLES] || options->given[LSH_OPTION_HASHES] ||
+	    options->given[LSH_OPTION_WIDTH])
+	{
+		parameters.tables = (int16) argument_in_range(
+			"tables", (int) lsh_option_or(options, LSH_OPTION_TABLES, DEFAULT_TABLES),
+			1, MAX_TABLES);
+		parameters.hashes = (int16) argument_in_range(
+			"hashes",
+			(int) lsh_option_or(options, LSH_OPTION_HASHES,
+		                        is_cosine ? DEFAULT_HYPERPLANES : DEFAULT_HASHES),
+			1, MULTIPROBE_MAX_HASHES);
+		parameters.width = lsh_option_or(options, LSH_OPTION_WIDTH, 0);
+	}
+	if (p == 0 || (options->given[LSH_OPTION_WIDTH] && parameters.width == 0))
+		ereport(
+			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("option \"%s\" must be given, and above 0", p == 0 ? "p" : "width"),
+			errhint("Write, for example, WITH (%s).",
+		            p == 0 ? "p = 0.5" : "width = 4"));
+	memcpy(tuning->parameters, &parameters, sizeof(parameters));
+	tuning->key_bits = KEY_BITS;
+}
+
+static void
+configure_l2(LshTuning *tuning, const LshOptions *options, double rows)
+{
+	configure(tuning, options, 2, false);
+}
+
+static void
+configure_l1(LshTuning *tuning, const LshOptions *options, double rows)
+{
+	configure(tuning, options, 1, false);
+}
+
+static void
+configure_lp(LshTuning *tuning, const LshOptions *options, double rows)
+{
+	configure(tuning, options, lsh_option_or(options, LSH_OPTION_P, 0), false);
+}
+
+static void
+configure_cosine(LshTuning *tuning, const LshOptions *options, double rows)
+{
+	configure(tuning, options, 2, true);
+}
+
+/* Explicit tables that were given no width take the first vector's length for it. */
+static void
+adopt(LshTuning *tuning, Datum value)
+{
+	VectorTuning parameters = vector_tuning_of(tuning);
+	Vector vector = vector_from_datum(value);
+
+	vector_require_finite(vector);
+	parameters.dimensions = (int16) vector.dimensions;
+	if (parameters.tables > 0 && parameters.width == 0)
+	{
+		double length =
+			distance_lp(vector.elements, palloc0(vector.dimensions * sizeof(float)),
+		                vector.dimensions, parameters.p);
+
+		parameters.width =
+			length > 0 && isfinite(length) && !parameters.is_cosine ? length : 1;
+	}
+	memcpy(tuning->parameters, &parameters, sizeof(parameters));
+	tuning->tables = parameters.tables;
+	tuning->code_size =
+		(uint16) quantize_code_size(coded_dimensions(vector.dimensions));
+}
+
+static bool
+accepts(const LshTuning *tuning, Datum value)
+{
+	ArrayType *array = DatumGetArrayTypeP(value);
+	Vector vector;
+
+	if (ARR_NDIM(array) != 1 ||
+	    ARR_DIMS(array)[0] != vector_tuning_of(tuning).dimensions ||
+	    array_contains_nulls(array))
+		return false;
+	vector = vector_from_datum(PointerGetDatum(array));
+	return isfinite(
+		kernels->sum_products(vector.elements, vector.elements, vector.dimensions));
+}
+
+static bool
+is_valid(const LshTuning *tuning)
+{
+	VectorTuning parameters = vector_tuning_of(tuning);
+
+	if (!(parameters.p > 0 && parameters.p <= 2 && parameters.width >= 0 &&
+	      isfinite(parameters.width)) ||
+	    parameters.tables < 0 || parameters.tables > MAX_TABLES ||
+	    parameters.hashes < (parameters.tables > 0) ||
+	    parameters.hashes > MULTIPROBE_MAX_HASHES || tuning->key_bits != KEY_BITS)
+		return false;
+	return !lsh_tuning_is_complete(tuning) ||
+	       (parameters.dimensions >= 1 &&
+	        parameters.dimensions <= VECTOR_MAX_DIMENSIONS &&
+	        tuning->tables == parameters.tables &&
+	        tuning->code_size ==
+	            quantize_code_size(coded_dimensions(parameters.dimensions)));
+}
+
+static void
+describe(const LshTuning *tuning, StringInfo json)
+{
+	VectorTuning parameters = vector_tuning_of(tuning);
+
+	appendStringInfo(json, "\"seed\": %lld", (long long) parameters.seed);
+	if (!parameters.is_cosine)
+		appendStringInfo(json, ", \"p\": %.15g", parameters.p);
+	if (lsh_tuning_is_complete(tuning))
+		appendStringInfo(json, ", \"dimensions\": %d", parameters.dimensions);
+	if (parameters.tables > 0)
+		appendStringInfo(json, ", \"tables\": %d, \"hashes\": %d", parameters.tables,
+		                 parameters.hashes);
+	if (parameters.width > 0 && !parameters.is_cosine)
+		appendStringInfo(json, ", \"width\": %.15g", parameters.width);
+}
+
+/* Checked, and for cosine of length 1; no elements for a vector that has no direction.
+ */
+static Vector
+prepare_vector(const LshColumn *column, Datum value)
+{
+	Vector vector = vector_from_datum(value);
+	double scale;
+	float *unit;
+
+	vector_require_finite(vector);
+	if (column->family != &cosine_family)
+		return vector;
+	scale = 1 / sqrt(kernels->sum_products(vector.elements, vector.elements,
+	                                       vector.dimensions));
+	if (isinf(scale))
+		return (Vector){NULL, vector.dimensions};
+	unit = palloc(vector.dimensions * sizeof(float));
+	for (int i = 0; i < vector.dimensions; i++)
+		unit[i] = (float) (vector.elements[i] * scale);
+	return (Vector){unit, vector.dimensions};
+}
+
+static bool
+encode(LshColumn *column, const LshTuning *tuning, Datum value, uint8 *code,
+       uint32 *keys)
+{
+	Vector vector = prepare_vector(column, value);
+
+	vector_require_length("vectors", vector_tuning_of(tuning).dimensions,
+	                      vector.dimensions, "An index holds vectors of one length.");
+	if (!vector.elements)
+		return false;
+	quantize_vector(vector.elements, coded_dimensions(vector.dimensions), code);
+	if (tuning->tables > 0)
+		vector_tables_encode(tuning, vector.elements, keys);
+	return true;
+}
+
+static LshQuery *
+begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
+{
+	bool has_p = column->family == &lp_family;
+	bool is_within = strategy == LSH_STRATEGY_WITHIN;
+	PredicateOperand operand = {.value = value};
+	VectorQuery *query = palloc0(sizeof(VectorQuery));
+	Vector vector;
+
+	if ((is_within || has_p) &&
+	    !predicate_unpack(value, FLOAT4ARRAYOID, is_within && has_p, &operand))
+		return NULL;
+	query->base = lsh_query_begin(column);
+	query->radius = is_within ? vector_check_radius(operand.limit) : NAN;
+	if (has_p)
+		query->p = vector_check_p(is_within ? operand.parameter : operand.limit);
+	vector = prepare_vector(column, operand.value);
+	query->elements = vector.elements;
+	query->dimensions = vector.dimensions;
+	query->is_cosine = column->family == &cosine_family;
+	return vector.elements ? &query->base : NULL;
+}
+
+static float
+rounded_up(double distance)
+{
+	return nextafterf((float) distance, INFINITY);
+}
+
+static LshPlan
+plan_query(LshQuery *base, const LshTuning *tuning, double goal)
+{
+	VectorQuery *query = (VectorQuery *) base;
+	VectorTuning parameters = vector_tuning_of(tuning);
+	LshPlan plan = {.cutoff =
+	                    isnan(query->radius) ? INFINITY : rounded_up(query->radius)};
+
+	vector_require_length("vectors", parameters.dimensions, query->dimensions, NULL);
+	if (base->column->family != &lp_family)
+		query->p = parameters.p;
+	if (tuning->tables > 0 && query->p == parameters.p && base->loss > 0)
+		vector_tables_plan(query, tuning, goal, &plan);
+	return plan;
+}
+
+/* Codes serve any p up to 2, also one that the index was not made for. */
+static int
+match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float cutoff,
+      CodeMatch *matches)
+{
+	const VectorQuery *query = (const VectorQuery *) base;
+	int dimensions = coded_dimensions(query->dimensions);
+	int found = 0;
+
+	for (int i = 0; i < count; i++, codes += stride)
+	{
+		float score = query->p > 2 ? 0
+		                           : quantize_lower_bound(query->elements, codes,
+		                                                  dimensions, (float) query->p,
+		                                                  base->loss >= LEAST_LOSS);
+
+		if (query->is_cosine)
+			score =
+				score > UNIT_SLACK
+					? fmaxf((score - UNIT_SLACK) * (score - UNIT_SLACK) / 2 - 1e-15F, 0)
+					: 0;
+		matches[found] = (CodeMatch){i, score};
+		found += score <= cutoff;
+	}
+	return found;
+}
+
+static Datum
+operand_with_p(const LshTuning *tuning, Datum value)
+{
+	TupleDesc shape = CreateTemplateTupleDesc(2);
+	Datum values[] = {value, Float8GetDatum(vector_tuning_of(tuning).p)};
+
+	TupleDescInitEntry(shape, 1, "f1", FLOAT4ARRAYOID, -1, 0);
+	TupleDescInitEntry(shape, 2, "f2", FLOAT8OID, -1, 0);
+	return HeapTupleGetDatum(
+		heap_form_tuple(BlessTupleDesc(shape), values, (bool[]){false, false}));
+}
+
+static int
+estimate_probes(const LshTuning *tuning, StrategyNumber strategy, double limit)
+{
+	return isinf(limit) ? -1 : 0;
+}
+
+#define SCHEME_OPTIONS                                                                 \
+	(1 << LSH_OPTION_TABLES | 1 << LSH_OPTION_HASHES | 1 << LSH_OPTION_SEED)
+#define STABLE_OPTIONS (SCHEME_OPTIONS | 1 << LSH_OPTION_WIDTH)
+#define VECTOR_FAMILY                                                                  \
+	.adopt = adopt, .accepts = accepts, .is_valid = is_valid, .describe = describe,    \
+	.encode = encode, .begin_query = begin_query, .plan = plan_query, .match = match,  \
+	.estimate_probes = estimate_probes
+
+static const LshFamily l2_family = {
+	.name = "l2", .options = STABLE_OPTIONS, .configure = configure_l2, VECTOR_FAMILY};
+static const LshFamily l1_family = {
+	.name = "l1", .options = STABLE_OPTIONS, .configure = configure_l1, VECTOR_FAMILY};
+static const LshFamily cosine_family = {.name = "cosine",
+                                        .options = SCHEME_OPTIONS,
+                                        .configure = configure_cosine,
+                                        VECTOR_FAMILY};
+static const LshFamily lp_family = {.name = "lp",
+                                    .options = STABLE_OPTIONS | 1 << LSH_OPTION_P,
+                                    .configure = configure_lp,
+                                    .distance_operand = operand_with_p,
+                                    VECTOR_FAMILY};
+
+SQL_FUNCTION(lsh_l2_family, PointerGetDatum(&l2_family));
+SQL_FUNCTION(lsh_l1_family, PointerGetDatum(&l1_family));
+SQL_FUNCTION(lsh_cosine_family, PointerGetDatum(&cosine_family));
+SQL_FUNCTION(lsh_lp_family, PointerGetDatum(&lp_family));

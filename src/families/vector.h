@@ -1,0 +1,67 @@
+/*
+ * vector.h
+ *	  What the files of the vector families share.
+ */
+#ifndef SKETCHES_FAMILIES_VECTOR_H
+#define SKETCHES_FAMILIES_VECTOR_H
+
+#include <math.h>
+
+#include "core/multiprobe.h"
+#include "families/family.h"
+
+/* A code holds so many leading elements, which is what fits a page. */
+#define VECTOR_CODED_DIMENSIONS 7400
+
+/* In LshTuning.parameters.  Without tables, the index has no explicit scheme. */
+typedef struct VectorTuning
+{
+	double p;     /* 2 for cosine, whose vectors are scaled to length 1 */
+	double width; /* 0 until it is known */
+	int64 seed;
+	int16 dimensions;
+	int16 tables;
+	int16 hashes;
+	int16 is_cosine;
+} VectorTuning;
+
+typedef struct VectorQuery
+{
+	LshQuery base;
+	const float *elements;
+	int dimensions;
+	bool is_cosine;
+	double p;
+	double radius; /* NaN for a distance query */
+} VectorQuery;
+
+static inline VectorTuning
+vector_tuning_of(const LshTuning *tuning)
+{
+	VectorTuning parameters;
+
+	memcpy(&parameters, tuning->parameters, sizeof(parameters));
+	return parameters;
+}
+
+/* Codes know Lp distances.  Between vectors of length 1, the cosine distance is L2^2
+ * / 2. */
+static inline double
+vector_gap_of(const VectorQuery *query, double distance)
+{
+	return query->is_cosine ? sqrt(2 * distance) : distance;
+}
+
+static inline double
+vector_distance_of(const VectorQuery *query, double gap)
+{
+	return query->is_cosine ? gap * gap / 2 : gap;
+}
+
+/* vector_tables.c: the textbook scheme, for explicit options. */
+extern void vector_tables_encode(const LshTuning *tuning, const float *elements,
+                                 uint32 *keys);
+extern void vector_tables_plan(const VectorQuery *query, const LshTuning *tuning,
+                               double goal, LshPlan *plan);
+
+#endif

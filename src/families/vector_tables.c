@@ -1,0 +1,189 @@
+/*
+ * vector_tables.c
+ *	  The textbook scheme for vectors, which explicit options ask for.
+ *
+ * A hash is floor((a . v + b) / width) with a p-stable direction a (Datar,
+ * Immorlica, Indyk and Mirrokni), or for cosine the sign of a . v.  A query reads
+ * buckets in multi-probe order until a row at its radius is in them with the
+ * promised chance, and takes the pass over the codes if that needs too many.
+ */
+#include "postgres.h"
+
+#include <float.h>
+
+#include "utils/memutils.h"
+
+#include "core/hash.h"
+#include "core/simhash.h"
+#include "families/vector.h"
+
+/* Of the loss that sketches.recall allows; the rest is a margin. */
+#define SHARE_OF_LOSS 0.7
+
+#define MAX_PROBES 8192
+#define FIRST_PROBES_PER_TABLE 4
+
+/* Past this a float cannot place a projection within its cell. */
+#define MAX_PROJECTION 1e5F
+
+#define KEPT_SCHEMES 4
+
+/* The directions follow from the seed, and take long enough to be kept. */
+typedef struct Scheme
+{
+	VectorTuning parameters;
+	Cells cells;
+	StableTail tail;
+	float directions[FLEXIBLE_ARRAY_MEMBER];
+} Scheme;
+
+/* Good until the next call. */
+static const Scheme *
+scheme_of(const LshTuning *tuning)
+{
+	static Scheme *kept[KEPT_SCHEMES];
+	static int next;
+	VectorTuning parameters = vector_tuning_of(tuning);
+	size_t count = (size_t) parameters.tables * parameters.hashes;
+	MemoryContext context;
+	Scheme *scheme;
+
+	for (int i = 0; i < KEPT_SCHEMES; i++)
+		if (kept[i] && memcmp((const char *) &kept[i]->parameters, tuning->parameters,
+		                      sizeof(parameters)) == 0)
+			return kept[i];
+
+	context = AllocSetContextCreate(CurrentMemoryContext, "lsh directions",
+	                                ALLOCSET_SMALL_SIZES);
+	scheme = MemoryContextAlloc(
+		context, sizeof(Scheme) + count * parameters.dimensions * sizeof(float));
+	scheme->parameters = parameters;
+	scheme->cells = (Cells){parameters.tables, parameters.hashes, parameters.is_cosine};
+	stable_tail_prepare(&scheme->tail, parameters.p);
+	for (uint32 i = 0; i < count; i++)
+		simhash_direction(scheme->directions + (size_t) i * parameters.dimensions,
+		                  parameters.dimensions, parameters.p, parameters.seed, i);
+
+	MemoryContextSetParent(context, TopMemoryContext);
+	next = (next + 1) % KEPT_SCHEMES;
+	if (kept[next])
+		MemoryContextDelete(GetMemoryChunkContext(kept[next]));
+	return kept[next] = scheme;
+}
+
+/* In units of the width. */
+static float *
+project(const Scheme *scheme, const float *elements)
+{
+	const VectorTuning *parameters = &scheme->parameters;
+	int count = parameters->tables * parameters->hashes;
+	float *projections = palloc(count * sizeof(float));
+
+	for (int i = 0; i < count; i++)
+	{
+		double product = kernels->sum_products(scheme->directions +
+		                                           (size_t) i * parameters->dimensions,
+		                                       elements, parameters->dimensions);
+		double offset = (double) (hash_salt(~parameters->seed, i) >> 11) / 0x1p53;
+
+		projections[i] =
+			(float) (parameters->is_cosine ? product
+		                                   : product / parameters->width + offset);
+	}
+	return projections;
+}
+
+static inline uint32
+table_key(const LshTuning *tuning, int table, uint64 hash)
+{
+	return (uint32) table << tuning->key_bits |
+	       (uint32) (hash >> (64 - tuning->key_bits));
+}
+
+void
+vector_tables_encode(const LshTuning *tuning, const float *elements, uint32 *keys)
+{
+	const Scheme *scheme = scheme_of(tuning);
+	const float *projections = project(scheme, elements);
+
+	for (int table = 0; table < tuning->tables; table++)
+		keys[table] = table_key(tuning, table,
+		                        multiprobe_key(&scheme->cells, projections, table));
+}
+
+/* Whether the first "count" buckets hold a row at this distance with the promised
+ * chance. */
+static bool
+keeps_promise(const VectorQuery *query, const Scheme *scheme, const Multiprobe *probe,
+              int count, double distance)
+{
+	double spread = distance / scheme->parameters.width;
+
+	/* The tangent of the angle. */
+	if (query->is_cosine)
+		spread =
+			distance < 1 ? sqrt(distance * (2 - distance)) / (1 - distance) : INFINITY;
+	return isfinite(spread) && multiprobe_chance(probe, count, &scheme->tail, spread) >=
+	                               1 - SHARE_OF_LOSS * query->base.loss;
+}
+
+/* 0 if there are too many. */
+static int
+probes_for(const VectorQuery *query, const Scheme *scheme, Multiprobe *probe,
+           double distance)
+{
+	for (int count = scheme->cells.tables; count <= MAX_PROBES; count += count / 2 + 1)
+	{
+		bool more = multiprobe_extend(probe, count);
+
+		if (keeps_promise(query, scheme, probe, probe->taken_count, distance))
+			return probe->taken_count;
+		if (!more)
+			break;
+	}
+	return 0;
+}
+
+static int
+compare_keys(const void *left, const void *right)
+{
+	return (*(const uint32 *) left > *(const uint32 *) right) -
+	       (*(const uint32 *) left < *(const uint32 *) right);
+}
+
+/*
+ * A distance query first reads a few buckets to learn how far its neighbours are,
+ * and then comes back with that as its goal.  A fixed budget is taken at its word.
+ */
+void
+vector_tables_plan(const VectorQuery *query, const LshTuning *tuning, double goal,
+                   LshPlan *plan)
+{
+	const Scheme *scheme = scheme_of(tuning);
+	const float *projections = project(scheme, query->elements);
+	int count = query->base.probes;
+	Multiprobe probe;
+	uint32 *keys;
+
+	for (int i = 0; i < scheme->cells.tables * scheme->cells.hashes; i++)
+		if (!(fabsf(projections[i]) < MAX_PROJECTION) && count == 0)
+			return;
+	multiprobe_begin(&probe, &scheme->cells, projections);
+	plan->reach = count > 0 ? DBL_MAX : goal;
+	if (count == 0 && isnan(query->radius) && goal == 0)
+		count = FIRST_PROBES_PER_TABLE * scheme->cells.tables;
+	else if (count == 0)
+		count = probes_for(query, scheme, &probe,
+		                   isnan(query->radius) ? goal : query->radius);
+	multiprobe_extend(&probe, count);
+	count = Min(count, probe.taken_count);
+
+	keys = palloc(count * sizeof(uint32));
+	for (int i = 0; i < count; i++)
+		keys[i] = table_key(tuning, probe.taken[i].table,
+		                    multiprobe_bucket_key(&probe, &probe.taken[i]));
+	qsort(keys, count, sizeof(uint32), compare_keys);
+	plan->keys = keys;
+	plan->key_count = count;
+	plan->may_miss = count - 1;
+}
