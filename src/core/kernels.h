@@ -54,6 +54,30 @@ typedef struct CodeScale
 	float margin;
 } CodeScale;
 
+/* So many cells, column by column; see cells.h. */
+#define KERNELS_CELLS 32
+typedef struct CellBlock
+{
+	float squares[KERNELS_CELLS];
+	float factors[KERNELS_CELLS];
+	float spreads[KERNELS_CELLS];
+	float residuals[KERNELS_CELLS];
+	uint8_t columns[][KERNELS_CELLS];
+} CellBlock;
+
+/* Its inner product with a cell's bits is base + unit * the sum of their entries. */
+typedef struct CellQuery
+{
+	const uint8_t *tables; /* 16 entries for each half byte, the low half first */
+	int bytes;
+	float base;
+	float unit;
+	float noise; /* the spread that rounding the entries adds to a square, for a factor of 1 */
+	float square;
+	float residual;
+	float deviations; /* how many spreads an estimate may be too high */
+} CellQuery;
+
 typedef struct Kernels
 {
 	const char *name;
@@ -108,6 +132,12 @@ typedef struct Kernels
 	/* As match_sliced, for codes of so many 64-bit words and their unequal bits. */
 	int (*match_bits)(const uint8_t *query, int words, const uint8_t *codes,
 	                  size_t stride, int count, int cutoff, CodeMatch *matches);
+
+	/* For each cell of a block, the sum of its half bytes' entries. */
+	void (*sum_entries)(const uint8_t *tables, const uint8_t *columns, int bytes, uint16_t *sums);
+
+	/* Estimates the squared distances; false if no cell is likely to be within this one. */
+	bool (*estimate_cells)(const CellQuery *query, const CellBlock *block, const uint16_t *sums, float distance, float *estimates);
 } Kernels;
 
 /* The set in use; the portable one until the host assigns another. */

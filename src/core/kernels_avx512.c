@@ -110,6 +110,7 @@ const Kernels kernels_avx512 = {
 	.largest = avx2_largest,
 	.slice_group = avx512_slice_group,
 	.match_sliced = avx2_match_sliced,
+	.sum_entries = avx2_sum_entries,
 	VECTOR_KERNELS,
 };
 

@@ -106,6 +106,28 @@ neon_match_sliced(const uint8_t *query, int groups, const uint8_t *codes, size_t
 	return found;
 }
 
+static void
+neon_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes, uint16_t *sums)
+{
+	for (int half = 0; half < KERNELS_CELLS; half += 16)
+	{
+		uint16x8_t first = vdupq_n_u16(0);
+		uint16x8_t second = first;
+
+		for (int byte = 0; byte < bytes; byte++)
+		{
+			uint8x16_t column = vld1q_u8(columns + byte * KERNELS_CELLS + half);
+			uint8x16_t low = vqtbl1q_u8(vld1q_u8(tables + 32 * byte), vandq_u8(column, vdupq_n_u8(15)));
+			uint8x16_t high = vqtbl1q_u8(vld1q_u8(tables + 32 * byte + 16), vshrq_n_u8(column, 4));
+
+			first = vaddq_u16(first, vaddl_u8(vget_low_u8(low), vget_low_u8(high)));
+			second = vaddq_u16(second, vaddl_u8(vget_high_u8(low), vget_high_u8(high)));
+		}
+		vst1q_u16(sums + half, first);
+		vst1q_u16(sums + half + 8, second);
+	}
+}
+
 #define VECTOR_TARGET
 #include "core/kernels_vector.h"
 
@@ -118,6 +140,7 @@ const Kernels kernels_neon = {
 	.largest = neon_largest,
 	.slice_group = portable_slice_group,
 	.match_sliced = neon_match_sliced,
+	.sum_entries = neon_sum_entries,
 	VECTOR_KERNELS,
 };
 

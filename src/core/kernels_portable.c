@@ -105,6 +105,15 @@ portable_match_sliced(const uint8_t *query, int groups, const uint8_t *codes,
 	return found;
 }
 
+static void
+portable_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes, uint16_t *sums)
+{
+	memset(sums, 0, KERNELS_CELLS * sizeof(uint16_t));
+	for (int byte = 0; byte < bytes; byte++, tables += 32, columns += KERNELS_CELLS)
+		for (int i = 0; i < KERNELS_CELLS; i++)
+			sums[i] += tables[columns[i] & 15] + tables[16 + (columns[i] >> 4)];
+}
+
 #define VECTOR_TARGET
 #include "core/kernels_vector.h"
 
@@ -116,5 +125,6 @@ const Kernels kernels_portable = {
 	.largest = portable_largest,
 	.slice_group = portable_slice_group,
 	.match_sliced = portable_match_sliced,
+	.sum_entries = portable_sum_entries,
 	VECTOR_KERNELS,
 };

@@ -23,16 +23,16 @@
 #define FOR_EACH_LANE(count, statement)                                                \
 	do                                                                                 \
 	{                                                                                  \
-		int start = 0;                                                                 \
+		ptrdiff_t start = 0;                                                                 \
                                                                                        \
 		for (; start + LANES <= (count); start += LANES)                               \
-			_Pragma("GCC unroll 1") for (int lane = 0; lane < LANES; lane++)           \
+			_Pragma("GCC unroll 1") for (ptrdiff_t lane = 0; lane < LANES; lane++)           \
 			{                                                                          \
-				int i = start + lane;                                                  \
+				ptrdiff_t i = start + lane;                                                  \
                                                                                        \
 				statement;                                                             \
 			}                                                                          \
-		for (int i = start, lane = 0; i < (count); i++, lane++)                        \
+		for (ptrdiff_t i = start, lane = 0; i < (count); i++, lane++)                        \
 			statement;                                                                 \
 	} while (0)
 
@@ -47,14 +47,14 @@
 #define FOR_EACH_LEVEL(statement)                                                      \
 	do                                                                                 \
 	{                                                                                  \
-		int start = 0;                                                                 \
+		ptrdiff_t start = 0;                                                                 \
                                                                                        \
 		for (; start + LANES <= count; start += LANES)                                 \
 		{                                                                              \
 			float wide[LANES];                                                         \
                                                                                        \
 			VECTOR_WIDEN(levels + start, wide);                                        \
-			_Pragma("GCC unroll 1") for (int lane = 0; lane < LANES; lane++)           \
+			_Pragma("GCC unroll 1") for (ptrdiff_t lane = 0; lane < LANES; lane++)           \
 			{                                                                          \
 				float difference =                                                     \
 					query[start + lane] - scale.low - scale.step * wide[lane];         \
@@ -62,7 +62,7 @@
 				statement;                                                             \
 			}                                                                          \
 		}                                                                              \
-		for (int i = start, lane = 0; i < count; i++, lane++)                          \
+		for (ptrdiff_t i = start, lane = 0; i < count; i++, lane++)                          \
 		{                                                                              \
 			float difference = query[i] - scale.low - scale.step * (float) levels[i];  \
                                                                                        \
@@ -125,14 +125,20 @@ project(const float *matrix, int rows, const float *vector, int count, float *re
 	/* Four at a time, to hide the latency of an addition. */
 	for (; row + 4 <= rows; row += 4, matrix += 4 * (size_t) count)
 	{
-		float sums[4][LANES] = {{0}};
+		const float *second = matrix + count;
+		const float *third = second + count;
+		const float *fourth = third + count;
+		float a[LANES] = {0};
+		float b[LANES] = {0};
+		float c[LANES] = {0};
+		float d[LANES] = {0};
 
-		FOR_EACH_LANE(count, (sums[0][lane] += matrix[i] * vector[i],
-		                      sums[1][lane] += matrix[count + i] * vector[i],
-		                      sums[2][lane] += matrix[2 * count + i] * vector[i],
-		                      sums[3][lane] += matrix[3 * count + i] * vector[i]));
-		for (int i = 0; i < 4; i++)
-			result[row + i] = add_floats(sums[i]);
+		FOR_EACH_LANE(count, (a[lane] += matrix[i] * vector[i], b[lane] += second[i] * vector[i],
+							  c[lane] += third[i] * vector[i], d[lane] += fourth[i] * vector[i]));
+		result[row] = add_floats(a);
+		result[row + 1] = add_floats(b);
+		result[row + 2] = add_floats(c);
+		result[row + 3] = add_floats(d);
 	}
 	for (; row < rows; row++, matrix += count)
 	{
@@ -224,9 +230,27 @@ match_bits(const uint8_t *query, int words, const uint8_t *codes, size_t stride,
 	return found;
 }
 
+VECTOR_TARGET static bool
+estimate_cells(const CellQuery *restrict query, const CellBlock *restrict block, const uint16_t *restrict sums,
+			   float distance, float *restrict estimates)
+{
+	float base = 2 * query->base + query->deviations * query->noise;
+	int32_t too_far = 0;
+
+	for (int i = 0; i < KERNELS_CELLS; i++)
+	{
+		float beyond = query->residual - block->residuals[i];
+
+		estimates[i] = query->square + block->squares[i] + beyond * beyond -
+					   block->factors[i] * (base + 2 * query->unit * (float) sums[i]);
+		too_far += estimates[i] > distance * (distance + 2 * (query->deviations * block->spreads[i]));
+	}
+	return too_far < KERNELS_CELLS;
+}
+
 #define VECTOR_KERNELS                                                                 \
 	.sum_squares = sum_squares, .sum_magnitudes = sum_magnitudes,                      \
 	.sum_products = sum_products, .project = project, .code_squares = code_squares,    \
-	.code_powers = code_powers, .match_bits = match_bits
+	.code_powers = code_powers, .match_bits = match_bits, .estimate_cells = estimate_cells
 
 #endif

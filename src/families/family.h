@@ -14,7 +14,8 @@
 #include "lib/stringinfo.h"
 
 #include "common/settings.h"
-#include "core/kernels.h"
+#include "common/text.h"
+#include "core/cells.h"
 
 #define LSH_STRATEGY_WITHIN 1   /* column OP ROW(value, limit) */
 #define LSH_STRATEGY_SETTING 2  /* column OP value, with the limit in a setting */
@@ -92,6 +93,8 @@ typedef struct LshPlan
 
 	/* For a distance query: the plan finds the rows up to this distance. */
 	double reach;
+
+	bool by_model; /* a segment that has a model may be searched by that */
 } LshPlan;
 
 /* The indexed column, for the length of one operation. */
@@ -118,6 +121,48 @@ lsh_query_begin(LshColumn *column)
 	return (LshQuery){column, 1 - settings_recall,
 	                  settings_recall < 1 ? settings_probes : 0};
 }
+
+#define LSH_MAX_CELL_TABLES 8
+
+/* A segment has a cell of so many bytes for each row in each table. */
+typedef struct LshCellShape
+{
+	int tables;
+	int bytes;
+	bool has_keys; /* else there is one table, in the order of the rows */
+} LshCellShape;
+
+/*
+ * A family whose tuning has no tables may let each segment learn a model from
+ * its own codes.  That gives each row a cell, a much shorter code, and keys
+ * below 2^31 that ascend with their table.
+ */
+typedef struct LshModelMethods
+{
+	/* How many codes "train" would like; 0 if such a segment needs no model. */
+	int (*sample_size)(const LshTuning *tuning, uint32 rows);
+
+	/* Empty if a model would not help. */
+	Bytes (*train)(const LshTuning *tuning, const uint8 *codes, int count, uint32 rows);
+
+	/* False for a model that the others cannot work with. */
+	bool (*get_shape)(const LshTuning *tuning, Bytes model, LshCellShape *shape);
+
+	void (*describe)(const void *model, StringInfo json);
+	void (*encode)(const void *model, const uint8 *code, Cell *cell, uint32 *keys);
+
+	/* NULL if the model is no use to this query. */
+	void *(*begin_search)(const LshQuery *query, const void *model);
+
+	/* The next buckets for rows within a distance: 0 if no more are needed, -1 if all are. */
+	int (*next_keys)(void *search, double distance, uint32 **keys);
+
+	/* What cells see, at most, of this distance. */
+	float (*visible_distance)(void *search, float distance);
+
+	/* Lists the cells that may be within a distance, with the least that they may have. */
+	int (*match)(void *search, const CellBlock *block, float distance, CodeMatch *matches);
+} LshModelMethods;
 
 /* Functions allocate in the current memory context, and need not free. */
 typedef struct LshFamily
@@ -176,6 +221,8 @@ typedef struct LshFamily
 
 	/* If the distance operator takes a record: the one for this value. */
 	Datum (*distance_operand)(const LshTuning *tuning, Datum value);
+
+	const LshModelMethods *model; /* or NULL */
 } LshFamily;
 
 #endif

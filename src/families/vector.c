@@ -21,8 +21,9 @@
 #include "common/vector.h"
 #include "core/distance.h"
 #include "core/quantize.h"
+#include "families/model.h"
 #include "families/predicate.h"
-#include "families/vector.h"
+
 
 #define MAX_TABLES 128
 #define DEFAULT_TABLES 8
@@ -250,6 +251,7 @@ plan_query(LshQuery *base, const LshTuning *tuning, double goal)
 	vector_require_length("vectors", parameters.dimensions, query->dimensions, NULL);
 	if (base->column->family != &lp_family)
 		query->p = parameters.p;
+	plan.by_model = query->p == 2 && base->loss >= LEAST_LOSS;
 	if (tuning->tables > 0 && query->p == parameters.p && base->loss > 0)
 		vector_tables_plan(query, tuning, goal, &plan);
 	return plan;
@@ -305,7 +307,7 @@ estimate_probes(const LshTuning *tuning, StrategyNumber strategy, double limit)
 #define STABLE_OPTIONS (SCHEME_OPTIONS | 1 << LSH_OPTION_WIDTH)
 #define VECTOR_FAMILY                                                                  \
 	.adopt = adopt, .accepts = accepts, .is_valid = is_valid, .describe = describe,    \
-	.encode = encode, .begin_query = begin_query, .plan = plan_query, .match = match,  \
+	.encode = encode, .begin_query = begin_query, .plan = plan_query, .match = match, .model = &vector_model_methods,  \
 	.estimate_probes = estimate_probes
 
 static const LshFamily l2_family = {

@@ -22,6 +22,7 @@
 #include "lsh/buffer.h"
 #include "lsh/inspect.h"
 #include "lsh/maintenance.h"
+#include "lsh/model.h"
 #include "lsh/tids.h"
 
 #define NULL_FINGERPRINT 0
@@ -155,6 +156,84 @@ check_postings(const LshSegment *segment, uint32 *key_sums)
 	return true;
 }
 
+static uint64
+cell_fingerprint(const Cell *cell, int bytes, uint32 row)
+{
+	return XXH3_64bits_withSeed(cell, cell_size(bytes), row);
+}
+
+/* Takes the fingerprints of a segment's cells from "sum". */
+static bool
+check_cells(const LshSegment *segment, const LshModel *model, uint64 *sum)
+{
+	uint32 last_key = 0;
+
+	for (uint32 page = 0; page < segment->header->posting_pages; page++)
+	{
+		void *content;
+		int blocks;
+		Buffer buffer = lsh_model_lock_cells(segment, model, page, &content, &blocks);
+
+		if (!BufferIsValid(buffer))
+			return false;
+		for (int position = 0; position < blocks; position++)
+		{
+			LshCellBlock *block = lsh_cell_block(content, model->shape, position);
+			uint32 key = lsh_cell_block(content, model->shape, 0)->last_keys[position];
+			Cell cell;
+
+			if (key < last_key || block->count > KERNELS_CELLS)
+				lsh_report_damage(segment->index, "The cells in block %u are out of order.", BufferGetBlockNumber(buffer));
+			last_key = key;
+			for (int i = 0; i < (int) block->count; i++)
+			{
+				cell_get(lsh_cells_of(block), i, &cell, model->shape.bytes);
+				*sum -= cell_fingerprint(&cell, model->shape.bytes, block->rows[i]);
+			}
+		}
+		UnlockReleaseBuffer(buffer);
+		if (!check_fence(segment, page, last_key))
+			return false;
+		CHECK_FOR_INTERRUPTS();
+	}
+	return true;
+}
+
+/* Each row has the cell that its code gives, once in each table. */
+static bool
+check_model(const LshSegment *segment)
+{
+	uint32 keys[LSH_MAX_CELL_TABLES];
+	uint32 number = 0;
+	uint64 sum = 0;
+	PGAlignedBlock copy;
+	LshModel model;
+	Cell cell;
+
+	if (!lsh_model_read(segment, &model) || !check_cells(segment, &model, &sum))
+		return false;
+	for (uint32 page = 0; page < segment->row_pages; page++)
+	{
+		LshRows rows;
+		Buffer buffer = lsh_segment_lock_rows(segment, page, &rows);
+
+		if (!BufferIsValid(buffer))
+			return false;
+		lsh_rows_detach(&rows, buffer, &copy);
+		for (int i = 0; i < rows.count; i++, number++)
+		{
+			if (lsh_row_get(&rows, i).flags & LSH_ROW_NULL)
+				continue;
+			segment->index->family->model->encode(model.content, lsh_row_code(&rows, i), &cell, keys);
+			sum += model.shape.tables * cell_fingerprint(&cell, model.shape.bytes, number);
+		}
+		CHECK_FOR_INTERRUPTS();
+	}
+	if (sum != 0)
+		lsh_report_damage(segment->index, "The cells of segment %llu are not those of its rows.", (unsigned long long) segment->id);
+	return true;
+}
+
 static bool
 check_segment(Check *check, const LshSegmentRef *reference)
 {
@@ -164,7 +243,7 @@ check_segment(Check *check, const LshSegmentRef *reference)
 	uint32 dead = 0;
 	PGAlignedBlock copy;
 
-	if (!segment || !check_postings(segment, key_sums))
+	if (!segment || !(segment->header->model_size > 0 ? check_model(segment) : check_postings(segment, key_sums)))
 		return false;
 	for (uint32 page = 0; page < segment->row_pages; page++)
 	{

@@ -9,7 +9,7 @@
 
 #include "lsh/buffer.h"
 #include "lsh/inspect.h"
-#include "lsh/segment.h"
+#include "lsh/model.h"
 
 typedef struct Totals
 {
@@ -18,13 +18,27 @@ typedef struct Totals
 	int64 buffered_rows;
 	int64 used_pages;
 	int64 largest_bucket;
+	StringInfo models; /* as JSON objects */
 } Totals;
+
+static bool
+describe_model(const LshSegment *segment, StringInfo json)
+{
+	LshModel model;
+
+	if (!lsh_model_read(segment, &model))
+		return false;
+	appendStringInfo(json, "%s{\"rows\": %u, ", json->len ? ", " : "", segment->header->rows);
+	segment->index->family->model->describe(model.content, json);
+	appendStringInfoChar(json, '}');
+	return true;
+}
 
 /* False if the index has changed under it. */
 static bool
 add_up(LshIndex *index, const LshMeta *meta, Totals *totals)
 {
-	*totals = (Totals){.used_pages = 2 + (int64) lsh_buffer_sealed_pages(meta)};
+	*totals = (Totals){.models = makeStringInfo(), .used_pages = 2 + (int64) lsh_buffer_sealed_pages(meta)};
 	for (LshBufferRef page = meta->head; page.sequence <= meta->tail.sequence;)
 	{
 		LshRows rows;
@@ -43,7 +57,7 @@ add_up(LshIndex *index, const LshMeta *meta, Totals *totals)
 		const LshSegmentRef *reference = &meta->segments[i];
 		LshSegment *segment = lsh_segment_open(index, reference);
 
-		if (!segment)
+		if (!segment || (segment->header->model_size > 0 && !describe_model(segment, totals->models)))
 			return false;
 		totals->rows += (int64) reference->rows - reference->dead;
 		totals->dead_rows += reference->dead;
@@ -56,12 +70,14 @@ add_up(LshIndex *index, const LshMeta *meta, Totals *totals)
 }
 
 static Datum
-parameters_of(const LshIndex *index, const LshTuning *tuning)
+parameters_of(const LshIndex *index, const LshTuning *tuning, StringInfo models)
 {
 	StringInfo json = makeStringInfo();
 
 	appendStringInfoChar(json, '{');
 	index->family->describe(tuning, json);
+	if (models->len > 0)
+		appendStringInfo(json, ", \"tuned_segments\": [%s]", models->data);
 	appendStringInfoChar(json, '}');
 	return DirectFunctionCall1(jsonb_in, CStringGetDatum(json->data));
 }
@@ -74,7 +90,7 @@ put_row(ReturnSetInfo *result, LshIndex *index, const LshMeta *meta,
 	Datum values[] = {
 		ObjectIdGetDatum(RelationGetRelid(index->relation)),
 		CStringGetTextDatum(index->family->name),
-		parameters_of(index, &meta->tuning),
+		parameters_of(index, &meta->tuning, totals->models),
 		Int64GetDatum(totals->rows),
 		Int64GetDatum(totals->dead_rows),
 		Int64GetDatum(totals->buffered_rows),

@@ -27,7 +27,9 @@ typedef enum LshPageKind
 	LSH_PAGE_HEADER,
 	LSH_PAGE_ROWS,
 	LSH_PAGE_POSTINGS,
-	LSH_PAGE_FENCES
+	LSH_PAGE_FENCES,
+	LSH_PAGE_CELLS,
+	LSH_PAGE_MODEL
 } LshPageKind;
 
 /*
@@ -97,6 +99,8 @@ typedef struct LshExtent
  * Page 0 of a segment.  Pages of rows follow, then of postings, then of fences.
  * A fence is the last key of a page of postings.  After the extents stands the
  * last fence of each page of fences.
+ *
+ * A segment with a model has that at its end, and cells in the place of postings.
  */
 typedef struct LshSegmentHeader
 {
@@ -106,7 +110,8 @@ typedef struct LshSegmentHeader
 	uint32 posting_pages;
 	uint32 largest_bucket;
 	uint32 extent_count;
-	uint32 reserved;
+	uint32 model_size;
+	uint64 model_hash;
 	LshExtent extents[FLEXIBLE_ARRAY_MEMBER];
 } LshSegmentHeader;
 
@@ -118,6 +123,42 @@ StaticAssertDecl(sizeof(LshSegmentHeader) + LSH_MAX_EXTENTS * sizeof(LshExtent) 
 StaticAssertDecl(sizeof(LshBufferPage) + LSH_MAX_ENTRY_SIZE + sizeof(ItemPointerData) <=
                      LSH_PAGE_ROOM,
                  "an entry fits a page");
+
+/*
+ * A page of cells is a number of these, each followed by its CellBlock.  The
+ * first has the last key of each, so that a search need not touch the others.
+ */
+#define LSH_MAX_CELL_BLOCKS 7
+typedef struct LshCellBlock
+{
+	uint32 last_keys[LSH_MAX_CELL_BLOCKS];
+	uint32 count;
+	uint32 rows[KERNELS_CELLS];
+} LshCellBlock;
+
+static inline size_t
+lsh_cell_block_size(LshCellShape shape)
+{
+	return sizeof(LshCellBlock) + cell_block_size(shape.bytes);
+}
+
+static inline int
+lsh_cell_blocks_per_page(LshCellShape shape)
+{
+	return (int) Min(LSH_PAGE_ROOM / lsh_cell_block_size(shape), LSH_MAX_CELL_BLOCKS);
+}
+
+static inline LshCellBlock *
+lsh_cell_block(void *content, LshCellShape shape, int position)
+{
+	return (LshCellBlock *) ((char *) content + position * lsh_cell_block_size(shape));
+}
+
+static inline CellBlock *
+lsh_cells_of(LshCellBlock *block)
+{
+	return (CellBlock *) (block + 1);
+}
 
 /* A row is a code and a TID, with these flags above the TID's offset. */
 #define LSH_ROW_DEAD 0x8000

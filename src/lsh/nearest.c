@@ -33,6 +33,11 @@
 #define GOAL_ROWS 10
 
 #define STAGE_FIRST_PASS 2
+
+/* Where segments have models, stage 0 is repeated for ever more of the nearest rows. */
+#define FIRST_DEPTH 11
+#define DEPTH_GROWTH 4
+#define MAX_DEPTH 1000
 #define FIRST_PASS_ROWS 2048
 #define PASS_GROWTH 8
 #define MAX_PASSES 12
@@ -76,6 +81,7 @@ struct LshNearest
 
 	LshShortlist shortlist;
 	int stage;
+	int depth;
 	double frontier;
 
 	known_hash *known;
@@ -111,6 +117,7 @@ lsh_nearest_begin(LshIndex *index, LshSearcher *searcher, LshFetcher *fetcher,
 	nearest->searcher = searcher;
 	nearest->fetcher = fetcher;
 	nearest->query = query;
+	nearest->depth = index->family->model ? FIRST_DEPTH : 0;
 	nearest->known = known_create(CurrentMemoryContext, 128, NULL);
 	nearest->room = (size_t) work_mem * 1024 / 2 / KNOWN_ROW_MEMORY;
 	nearest->ceiling = get_float8_infinity();
@@ -233,9 +240,15 @@ run_next_stage(LshNearest *nearest)
 		Min(stage <= STAGE_FIRST_PASS ? FIRST_PASS_ROWS : list->wanted * PASS_GROWTH,
 	        most),
 		stage > STAGE_FIRST_PASS);
+	list->sink.depth = stage == 0 ? nearest->depth : 0;
 	reach = lsh_search(nearest->searcher, nearest->query,
 	                   stage < STAGE_FIRST_PASS ? LSH_SEARCH_BUCKETS : LSH_SEARCH_CODES,
 	                   goal, &list->sink);
+	if (list->sink.went_by_model && nearest->depth * DEPTH_GROWTH <= MAX_DEPTH)
+	{
+		nearest->depth *= DEPTH_GROWTH;
+		nearest->stage = 0;
+	}
 	if (lsh_shortlist_finish(list))
 		reach = fmin(reach, bound_at(nearest, list->count - 1));
 	nearest->frontier = fmax(nearest->frontier, reach);

@@ -108,30 +108,54 @@ first_at_least(const uint32 *keys, uint32 count, uint32 key)
 	return first;
 }
 
-/* The page on which a bucket starts, if it can be anywhere. */
-static uint32
-find_page(Probe *probe, uint32 key)
+static LshPlace
+find_place(Probe *probe, uint32 key)
 {
 	const LshSegment *segment = probe->segment;
+	LshPlace place = {key, NO_PAGE, 0};
 	uint32 fence_page;
 	uint32 fence;
 	uint32 low;
 
-	if (segment->fence_pages == 0 ||
-	    key > segment->last_fences[segment->fence_pages - 1])
-		return NO_PAGE;
+	if (segment->fence_pages == 0 || key > segment->last_fences[segment->fence_pages - 1])
+		return place;
 	fence_page = first_at_least(segment->last_fences, segment->fence_pages, key);
 	if (!hold_fences(probe, fence_page))
-		return NO_PAGE;
+		return place;
 	fence = first_at_least(probe->fences, probe->fence_count, key);
+	place.page = fence_page * LSH_FENCES_PER_PAGE + fence;
 
-	/* Keys are hashes, so a key's place between the fences is about its place on the
-	 * page. */
+	/* Keys are hashes, so a key's place between the fences is about its place on the page. */
 	low = fence > 0 ? probe->fences[fence - 1] : 0;
-	lsh_segment_prefetch_postings(segment, fence_page * LSH_FENCES_PER_PAGE + fence,
-	                              (float) (key - low) /
-	                                  ((float) (probe->fences[fence] - low) + 1));
-	return fence_page * LSH_FENCES_PER_PAGE + fence;
+	place.share = (float) (key - low) / ((float) (probe->fences[fence] - low) + 1);
+	return place;
+}
+
+static uint32
+find_page(Probe *probe, uint32 key)
+{
+	LshPlace place = find_place(probe, key);
+
+	if (place.page != NO_PAGE)
+		lsh_segment_prefetch_postings(probe->segment, place.page, place.share);
+	return place.page;
+}
+
+bool
+lsh_locate(const LshSegment *segment, const uint32 *keys, int count, LshPlace *places)
+{
+	Probe probe = {.segment = segment, .result = LSH_PROBE_DONE};
+	uint64 *numbers = palloc(2 * sizeof(uint64) * count);
+	const uint64 *sorted;
+
+	for (int i = 0; i < count; i++)
+		numbers[i] = keys[i];
+	sorted = radix_sort(numbers, numbers + count, count, 0, 32);
+	for (int i = 0; i < count && probe.result == LSH_PROBE_DONE; i++)
+		places[i] = find_place(&probe, (uint32) sorted[i]);
+	release(&probe.held_fences);
+	pfree(numbers);
+	return probe.result == LSH_PROBE_DONE;
 }
 
 static PostingRange

@@ -18,4 +18,15 @@ typedef enum LshProbeResult
 extern LshProbeResult lsh_probe(const LshSegment *segment, const LshPlan *plan,
                                 uint64 **rows, size_t *count);
 
+/* Where a key's bucket starts; the page is past the last if it is nowhere. */
+typedef struct LshPlace
+{
+	uint32 key;
+	uint32 page;
+	float share; /* a guess at how far into the page */
+} LshPlace;
+
+/* Gives the places in ascending order; false if the segment is gone. */
+extern bool lsh_locate(const LshSegment *segment, const uint32 *keys, int count, LshPlace *places);
+
 #endif

@@ -11,7 +11,7 @@
 #include "utils/float.h"
 
 #include "lsh/buffer.h"
-#include "lsh/probe.h"
+#include "lsh/cell_search.h"
 #include "lsh/search.h"
 
 #define MAX_PAGE_ROWS (LSH_PAGE_ROOM / sizeof(ItemPointerData))
@@ -26,8 +26,12 @@
 #define PAGES_AHEAD 2
 #define CANDIDATES_AHEAD 8
 
+/* Scores are a little below distances; a frontier has to pass the last row's distance. */
+#define DEPTH_MARGIN 1.005F
+
 struct LshSearcher
 {
+	LshJudge judge;
 	LshIndex *index;
 	MemoryContext context;
 	LshSegment
@@ -41,6 +45,8 @@ struct LshSearcher
 	LshTuning tuning; /* of the plan */
 	LshPlan plan;
 	double reach;
+	float *lowest; /* the sink's "depth" lowest scores so far, ascending */
+	int lowest_count;
 
 	int hit_count;
 	LshHit hits[MAX_PAGE_ROWS];
@@ -74,6 +80,8 @@ prepare(LshSearcher *searcher, const LshTuning *tuning)
 		if (searcher->mode == LSH_SEARCH_CODES)
 			*plan = (LshPlan){.cutoff = get_float4_infinity(),
 			                  .reach = get_float8_infinity()};
+		else if (searcher->mode == LSH_SEARCH_BUCKETS && plan->by_model && plan->key_count == 0)
+			plan->reach = get_float8_infinity();
 		else if (searcher->mode == LSH_SEARCH_BUCKETS && plan->key_count == 0)
 			*plan = (LshPlan){.cutoff = -1, .reach = 0};
 		searcher->tuning = *tuning;
@@ -112,9 +120,27 @@ match_rows(LshSearcher *searcher, const LshRows *rows, int first, int count)
 }
 
 static void
+note_score(LshSearcher *searcher, float score)
+{
+	int depth = searcher->sink->depth;
+	int at = Min(searcher->lowest_count, depth - 1);
+
+	if (searcher->lowest_count == depth && score >= searcher->lowest[at])
+		return;
+	for (; at > 0 && searcher->lowest[at - 1] > score; at--)
+		searcher->lowest[at] = searcher->lowest[at - 1];
+	searcher->lowest[at] = score;
+	searcher->lowest_count = Min(searcher->lowest_count + 1, depth);
+	if (searcher->lowest_count == depth)
+		searcher->judge.distance = searcher->lowest[depth - 1] * DEPTH_MARGIN;
+}
+
+static void
 finish_page(LshSearcher *searcher, Buffer buffer)
 {
 	UnlockReleaseBuffer(buffer);
+	for (int i = 0; searcher->sink->depth > 0 && i < searcher->hit_count; i++)
+		note_score(searcher, searcher->hits[i].score);
 	if (searcher->hit_count > 0)
 		searcher->sink->accept(searcher->sink, searcher->hits, searcher->hit_count);
 	searcher->hit_count = 0;
@@ -197,6 +223,24 @@ match_candidates(LshSearcher *searcher, const LshSegment *segment,
 	return true;
 }
 
+static bool
+judge_rows(LshJudge *judge, const LshSegment *segment, const uint64 *rows, size_t count)
+{
+	return match_candidates((LshSearcher *) judge, segment, rows, count);
+}
+
+static LshProbeResult
+search_by_model(LshSearcher *searcher, const LshSegment *segment)
+{
+	LshProbeResult result;
+
+	searcher->judge.distance = Min(searcher->judge.distance, searcher->plan.cutoff);
+	result = lsh_search_cells(segment, searcher->query, &searcher->judge);
+	searcher->sink->went_by_model = true;
+	searcher->reach = Min(searcher->reach, searcher->judge.distance);
+	return result;
+}
+
 static const LshSegment *
 open_segment(LshSearcher *searcher, const LshMeta *meta, uint32 position)
 {
@@ -226,6 +270,12 @@ search_segment(LshSearcher *searcher, const LshSegment *segment)
 
 	if (!prepare(searcher, &segment->header->tuning))
 		return true;
+	if (segment->header->model_size > 0)
+	{
+		if (searcher->mode != LSH_SEARCH_ALL && searcher->plan.by_model)
+			result = search_by_model(searcher, segment);
+		return result == LSH_PROBE_TOO_MANY ? pass_over_codes(searcher, segment) : result == LSH_PROBE_DONE;
+	}
 	if (searcher->mode != LSH_SEARCH_ALL && searcher->plan.key_count > 0 &&
 	    segment->row_pages > SMALL_SEGMENT_PAGES &&
 	    (searcher->query->probes > 0 ||
@@ -244,6 +294,8 @@ search_once(LshSearcher *searcher)
 {
 	LshMeta meta;
 
+	searcher->judge = (LshJudge){judge_rows, get_float4_infinity()};
+	searcher->lowest_count = 0;
 	lsh_meta_read(searcher->index, &meta);
 	for (LshBufferRef page = meta.head; page.sequence <= meta.tail.sequence;)
 		if (!search_buffer_page(searcher, &page))
@@ -269,6 +321,7 @@ lsh_search(LshSearcher *searcher, LshQuery *query, LshSearchMode mode, double go
 	searcher->has_plan = false;
 	searcher->reach = get_float8_infinity();
 	searcher->hit_count = 0;
+	searcher->lowest = sink->depth > 0 ? palloc(sink->depth * sizeof(float)) : NULL;
 	for (sink->cutoff = get_float4_infinity(); !search_once(searcher);
 	     sink->cutoff = get_float4_infinity())
 	{

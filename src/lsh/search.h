@@ -10,7 +10,7 @@
 typedef enum LshSearchMode
 {
 	LSH_SEARCH_PLAN,    /* the rows that the query's plan is after */
-	LSH_SEARCH_BUCKETS, /* the same, but none where the plan has no keys */
+	LSH_SEARCH_BUCKETS, /* the same, but none where the plan has no keys or model */
 	LSH_SEARCH_CODES,   /* the rows within the sink's cutoff */
 	LSH_SEARCH_ALL      /* every row, NULLs too, with score 0 */
 } LshSearchMode;
@@ -31,6 +31,10 @@ typedef struct LshSink
 	void (*restart)(struct LshSink *sink);
 
 	float cutoff; /* the highest score that it wants; "accept" may lower it */
+
+	/* If not 0, a search by a model need find only so many of the nearest rows. */
+	int depth;
+	bool went_by_model; /* set by a search that did */
 } LshSink;
 
 /* What can be kept from one search of a scan to the next. */

@@ -58,8 +58,7 @@ header_is_sound(const LshSegment *segment, const LshSegmentRef *reference, size_
 	                   (uint64) segment->fence_pages * sizeof(uint32) &&
 	       header->rows == reference->rows &&
 	       header->rows <= lsh_segment_max_rows(&header->tuning) &&
-	       (uint64) 1 + segment->row_pages + header->posting_pages +
-	               segment->fence_pages ==
+	       (uint64) 1 + segment->row_pages + header->posting_pages + segment->fence_pages + lsh_pages_for(header->model_size, LSH_PAGE_ROOM) ==
 	           reference->pages &&
 	       extents_cover(header, reference->pages) &&
 	       header->extents[0].block == reference->header;
@@ -107,8 +106,8 @@ lsh_segment_block(const LshSegmentHeader *header, uint32 position)
 	return extent->block + (position - extent->position);
 }
 
-static Buffer
-lock_page(const LshSegment *segment, uint32 position, LshPageKind kind)
+Buffer
+lsh_segment_lock_page(const LshSegment *segment, uint32 position, LshPageKind kind)
 {
 	return lock_stamped(segment->index, segment->id,
 	                    lsh_segment_block(segment->header, position), position, kind);
@@ -142,7 +141,7 @@ Buffer
 lsh_segment_lock_rows(const LshSegment *segment, uint32 page, LshRows *rows)
 {
 	const LshSegmentHeader *header = segment->header;
-	Buffer buffer = lock_page(segment, 1 + page, LSH_PAGE_ROWS);
+	Buffer buffer = lsh_segment_lock_page(segment, 1 + page, LSH_PAGE_ROWS);
 
 	if (!BufferIsValid(buffer))
 		return InvalidBuffer;
@@ -161,7 +160,7 @@ lsh_segment_lock_postings(const LshSegment *segment, uint32 page,
                           const PostingBlock **block)
 {
 	Buffer buffer =
-		lock_page(segment, 1 + segment->row_pages + page, LSH_PAGE_POSTINGS);
+		lsh_segment_lock_page(segment, 1 + segment->row_pages + page, LSH_PAGE_POSTINGS);
 
 	if (!BufferIsValid(buffer))
 		return InvalidBuffer;
@@ -176,7 +175,7 @@ lsh_segment_lock_fences(const LshSegment *segment, uint32 page, const uint32 **f
                         int *count)
 {
 	uint32 posting_pages = segment->header->posting_pages;
-	Buffer buffer = lock_page(segment, 1 + segment->row_pages + posting_pages + page,
+	Buffer buffer = lsh_segment_lock_page(segment, 1 + segment->row_pages + posting_pages + page,
 	                          LSH_PAGE_FENCES);
 
 	if (!BufferIsValid(buffer))

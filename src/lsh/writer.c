@@ -7,7 +7,8 @@
 #include "access/xloginsert.h"
 #include "miscadmin.h"
 
-#include "core/bytes.h"
+#include "core/hash.h"
+#include "lsh/cell_writer.h"
 #include "lsh/segment.h"
 #include "lsh/writer.h"
 
@@ -141,6 +142,17 @@ lsh_writer_add_row(LshWriter *writer, LshRow row, const uint8 *code)
 }
 
 static void
+add_fence(LshWriter *writer, uint32 key)
+{
+	if (writer->header->posting_pages == writer->fence_capacity)
+	{
+		writer->fence_capacity *= 2;
+		writer->fences = repalloc(writer->fences, writer->fence_capacity * sizeof(uint32));
+	}
+	writer->fences[writer->header->posting_pages++] = key;
+}
+
+static void
 note_postings(LshWriter *writer, const Posting *postings, int count)
 {
 	LshSegmentHeader *header = writer->header;
@@ -158,13 +170,28 @@ note_postings(LshWriter *writer, const Posting *postings, int count)
 	header->largest_bucket = largest;
 	header->postings += count;
 
-	if (header->posting_pages == writer->fence_capacity)
-	{
-		writer->fence_capacity *= 2;
-		writer->fences =
-			repalloc(writer->fences, writer->fence_capacity * sizeof(uint32));
-	}
-	writer->fences[header->posting_pages++] = key;
+	add_fence(writer, key);
+}
+
+LshRows
+lsh_writer_read_rows(LshWriter *writer, uint32 page, PGAlignedBlock *copy)
+{
+	const LshTuning *tuning = &writer->header->tuning;
+	Buffer buffer = lsh_page_lock(writer->space->index, lsh_segment_block(writer->header, 1 + page), BUFFER_LOCK_SHARE);
+	LshRows rows = {tuning, lsh_page_content(BufferGetPage(buffer)), lsh_row_size(tuning),
+					(int) Min(lsh_rows_per_page(tuning), writer->header->rows - page * lsh_rows_per_page(tuning))};
+
+	lsh_rows_detach(&rows, buffer, copy);
+	lsh_pause(writer->pause);
+	return rows;
+}
+
+void
+lsh_writer_add_cells(LshWriter *writer, const void *content, size_t size, uint32 last_key, int count)
+{
+	writer->header->postings += count;
+	add_fence(writer, last_key);
+	append_page(writer, LSH_PAGE_CELLS, content, size);
 }
 
 static void
@@ -213,8 +240,9 @@ write_header(LshWriter *writer, const uint32 *last_fences, uint32 fence_pages)
 	           end - (char *) header + fence_pages * sizeof(uint32));
 }
 
+/* The fences, the model if there is one, and the header. */
 static void
-write_fences(LshWriter *writer)
+write_rest(LshWriter *writer, Bytes model)
 {
 	uint32 total = writer->header->posting_pages;
 	uint32 last_fences[LSH_MAX_FENCE_PAGES];
@@ -230,6 +258,10 @@ write_fences(LshWriter *writer)
 		            count * sizeof(uint32));
 		last_fences[pages++] = writer->fences[first + count - 1];
 	}
+	for (size_t at = 0; at < model.length; at += LSH_PAGE_ROOM)
+		append_page(writer, LSH_PAGE_MODEL, model.data + at, Min(model.length - at, LSH_PAGE_ROOM));
+	writer->header->model_size = (uint32) model.length;
+	writer->header->model_hash = model.length > 0 ? XXH3_64bits(model.data, model.length) : 0;
 	write_header(writer, last_fences, pages);
 }
 
@@ -244,7 +276,7 @@ lsh_writer_finish(LshWriter *writer, PostingStream *postings)
 		writer->fence_capacity = 256;
 		writer->fences = palloc(writer->fence_capacity * sizeof(uint32));
 		write_postings(writer, postings);
-		write_fences(writer);
+		write_rest(writer, lsh_write_cells(writer, writer->space->index, writer->header));
 		reference.header = writer->header->extents[0].block;
 		reference.pages = writer->pages;
 	}

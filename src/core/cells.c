@@ -1,0 +1,150 @@
+/*
+ * cells.c
+ *	  Short codes of vectors, in blocks that are compared 32 at a time.
+ */
+#include "core/cells.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "core/host.h"
+
+/* Max's best steps for a normal variable, by the number of bits. */
+static const float best_steps[] = {[1] = 1.596F, [2] = 0.9957F, [4] = 0.3352F};
+
+static inline float
+level_value(int level, int bits)
+{
+	return (float) level - (float) ((1 << bits) - 1) / 2;
+}
+
+void
+cell_encode(Cell *cell, const float *rotated, int count, int bits)
+{
+	double square = kernels->sum_products(rotated, rotated, count);
+	float per_step = (float) (1 / (best_steps[bits] * sqrt(square / count)));
+	float top = (float) ((1 << bits) - 1);
+	float values[CELLS_MAX_BYTES * 8];
+	int32_t levels[CELLS_MAX_BYTES * 8];
+	double product;
+
+	for (int i = 0; i < count; i++)
+	{
+		float place = rotated[i] * per_step + (top + 1) / 2;
+
+		place = place > 0 ? place : 0;
+		levels[i] = (int32_t) (place < top ? place : top);
+		values[i] = level_value(levels[i], bits);
+	}
+	for (int byte = 0, i = 0; i < count; byte++)
+	{
+		int32_t packed = 0;
+
+		for (int shift = 0; shift < 8; shift += bits)
+			packed |= levels[i++] << shift;
+		cell->bytes[byte] = (uint8_t) packed;
+	}
+
+	product = kernels->sum_products(rotated, values, count);
+	cell->square = (float) square;
+	cell->factor = product > 0 ? (float) (square / product) : 0;
+	cell->spread = (float) sqrt(
+		fmax((double) cell->factor * cell->factor * kernels->sum_products(values, values, count) - square, 0) / (count - 1));
+}
+
+void
+cell_put(CellBlock *block, int position, const Cell *cell, int bytes)
+{
+	block->squares[position] = cell->square;
+	block->factors[position] = cell->factor;
+	block->spreads[position] = cell->spread;
+	block->residuals[position] = cell->residual;
+	for (int i = 0; i < bytes; i++)
+		block->columns[i][position] = cell->bytes[i];
+}
+
+void
+cell_get(const CellBlock *block, int position, Cell *cell, int bytes)
+{
+	cell->square = block->squares[position];
+	cell->factor = block->factors[position];
+	cell->spread = block->spreads[position];
+	cell->residual = block->residuals[position];
+	for (int i = 0; i < bytes; i++)
+		cell->bytes[i] = block->columns[i][position];
+}
+
+static inline float
+half_byte_range(const float *elements, int bits)
+{
+	float range = 0;
+
+	for (int i = 0; i < 4 / bits; i++)
+		range += fabsf(elements[i]) * (float) ((1 << bits) - 1);
+	return range;
+}
+
+void
+cell_query_prepare(CellQuery *query, const float *rotated, int count, int bits)
+{
+	int halves = count * bits / 4;
+	uint8_t *tables = host_alloc((size_t) halves * 16);
+	float widest = 0;
+	float total = 0;
+
+	for (int half = 0; half < halves; half++)
+	{
+		float range = half_byte_range(rotated + half * (4 / bits), bits);
+
+		widest = range > widest ? range : widest;
+		total += range;
+	}
+
+	/* An entry fits 8 bits, and the sum of one from each table 16. */
+	query->unit = fmaxf(fmaxf(widest / 254, total / (float) (UINT16_MAX - halves)), 1e-30F);
+	query->base = -total / 2;
+	for (int half = 0; half < halves; half++)
+	{
+		const float *elements = rotated + half * (4 / bits);
+		float middle = half_byte_range(elements, bits) / 2;
+
+		for (int entry = 0; entry < 16; entry++)
+		{
+			float sum = middle;
+
+			for (int i = 0; i < 4 / bits; i++)
+				sum += elements[i] * level_value(entry >> i * bits & ((1 << bits) - 1), bits);
+			tables[half * 16 + entry] = (uint8_t) (sum / query->unit + 0.5F);
+		}
+	}
+	query->tables = tables;
+	query->bytes = halves / 2;
+	query->square = (float) kernels->sum_products(rotated, rotated, count);
+
+	/* Rounding an entry errs evenly within a unit; a squared distance has twice the sum. */
+	query->noise = 2 * query->unit * sqrtf((float) halves / 12);
+}
+
+/* A distance d is likely if the estimate of its square is at most d^2 + 2 * slack * d. */
+int
+cells_match(const CellQuery *query, const CellBlock *block, float distance, CodeMatch *matches)
+{
+	float estimates[KERNELS_CELLS];
+	uint16_t sums[KERNELS_CELLS];
+	int found = 0;
+
+	kernels->sum_entries(query->tables, block->columns[0], query->bytes, sums);
+	if (!kernels->estimate_cells(query, block, sums, distance, estimates))
+		return 0;
+	for (int i = 0; i < KERNELS_CELLS; i++)
+	{
+		float slack = query->deviations * block->spreads[i];
+		float least;
+
+		if (estimates[i] > distance * (distance + 2 * slack))
+			continue;
+		least = sqrtf(slack * slack + estimates[i]) - slack;
+		matches[found++] = (CodeMatch){i, least > 0 && least < INFINITY ? least : 0};
+	}
+	return found;
+}

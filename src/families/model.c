@@ -1,0 +1,225 @@
+/*
+ * model.c
+ *	  Encodes and searches vectors by a segment's model.
+ */
+#include "postgres.h"
+
+#include "core/quantize.h"
+#include "families/model.h"
+
+#define KEY_BITS 28
+#define FIRST_PROBES_PER_TABLE 4
+#define MAX_PROBES 32768
+
+/* Of a code's margin: the spread that its rounding adds to a distance. */
+#define MARGIN_SPREAD 1.2F
+
+typedef struct ModelSearch
+{
+	const VectorQuery *query;
+	const VectorModel *model;
+	CellQuery cells;
+	Multiprobe probe;
+	int given; /* of its buckets */
+} ModelSearch;
+
+static const StableTail normal_tail = {.p = 2};
+
+static bool
+get_shape(const LshTuning *tuning, Bytes stored, LshCellShape *shape)
+{
+	const VectorModel *model = (const VectorModel *) stored.data;
+
+	if (stored.length < sizeof(VectorModel) || model->dimensions != vector_tuning_of(tuning).dimensions ||
+		model->tables < 1 || model->tables > MODEL_MAX_TABLES || model->hashes < 0 || model->hashes > MULTIPROBE_MAX_HASHES ||
+		model->rotated < (model->components ? model->components : model->dimensions) || model->components < 0 ||
+		model->rotated > MODEL_MAX_ROTATED / Max(model->bits, 1) || model->rotated % 32 != 0 ||
+		(model->bits != 1 && model->bits != 2 && model->bits != 4) || stored.length != model_size(model))
+		return false;
+	*shape = (LshCellShape){model->tables, model->rotated * model->bits / 8, model->hashes > 0};
+	return true;
+}
+
+static void
+describe(const void *stored, StringInfo json)
+{
+	const VectorModel *model = stored;
+
+	appendStringInfo(json, "\"search\": \"%s\", \"components\": %d, \"bits\": %d", model->hashes ? "buckets" : "cells",
+					 model->components ? model->components : model->dimensions, model->bits);
+	if (model->hashes > 0)
+		appendStringInfo(json, ", \"tables\": %d, \"hashes\": %d, \"hashed_components\": %d, \"width\": %.3g", model->tables,
+						 model->hashes, model->hashed, model->width);
+}
+
+/* Centres a vector in place, and derives from it what cells and hashes see. */
+static float
+transform(const VectorModel *model, float *vector, float *rotated, float *projections)
+{
+	ModelParts parts = model_parts(model);
+	int hashes = model->tables * model->hashes;
+	double residual = 0;
+
+	for (int i = 0; i < model->dimensions; i++)
+		vector[i] -= model->numbers[parts.mean + i];
+	kernels->project(model->numbers + parts.hash_rows, hashes, vector, model->dimensions, projections);
+	for (int i = 0; i < hashes; i++)
+		projections[i] += model->numbers[parts.offsets + i];
+
+	memset(rotated, 0, model->rotated * sizeof(float));
+	if (model->components == 0)
+		memcpy(rotated, vector, model->dimensions * sizeof(float));
+	else
+	{
+		kernels->project(model->numbers + parts.directions, model->components, vector, model->dimensions, rotated);
+		residual = kernels->sum_products(vector, vector, model->dimensions) -
+				   kernels->sum_products(rotated, rotated, model->components);
+	}
+	rotation_apply(model->numbers + parts.signs, rotated, model->rotated);
+	return residual > 0 ? (float) sqrt(residual) : 0;
+}
+
+static inline uint32
+table_key(int table, uint64 hash)
+{
+	return (uint32) table << KEY_BITS | (uint32) (hash >> (64 - KEY_BITS));
+}
+
+/* The cell is made from the row's code, and so answers for that code's error too. */
+static void
+encode(const void *stored, const uint8 *code, Cell *cell, uint32 *keys)
+{
+	const VectorModel *model = stored;
+	float projections[MODEL_MAX_TABLES * MULTIPROBE_MAX_HASHES];
+	float vector[VECTOR_CODED_DIMENSIONS];
+	float rotated[MODEL_MAX_ROTATED];
+	Cells cells = {model->tables, model->hashes, false};
+	CodeHeader header;
+
+	memcpy(&header, code, sizeof(header));
+	quantize_restore(code, model->dimensions, vector);
+	cell->residual = transform(model, vector, rotated, projections);
+	cell_encode(cell, rotated, model->rotated, model->bits);
+	cell->square -= header.error * header.error;
+	cell->spread += MARGIN_SPREAD * header.scale.margin;
+	for (int table = 0; table < model->tables; table++)
+		keys[table] = table_key(table, multiprobe_key(&cells, projections, table));
+}
+
+/* So many standard deviations that the chance beyond them is this. */
+static float
+deviations_for(double risk)
+{
+	double low = 0;
+	double high = 6;
+
+	for (int step = 0; step < 10; step++)
+		*(stable_tail(&normal_tail, (low + high) / 2) > risk ? &low : &high) = (low + high) / 2;
+	return (float) high;
+}
+
+static void *
+begin_search(const LshQuery *base, const void *stored)
+{
+	const VectorQuery *query = (const VectorQuery *) base;
+	const VectorModel *model = stored;
+	ModelSearch *search = palloc0(sizeof(ModelSearch));
+	float projections[MODEL_MAX_TABLES * MULTIPROBE_MAX_HASHES];
+	float rotated[MODEL_MAX_ROTATED];
+	float *vector = memcpy(palloc(model->dimensions * sizeof(float)), query->elements, model->dimensions * sizeof(float));
+	double share = model->hashes > 0 ? 1 - MODEL_BUCKETS_SHARE : MODEL_CELLS_SHARE;
+
+	/* Floats must have room for the squares. */
+	if (kernels->sum_squares(vector, model->numbers, model->dimensions) > 1e30)
+		return NULL;
+	search->query = query;
+	search->model = model;
+	search->cells.residual = transform(model, vector, rotated, projections);
+	search->cells.deviations = deviations_for(share * base->loss);
+	cell_query_prepare(&search->cells, rotated, model->rotated, model->bits);
+	if (model->hashes > 0)
+		multiprobe_begin(&search->probe, &(Cells){model->tables, model->hashes, false}, projections);
+	return search;
+}
+
+static bool
+keeps_promise(const VectorModel *model, const Multiprobe *probe, double distance, double chance)
+{
+	return isfinite(distance) &&
+		   multiprobe_chance(probe, probe->taken_count, &normal_tail, distance * model->spread) >= chance;
+}
+
+bool
+model_extend_probes(const VectorModel *model, Multiprobe *probe, double distance, double chance)
+{
+	while (!keeps_promise(model, probe, distance, chance))
+		if (probe->taken_count > MAX_PROBES || !multiprobe_extend(probe, probe->taken_count + probe->taken_count / 2 + 1))
+			return false;
+	return true;
+}
+
+static int
+next_keys(void *argument, double distance, uint32 **keys)
+{
+	ModelSearch *search = argument;
+	Multiprobe *probe = &search->probe;
+	const LshQuery *base = &search->query->base;
+	int first = search->given;
+
+	if (base->probes > 0)
+		multiprobe_extend(probe, base->probes);
+	else if (first == 0)
+		multiprobe_extend(probe, FIRST_PROBES_PER_TABLE * search->model->tables);
+	else if (keeps_promise(search->model, probe, vector_gap_of(search->query, distance), 1 - MODEL_BUCKETS_SHARE * base->loss))
+		return 0;
+	else if (first > MAX_PROBES || !multiprobe_extend(probe, first + first / 2))
+		return -1;
+
+	search->given = base->probes > 0 ? Min(base->probes, probe->taken_count) : probe->taken_count;
+	*keys = palloc((search->given - first) * sizeof(uint32));
+	for (int i = first; i < search->given; i++)
+		(*keys)[i - first] = table_key(probe->taken[i].table, multiprobe_bucket_key(probe, &probe->taken[i]));
+	return search->given - first;
+}
+
+/*
+ * Neighbours differ in what cells leave out, too.  That is known for the usual
+ * distances and more; much nearer rows may be of another sort, such as copies.
+ */
+static float
+visible_distance(void *argument, float distance)
+{
+	const ModelSearch *search = argument;
+	const VectorModel *model = search->model;
+	double share = model->unseen_mean - search->cells.deviations / 2 * model->unseen_spread;
+	double usual = (double) model->typical_distance * model->typical_distance;
+	double square = vector_gap_of(search->query, distance) * vector_gap_of(search->query, distance);
+
+	if (!(share > 0))
+		return distance;
+	square -= fmin(share, 0.45) * usual * fmin(square * square / (usual * usual), 1);
+	return (float) vector_distance_of(search->query, sqrt(square));
+}
+
+static int
+match(void *argument, const CellBlock *block, float distance, CodeMatch *matches)
+{
+	const ModelSearch *search = argument;
+	int count = cells_match(&search->cells, block, (float) vector_gap_of(search->query, distance), matches);
+
+	for (int i = 0; i < count; i++)
+		matches[i].score = (float) vector_distance_of(search->query, matches[i].score);
+	return count;
+}
+
+const LshModelMethods vector_model_methods = {
+	.sample_size = model_sample_size,
+	.train = model_train,
+	.get_shape = get_shape,
+	.describe = describe,
+	.encode = encode,
+	.begin_search = begin_search,
+	.next_keys = next_keys,
+	.visible_distance = visible_distance,
+	.match = match,
+};

@@ -1,0 +1,81 @@
+/*
+ * model.h
+ *	  What a segment of vectors learns from a sample of its rows.
+ *
+ * The model is stored as it stands here, with its matrices after it.
+ */
+#ifndef SKETCHES_FAMILIES_MODEL_H
+#define SKETCHES_FAMILIES_MODEL_H
+
+#include "core/principal.h"
+#include "families/vector.h"
+
+typedef struct VectorModel
+{
+	int32 dimensions;
+	int32 components; /* principal ones that a cell keeps; 0 if it keeps everything */
+	int32 rotated;	  /* their number, or that of the dimensions, rounded up to 32 */
+	int32 bits;		  /* of each */
+
+	int32 tables; /* 1, with no hashes, where buckets do not pay */
+	int32 hashes;
+	int32 hashed; /* the principal components that the hashes are of */
+	float width;
+	float spread; /* of a hash, in widths, for each unit of distance between neighbours */
+
+	/* Of a usual neighbour: its distance, and the share of its square that cells do not see. */
+	float typical_distance;
+	float unseen_mean;
+	float unseen_spread;
+
+	float numbers[FLEXIBLE_ARRAY_MEMBER];
+} VectorModel;
+
+/* Where the parts of "numbers" start. */
+typedef struct ModelParts
+{
+	size_t mean;
+	size_t directions; /* a row for each component */
+	size_t signs;
+	size_t hash_rows; /* a row for each hash of each table, in widths */
+	size_t offsets;
+	size_t end;
+} ModelParts;
+
+static inline ModelParts
+model_parts(const VectorModel *model)
+{
+	size_t hashes = (size_t) model->tables * model->hashes;
+	ModelParts parts = {.directions = model->dimensions};
+
+	parts.signs = parts.directions + (size_t) model->components * model->dimensions;
+	parts.hash_rows = parts.signs + (size_t) ROTATION_ROUNDS * model->rotated;
+	parts.offsets = parts.hash_rows + hashes * model->dimensions;
+	parts.end = parts.offsets + hashes;
+	return parts;
+}
+
+static inline size_t
+model_size(const VectorModel *model)
+{
+	return sizeof(VectorModel) + model_parts(model).end * sizeof(float);
+}
+
+#define MODEL_MAX_ROTATED (CELLS_MAX_BYTES * 8)
+#define MODEL_MAX_TABLES 8
+
+/* Of the loss that sketches.recall allows, for buckets and for cells. */
+#define MODEL_BUCKETS_SHARE 0.7
+#define MODEL_CELLS_SHARE 0.5
+
+/* model_training.c */
+extern int model_sample_size(const LshTuning *tuning, uint32 rows);
+extern Bytes model_train(const LshTuning *tuning, const uint8 *codes, int count, uint32 rows);
+
+/* model.c */
+extern const LshModelMethods vector_model_methods;
+
+/* Takes buckets until a row at this distance is in them with this chance; false if it gives up. */
+extern bool model_extend_probes(const VectorModel *model, Multiprobe *probe, double distance, double chance);
+
+#endif

@@ -1,0 +1,13 @@
+/*
+ * cell_writer.h
+ *	  Gives a segment whose rows are written a model, and pages of cells.
+ */
+#ifndef SKETCHES_LSH_CELL_WRITER_H
+#define SKETCHES_LSH_CELL_WRITER_H
+
+#include "lsh/writer.h"
+
+/* Returns the model, which is empty if the family wants none; then nothing is written. */
+extern Bytes lsh_write_cells(LshWriter *writer, LshIndex *index, const LshSegmentHeader *header);
+
+#endif
