@@ -48,6 +48,9 @@ SELECT degrees, abs((simhash(ARRAY[1, 0, 0], 16000) <~> simhash(ARRAY[cosd(degre
 FROM unnest('{0, 10, 60, 90, 150, 180}'::int[]) degrees;
 SELECT simhash('{1,2}', 0);
 
+-- Stored signatures depend on these bits.
+SELECT simhash('hello world'), simhash('{1,2,3}', 32);
+
 -- The chance that one p-stable hash agrees, by the formulas of Datar and others at width / distance = 4 ...
 SELECT p, round(lsh_collision_probability(1, 4, p)::numeric, 4) AS at_4, lsh_collision_probability(0, 4, p) AS at_no_distance
 FROM unnest('{1, 2}'::float8[]) p;

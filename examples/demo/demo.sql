@@ -1,5 +1,5 @@
--- Loads documents from standard input, indexes them, and shows near-duplicates and
--- frequent words.
+-- Loads documents from standard input, indexes them, and shows near-duplicates,
+-- frequent words and a vector search.
 CREATE EXTENSION sketches;
 
 CREATE TABLE docs (
@@ -96,3 +96,25 @@ SELECT format('  %-24s %10s %10s %10s', regexp_replace(left(item, 24), '[[:cntrl
 FROM topk_items(:'summary', 10) WITH ORDINALITY top
 JOIN (SELECT word, count(*) FROM words GROUP BY word) exact ON word = item
 ORDER BY ordinality;
+
+-- Each document as a vector: its words, hashed into 512 signed counters.
+RESET enable_indexscan;
+RESET enable_bitmapscan;
+CREATE TABLE vectors AS
+SELECT id, name, (
+	SELECT array_agg(coalesce(total, 0)::real ORDER BY place)
+	FROM generate_series(0, 511) place
+	LEFT JOIN (SELECT hashtext(word) & 511 AS place, sum(sign(hashtext(word) | 1)) AS total
+			   FROM unnest(shingles(left(body, 100000), 1, 'word')) word GROUP BY 1) counters USING (place)
+) AS v
+FROM docs;
+CREATE INDEX by_words ON vectors USING lsh (v cosine_ops);
+ANALYZE vectors;
+
+SELECT id AS asked, format(E'\nNearest to %s by the cosine of their words:', name) AS heading
+FROM vectors ORDER BY id NOT IN (SELECT id FROM found WHERE similarity < 1), id LIMIT 1 \gset
+\echo :heading
+SELECT format('  %s  %s', to_char(distance, 'FM0.00'), name)
+FROM (SELECT name, v <=> (SELECT v FROM vectors WHERE id = :asked) FROM vectors WHERE id <> :asked ORDER BY 2 LIMIT 3) nearest (name, distance);
+SELECT format('Measured recall of the ten nearest: %s, at %s microseconds a query.', round(recall::numeric, 3), round(milliseconds * 1000))
+FROM lsh_recall('by_words') WHERE recall IS NOT NULL;

@@ -9,6 +9,9 @@
 
 #include "core/host.h"
 
+/* Whatever the recall: rounding must not hide a row from its own vector. */
+#define NOISE_DEVIATIONS 5
+
 /* Max's best steps for a normal variable, by the number of bits. */
 static const float best_steps[] = {[1] = 1.596F, [2] = 0.9957F, [4] = 0.3352F};
 
@@ -36,20 +39,19 @@ cell_encode(Cell *cell, const float *rotated, int count, int bits)
 		levels[i] = (int32_t) (place < top ? place : top);
 		values[i] = level_value(levels[i], bits);
 	}
-	for (int byte = 0, i = 0; i < count; byte++)
-	{
-		int32_t packed = 0;
-
-		for (int shift = 0; shift < 8; shift += bits)
-			packed |= levels[i++] << shift;
-		cell->bytes[byte] = (uint8_t) packed;
-	}
+	memset(cell->bytes, 0, (size_t) count * bits / 8);
+	for (int i = 0; i < count; i++)
+		cell->bytes[i * bits / 8] |= (uint8_t) (levels[i] << i * bits % 8);
 
 	product = kernels->sum_products(rotated, values, count);
 	cell->square = (float) square;
 	cell->factor = product > 0 ? (float) (square / product) : 0;
-	cell->spread = (float) sqrt(
-		fmax((double) cell->factor * cell->factor * kernels->sum_products(values, values, count) - square, 0) / (count - 1));
+	cell->spread =
+		(float) sqrt(fmax((double) cell->factor * cell->factor *
+	                              kernels->sum_products(values, values, count) -
+	                          square,
+	                      0) /
+	                 (count - 1));
 }
 
 void
@@ -101,7 +103,8 @@ cell_query_prepare(CellQuery *query, const float *rotated, int count, int bits)
 	}
 
 	/* An entry fits 8 bits, and the sum of one from each table 16. */
-	query->unit = fmaxf(fmaxf(widest / 254, total / (float) (UINT16_MAX - halves)), 1e-30F);
+	query->unit =
+		fmaxf(fmaxf(widest / 254, total / (float) (UINT16_MAX - halves)), 1e-30F);
 	query->base = -total / 2;
 	for (int half = 0; half < halves; half++)
 	{
@@ -113,7 +116,8 @@ cell_query_prepare(CellQuery *query, const float *rotated, int count, int bits)
 			float sum = middle;
 
 			for (int i = 0; i < 4 / bits; i++)
-				sum += elements[i] * level_value(entry >> i * bits & ((1 << bits) - 1), bits);
+				sum += elements[i] *
+				       level_value(entry >> i * bits & ((1 << bits) - 1), bits);
 			tables[half * 16 + entry] = (uint8_t) (sum / query->unit + 0.5F);
 		}
 	}
@@ -121,13 +125,16 @@ cell_query_prepare(CellQuery *query, const float *rotated, int count, int bits)
 	query->bytes = halves / 2;
 	query->square = (float) kernels->sum_products(rotated, rotated, count);
 
-	/* Rounding an entry errs evenly within a unit; a squared distance has twice the sum. */
-	query->noise = 2 * query->unit * sqrtf((float) halves / 12);
+	/* Rounding an entry errs evenly within a unit; a squared distance has twice the
+	 * sum. */
+	query->noise = NOISE_DEVIATIONS * 2 * query->unit * sqrtf((float) halves / 12);
 }
 
-/* A distance d is likely if the estimate of its square is at most d^2 + 2 * slack * d. */
+/* A distance d is likely if the estimate of its square is at most d^2 + 2 * slack * d.
+ */
 int
-cells_match(const CellQuery *query, const CellBlock *block, float distance, CodeMatch *matches)
+cells_match(const CellQuery *query, const CellBlock *block, float distance,
+            CodeMatch *matches)
 {
 	float estimates[KERNELS_CELLS];
 	uint16_t sums[KERNELS_CELLS];

@@ -19,9 +19,9 @@
 
 typedef struct Cell
 {
-	float square;	/* |y|^2, less what the row's own code is off by */
-	float factor;	/* of the inner product with the bits */
-	float spread;	/* of the error of a distance */
+	float square;   /* |y|^2, less what the row's own code is off by */
+	float factor;   /* of the inner product with the bits */
+	float spread;   /* of the error of a distance */
 	float residual; /* the length that was projected away */
 	uint8_t bytes[CELLS_MAX_BYTES];
 } Cell;
@@ -45,12 +45,14 @@ extern void cell_put(CellBlock *block, int position, const Cell *cell, int bytes
 extern void cell_get(const CellBlock *block, int position, Cell *cell, int bytes);
 
 /* Sets all but "residual" and "deviations"; allocates the tables with host_alloc. */
-extern void cell_query_prepare(CellQuery *query, const float *rotated, int count, int bits);
+extern void cell_query_prepare(CellQuery *query, const float *rotated, int count,
+                               int bits);
 
 /*
  * Lists the cells of a block that may be within a distance, each with the least
  * distance that it is likely to have.
  */
-extern int cells_match(const CellQuery *query, const CellBlock *block, float distance, CodeMatch *matches);
+extern int cells_match(const CellQuery *query, const CellBlock *block, float distance,
+                       CodeMatch *matches);
 
 #endif

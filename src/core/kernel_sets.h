@@ -32,7 +32,8 @@ extern void portable_slice_group(const uint32_t *slots, uint8_t *code);
 extern size_t avx2_fold_ascii(const char *text, size_t length, char *output,
                               bool *after_space);
 extern uint32_t avx2_largest(const uint32_t *values, int count);
-extern void avx2_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes, uint16_t *sums);
+extern void avx2_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
+                             uint16_t *sums);
 extern int avx2_match_sliced(const uint8_t *query, int groups, const uint8_t *codes,
                              size_t stride, int count, int cutoff, CodeMatch *matches);
 

@@ -72,7 +72,8 @@ typedef struct CellQuery
 	int bytes;
 	float base;
 	float unit;
-	float noise; /* the spread that rounding the entries adds to a square, for a factor of 1 */
+	float noise; /* the most that rounding the entries adds to a square, for a factor
+	                of 1 */
 	float square;
 	float residual;
 	float deviations; /* how many spreads an estimate may be too high */
@@ -134,10 +135,13 @@ typedef struct Kernels
 	                  size_t stride, int count, int cutoff, CodeMatch *matches);
 
 	/* For each cell of a block, the sum of its half bytes' entries. */
-	void (*sum_entries)(const uint8_t *tables, const uint8_t *columns, int bytes, uint16_t *sums);
+	void (*sum_entries)(const uint8_t *tables, const uint8_t *columns, int bytes,
+	                    uint16_t *sums);
 
-	/* Estimates the squared distances; false if no cell is likely to be within this one. */
-	bool (*estimate_cells)(const CellQuery *query, const CellBlock *block, const uint16_t *sums, float distance, float *estimates);
+	/* Estimates the squared distances; false if no cell is likely to be within this
+	 * one. */
+	bool (*estimate_cells)(const CellQuery *query, const CellBlock *block,
+	                       const uint16_t *sums, float distance, float *estimates);
 } Kernels;
 
 /* The set in use; the portable one until the host assigns another. */

@@ -217,9 +217,11 @@ avx2_match_sliced(const uint8_t *query, int groups, const uint8_t *codes, size_t
 	return found;
 }
 
-/* A 16-bit lane sums two cells at once; the odd one, summed apart, is taken out at the end. */
+/* A 16-bit lane sums two cells at once; the odd one, summed apart, is taken out at the
+ * end. */
 AVX2 void
-avx2_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes, uint16_t *sums)
+avx2_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
+                 uint16_t *sums)
 {
 	const __m256i nibble = _mm256_set1_epi8(15);
 	__m256i even = _mm256_setzero_si256();
@@ -230,19 +232,24 @@ avx2_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes, uint1
 	for (int byte = 0; byte < bytes; byte++, tables += 32, columns += KERNELS_CELLS)
 	{
 		__m256i column = load256(columns);
-		__m256i low = _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load128(tables)), _mm256_and_si256(column, nibble));
-		__m256i high = _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load128(tables + 16)),
-										   _mm256_and_si256(_mm256_srli_epi16(column, 4), nibble));
+		__m256i low = _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load128(tables)),
+		                                  _mm256_and_si256(column, nibble));
+		__m256i high =
+			_mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load128(tables + 16)),
+		                        _mm256_and_si256(_mm256_srli_epi16(column, 4), nibble));
 
 		__builtin_prefetch(columns + PREFETCH_DISTANCE);
 		even = _mm256_add_epi16(even, _mm256_add_epi16(low, high));
-		odd = _mm256_add_epi16(odd, _mm256_add_epi16(_mm256_srli_epi16(low, 8), _mm256_srli_epi16(high, 8)));
+		odd = _mm256_add_epi16(odd, _mm256_add_epi16(_mm256_srli_epi16(low, 8),
+		                                             _mm256_srli_epi16(high, 8)));
 	}
 	even = _mm256_sub_epi16(even, _mm256_slli_epi16(odd, 8));
 	first = _mm256_unpacklo_epi16(even, odd);
 	second = _mm256_unpackhi_epi16(even, odd);
-	_mm256_storeu_si256((__m256i *) sums, _mm256_permute2x128_si256(first, second, 0x20));
-	_mm256_storeu_si256((__m256i *) (sums + 16), _mm256_permute2x128_si256(first, second, 0x31));
+	_mm256_storeu_si256((__m256i *) sums,
+	                    _mm256_permute2x128_si256(first, second, 0x20));
+	_mm256_storeu_si256((__m256i *) (sums + 16),
+	                    _mm256_permute2x128_si256(first, second, 0x31));
 }
 
 AVX2 static inline void

@@ -107,7 +107,8 @@ neon_match_sliced(const uint8_t *query, int groups, const uint8_t *codes, size_t
 }
 
 static void
-neon_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes, uint16_t *sums)
+neon_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
+                 uint16_t *sums)
 {
 	for (int half = 0; half < KERNELS_CELLS; half += 16)
 	{
@@ -117,8 +118,10 @@ neon_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes, uint1
 		for (int byte = 0; byte < bytes; byte++)
 		{
 			uint8x16_t column = vld1q_u8(columns + byte * KERNELS_CELLS + half);
-			uint8x16_t low = vqtbl1q_u8(vld1q_u8(tables + 32 * byte), vandq_u8(column, vdupq_n_u8(15)));
-			uint8x16_t high = vqtbl1q_u8(vld1q_u8(tables + 32 * byte + 16), vshrq_n_u8(column, 4));
+			uint8x16_t low = vqtbl1q_u8(vld1q_u8(tables + 32 * byte),
+			                            vandq_u8(column, vdupq_n_u8(15)));
+			uint8x16_t high =
+				vqtbl1q_u8(vld1q_u8(tables + 32 * byte + 16), vshrq_n_u8(column, 4));
 
 			first = vaddq_u16(first, vaddl_u8(vget_low_u8(low), vget_low_u8(high)));
 			second = vaddq_u16(second, vaddl_u8(vget_high_u8(low), vget_high_u8(high)));

@@ -106,7 +106,8 @@ portable_match_sliced(const uint8_t *query, int groups, const uint8_t *codes,
 }
 
 static void
-portable_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes, uint16_t *sums)
+portable_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
+                     uint16_t *sums)
 {
 	memset(sums, 0, KERNELS_CELLS * sizeof(uint16_t));
 	for (int byte = 0; byte < bytes; byte++, tables += 32, columns += KERNELS_CELLS)

@@ -23,17 +23,17 @@
 #define FOR_EACH_LANE(count, statement)                                                \
 	do                                                                                 \
 	{                                                                                  \
-		ptrdiff_t start = 0;                                                                 \
+		ptrdiff_t start = 0;                                                           \
                                                                                        \
 		for (; start + LANES <= (count); start += LANES)                               \
-			_Pragma("GCC unroll 1") for (ptrdiff_t lane = 0; lane < LANES; lane++)           \
+			_Pragma("GCC unroll 1") for (ptrdiff_t lane = 0; lane < LANES; lane++)     \
 			{                                                                          \
-				ptrdiff_t i = start + lane;                                                  \
+				ptrdiff_t i = start + lane;                                            \
                                                                                        \
-				statement;                                                             \
+				(statement);                                                           \
 			}                                                                          \
-		for (ptrdiff_t i = start, lane = 0; i < (count); i++, lane++)                        \
-			statement;                                                                 \
+		for (ptrdiff_t i = start, lane = 0; i < (count); i++, lane++)                  \
+			(statement);                                                               \
 	} while (0)
 
 /* Compilers widen bytes in narrow registers, so a set may bring its own way. */
@@ -47,26 +47,26 @@
 #define FOR_EACH_LEVEL(statement)                                                      \
 	do                                                                                 \
 	{                                                                                  \
-		ptrdiff_t start = 0;                                                                 \
+		ptrdiff_t start = 0;                                                           \
                                                                                        \
 		for (; start + LANES <= count; start += LANES)                                 \
 		{                                                                              \
 			float wide[LANES];                                                         \
                                                                                        \
 			VECTOR_WIDEN(levels + start, wide);                                        \
-			_Pragma("GCC unroll 1") for (ptrdiff_t lane = 0; lane < LANES; lane++)           \
+			_Pragma("GCC unroll 1") for (ptrdiff_t lane = 0; lane < LANES; lane++)     \
 			{                                                                          \
 				float difference =                                                     \
 					query[start + lane] - scale.low - scale.step * wide[lane];         \
                                                                                        \
-				statement;                                                             \
+				(statement);                                                           \
 			}                                                                          \
 		}                                                                              \
-		for (ptrdiff_t i = start, lane = 0; i < count; i++, lane++)                          \
+		for (ptrdiff_t i = start, lane = 0; i < count; i++, lane++)                    \
 		{                                                                              \
 			float difference = query[i] - scale.low - scale.step * (float) levels[i];  \
                                                                                        \
-			statement;                                                                 \
+			(statement);                                                               \
 		}                                                                              \
 	} while (0)
 
@@ -133,8 +133,9 @@ project(const float *matrix, int rows, const float *vector, int count, float *re
 		float c[LANES] = {0};
 		float d[LANES] = {0};
 
-		FOR_EACH_LANE(count, (a[lane] += matrix[i] * vector[i], b[lane] += second[i] * vector[i],
-							  c[lane] += third[i] * vector[i], d[lane] += fourth[i] * vector[i]));
+		FOR_EACH_LANE(
+			count, (a[lane] += matrix[i] * vector[i], b[lane] += second[i] * vector[i],
+		            c[lane] += third[i] * vector[i], d[lane] += fourth[i] * vector[i]));
 		result[row] = add_floats(a);
 		result[row + 1] = add_floats(b);
 		result[row + 2] = add_floats(c);
@@ -231,10 +232,10 @@ match_bits(const uint8_t *query, int words, const uint8_t *codes, size_t stride,
 }
 
 VECTOR_TARGET static bool
-estimate_cells(const CellQuery *restrict query, const CellBlock *restrict block, const uint16_t *restrict sums,
-			   float distance, float *restrict estimates)
+estimate_cells(const CellQuery *restrict query, const CellBlock *restrict block,
+               const uint16_t *restrict sums, float distance, float *restrict estimates)
 {
-	float base = 2 * query->base + query->deviations * query->noise;
+	float base = 2 * query->base + query->noise;
 	int32_t too_far = 0;
 
 	for (int i = 0; i < KERNELS_CELLS; i++)
@@ -242,8 +243,9 @@ estimate_cells(const CellQuery *restrict query, const CellBlock *restrict block,
 		float beyond = query->residual - block->residuals[i];
 
 		estimates[i] = query->square + block->squares[i] + beyond * beyond -
-					   block->factors[i] * (base + 2 * query->unit * (float) sums[i]);
-		too_far += estimates[i] > distance * (distance + 2 * (query->deviations * block->spreads[i]));
+		               block->factors[i] * (base + 2 * query->unit * (float) sums[i]);
+		too_far += estimates[i] >
+		           distance * (distance + 2 * (query->deviations * block->spreads[i]));
 	}
 	return too_far < KERNELS_CELLS;
 }
@@ -251,6 +253,7 @@ estimate_cells(const CellQuery *restrict query, const CellBlock *restrict block,
 #define VECTOR_KERNELS                                                                 \
 	.sum_squares = sum_squares, .sum_magnitudes = sum_magnitudes,                      \
 	.sum_products = sum_products, .project = project, .code_squares = code_squares,    \
-	.code_powers = code_powers, .match_bits = match_bits, .estimate_cells = estimate_cells
+	.code_powers = code_powers, .match_bits = match_bits,                              \
+	.estimate_cells = estimate_cells
 
 #endif

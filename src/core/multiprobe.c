@@ -175,7 +175,7 @@ multiprobe_extend(Multiprobe *probe, int count)
 	{
 		Bucket bucket = pop(probe);
 		const Step *steps = probe->steps + bucket.table * probe->step_count;
-		int last = bytes_bit_length(bucket.steps) - 1;
+		int last = bytes_bit_length(bucket.steps / 2);
 		uint64_t earlier = bucket.steps ^ UINT64_C(1) << last;
 		bool valid = !contradicts(steps, earlier, last);
 

@@ -17,7 +17,8 @@
 #define DEPENDENT 1e-4
 
 static void
-add_multiple(float *restrict target, const float *restrict source, float factor, int count)
+add_multiple(float *restrict target, const float *restrict source, float factor,
+             int count)
 {
 	for (int i = 0; i < count; i++)
 		target[i] += factor * source[i];
@@ -39,7 +40,8 @@ principal_orthonormalize(float *rows, int count, int dimensions)
 		{
 			kernels->project(rows, i, row, dimensions, overlaps);
 			for (int other = 0; other < i; other++)
-				add_multiple(row, rows + (size_t) other * dimensions, -overlaps[other], dimensions);
+				add_multiple(row, rows + (size_t) other * dimensions, -overlaps[other],
+				             dimensions);
 		}
 		after = sqrt(kernels->sum_products(row, row, dimensions));
 		for (int at = 0; at < dimensions; at++)
@@ -56,13 +58,18 @@ principal_randomize(float *values, int count, uint64_t seed)
 	{
 		uint64_t bits = hash_salt(seed, i);
 
-		values[i] = (float) ((bits & 0xFFFF) + (bits >> 16 & 0xFFFF) + (bits >> 32 & 0xFFFF) + (bits >> 48)) / 0x8000 - 4;
+		values[i] = (float) ((bits & 0xFFFF) + (bits >> 16 & 0xFFFF) +
+		                     (bits >> 32 & 0xFFFF) + (bits >> 48)) /
+		                0x8000 -
+		            4;
 	}
 }
 
-/* Subspace iteration.  Each product has the small matrix as its matrix, for the cache. */
+/* Subspace iteration.  Each product has the small matrix as its matrix, for the cache.
+ */
 void
-principal_directions(const float *sample, int size, int dimensions, float *directions, int count, uint64_t seed)
+principal_directions(const float *sample, int size, int dimensions, float *directions,
+                     int count, uint64_t seed)
 {
 	float *scores = host_alloc(sizeof(float) * count * size);
 	float *column = host_alloc(size * sizeof(float));
@@ -73,7 +80,8 @@ principal_directions(const float *sample, int size, int dimensions, float *direc
 	{
 		for (int row = 0; row < size; row++)
 		{
-			kernels->project(directions, count, sample + (size_t) row * dimensions, dimensions, products);
+			kernels->project(directions, count, sample + (size_t) row * dimensions,
+			                 dimensions, products);
 			for (int i = 0; i < count; i++)
 				scores[i * size + row] = products[i];
 		}
@@ -95,7 +103,7 @@ principal_directions(const float *sample, int size, int dimensions, float *direc
 static inline int
 transform_size(int dimensions)
 {
-	return 1 << (bytes_bit_length(dimensions) - 1);
+	return 1 << bytes_bit_length(dimensions / 2);
 }
 
 /* A sign carries the scale that the transform after it needs. */
@@ -113,7 +121,8 @@ hadamard(float *vector, int size)
 {
 	for (float *four = vector; four < vector + size; four += 4)
 	{
-		float sums[] = {four[0] + four[1], four[0] - four[1], four[2] + four[3], four[2] - four[3]};
+		float sums[] = {four[0] + four[1], four[0] - four[1], four[2] + four[3],
+		                four[2] - four[3]};
 
 		four[0] = sums[0] + sums[2];
 		four[1] = sums[1] + sums[3];
@@ -122,7 +131,8 @@ hadamard(float *vector, int size)
 	}
 	for (int half = 4; half < size; half *= 2)
 		for (int start = 0; start < size; start += 2 * half)
-			for (float *low = vector + start, *high = low + half; low < vector + start + half; low += 4, high += 4)
+			for (float *low = vector + start, *high = low + half;
+			     low < vector + start + half; low += 4, high += 4)
 			{
 				float a[4];
 				float b[4];
@@ -138,7 +148,7 @@ hadamard(float *vector, int size)
 
 /*
  * Random signs and a Hadamard transform, on the first and the last power of two
- * in turn.  Where those overlap little, a butterfly of the halves mixes them.
+ * in turn.  Where those overlap little, a butterfly of the halves then mixes them.
  */
 void
 rotation_apply(const float *signs, float *vector, int dimensions)
@@ -152,7 +162,7 @@ rotation_apply(const float *signs, float *vector, int dimensions)
 		for (int i = 0; i < size; i++)
 			part[i] *= signs[i];
 		hadamard(part, size);
-		for (int i = 0; size < dimensions && i < dimensions / 2; i++)
+		for (int i = 0; round == 1 && size < dimensions && i < dimensions / 2; i++)
 		{
 			float low = vector[i] * 0.70710678F;
 			float high = vector[i + dimensions / 2] * 0.70710678F;

@@ -14,8 +14,8 @@ extern void principal_orthonormalize(float *rows, int count, int dimensions);
 extern void principal_randomize(float *values, int count, uint64_t seed);
 
 /* Writes "count" orthonormal rows, roughly by falling variance of a centred sample. */
-extern void principal_directions(const float *sample, int size, int dimensions, float *directions, int count,
-								 uint64_t seed);
+extern void principal_directions(const float *sample, int size, int dimensions,
+                                 float *directions, int count, uint64_t seed);
 
 /* The signs that a rotation of so many elements, a multiple of 32, needs. */
 #define ROTATION_ROUNDS 4

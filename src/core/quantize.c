@@ -17,8 +17,11 @@
 /* A sum below this may be made of roundings of subnormal numbers. */
 #define LEAST_SUM 1e-33F
 
-/* Standard deviations of the error along the query's direction. */
-#define LIKELY_DEVIATIONS 4
+/* Four standard deviations of the error along the query's direction. */
+#define LIKELY_MARGINS 2.4F
+
+/* Beyond this, a difference from a query could overflow. */
+#define LARGEST_LEVEL 1e30F
 
 static CodeScale
 scale_of(const float *vector, int dimensions)
@@ -52,6 +55,7 @@ quantize_vector(const float *vector, int dimensions, uint8_t *code)
 	double per_step = step > 0 ? 1 / step : 0;
 	double largest = 0;
 	double squares = 0;
+	double sum = 0;
 
 	/* The kernels subtract in floats, and so round by about this much. */
 	double rounding = step * TOP_LEVEL * 0x1p-22 + FLT_MIN;
@@ -64,12 +68,17 @@ quantize_vector(const float *vector, int dimensions, uint8_t *code)
 	}
 	for (int i = 0; i < dimensions; i++)
 	{
-		double error = fabs(vector[i] - low - step * levels[i]);
+		double error = vector[i] - low - step * levels[i];
 
-		largest = error > largest ? error : largest;
+		largest = fabs(error) > largest ? fabs(error) : largest;
 		squares += error * error;
+		sum += error;
 	}
-	header.scale.margin = (float) (largest + rounding);
+
+	/* Equal elements err alike, and a query may well differ in all of them. */
+	header.scale.margin =
+		(float) (fmax(largest, fabs(sum) / sqrt(dimensions) / LIKELY_MARGINS) +
+	             rounding);
 	header.error = (float) (sqrt(squares) + rounding * sqrt(dimensions));
 	memcpy(code, &header, sizeof(header));
 }
@@ -99,7 +108,8 @@ quantize_lower_bound(const float *query, const uint8_t *code, int dimensions, fl
 	             : kernels->code_powers(query, levels, dimensions, header.scale, p);
 
 	/* Where floats overflow, the code says nothing. */
-	if (!(sum > LEAST_SUM && sum <= FLT_MAX))
+	if (!(sum > LEAST_SUM && sum <= FLT_MAX) ||
+	    fabsf(header.scale.low) + TOP_LEVEL * header.scale.step > LARGEST_LEVEL)
 		return 0;
 	if (p == 1)
 		return SUM_SLACK * sum;
@@ -107,11 +117,11 @@ quantize_lower_bound(const float *query, const uint8_t *code, int dimensions, fl
 		bound = SUM_SLACK * sum * SUM_SLACK * sum;
 	else if (p != 2)
 		bound = powf(POWER_SLACK * sum, 1 / p);
-	else if (likely && LIKELY_DEVIATIONS * header.scale.margin < header.error)
+	else if (likely && 2 * LIKELY_MARGINS * header.scale.margin < header.error)
 		bound = SUM_SLACK * sqrtf(sum > header.error * header.error
 		                              ? sum - header.error * header.error
 		                              : 0) -
-		        LIKELY_DEVIATIONS * 0.6F * header.scale.margin;
+		        LIKELY_MARGINS * header.scale.margin;
 	else
 		bound = SUM_SLACK * sqrtf(sum) - header.error;
 	return bound > 0 ? (bound < FLT_MAX ? bound : FLT_MAX) : 0;

@@ -154,14 +154,17 @@ typedef struct LshModelMethods
 	/* NULL if the model is no use to this query. */
 	void *(*begin_search)(const LshQuery *query, const void *model);
 
-	/* The next buckets for rows within a distance: 0 if no more are needed, -1 if all are. */
+	/* The next buckets for rows within a distance: 0 if no more are needed, -1 if all
+	 * are. */
 	int (*next_keys)(void *search, double distance, uint32 **keys);
 
 	/* What cells see, at most, of this distance. */
 	float (*visible_distance)(void *search, float distance);
 
-	/* Lists the cells that may be within a distance, with the least that they may have. */
-	int (*match)(void *search, const CellBlock *block, float distance, CodeMatch *matches);
+	/* Lists the cells that may be within a distance, with the least that they may have.
+	 */
+	int (*match)(void *search, const CellBlock *block, float distance,
+	             CodeMatch *matches);
 } LshModelMethods;
 
 /* Functions allocate in the current memory context, and need not free. */

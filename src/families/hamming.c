@@ -203,7 +203,8 @@ positions_of(LshColumn *column, const Sampling *sampling)
 {
 	Positions *cache = column->cache;
 
-	if (cache && memcmp(&cache->sampling, sampling, sizeof(Sampling)) == 0)
+	if (cache && cache->sampling.seed == sampling->seed &&
+	    cache->sampling.length == sampling->length)
 		return cache->positions;
 	column->cache = cache = MemoryContextAlloc(
 		column->context, sizeof(Positions) + sampling->length * sizeof(uint16));

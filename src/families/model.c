@@ -14,6 +14,10 @@
 /* Of a code's margin: the spread that its rounding adds to a distance. */
 #define MARGIN_SPREAD 1.2F
 
+/* A cell errs in proportion to the distance from the code, which is not 0 even for the
+ * row itself. */
+#define ERROR_DEVIATIONS 5
+
 typedef struct ModelSearch
 {
 	const VectorQuery *query;
@@ -30,13 +34,19 @@ get_shape(const LshTuning *tuning, Bytes stored, LshCellShape *shape)
 {
 	const VectorModel *model = (const VectorModel *) stored.data;
 
-	if (stored.length < sizeof(VectorModel) || model->dimensions != vector_tuning_of(tuning).dimensions ||
-		model->tables < 1 || model->tables > MODEL_MAX_TABLES || model->hashes < 0 || model->hashes > MULTIPROBE_MAX_HASHES ||
-		model->rotated < (model->components ? model->components : model->dimensions) || model->components < 0 ||
-		model->rotated > MODEL_MAX_ROTATED / Max(model->bits, 1) || model->rotated % 32 != 0 ||
-		(model->bits != 1 && model->bits != 2 && model->bits != 4) || stored.length != model_size(model))
+	if (stored.length < sizeof(VectorModel) ||
+	    model->dimensions != vector_tuning_of(tuning).dimensions || model->tables < 1 ||
+	    model->tables > MODEL_MAX_TABLES || model->hashes < 0 ||
+	    model->hashes > MULTIPROBE_MAX_HASHES ||
+	    model->rotated < (model->components ? model->components : model->dimensions) ||
+	    model->components < 0 ||
+	    model->rotated > MODEL_MAX_ROTATED / Max(model->bits, 1) ||
+	    model->rotated % 32 != 0 ||
+	    (model->bits != 1 && model->bits != 2 && model->bits != 4) ||
+	    stored.length != model_size(model))
 		return false;
-	*shape = (LshCellShape){model->tables, model->rotated * model->bits / 8, model->hashes > 0};
+	*shape = (LshCellShape){model->tables, model->rotated * model->bits / 8,
+	                        model->hashes > 0};
 	return true;
 }
 
@@ -45,11 +55,15 @@ describe(const void *stored, StringInfo json)
 {
 	const VectorModel *model = stored;
 
-	appendStringInfo(json, "\"search\": \"%s\", \"components\": %d, \"bits\": %d", model->hashes ? "buckets" : "cells",
-					 model->components ? model->components : model->dimensions, model->bits);
+	appendStringInfo(json, "\"search\": \"%s\", \"components\": %d, \"bits\": %d",
+	                 model->hashes ? "buckets" : "cells",
+	                 model->components ? model->components : model->dimensions,
+	                 model->bits);
 	if (model->hashes > 0)
-		appendStringInfo(json, ", \"tables\": %d, \"hashes\": %d, \"hashed_components\": %d, \"width\": %.3g", model->tables,
-						 model->hashes, model->hashed, model->width);
+		appendStringInfo(json,
+		                 ", \"tables\": %d, \"hashes\": %d, \"hashed_components\": %d, "
+		                 "\"width\": %.3g",
+		                 model->tables, model->hashes, model->hashed, model->width);
 }
 
 /* Centres a vector in place, and derives from it what cells and hashes see. */
@@ -62,7 +76,8 @@ transform(const VectorModel *model, float *vector, float *rotated, float *projec
 
 	for (int i = 0; i < model->dimensions; i++)
 		vector[i] -= model->numbers[parts.mean + i];
-	kernels->project(model->numbers + parts.hash_rows, hashes, vector, model->dimensions, projections);
+	kernels->project(model->numbers + parts.hash_rows, hashes, vector,
+	                 model->dimensions, projections);
 	for (int i = 0; i < hashes; i++)
 		projections[i] += model->numbers[parts.offsets + i];
 
@@ -71,9 +86,10 @@ transform(const VectorModel *model, float *vector, float *rotated, float *projec
 		memcpy(rotated, vector, model->dimensions * sizeof(float));
 	else
 	{
-		kernels->project(model->numbers + parts.directions, model->components, vector, model->dimensions, rotated);
+		kernels->project(model->numbers + parts.directions, model->components, vector,
+		                 model->dimensions, rotated);
 		residual = kernels->sum_products(vector, vector, model->dimensions) -
-				   kernels->sum_products(rotated, rotated, model->components);
+		           kernels->sum_products(rotated, rotated, model->components);
 	}
 	rotation_apply(model->numbers + parts.signs, rotated, model->rotated);
 	return residual > 0 ? (float) sqrt(residual) : 0;
@@ -100,7 +116,7 @@ encode(const void *stored, const uint8 *code, Cell *cell, uint32 *keys)
 	quantize_restore(code, model->dimensions, vector);
 	cell->residual = transform(model, vector, rotated, projections);
 	cell_encode(cell, rotated, model->rotated, model->bits);
-	cell->square -= header.error * header.error;
+	cell->square -= header.error * (header.error + 2 * ERROR_DEVIATIONS * cell->spread);
 	cell->spread += MARGIN_SPREAD * header.scale.margin;
 	for (int table = 0; table < model->tables; table++)
 		keys[table] = table_key(table, multiprobe_key(&cells, projections, table));
@@ -114,7 +130,8 @@ deviations_for(double risk)
 	double high = 6;
 
 	for (int step = 0; step < 10; step++)
-		*(stable_tail(&normal_tail, (low + high) / 2) > risk ? &low : &high) = (low + high) / 2;
+		*(stable_tail(&normal_tail, (low + high) / 2) > risk ? &low : &high) =
+			(low + high) / 2;
 	return (float) high;
 }
 
@@ -126,7 +143,8 @@ begin_search(const LshQuery *base, const void *stored)
 	ModelSearch *search = palloc0(sizeof(ModelSearch));
 	float projections[MODEL_MAX_TABLES * MULTIPROBE_MAX_HASHES];
 	float rotated[MODEL_MAX_ROTATED];
-	float *vector = memcpy(palloc(model->dimensions * sizeof(float)), query->elements, model->dimensions * sizeof(float));
+	float *vector = memcpy(palloc(model->dimensions * sizeof(float)), query->elements,
+	                       model->dimensions * sizeof(float));
 	double share = model->hashes > 0 ? 1 - MODEL_BUCKETS_SHARE : MODEL_CELLS_SHARE;
 
 	/* Floats must have room for the squares. */
@@ -138,22 +156,27 @@ begin_search(const LshQuery *base, const void *stored)
 	search->cells.deviations = deviations_for(share * base->loss);
 	cell_query_prepare(&search->cells, rotated, model->rotated, model->bits);
 	if (model->hashes > 0)
-		multiprobe_begin(&search->probe, &(Cells){model->tables, model->hashes, false}, projections);
+		multiprobe_begin(&search->probe, &(Cells){model->tables, model->hashes, false},
+		                 projections);
 	return search;
 }
 
 static bool
-keeps_promise(const VectorModel *model, const Multiprobe *probe, double distance, double chance)
+keeps_promise(const VectorModel *model, const Multiprobe *probe, double distance,
+              double chance)
 {
 	return isfinite(distance) &&
-		   multiprobe_chance(probe, probe->taken_count, &normal_tail, distance * model->spread) >= chance;
+	       multiprobe_chance(probe, probe->taken_count, &normal_tail,
+	                         distance * model->spread) >= chance;
 }
 
 bool
-model_extend_probes(const VectorModel *model, Multiprobe *probe, double distance, double chance)
+model_extend_probes(const VectorModel *model, Multiprobe *probe, double distance,
+                    double chance)
 {
 	while (!keeps_promise(model, probe, distance, chance))
-		if (probe->taken_count > MAX_PROBES || !multiprobe_extend(probe, probe->taken_count + probe->taken_count / 2 + 1))
+		if (probe->taken_count > MAX_PROBES ||
+		    !multiprobe_extend(probe, probe->taken_count + probe->taken_count / 2 + 1))
 			return false;
 	return true;
 }
@@ -164,40 +187,52 @@ next_keys(void *argument, double distance, uint32 **keys)
 	ModelSearch *search = argument;
 	Multiprobe *probe = &search->probe;
 	const LshQuery *base = &search->query->base;
+	const VectorModel *model = search->model;
+	double gap = vector_gap_of(search->query, distance);
 	int first = search->given;
+
+	/* Within a radius, allow for rows that differ in the hashed components only. */
+	if (!isnan(search->query->radius))
+		gap /= model->spread * model->width * sqrt(model->hashed);
 
 	if (base->probes > 0)
 		multiprobe_extend(probe, base->probes);
 	else if (first == 0)
 		multiprobe_extend(probe, FIRST_PROBES_PER_TABLE * search->model->tables);
-	else if (keeps_promise(search->model, probe, vector_gap_of(search->query, distance), 1 - MODEL_BUCKETS_SHARE * base->loss))
+	else if (keeps_promise(model, probe, gap, 1 - MODEL_BUCKETS_SHARE * base->loss))
 		return 0;
 	else if (first > MAX_PROBES || !multiprobe_extend(probe, first + first / 2))
 		return -1;
 
-	search->given = base->probes > 0 ? Min(base->probes, probe->taken_count) : probe->taken_count;
+	search->given =
+		base->probes > 0 ? Min(base->probes, probe->taken_count) : probe->taken_count;
 	*keys = palloc((search->given - first) * sizeof(uint32));
 	for (int i = first; i < search->given; i++)
-		(*keys)[i - first] = table_key(probe->taken[i].table, multiprobe_bucket_key(probe, &probe->taken[i]));
+		(*keys)[i - first] = table_key(probe->taken[i].table,
+		                               multiprobe_bucket_key(probe, &probe->taken[i]));
 	return search->given - first;
 }
 
 /*
  * Neighbours differ in what cells leave out, too.  That is known for the usual
- * distances and more; much nearer rows may be of another sort, such as copies.
+ * distances and more; much nearer rows may be of another sort, such as copies,
+ * and so may the rows that a radius is meant for.
  */
 static float
 visible_distance(void *argument, float distance)
 {
 	const ModelSearch *search = argument;
 	const VectorModel *model = search->model;
-	double share = model->unseen_mean - search->cells.deviations / 2 * model->unseen_spread;
+	double share =
+		model->unseen_mean - search->cells.deviations / 2 * model->unseen_spread;
 	double usual = (double) model->typical_distance * model->typical_distance;
-	double square = vector_gap_of(search->query, distance) * vector_gap_of(search->query, distance);
+	double square =
+		vector_gap_of(search->query, distance) * vector_gap_of(search->query, distance);
 
-	if (!(share > 0))
+	if (!(share > 0) || !isnan(search->query->radius))
 		return distance;
-	square -= fmin(share, 0.45) * usual * fmin(square * square / (usual * usual), 1);
+	square -= fmin(fmin(share, 0.45) * usual, pow(search->cells.residual, 2)) *
+	          fmin(square * square / (usual * usual), 1);
 	return (float) vector_distance_of(search->query, sqrt(square));
 }
 
@@ -205,7 +240,8 @@ static int
 match(void *argument, const CellBlock *block, float distance, CodeMatch *matches)
 {
 	const ModelSearch *search = argument;
-	int count = cells_match(&search->cells, block, (float) vector_gap_of(search->query, distance), matches);
+	int count = cells_match(&search->cells, block,
+	                        (float) vector_gap_of(search->query, distance), matches);
 
 	for (int i = 0; i < count; i++)
 		matches[i].score = (float) vector_distance_of(search->query, matches[i].score);

@@ -14,16 +14,18 @@ typedef struct VectorModel
 {
 	int32 dimensions;
 	int32 components; /* principal ones that a cell keeps; 0 if it keeps everything */
-	int32 rotated;	  /* their number, or that of the dimensions, rounded up to 32 */
-	int32 bits;		  /* of each */
+	int32 rotated;    /* their number, or that of the dimensions, rounded up to 32 */
+	int32 bits;       /* of each */
 
 	int32 tables; /* 1, with no hashes, where buckets do not pay */
 	int32 hashes;
 	int32 hashed; /* the principal components that the hashes are of */
 	float width;
-	float spread; /* of a hash, in widths, for each unit of distance between neighbours */
+	float
+		spread; /* of a hash, in widths, for each unit of distance between neighbours */
 
-	/* Of a usual neighbour: its distance, and the share of its square that cells do not see. */
+	/* Of a usual neighbour: its distance, and the share of its square that cells do not
+	 * see. */
 	float typical_distance;
 	float unseen_mean;
 	float unseen_spread;
@@ -70,12 +72,15 @@ model_size(const VectorModel *model)
 
 /* model_training.c */
 extern int model_sample_size(const LshTuning *tuning, uint32 rows);
-extern Bytes model_train(const LshTuning *tuning, const uint8 *codes, int count, uint32 rows);
+extern Bytes model_train(const LshTuning *tuning, const uint8 *codes, int count,
+                         uint32 rows);
 
 /* model.c */
 extern const LshModelMethods vector_model_methods;
 
-/* Takes buckets until a row at this distance is in them with this chance; false if it gives up. */
-extern bool model_extend_probes(const VectorModel *model, Multiprobe *probe, double distance, double chance);
+/* Takes buckets until a row at this distance is in them with this chance; false if it
+ * gives up. */
+extern bool model_extend_probes(const VectorModel *model, Multiprobe *probe,
+                                double distance, double chance);
 
 #endif

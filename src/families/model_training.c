@@ -59,8 +59,9 @@ typedef struct Training
 	float *directions;
 
 	int hashed;
-	float *leading;					  /* of each row, its hashed components */
-	double distances[TRIAL_QUERIES]; /* from the last rows to their neighbours in the whole segment */
+	float *leading;                  /* of each row, its hashed components */
+	double distances[TRIAL_QUERIES]; /* from the last rows to their neighbours in the
+	                                    whole segment */
 	double typical_distance;
 	double hashed_share; /* of a neighbour's squared distance */
 } Training;
@@ -70,10 +71,13 @@ model_sample_size(const LshTuning *tuning, uint32 rows)
 {
 	VectorTuning parameters = vector_tuning_of(tuning);
 
-	if (parameters.p != 2 || parameters.tables > 0 || parameters.dimensions < LEAST_DIMENSIONS ||
-		parameters.dimensions > VECTOR_CODED_DIMENSIONS || rows < LEAST_ROWS || (uint64) rows * tuning->code_size < LEAST_BYTES)
+	if (parameters.p != 2 || parameters.tables > 0 ||
+	    parameters.dimensions < LEAST_DIMENSIONS ||
+	    parameters.dimensions > VECTOR_CODED_DIMENSIONS || rows < LEAST_ROWS ||
+	    (uint64) rows * tuning->code_size < LEAST_BYTES)
 		return 0;
-	return Min(Min(LARGEST_SAMPLE, Max(SAMPLE_ELEMENTS / parameters.dimensions, 512)), Max((int) (rows / 8), 512));
+	return Min(Min(LARGEST_SAMPLE, Max(SAMPLE_ELEMENTS / parameters.dimensions, 512)),
+	           Max((int) (rows / 8), 512));
 }
 
 static inline float *
@@ -103,7 +107,9 @@ load_sample(Training *training, const LshTuning *tuning, const uint8 *codes)
 	}
 	for (int row = 0; row < training->size; row++)
 	{
-		variance += kernels->sum_squares(sample_row(training, row), training->mean, dimensions) / training->size;
+		variance += kernels->sum_squares(sample_row(training, row), training->mean,
+		                                 dimensions) /
+		            training->size;
 		for (int i = 0; i < dimensions; i++)
 			sample_row(training, row)[i] -= training->mean[i];
 	}
@@ -115,27 +121,35 @@ static int
 choose_components(Training *training)
 {
 	int fitted = Min(training->size / 4 * 3, PRINCIPAL_SAMPLE);
-	int count = Min(training->dimensions, training->dimensions > MOST_COMPONENTS ? MOST_COMPONENTS : MOST_COMPONENTS / 2);
+	int count = Min(training->dimensions, training->dimensions > MOST_COMPONENTS
+	                                          ? MOST_COMPONENTS
+	                                          : MOST_COMPONENTS / 2);
 	double variances[MOST_COMPONENTS] = {0};
 	double total = 0;
 	double kept = 0;
 
 	training->directions_count = count;
 	training->directions = palloc(sizeof(float) * count * training->dimensions);
-	principal_directions(training->sample, fitted, training->dimensions, training->directions, count, training->seed);
+	principal_directions(training->sample, fitted, training->dimensions,
+	                     training->directions, count, training->seed);
 	for (int row = training->size / 4 * 3; row < training->size; row++)
 	{
 		float scores[MOST_COMPONENTS];
 
-		kernels->project(training->directions, count, sample_row(training, row), training->dimensions, scores);
-		total += kernels->sum_products(sample_row(training, row), sample_row(training, row), training->dimensions);
+		kernels->project(training->directions, count, sample_row(training, row),
+		                 training->dimensions, scores);
+		total += kernels->sum_products(sample_row(training, row),
+		                               sample_row(training, row), training->dimensions);
 		for (int i = 0; i < count; i++)
 			variances[i] += (double) scores[i] * scores[i];
 	}
-	for (int components = 1; components <= count && 2 * components <= training->dimensions; components++)
+	for (int components = 1;
+	     components <= count && 2 * components <= training->dimensions; components++)
 	{
 		kept += variances[components - 1];
-		if (components % 32 == 0 && kept >= total * (components == MOST_COMPONENTS ? LEAST_VARIANCE : ENOUGH_VARIANCE))
+		if (components % 32 == 0 &&
+		    kept >= total * (components == MOST_COMPONENTS ? LEAST_VARIANCE
+		                                                   : ENOUGH_VARIANCE))
 			return components;
 	}
 	return 0;
@@ -155,7 +169,10 @@ find_neighbours(const Training *training, int query, Neighbour *nearest)
 		nearest[i] = (Neighbour){INFINITY, query};
 	for (int row = 0; row < training->size; row++)
 	{
-		Neighbour found = {kernels->sum_squares(sample_row(training, query), sample_row(training, row), training->dimensions), row};
+		Neighbour found = {kernels->sum_squares(sample_row(training, query),
+		                                        sample_row(training, row),
+		                                        training->dimensions),
+		                   row};
 		int at = TRIAL_NEIGHBOURS - 1;
 
 		if (found.square == 0 || found.square >= nearest[at].square)
@@ -171,17 +188,23 @@ find_neighbours(const Training *training, int query, Neighbour *nearest)
 static double
 unseen_share(const Training *training, int components, int row, Neighbour neighbour)
 {
-	const float *vectors[] = {sample_row(training, row), sample_row(training, neighbour.row)};
+	const float *vectors[] = {sample_row(training, row),
+	                          sample_row(training, neighbour.row)};
 	float kept[2][MOST_COMPONENTS];
 	double residuals[2];
 
 	for (int i = 0; i < 2; i++)
 	{
-		kernels->project(training->directions, components, vectors[i], training->dimensions, kept[i]);
-		residuals[i] = sqrt(fmax(kernels->sum_products(vectors[i], vectors[i], training->dimensions) -
-									 kernels->sum_products(kept[i], kept[i], components), 0));
+		kernels->project(training->directions, components, vectors[i],
+		                 training->dimensions, kept[i]);
+		residuals[i] = sqrt(
+			fmax(kernels->sum_products(vectors[i], vectors[i], training->dimensions) -
+		             kernels->sum_products(kept[i], kept[i], components),
+		         0));
 	}
-	return 1 - (kernels->sum_squares(kept[0], kept[1], components) + pow(residuals[0] - residuals[1], 2)) / neighbour.square;
+	return 1 - (kernels->sum_squares(kept[0], kept[1], components) +
+	            pow(residuals[0] - residuals[1], 2)) /
+	               neighbour.square;
 }
 
 /*
@@ -198,7 +221,8 @@ measure_neighbours(Training *training, VectorModel *shape)
 
 	training->leading = palloc(sizeof(float) * training->size * hashed);
 	for (int row = 0; row < training->size; row++)
-		kernels->project(training->directions, hashed, sample_row(training, row), training->dimensions, training->leading + row * hashed);
+		kernels->project(training->directions, hashed, sample_row(training, row),
+		                 training->dimensions, training->leading + row * hashed);
 	for (int trial = 0; trial < TRIAL_QUERIES; trial++)
 	{
 		int query = training->size - 1 - trial;
@@ -206,32 +230,42 @@ measure_neighbours(Training *training, VectorModel *shape)
 
 		find_neighbours(training, query, nearest);
 		for (int i = 0; i < TRIAL_NEIGHBOURS; i++)
-			training->hashed_share += kernels->sum_squares(training->leading + query * hashed, training->leading + nearest[i].row * hashed, hashed) /
-									  nearest[i].square / (TRIAL_QUERIES * TRIAL_NEIGHBOURS);
+			training->hashed_share +=
+				kernels->sum_squares(training->leading + query * hashed,
+			                         training->leading + nearest[i].row * hashed,
+			                         hashed) /
+				nearest[i].square / (TRIAL_QUERIES * TRIAL_NEIGHBOURS);
 		for (int i = 0; i < TRIAL_NEIGHBOURS && shape->components > 0; i++)
 		{
-			double unseen = unseen_share(training, shape->components, query, nearest[i]);
+			double unseen =
+				unseen_share(training, shape->components, query, nearest[i]);
 
 			shape->unseen_mean += (float) (unseen / (TRIAL_QUERIES * TRIAL_NEIGHBOURS));
 			unseen_squares += unseen * unseen / (TRIAL_QUERIES * TRIAL_NEIGHBOURS);
 		}
 		training->distances[trial] = sqrt(nearest[TRIAL_NEIGHBOURS - 1].square);
-		growth += log(nearest[TRIAL_NEIGHBOURS - 1].square / nearest[1].square) / 2 / log(TRIAL_NEIGHBOURS / 2.0) / TRIAL_QUERIES;
+		growth += log(nearest[TRIAL_NEIGHBOURS - 1].square / nearest[1].square) / 2 /
+		          log(TRIAL_NEIGHBOURS / 2.0) / TRIAL_QUERIES;
 	}
 	for (int trial = 0; trial < TRIAL_QUERIES; trial++)
 	{
-		training->distances[trial] *= pow((double) USUAL_K / TRIAL_NEIGHBOURS * training->size / training->rows, fmin(growth, 0.25));
+		training->distances[trial] *=
+			pow((double) USUAL_K / TRIAL_NEIGHBOURS * training->size / training->rows,
+		        fmin(growth, 0.25));
 		training->typical_distance += training->distances[trial] / TRIAL_QUERIES;
 	}
 
 	shape->typical_distance = (float) training->typical_distance;
-	shape->unseen_spread = (float) sqrt(fmax(unseen_squares - shape->unseen_mean * shape->unseen_mean, 0));
+	shape->unseen_spread =
+		(float) sqrt(fmax(unseen_squares - shape->unseen_mean * shape->unseen_mean, 0));
 
 	/* Cells are made from the codes, and are no use if those are too rough. */
-	return isfinite(training->typical_distance) && training->code_error < training->typical_distance / 4;
+	return isfinite(training->typical_distance) &&
+	       training->code_error < training->typical_distance / 4;
 }
 
-/* In the hashed components, in widths: orthogonal rows for each table, and then the offsets. */
+/* In the hashed components, in widths: orthogonal rows for each table, and then the
+ * offsets. */
 static float *
 make_hashes(const Training *training, const VectorModel *shape)
 {
@@ -240,27 +274,35 @@ make_hashes(const Training *training, const VectorModel *shape)
 
 	principal_randomize(rows, count * training->hashed, training->seed + 1);
 	for (int table = 0; table < shape->tables; table++)
-		principal_orthonormalize(rows + table * shape->hashes * training->hashed, shape->hashes, training->hashed);
+		principal_orthonormalize(rows + table * shape->hashes * training->hashed,
+		                         shape->hashes, training->hashed);
 	for (int i = 0; i < count * training->hashed; i++)
 		rows[i] /= shape->width;
 	for (int i = 0; i < count; i++)
-		rows[count * training->hashed + i] = (float) (hash_salt(training->seed + 2, i) >> 40) / 0x1p24F;
+		rows[count * training->hashed + i] =
+			(float) (hash_salt(training->seed + 2, i) >> 40) / 0x1p24F;
 	return rows;
 }
 
 static void
-project_row(const Training *training, const float *rows, int count, int row, float *projections)
+project_row(const Training *training, const float *rows, int count, int row,
+            float *projections)
 {
-	kernels->project(rows, count, training->leading + row * training->hashed, training->hashed, projections);
+	kernels->project(rows, count, training->leading + row * training->hashed,
+	                 training->hashed, projections);
 	for (int i = 0; i < count; i++)
 		projections[i] += rows[count * training->hashed + i];
 }
 
 /* The bytes that a usual query reads with these hashes; gives up past "most". */
 static double
-try_hashes(const Training *training, const VectorModel *shape, double cell_bytes, double most)
+try_hashes(const Training *training, const VectorModel *shape, double cell_bytes,
+           double most)
 {
-	enum { SLOTS = 1 << 18 };
+	enum
+	{
+		SLOTS = 1 << 18
+	};
 	Cells cells = {shape->tables, shape->hashes, false};
 	const float *rows = make_hashes(training, shape);
 	uint16 *sizes = palloc0(SLOTS * sizeof(uint16));
@@ -272,23 +314,31 @@ try_hashes(const Training *training, const VectorModel *shape, double cell_bytes
 	{
 		project_row(training, rows, shape->tables * shape->hashes, row, projections);
 		for (int table = 0; table < shape->tables; table++)
-			sizes[multiprobe_key(&cells, projections, table) % (SLOTS / TABLES) * TABLES + table]++;
+			sizes[multiprobe_key(&cells, projections, table) % (SLOTS / TABLES) *
+			          TABLES +
+			      table]++;
 	}
 	for (int trial = 0; trial < TRIAL_QUERIES && bytes < most; trial++)
 	{
 		Multiprobe probe;
 		double found = 0;
 
-		project_row(training, rows, shape->tables * shape->hashes, training->size - 1 - trial, projections);
+		project_row(training, rows, shape->tables * shape->hashes,
+		            training->size - 1 - trial, projections);
 		multiprobe_begin(&probe, &cells, projections);
-		if (!model_extend_probes(shape, &probe, training->distances[trial], USUAL_CHANCE))
+		if (!model_extend_probes(shape, &probe, training->distances[trial],
+		                         USUAL_CHANCE))
 			found = others;
 		for (int i = 0; i < probe.taken_count; i++)
-			found += sizes[multiprobe_bucket_key(&probe, &probe.taken[i]) % (SLOTS / TABLES) * TABLES + probe.taken[i].table];
+			found += sizes[multiprobe_bucket_key(&probe, &probe.taken[i]) %
+			                   (SLOTS / TABLES) * TABLES +
+			               probe.taken[i].table];
 
 		/* Those that share a slot by chance are in no bucket. */
 		found = fmax(found - (double) probe.taken_count * others * TABLES / SLOTS, 0);
-		bytes += (found / others * training->rows * cell_bytes + (double) probe.taken_count * PROBE_BYTES) / TRIAL_QUERIES;
+		bytes += (found / others * training->rows * cell_bytes +
+		          (double) probe.taken_count * PROBE_BYTES) /
+		         TRIAL_QUERIES;
 		pfree(probe.heap);
 		pfree(probe.taken);
 	}
@@ -299,7 +349,8 @@ try_hashes(const Training *training, const VectorModel *shape, double cell_bytes
 static void
 choose_hashes(const Training *training, VectorModel *shape)
 {
-	double cell_bytes = (double) cell_block_size(shape->rotated * shape->bits / 8) / KERNELS_CELLS;
+	double cell_bytes =
+		(double) cell_block_size(shape->rotated * shape->bits / 8) / KERNELS_CELLS;
 	double spread = sqrt(training->hashed_share / training->hashed);
 	double least = training->rows * cell_bytes / LEAST_GAIN;
 	VectorModel trial = *shape;
@@ -332,7 +383,8 @@ assemble(const Training *training, const VectorModel *shape)
 	const float *rows = make_hashes(training, model);
 
 	memcpy(model->numbers + parts.mean, training->mean, dimensions * sizeof(float));
-	memcpy(model->numbers + parts.directions, training->directions, model->components * dimensions * sizeof(float));
+	memcpy(model->numbers + parts.directions, training->directions,
+	       model->components * dimensions * sizeof(float));
 	rotation_signs(model->numbers + parts.signs, model->rotated, training->seed + 3);
 	for (int hash = 0; hash < count; hash++)
 	{
@@ -340,7 +392,8 @@ assemble(const Training *training, const VectorModel *shape)
 
 		for (int component = 0; component < training->hashed; component++)
 			for (size_t i = 0; i < dimensions; i++)
-				row[i] += rows[hash * training->hashed + component] * training->directions[component * dimensions + i];
+				row[i] += rows[hash * training->hashed + component] *
+				          training->directions[component * dimensions + i];
 		model->numbers[parts.offsets + hash] = rows[count * training->hashed + hash];
 	}
 	return model;
@@ -350,14 +403,20 @@ Bytes
 model_train(const LshTuning *tuning, const uint8 *codes, int count, uint32 rows)
 {
 	VectorTuning parameters = vector_tuning_of(tuning);
-	Training training = {.rows = rows, .seed = parameters.seed, .size = count, .dimensions = parameters.dimensions};
+	Training training = {.rows = rows,
+	                     .seed = parameters.seed,
+	                     .size = count,
+	                     .dimensions = parameters.dimensions};
 	VectorModel shape = {.dimensions = parameters.dimensions, .tables = 1};
 
 	if (count < 8 * TRIAL_QUERIES || !load_sample(&training, tuning, codes))
 		return (Bytes){0};
 	shape.components = choose_components(&training);
-	shape.rotated = TYPEALIGN(32, shape.components ? shape.components : shape.dimensions);
-	shape.bits = shape.components > 0 || 4 * shape.rotated <= CELL_BITS ? 4 : shape.rotated < CELL_BITS ? 2 : 1;
+	shape.rotated =
+		TYPEALIGN(32, shape.components ? shape.components : shape.dimensions);
+	shape.bits = shape.components > 0 || 4 * shape.rotated <= CELL_BITS ? 4
+	             : shape.rotated < CELL_BITS                            ? 2
+	                                                                    : 1;
 	if (shape.rotated > MODEL_MAX_ROTATED || !measure_neighbours(&training, &shape))
 		return (Bytes){0};
 	choose_hashes(&training, &shape);

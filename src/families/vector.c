@@ -24,7 +24,6 @@
 #include "families/model.h"
 #include "families/predicate.h"
 
-
 #define MAX_TABLES 128
 #define DEFAULT_TABLES 8
 #define DEFAULT_HASHES 8
@@ -307,8 +306,8 @@ estimate_probes(const LshTuning *tuning, StrategyNumber strategy, double limit)
 #define STABLE_OPTIONS (SCHEME_OPTIONS | 1 << LSH_OPTION_WIDTH)
 #define VECTOR_FAMILY                                                                  \
 	.adopt = adopt, .accepts = accepts, .is_valid = is_valid, .describe = describe,    \
-	.encode = encode, .begin_query = begin_query, .plan = plan_query, .match = match, .model = &vector_model_methods,  \
-	.estimate_probes = estimate_probes
+	.encode = encode, .begin_query = begin_query, .plan = plan_query, .match = match,  \
+	.model = &vector_model_methods, .estimate_probes = estimate_probes
 
 static const LshFamily l2_family = {
 	.name = "l2", .options = STABLE_OPTIONS, .configure = configure_l2, VECTOR_FAMILY};

@@ -93,23 +93,29 @@ is_new(CellSearch *search, uint32 row)
 static bool
 judge_waiting(CellSearch *search, size_t most)
 {
-	const uint64 *sorted = radix_sort(search->waiting, search->scratch, search->waiting_count, 48, 15);
+	const uint64 *sorted =
+		radix_sort(search->waiting, search->scratch, search->waiting_count, 48, 15);
 	size_t next = 0;
 	size_t kept = 0;
 
-	while (next < Min(most, search->waiting_count) && score_of(sorted[next]) <= search->visible)
+	while (next < Min(most, search->waiting_count) &&
+	       score_of(sorted[next]) <= search->visible)
 	{
 		uint64 rows[JUDGED_AT_ONCE];
 		size_t count = 0;
 
-		for (; count < JUDGED_AT_ONCE && next < search->waiting_count && score_of(sorted[next]) <= search->visible; next++)
+		for (; count < JUDGED_AT_ONCE && next < search->waiting_count &&
+		       score_of(sorted[next]) <= search->visible;
+		     next++)
 			if (is_new(search, (uint32) sorted[next]))
 				rows[count++] = (uint32) sorted[next];
 		if (!search->judge->judge(search->judge, search->segment, rows, count))
 			return false;
-		search->visible = search->methods->visible_distance(search->state, search->judge->distance);
+		search->visible =
+			search->methods->visible_distance(search->state, search->judge->distance);
 	}
-	for (; next < search->waiting_count && score_of(sorted[next]) <= search->visible; next++)
+	for (; next < search->waiting_count && score_of(sorted[next]) <= search->visible;
+	     next++)
 		search->waiting[kept++] = sorted[next];
 	search->waiting_count = kept;
 	return true;
@@ -123,7 +129,8 @@ judge_if_due(CellSearch *search)
 		return true;
 	if (!judge_waiting(search, 2 * JUDGED_AT_ONCE))
 		return false;
-	if (search->waiting_count > MOST_WAITING / 2 && !judge_waiting(search, search->waiting_count - MOST_WAITING / 4))
+	if (search->waiting_count > MOST_WAITING / 2 &&
+	    !judge_waiting(search, search->waiting_count - MOST_WAITING / 4))
 		return false;
 	search->patience = Min(2 * search->waiting_count + FIRST_WAITING, MOST_WAITING);
 	return true;
@@ -144,14 +151,16 @@ match_block(CellSearch *search, uint32 page, void *content, int position)
 		search->seen_blocks[number / 8] |= 1 << number % 8;
 	}
 	search->blocks_read++;
-	count = search->methods->match(search->state, lsh_cells_of(block), search->visible, matches);
+	count = search->methods->match(search->state, lsh_cells_of(block), search->visible,
+	                               matches);
 	for (int i = 0; i < count && (uint32) matches[i].index < block->count; i++)
 	{
 		uint32 row = block->rows[matches[i].index];
 		uint32 bits;
 
 		if (row >= search->segment->header->rows)
-			lsh_report_damage(search->segment->index, "A cell names a row that does not exist.");
+			lsh_report_damage(search->segment->index,
+			                  "A cell names a row that does not exist.");
 		memcpy(&bits, &matches[i].score, sizeof(bits));
 		search->waiting[search->waiting_count++] = (uint64) bits << 32 | row;
 	}
@@ -161,17 +170,20 @@ match_block(CellSearch *search, uint32 page, void *content, int position)
 static bool
 read_bucket(CellSearch *search, uint32 page, uint32 key)
 {
-	for (bool more = true; more && page < search->segment->header->posting_pages; page++)
+	for (bool more = true; more && page < search->segment->header->posting_pages;
+	     page++)
 	{
 		void *content;
 		int blocks;
-		Buffer buffer = lsh_model_lock_cells(search->segment, &search->model, page, &content, &blocks);
+		Buffer buffer = lsh_model_lock_cells(search->segment, &search->model, page,
+		                                     &content, &blocks);
 
 		if (!BufferIsValid(buffer))
 			return false;
 		for (int i = 0; i < blocks && more; i++)
 		{
-			uint32 last_key = lsh_cell_block(content, search->model.shape, 0)->last_keys[i];
+			uint32 last_key =
+				lsh_cell_block(content, search->model.shape, 0)->last_keys[i];
 
 			if (last_key >= key)
 				match_block(search, page, content, i);
@@ -196,7 +208,8 @@ read_buckets(CellSearch *search, const uint32 *keys, int count)
 	{
 		for (; ahead < Min(i + LOOKAHEAD, count); ahead++)
 			if (places[ahead].page < search->segment->header->posting_pages)
-				lsh_segment_prefetch_postings(search->segment, places[ahead].page, places[ahead].share);
+				lsh_segment_prefetch_postings(search->segment, places[ahead].page,
+				                              places[ahead].share);
 		if (!read_bucket(search, places[i].page, places[i].key))
 			return false;
 	}
@@ -212,7 +225,8 @@ read_table(CellSearch *search, uint32 pages)
 	{
 		void *content;
 		int blocks;
-		Buffer buffer = lsh_model_lock_cells(search->segment, &search->model, page, &content, &blocks);
+		Buffer buffer = lsh_model_lock_cells(search->segment, &search->model, page,
+		                                     &content, &blocks);
 
 		if (!BufferIsValid(buffer))
 			return false;
@@ -231,16 +245,20 @@ read_table(CellSearch *search, uint32 pages)
 static bool
 read_cells(CellSearch *search, bool fixed_budget)
 {
-	uint32 pages = lsh_pages_for(search->segment->header->posting_pages, search->model.shape.tables);
+	uint32 pages = lsh_pages_for(search->segment->header->posting_pages,
+	                             search->model.shape.tables);
 	int count = -1;
 	uint32 *keys;
 
 	while (search->model.shape.has_keys &&
-		   (count = search->methods->next_keys(search->state, search->judge->distance, &keys)) > 0)
+	       (count = search->methods->next_keys(search->state, search->judge->distance,
+	                                           &keys)) > 0)
 	{
-		if (!fixed_budget && (double) (search->blocks_read + count) > MOST_SHARE_OF_PASS * pages * search->blocks_per_page)
+		if (!fixed_budget && (double) (search->blocks_read + count) >
+		                         MOST_SHARE_OF_PASS * pages * search->blocks_per_page)
 			break;
-		if (!read_buckets(search, keys, count) || !judge_waiting(search, JUDGED_AT_ONCE))
+		if (!read_buckets(search, keys, count) ||
+		    !judge_waiting(search, JUDGED_AT_ONCE))
 			return false;
 		pfree(keys);
 	}
@@ -269,10 +287,16 @@ lsh_search_cells(const LshSegment *segment, const LshQuery *query, LshJudge *jud
 	search->blocks_per_page = lsh_cell_blocks_per_page(search->model.shape);
 	if (search->model.shape.has_keys)
 	{
-		search->seen_blocks = palloc0((size_t) segment->header->posting_pages * search->blocks_per_page / 8 + 1);
+		search->seen_blocks = palloc0(
+			(size_t) segment->header->posting_pages * search->blocks_per_page / 8 + 1);
 		search->judged = judged_create(CurrentMemoryContext, 256, NULL);
 	}
 	whole = read_cells(search, query->probes > 0);
+	if (search->judged)
+	{
+		judged_destroy(search->judged);
+		pfree(search->seen_blocks);
+	}
 	pfree(search);
 	return whole ? LSH_PROBE_DONE : LSH_PROBE_GONE;
 }

@@ -11,13 +11,15 @@
 typedef struct LshJudge
 {
 	/* Looks at the codes of these rows; false if the segment is gone. */
-	bool (*judge)(struct LshJudge *judge, const LshSegment *segment, const uint64 *rows, size_t count);
+	bool (*judge)(struct LshJudge *judge, const LshSegment *segment, const uint64 *rows,
+	              size_t count);
 
 	/* Rows beyond this are of no interest.  Judging may lower it. */
 	float distance;
 } LshJudge;
 
 /* Hands each row that may be within the distance to the judge, once. */
-extern LshProbeResult lsh_search_cells(const LshSegment *segment, const LshQuery *query, LshJudge *judge);
+extern LshProbeResult lsh_search_cells(const LshSegment *segment, const LshQuery *query,
+                                       LshJudge *judge);
 
 #endif

@@ -28,7 +28,8 @@ typedef struct CellWriter
 	int count; /* of the cells on it */
 	uint32 last_key;
 
-	Tuplesortstate *sort; /* of key and row in one number, and the cell; NULL without keys */
+	Tuplesortstate
+		*sort; /* of key and row in one number, and the cell; NULL without keys */
 	TupleTableSlot *slot;
 } CellWriter;
 
@@ -45,14 +46,16 @@ take_sample(LshWriter *writer, const LshSegmentHeader *header, int *size)
 
 	for (int i = 0; i < *size; i++)
 	{
-		uint32 row = (uint32) ((uint64) i * header->rows / *size + hash_salt(0, i) % stretch);
+		uint32 row =
+			(uint32) ((uint64) i * header->rows / *size + hash_salt(0, i) % stretch);
 		LshRows rows = lsh_writer_read_rows(writer, row / per_page, &copy);
 		uint64 place = hash_salt(1, i) % (count + 1);
 
 		if (lsh_row_get(&rows, (int) (row % per_page)).flags & LSH_ROW_NULL)
 			continue;
 		memmove(codes + count++ * code_size, codes + place * code_size, code_size);
-		memcpy(codes + place * code_size, lsh_row_code(&rows, (int) (row % per_page)), code_size);
+		memcpy(codes + place * code_size, lsh_row_code(&rows, (int) (row % per_page)),
+		       code_size);
 	}
 	*size = count;
 	return codes;
@@ -61,23 +64,27 @@ take_sample(LshWriter *writer, const LshSegmentHeader *header, int *size)
 static void
 write_page(CellWriter *cells)
 {
-	size_t size = lsh_pages_for(cells->count, KERNELS_CELLS) * lsh_cell_block_size(cells->shape);
+	size_t size =
+		lsh_pages_for(cells->count, KERNELS_CELLS) * lsh_cell_block_size(cells->shape);
 
-	lsh_writer_add_cells(cells->writer, cells->page.data, size, cells->last_key, cells->count);
+	lsh_writer_add_cells(cells->writer, cells->page.data, size, cells->last_key,
+	                     cells->count);
 	cells->count = 0;
 }
 
 static void
 add_cell(CellWriter *cells, uint32 key, uint32 row, const Cell *cell)
 {
-	LshCellBlock *block = lsh_cell_block(cells->page.data, cells->shape, cells->count / KERNELS_CELLS);
+	LshCellBlock *block =
+		lsh_cell_block(cells->page.data, cells->shape, cells->count / KERNELS_CELLS);
 	int position = cells->count++ % KERNELS_CELLS;
 
 	if (position == 0)
 		memset(block, 0, lsh_cell_block_size(cells->shape));
 	block->count++;
 	cells->last_key = key;
-	lsh_cell_block(cells->page.data, cells->shape, 0)->last_keys[(cells->count - 1) / KERNELS_CELLS] = key;
+	lsh_cell_block(cells->page.data, cells->shape, 0)
+		->last_keys[(cells->count - 1) / KERNELS_CELLS] = key;
 	block->rows[position] = row;
 	cell_put(lsh_cells_of(block), position, cell, cells->shape.bytes);
 	if (cells->count == lsh_cell_blocks_per_page(cells->shape) * KERNELS_CELLS)
@@ -92,8 +99,9 @@ begin_sort(CellWriter *cells)
 	TupleDescInitEntry(shape, 1, NULL, INT8OID, -1, 0);
 	TupleDescInitEntry(shape, 2, NULL, BYTEAOID, -1, 0);
 	cells->slot = MakeSingleTupleTableSlot(shape, &TTSOpsMinimalTuple);
-	cells->sort = tuplesort_begin_heap(shape, 1, &(AttrNumber){1}, &(Oid){Int8LessOperator}, &(Oid){InvalidOid},
-									   &(bool){false}, maintenance_work_mem, NULL, TUPLESORT_NONE);
+	cells->sort = tuplesort_begin_heap(
+		shape, 1, &(AttrNumber){1}, &(Oid){Int8LessOperator}, &(Oid){InvalidOid},
+		&(bool){false}, maintenance_work_mem, NULL, TUPLESORT_NONE);
 }
 
 static void
@@ -135,7 +143,8 @@ write_sorted(CellWriter *cells)
 
 		slot_getallattrs(cells->slot);
 		posting = DatumGetInt64(cells->slot->tts_values[0]);
-		memcpy(&cell, VARDATA_ANY(DatumGetPointer(cells->slot->tts_values[1])), cell_size(cells->shape.bytes));
+		memcpy(&cell, VARDATA_ANY(DatumGetPointer(cells->slot->tts_values[1])),
+		       cell_size(cells->shape.bytes));
 		add_cell(cells, posting_key(posting), posting_row(posting), &cell);
 	}
 	ExecDropSingleTupleTableSlot(cells->slot);
@@ -165,9 +174,11 @@ write_all(CellWriter *cells)
 }
 
 static Bytes
-train(LshWriter *writer, const LshModelMethods *methods, const LshSegmentHeader *header, int size)
+train(LshWriter *writer, const LshModelMethods *methods, const LshSegmentHeader *header,
+      int size)
 {
-	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "lsh training", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "lsh training",
+	                                              ALLOCSET_DEFAULT_SIZES);
 	MemoryContext previous = MemoryContextSwitchTo(context);
 	const uint8 *codes = take_sample(writer, header, &size);
 	Bytes model = methods->train(&header->tuning, codes, size, header->rows);
@@ -198,8 +209,9 @@ lsh_write_cells(LshWriter *writer, LshIndex *index, const LshSegmentHeader *head
 		elog(ERROR, "lsh family has made a model that it cannot read");
 
 	/* The fences of one segment reach only so far. */
-	if ((uint64) header->rows * cells->shape.tables / KERNELS_CELLS / lsh_cell_blocks_per_page(cells->shape) >=
-		LSH_MAX_FENCE_PAGES * LSH_FENCES_PER_PAGE)
+	if ((uint64) header->rows * cells->shape.tables / KERNELS_CELLS /
+	        lsh_cell_blocks_per_page(cells->shape) >=
+	    LSH_MAX_FENCE_PAGES * LSH_FENCES_PER_PAGE)
 		return (Bytes){0};
 	write_all(cells);
 	return model;

@@ -7,7 +7,9 @@
 
 #include "lsh/writer.h"
 
-/* Returns the model, which is empty if the family wants none; then nothing is written. */
-extern Bytes lsh_write_cells(LshWriter *writer, LshIndex *index, const LshSegmentHeader *header);
+/* Returns the model, which is empty if the family wants none; then nothing is written.
+ */
+extern Bytes lsh_write_cells(LshWriter *writer, LshIndex *index,
+                             const LshSegmentHeader *header);
 
 #endif

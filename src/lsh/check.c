@@ -183,7 +183,9 @@ check_cells(const LshSegment *segment, const LshModel *model, uint64 *sum)
 			Cell cell;
 
 			if (key < last_key || block->count > KERNELS_CELLS)
-				lsh_report_damage(segment->index, "The cells in block %u are out of order.", BufferGetBlockNumber(buffer));
+				lsh_report_damage(segment->index,
+				                  "The cells in block %u are out of order.",
+				                  BufferGetBlockNumber(buffer));
 			last_key = key;
 			for (int i = 0; i < (int) block->count; i++)
 			{
@@ -224,13 +226,17 @@ check_model(const LshSegment *segment)
 		{
 			if (lsh_row_get(&rows, i).flags & LSH_ROW_NULL)
 				continue;
-			segment->index->family->model->encode(model.content, lsh_row_code(&rows, i), &cell, keys);
-			sum += model.shape.tables * cell_fingerprint(&cell, model.shape.bytes, number);
+			segment->index->family->model->encode(model.content, lsh_row_code(&rows, i),
+			                                      &cell, keys);
+			sum +=
+				model.shape.tables * cell_fingerprint(&cell, model.shape.bytes, number);
 		}
 		CHECK_FOR_INTERRUPTS();
 	}
 	if (sum != 0)
-		lsh_report_damage(segment->index, "The cells of segment %llu are not those of its rows.", (unsigned long long) segment->id);
+		lsh_report_damage(segment->index,
+		                  "The cells of segment %llu are not those of its rows.",
+		                  (unsigned long long) segment->id);
 	return true;
 }
 
@@ -243,7 +249,9 @@ check_segment(Check *check, const LshSegmentRef *reference)
 	uint32 dead = 0;
 	PGAlignedBlock copy;
 
-	if (!segment || !(segment->header->model_size > 0 ? check_model(segment) : check_postings(segment, key_sums)))
+	if (!segment ||
+	    !(segment->header->model_size > 0 ? check_model(segment)
+	                                      : check_postings(segment, key_sums)))
 		return false;
 	for (uint32 page = 0; page < segment->row_pages; page++)
 	{

@@ -28,7 +28,8 @@ describe_model(const LshSegment *segment, StringInfo json)
 
 	if (!lsh_model_read(segment, &model))
 		return false;
-	appendStringInfo(json, "%s{\"rows\": %u, ", json->len ? ", " : "", segment->header->rows);
+	appendStringInfo(json, "%s{\"rows\": %u, ", json->len ? ", " : "",
+	                 segment->header->rows);
 	segment->index->family->model->describe(model.content, json);
 	appendStringInfoChar(json, '}');
 	return true;
@@ -38,7 +39,8 @@ describe_model(const LshSegment *segment, StringInfo json)
 static bool
 add_up(LshIndex *index, const LshMeta *meta, Totals *totals)
 {
-	*totals = (Totals){.models = makeStringInfo(), .used_pages = 2 + (int64) lsh_buffer_sealed_pages(meta)};
+	*totals = (Totals){.models = makeStringInfo(),
+	                   .used_pages = 2 + (int64) lsh_buffer_sealed_pages(meta)};
 	for (LshBufferRef page = meta->head; page.sequence <= meta->tail.sequence;)
 	{
 		LshRows rows;
@@ -57,7 +59,8 @@ add_up(LshIndex *index, const LshMeta *meta, Totals *totals)
 		const LshSegmentRef *reference = &meta->segments[i];
 		LshSegment *segment = lsh_segment_open(index, reference);
 
-		if (!segment || (segment->header->model_size > 0 && !describe_model(segment, totals->models)))
+		if (!segment || (segment->header->model_size > 0 &&
+		                 !describe_model(segment, totals->models)))
 			return false;
 		totals->rows += (int64) reference->rows - reference->dead;
 		totals->dead_rows += reference->dead;

@@ -104,7 +104,8 @@ read_next_page(PostingStream *stream)
 	Source *source = (Source *) stream;
 	int count;
 
-	if (source->next_page == source->segment->header->posting_pages || source->segment->header->model_size > 0)
+	if (source->next_page == source->segment->header->posting_pages ||
+	    source->segment->header->model_size > 0)
 		return false;
 	lsh_pause(source->pause);
 	count =

@@ -27,7 +27,8 @@ keep(const LshSegmentHeader *header, const char *content)
 {
 	static size_t bytes;
 	static int next;
-	char *copy = memcpy(MemoryContextAlloc(TopMemoryContext, header->model_size), content, header->model_size);
+	char *copy = memcpy(MemoryContextAlloc(TopMemoryContext, header->model_size),
+	                    content, header->model_size);
 
 	do
 	{
@@ -46,21 +47,26 @@ static const char *
 load(const LshSegment *segment)
 {
 	const LshSegmentHeader *header = segment->header;
-	uint32 first = 1 + segment->row_pages + header->posting_pages + segment->fence_pages;
+	uint32 first =
+		1 + segment->row_pages + header->posting_pages + segment->fence_pages;
 	char *content = palloc(header->model_size);
 	const char *copy;
 
 	for (size_t at = 0; at < header->model_size; at += LSH_PAGE_ROOM)
 	{
-		Buffer buffer = lsh_segment_lock_page(segment, first + at / LSH_PAGE_ROOM, LSH_PAGE_MODEL);
+		Buffer buffer =
+			lsh_segment_lock_page(segment, first + at / LSH_PAGE_ROOM, LSH_PAGE_MODEL);
 
 		if (!BufferIsValid(buffer))
 			return NULL;
-		memcpy(content + at, lsh_page_content(BufferGetPage(buffer)), Min(header->model_size - at, LSH_PAGE_ROOM));
+		memcpy(content + at, lsh_page_content(BufferGetPage(buffer)),
+		       Min(header->model_size - at, LSH_PAGE_ROOM));
 		UnlockReleaseBuffer(buffer);
 	}
 	if (XXH3_64bits(content, header->model_size) != header->model_hash)
-		lsh_report_damage(segment->index, "The model of segment %llu has a wrong checksum.", (unsigned long long) segment->id);
+		lsh_report_damage(segment->index,
+		                  "The model of segment %llu has a wrong checksum.",
+		                  (unsigned long long) segment->id);
 	copy = keep(header, content);
 	pfree(content);
 	return copy;
@@ -80,15 +86,20 @@ lsh_model_read(const LshSegment *segment, LshModel *model)
 		model->content = load(segment);
 	if (!model->content)
 		return false;
-	if (!methods || !methods->get_shape(&header->tuning, (Bytes){model->content, header->model_size}, &model->shape))
-		lsh_report_damage(segment->index, "The model of segment %llu is impossible.", (unsigned long long) segment->id);
+	if (!methods ||
+	    !methods->get_shape(&header->tuning,
+	                        (Bytes){model->content, header->model_size}, &model->shape))
+		lsh_report_damage(segment->index, "The model of segment %llu is impossible.",
+		                  (unsigned long long) segment->id);
 	return true;
 }
 
 Buffer
-lsh_model_lock_cells(const LshSegment *segment, const LshModel *model, uint32 page, void **content, int *blocks)
+lsh_model_lock_cells(const LshSegment *segment, const LshModel *model, uint32 page,
+                     void **content, int *blocks)
 {
-	Buffer buffer = lsh_segment_lock_page(segment, 1 + segment->row_pages + page, LSH_PAGE_CELLS);
+	Buffer buffer =
+		lsh_segment_lock_page(segment, 1 + segment->row_pages + page, LSH_PAGE_CELLS);
 	size_t used;
 
 	if (!BufferIsValid(buffer))
@@ -96,7 +107,9 @@ lsh_model_lock_cells(const LshSegment *segment, const LshModel *model, uint32 pa
 	used = lsh_page_used(BufferGetPage(buffer));
 	*content = lsh_page_content(BufferGetPage(buffer));
 	*blocks = (int) (used / lsh_cell_block_size(model->shape));
-	if (*blocks == 0 || *blocks > LSH_MAX_CELL_BLOCKS || used != *blocks * lsh_cell_block_size(model->shape))
-		lsh_report_damage(segment->index, "Block %u is not a sound page of cells.", BufferGetBlockNumber(buffer));
+	if (*blocks == 0 || *blocks > LSH_MAX_CELL_BLOCKS ||
+	    used != *blocks * lsh_cell_block_size(model->shape))
+		lsh_report_damage(segment->index, "Block %u is not a sound page of cells.",
+		                  BufferGetBlockNumber(buffer));
 	return buffer;
 }

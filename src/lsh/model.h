@@ -13,11 +13,12 @@ typedef struct LshModel
 	LshCellShape shape;
 } LshModel;
 
-/* Of a segment that has one; false if the segment is gone.  Good until the next call. */
+/* Of a segment that has one; false if the segment is gone.  Good until the next call.
+ */
 extern bool lsh_model_read(const LshSegment *segment, LshModel *model);
 
 /* As lsh_segment_lock_postings; gives the content and the number of blocks. */
-extern Buffer lsh_model_lock_cells(const LshSegment *segment, const LshModel *model, uint32 page, void **content,
-								   int *blocks);
+extern Buffer lsh_model_lock_cells(const LshSegment *segment, const LshModel *model,
+                                   uint32 page, void **content, int *blocks);
 
 #endif

@@ -244,11 +244,13 @@ run_next_stage(LshNearest *nearest)
 	reach = lsh_search(nearest->searcher, nearest->query,
 	                   stage < STAGE_FIRST_PASS ? LSH_SEARCH_BUCKETS : LSH_SEARCH_CODES,
 	                   goal, &list->sink);
-	if (list->sink.went_by_model && nearest->depth * DEPTH_GROWTH <= MAX_DEPTH)
+	if (list->sink.went_by_model)
 	{
 		nearest->depth *= DEPTH_GROWTH;
-		nearest->stage = 0;
+		nearest->stage = nearest->depth <= MAX_DEPTH ? 0 : STAGE_FIRST_PASS;
 	}
+	else if (stage == 0 && isinf(reach))
+		nearest->stage = STAGE_FIRST_PASS + 1; /* it has been a pass */
 	if (lsh_shortlist_finish(list))
 		reach = fmin(reach, bound_at(nearest, list->count - 1));
 	nearest->frontier = fmax(nearest->frontier, reach);

@@ -117,7 +117,8 @@ find_place(Probe *probe, uint32 key)
 	uint32 fence;
 	uint32 low;
 
-	if (segment->fence_pages == 0 || key > segment->last_fences[segment->fence_pages - 1])
+	if (segment->fence_pages == 0 ||
+	    key > segment->last_fences[segment->fence_pages - 1])
 		return place;
 	fence_page = first_at_least(segment->last_fences, segment->fence_pages, key);
 	if (!hold_fences(probe, fence_page))
@@ -125,7 +126,8 @@ find_place(Probe *probe, uint32 key)
 	fence = first_at_least(probe->fences, probe->fence_count, key);
 	place.page = fence_page * LSH_FENCES_PER_PAGE + fence;
 
-	/* Keys are hashes, so a key's place between the fences is about its place on the page. */
+	/* Keys are hashes, so a key's place between the fences is about its place on the
+	 * page. */
 	low = fence > 0 ? probe->fences[fence - 1] : 0;
 	place.share = (float) (key - low) / ((float) (probe->fences[fence] - low) + 1);
 	return place;

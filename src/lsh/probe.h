@@ -27,6 +27,7 @@ typedef struct LshPlace
 } LshPlace;
 
 /* Gives the places in ascending order; false if the segment is gone. */
-extern bool lsh_locate(const LshSegment *segment, const uint32 *keys, int count, LshPlace *places);
+extern bool lsh_locate(const LshSegment *segment, const uint32 *keys, int count,
+                       LshPlace *places);
 
 #endif

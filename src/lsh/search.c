@@ -26,7 +26,8 @@
 #define PAGES_AHEAD 2
 #define CANDIDATES_AHEAD 8
 
-/* Scores are a little below distances; a frontier has to pass the last row's distance. */
+/* Scores are a little below distances; a frontier has to pass the last row's distance.
+ */
 #define DEPTH_MARGIN 1.005F
 
 struct LshSearcher
@@ -80,7 +81,8 @@ prepare(LshSearcher *searcher, const LshTuning *tuning)
 		if (searcher->mode == LSH_SEARCH_CODES)
 			*plan = (LshPlan){.cutoff = get_float4_infinity(),
 			                  .reach = get_float8_infinity()};
-		else if (searcher->mode == LSH_SEARCH_BUCKETS && plan->by_model && plan->key_count == 0)
+		else if (searcher->mode == LSH_SEARCH_BUCKETS && plan->by_model &&
+		         plan->key_count == 0)
 			plan->reach = get_float8_infinity();
 		else if (searcher->mode == LSH_SEARCH_BUCKETS && plan->key_count == 0)
 			*plan = (LshPlan){.cutoff = -1, .reach = 0};
@@ -274,7 +276,8 @@ search_segment(LshSearcher *searcher, const LshSegment *segment)
 	{
 		if (searcher->mode != LSH_SEARCH_ALL && searcher->plan.by_model)
 			result = search_by_model(searcher, segment);
-		return result == LSH_PROBE_TOO_MANY ? pass_over_codes(searcher, segment) : result == LSH_PROBE_DONE;
+		return result == LSH_PROBE_TOO_MANY ? pass_over_codes(searcher, segment)
+		                                    : result == LSH_PROBE_DONE;
 	}
 	if (searcher->mode != LSH_SEARCH_ALL && searcher->plan.key_count > 0 &&
 	    segment->row_pages > SMALL_SEGMENT_PAGES &&

@@ -58,7 +58,9 @@ header_is_sound(const LshSegment *segment, const LshSegmentRef *reference, size_
 	                   (uint64) segment->fence_pages * sizeof(uint32) &&
 	       header->rows == reference->rows &&
 	       header->rows <= lsh_segment_max_rows(&header->tuning) &&
-	       (uint64) 1 + segment->row_pages + header->posting_pages + segment->fence_pages + lsh_pages_for(header->model_size, LSH_PAGE_ROOM) ==
+	       (uint64) 1 + segment->row_pages + header->posting_pages +
+	               segment->fence_pages +
+	               lsh_pages_for(header->model_size, LSH_PAGE_ROOM) ==
 	           reference->pages &&
 	       extents_cover(header, reference->pages) &&
 	       header->extents[0].block == reference->header;
@@ -159,8 +161,8 @@ Buffer
 lsh_segment_lock_postings(const LshSegment *segment, uint32 page,
                           const PostingBlock **block)
 {
-	Buffer buffer =
-		lsh_segment_lock_page(segment, 1 + segment->row_pages + page, LSH_PAGE_POSTINGS);
+	Buffer buffer = lsh_segment_lock_page(segment, 1 + segment->row_pages + page,
+	                                      LSH_PAGE_POSTINGS);
 
 	if (!BufferIsValid(buffer))
 		return InvalidBuffer;
@@ -175,8 +177,8 @@ lsh_segment_lock_fences(const LshSegment *segment, uint32 page, const uint32 **f
                         int *count)
 {
 	uint32 posting_pages = segment->header->posting_pages;
-	Buffer buffer = lsh_segment_lock_page(segment, 1 + segment->row_pages + posting_pages + page,
-	                          LSH_PAGE_FENCES);
+	Buffer buffer = lsh_segment_lock_page(
+		segment, 1 + segment->row_pages + posting_pages + page, LSH_PAGE_FENCES);
 
 	if (!BufferIsValid(buffer))
 		return InvalidBuffer;

@@ -29,7 +29,8 @@ extern LshSegment *lsh_segment_open(LshIndex *index, const LshSegmentRef *refere
 /* The block of a page, given the extents so far. */
 extern BlockNumber lsh_segment_block(const LshSegmentHeader *header, uint32 position);
 
-extern Buffer lsh_segment_lock_page(const LshSegment *segment, uint32 position, LshPageKind kind);
+extern Buffer lsh_segment_lock_page(const LshSegment *segment, uint32 position,
+                                    LshPageKind kind);
 
 /* For a page that will soon be read at this row, or at this share of its length. */
 extern void lsh_segment_prefetch_rows(const LshSegment *segment, uint32 page,

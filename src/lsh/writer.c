@@ -147,7 +147,8 @@ add_fence(LshWriter *writer, uint32 key)
 	if (writer->header->posting_pages == writer->fence_capacity)
 	{
 		writer->fence_capacity *= 2;
-		writer->fences = repalloc(writer->fences, writer->fence_capacity * sizeof(uint32));
+		writer->fences =
+			repalloc(writer->fences, writer->fence_capacity * sizeof(uint32));
 	}
 	writer->fences[writer->header->posting_pages++] = key;
 }
@@ -177,9 +178,13 @@ LshRows
 lsh_writer_read_rows(LshWriter *writer, uint32 page, PGAlignedBlock *copy)
 {
 	const LshTuning *tuning = &writer->header->tuning;
-	Buffer buffer = lsh_page_lock(writer->space->index, lsh_segment_block(writer->header, 1 + page), BUFFER_LOCK_SHARE);
-	LshRows rows = {tuning, lsh_page_content(BufferGetPage(buffer)), lsh_row_size(tuning),
-					(int) Min(lsh_rows_per_page(tuning), writer->header->rows - page * lsh_rows_per_page(tuning))};
+	Buffer buffer =
+		lsh_page_lock(writer->space->index, lsh_segment_block(writer->header, 1 + page),
+	                  BUFFER_LOCK_SHARE);
+	LshRows rows = {tuning, lsh_page_content(BufferGetPage(buffer)),
+	                lsh_row_size(tuning),
+	                (int) Min(lsh_rows_per_page(tuning),
+	                          writer->header->rows - page * lsh_rows_per_page(tuning))};
 
 	lsh_rows_detach(&rows, buffer, copy);
 	lsh_pause(writer->pause);
@@ -187,7 +192,8 @@ lsh_writer_read_rows(LshWriter *writer, uint32 page, PGAlignedBlock *copy)
 }
 
 void
-lsh_writer_add_cells(LshWriter *writer, const void *content, size_t size, uint32 last_key, int count)
+lsh_writer_add_cells(LshWriter *writer, const void *content, size_t size,
+                     uint32 last_key, int count)
 {
 	writer->header->postings += count;
 	add_fence(writer, last_key);
@@ -259,9 +265,11 @@ write_rest(LshWriter *writer, Bytes model)
 		last_fences[pages++] = writer->fences[first + count - 1];
 	}
 	for (size_t at = 0; at < model.length; at += LSH_PAGE_ROOM)
-		append_page(writer, LSH_PAGE_MODEL, model.data + at, Min(model.length - at, LSH_PAGE_ROOM));
+		append_page(writer, LSH_PAGE_MODEL, model.data + at,
+		            Min(model.length - at, LSH_PAGE_ROOM));
 	writer->header->model_size = (uint32) model.length;
-	writer->header->model_hash = model.length > 0 ? XXH3_64bits(model.data, model.length) : 0;
+	writer->header->model_hash =
+		model.length > 0 ? XXH3_64bits(model.data, model.length) : 0;
 	write_header(writer, last_fences, pages);
 }
 
@@ -276,7 +284,8 @@ lsh_writer_finish(LshWriter *writer, PostingStream *postings)
 		writer->fence_capacity = 256;
 		writer->fences = palloc(writer->fence_capacity * sizeof(uint32));
 		write_postings(writer, postings);
-		write_rest(writer, lsh_write_cells(writer, writer->space->index, writer->header));
+		write_rest(writer,
+		           lsh_write_cells(writer, writer->space->index, writer->header));
 		reference.header = writer->header->extents[0].block;
 		reference.pages = writer->pages;
 	}

@@ -35,8 +35,10 @@ extern LshWriter *lsh_writer_begin(LshSpace *space, const LshTuning *tuning,
 extern uint32 lsh_writer_add_row(LshWriter *writer, LshRow row, const uint8 *code);
 
 /* For cell_writer.c: a copy of a page of rows, and the next page of cells. */
-extern LshRows lsh_writer_read_rows(LshWriter *writer, uint32 page, PGAlignedBlock *copy);
-extern void lsh_writer_add_cells(LshWriter *writer, const void *content, size_t size, uint32 last_key, int count);
+extern LshRows lsh_writer_read_rows(LshWriter *writer, uint32 page,
+                                    PGAlignedBlock *copy);
+extern void lsh_writer_add_cells(LshWriter *writer, const void *content, size_t size,
+                                 uint32 last_key, int count);
 
 /* With no rows, nothing has been written, and the result has no rows either. */
 extern LshSegmentRef lsh_writer_finish(LshWriter *writer, PostingStream *postings);

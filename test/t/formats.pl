@@ -105,6 +105,22 @@ for my $case (
 	like(error_of($node, "SELECT '" . literal(pack $template, @fields) . "'::minhash"), $error, "$name is refused");
 }
 
+my @hashes = map { mix(key(substr 'hello world', $_, 5) ^ mix(number('9e3779b97f4a7c15'))) } 0 .. 6;
+is($node->safe_psql('postgres', q{SELECT simhash('hello world')::bit(64)}),
+	join('', map { my $bit = $_; grep({ ($_ >> $bit) % 2 } @hashes) > 3 ? 1 : 0 } reverse 0 .. 63), 'the simhash of a text');
+
+# At p = 2 the sample is 2 sin(angle) sqrt(exponential / 2).
+sub normal_sample {
+	my ($direction, $element) = @_;
+	my $bits = mix((Math::BigInt->new($direction) * 2**32 + $element + 1) * number('9e3779b97f4a7c15') % $WORD);
+	my ($turn, $uniform) = ((($bits >> 32)->numify + 0.5) / 2**32, ((($bits >> 1) % 2**31)->numify + 0.5) / 2**31);
+
+	return ($bits % 2 ? -1 : 1) * sin($turn * atan2 1, 0) * sqrt(-2 * log $uniform);
+}
+is($node->safe_psql('postgres', q{SELECT simhash('{1,2,3}', 32)}),
+	join('', map { normal_sample($_, 0) + 2 * normal_sample($_, 1) + 3 * normal_sample($_, 2) > 0 ? 1 : 0 } 0 .. 31),
+	'the simhash of a vector');
+
 sub varints {
 	my (@numbers) = @_;
 

@@ -2,6 +2,7 @@
  * host.c
  *	  The C library as the host of src/core, and a seeded generator.
  */
+#include <math.h>
 #include <stdlib.h>
 
 #include "core/host.h"
@@ -85,6 +86,15 @@ uint32_t
 random_below(uint32_t limit)
 {
 	return (uint32_t) ((random_bits() >> 32) * limit >> 32);
+}
+
+/* Box and Muller. */
+double
+random_normal(void)
+{
+	double radius = sqrt(-2 * log((random_below(1 << 30) + 0.5) / (1 << 30)));
+
+	return radius * cos(random_below(1 << 30) * (6.283185307179586 / (1 << 30)));
 }
 
 void *

@@ -34,9 +34,18 @@ main(int count, char **arguments)
 		const char *name;
 		void (*run)(void);
 	} suites[] = {
-		{"kernels", test_kernels},   {"text", test_text},
-		{"minhash", test_minhash},   {"banding", test_banding},
-		{"postings", test_postings}, {"counting", test_counting},
+		{"kernels", test_kernels},
+#ifndef WITHOUT_TEXT
+		{"text", test_text},
+#endif
+
+		{"minhash", test_minhash},
+		{"banding", test_banding},
+		{"postings", test_postings},
+		{"counting", test_counting},
+		{"kernels", test_vector_kernels},
+		{"vectors", test_vectors},
+		{"probing", test_probing},
 	};
 
 	for (size_t i = 0; i < LENGTH(suites); i++)

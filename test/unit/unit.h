@@ -16,6 +16,7 @@ extern void check(bool passed, const char *name, ...)
 
 extern uint64_t random_bits(void);
 extern uint32_t random_below(uint32_t limit);
+extern double random_normal(void);
 
 /* Exactly so many bytes, so that ASan sees any access past them. */
 extern void *random_bytes(size_t size);
@@ -29,5 +30,8 @@ extern void test_kernels(void);
 extern void test_minhash(void);
 extern void test_postings(void);
 extern void test_text(void);
+extern void test_probing(void);
+extern void test_vector_kernels(void);
+extern void test_vectors(void);
 
 #endif

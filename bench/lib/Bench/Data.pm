@@ -25,12 +25,12 @@ sub output_of {
 
 # Into a folder that goes away with the result. Nothing is installed.
 sub unpack_package {
-	my ($folder, $package) = @_;
+	my ($folder, @packages) = @_;
 	my $unpacked = File::Temp->newdir(DIR => $folder);
 
-	print "Downloading $package.\n";
-	output_of('sh', '-c', 'cd "$1" && apt-get -qq -o APT::Sandbox::User="$(id -un)" download "$2" && dpkg-deb -x ./*.deb .',
-		'-', $unpacked, $package);
+	print "Downloading @packages.\n";
+	output_of('sh', '-c', 'cd "$1" && apt-get -qq -o APT::Sandbox::User="$(id -un)" download "$2" && dpkg-deb -x ./*.deb . && rm ./*.deb',
+		'-', $unpacked, $_) for @packages;
 	return $unpacked;
 }
 
@@ -84,6 +84,16 @@ sub tokens {
 }
 
 my %MAKERS = (functions => \&functions, tokens => \&tokens);
+my %PACKAGES = (fashion => ['dataset-fashion-mnist'], sift => [qw(plasma-workspace-wallpapers mate-backgrounds)]);
+
+# Also writes the set's queries, to NAME_queries.tsv. The Python is Debian's, which has the modules.
+sub write_vectors {
+	my ($folder, $name) = @_;
+	my $source = $PACKAGES{$name} ? unpack_package($folder, @{ $PACKAGES{$name} }) : data_file($folder, 'functions');
+
+	output_of('/usr/bin/python3', 'bench/vector_data.py', $name, $source, $folder);
+	return "$folder/$name.tsv";
+}
 
 sub data_file {
 	my ($folder, $name) = @_;
@@ -91,6 +101,7 @@ sub data_file {
 
 	return $path if -e $path;
 	make_path($folder);
+	return write_vectors($folder, $name) if !$MAKERS{$name};
 	my $values = $MAKERS{$name}->($folder);
 
 	open my $file, '>:raw', "$path.part" or die "cannot write $path.part: $!\n";

@@ -1,0 +1,198 @@
+/*
+ * test_probing.c
+ *	  Collision rates against their formulas, and the probe order against a sort.
+ */
+#include <math.h>
+#include <stdlib.h>
+
+#include "core/distance.h"
+#include "core/host.h"
+#include "core/kernels.h"
+#include "core/multiprobe.h"
+#include "core/simhash.h"
+#include "unit.h"
+
+#define PI 3.141592653589793
+#define TRIALS 20000
+
+/* Datar, Immorlica, Indyk and Mirrokni; t is width / distance. */
+static double
+published_rate(double p, double t)
+{
+	if (p == 1)
+		return 2 * atan(t) / PI - log(1 + t * t) / (PI * t);
+	return 1 - erfc(t / sqrt(2)) - 2 * (1 - exp(-t * t / 2)) / (t * sqrt(2 * PI));
+}
+
+static double
+collision_rate(double p, double ratio, bool by_sign, const float *a, const float *b)
+{
+	double width = ratio * distance_lp(a, b, 4, p);
+	Cells cells = {1, 1, by_sign};
+	int collisions = 0;
+
+	for (uint32_t trial = 0; trial < TRIALS; trial++)
+	{
+		double offset = by_sign ? 0 : random_below(1000000) / 1e6;
+		float direction[4];
+		float first;
+		float second;
+
+		simhash_direction(direction, 4, p, 1, trial);
+		first = (float) (kernels->sum_products(direction, a, 4) / width + offset);
+		second = (float) (kernels->sum_products(direction, b, 4) / width + offset);
+		collisions +=
+			multiprobe_key(&cells, &first, 0) == multiprobe_key(&cells, &second, 0);
+	}
+	return (double) collisions / TRIALS;
+}
+
+static void
+test_collisions(void)
+{
+	static const double exponents[] = {0.5, 1, 1.5, 2};
+	static const float a[] = {1, 0, 0.5F, -1};
+	static const float b[] = {0.5F, 1, 0.25F, 0};
+	double tolerance = 4 * sqrt(0.25 / TRIALS);
+
+	for (size_t i = 0; i < LENGTH(exponents); i++)
+		for (int ratio = 1; ratio <= 4; ratio *= 4)
+		{
+			double p = exponents[i];
+			double formula = stable_collision_probability(p, ratio);
+
+			check(
+				fabs(collision_rate(p, ratio, false, a, b) - formula) < tolerance &&
+					(p != floor(p) || fabs(formula - published_rate(p, ratio)) < 1e-12),
+				"p = %.1f, width %d times the distance: hashes collide at the rate "
+				"%.4f",
+				p, ratio, formula);
+		}
+	check(fabs(collision_rate(2, 1, true, a, b) - (1 - distance_angle(a, b, 4) / PI)) <
+	          tolerance,
+	      "hyperplanes agree at the rate 1 - angle / pi");
+}
+
+typedef struct Candidate
+{
+	double score;
+	uint64_t key;
+	int table;
+} Candidate;
+
+static int
+compare_candidates(const void *left, const void *right)
+{
+	return (((const Candidate *) left)->score > ((const Candidate *) right)->score) -
+	       (((const Candidate *) left)->score < ((const Candidate *) right)->score);
+}
+
+/* Bucket "number" of a table, whose digits say which way each hash moves. */
+static Candidate
+make_candidate(const Cells *cells, const float *projections, int table, int number)
+{
+	float moved[15] = {0};
+	double score = 0;
+
+	for (int at = table * cells->hashes; at < (table + 1) * cells->hashes; at++)
+	{
+		int move = number % (cells->by_sign ? 2 : 3);
+		double place = projections[at] - floorf(projections[at]);
+
+		number /= cells->by_sign ? 2 : 3;
+		moved[at] = cells->by_sign ? projections[at] * (float) (1 - 2 * move)
+		                           : projections[at] + (float) (move == 2 ? -1 : move);
+		if (move > 0)
+			score += pow(cells->by_sign ? projections[at]
+			             : move == 2    ? place
+			                            : 1 - place,
+			             2);
+	}
+	return (Candidate){score, multiprobe_key(cells, moved, table), table};
+}
+
+static bool
+order_is_sorted(bool by_sign)
+{
+	Cells cells = {3, 5, by_sign};
+	int each = by_sign ? 32 : 243;
+	Candidate all[3 * 243];
+	float projections[15];
+	Multiprobe probe;
+
+	for (int i = 0; i < 15; i++)
+		projections[i] = (float) (3 * random_normal());
+	for (int i = 0; i < 3 * each; i++)
+		all[i] = make_candidate(&cells, projections, i / each, i % each);
+	qsort(all, 3 * (size_t) each, sizeof(Candidate), compare_candidates);
+
+	multiprobe_begin(&probe, &cells, projections);
+	if (multiprobe_extend(&probe, 3 * each + 1) || probe.taken_count != 3 * each)
+		return false;
+	for (int i = 0; i < 3 * each; i++)
+	{
+		uint64_t key = multiprobe_bucket_key(&probe, &probe.taken[i]);
+		int at = 0;
+
+		/* Rounding may swap two whose scores are all but equal. */
+		while (at < 3 * each &&
+		       (all[at].key != key || all[at].table != probe.taken[i].table))
+			at++;
+		if (at == 3 * each ||
+		    fabs(all[at].score - all[i].score) > 1e-5 * (1 + all[i].score))
+			return false;
+		all[at].table = -1;
+	}
+	return true;
+}
+
+static void
+test_chance(double p, bool by_sign, double spread)
+{
+	Cells cells = {2, 6, by_sign};
+	float projections[12];
+	StableTail tail;
+	Multiprobe probe;
+	double chance;
+	int hits = 0;
+
+	for (int i = 0; i < 12; i++)
+		projections[i] = (float) random_normal();
+	stable_tail_prepare(&tail, p);
+	multiprobe_begin(&probe, &cells, projections);
+	multiprobe_extend(&probe, 12);
+	chance = multiprobe_chance(&probe, 12, &tail, spread);
+	for (int trial = 0; trial < TRIALS; trial++)
+	{
+		float near[12];
+		bool hit = false;
+
+		for (int i = 0; i < 12; i++)
+			near[i] =
+				(float) (projections[i] + spread * stable_sample(p, random_bits()));
+		for (int i = 0; i < 12; i++)
+			hit |= multiprobe_key(&cells, near, probe.taken[i].table) ==
+			       multiprobe_bucket_key(&probe, &probe.taken[i]);
+		hits += hit;
+	}
+	check(fabs((double) hits / TRIALS - chance) < 0.02 && chance > 0.1 && chance < 0.99,
+	      "p = %.1f%s: the buckets hold a near point with the chance %.3f that is "
+	      "computed",
+	      p, by_sign ? ", signs" : "", chance);
+}
+
+void
+test_probing(void)
+{
+	bool sorted = true;
+
+	test_collisions();
+	for (int round = 0; round < 40; round++)
+		sorted &= order_is_sorted(round % 2);
+	check(sorted,
+	      "buckets come once each, in the order that sorting all of them gives");
+	test_chance(2, false, 0.35);
+	test_chance(1, false, 0.15);
+	test_chance(0.5, false, 0.02);
+	test_chance(2, true, 0.8);
+}

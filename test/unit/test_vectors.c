@@ -1,0 +1,258 @@
+/*
+ * test_vectors.c
+ *	  The vector kernels against each other, and codes against true distances.
+ */
+#include <math.h>
+#include <string.h>
+
+#include "core/cells.h"
+#include "core/distance.h"
+#include "core/host.h"
+#include "core/principal.h"
+#include "core/quantize.h"
+#include "unit.h"
+
+static float *
+random_vector(int count, double scale)
+{
+	float *vector = host_alloc(count * sizeof(float));
+
+	for (int i = 0; i < count; i++)
+		vector[i] = (float) (random_normal() * scale);
+	return vector;
+}
+
+/* What the kernels in use give for one input, in one array. */
+static void
+run_kernels(const float *a, const float *matrix, const uint8_t *levels, int count,
+            double *results)
+{
+	CodeScale scale = {-2, 0.016F, 0.008F};
+	float projections[6];
+
+	kernels->project(matrix, 6, a, count, projections);
+	for (int i = 0; i < 6; i++)
+		*results++ = projections[i];
+	*results++ = kernels->sum_squares(a, matrix, count);
+	*results++ = kernels->sum_magnitudes(a, matrix, count);
+	*results++ = kernels->sum_products(a, matrix, count);
+	*results++ = kernels->code_squares(a, levels, count, scale);
+	*results++ = kernels->code_powers(a, levels, count, scale, 1);
+	*results++ = kernels->code_powers(a, levels, count, scale, 0.5F);
+	*results = kernels->code_powers(a, levels, count, scale, 1.3F);
+}
+
+#define RESULTS 13
+
+static void
+run_formulas(const float *a, const float *matrix, const uint8_t *levels, int count,
+             double *results)
+{
+	memset(results, 0, RESULTS * sizeof(double));
+	for (int i = 0; i < count; i++)
+	{
+		double coded = a[i] + 2 - 0.016 * levels[i];
+		double gap = fmax(fabs(coded) - 0.008, 0);
+
+		for (int row = 0; row < 6; row++)
+			results[row] += (double) a[i] * matrix[row * count + i];
+		results[6] += pow((double) a[i] - matrix[i], 2);
+		results[7] += fabs((double) a[i] - matrix[i]);
+		results[8] += (double) a[i] * matrix[i];
+		results[9] += coded * coded;
+		results[10] += gap;
+		results[11] += sqrt(gap);
+		results[12] += pow(gap, 1.3);
+	}
+}
+
+static bool
+sums_entries_and_bits(int bytes)
+{
+	uint8_t *tables = random_bytes((size_t) bytes * 32);
+	uint8_t *columns = random_bytes((size_t) bytes * 32);
+	uint16_t sums[32];
+	CodeMatch match;
+	int unequal = 0;
+	bool right = true;
+
+	kernels->sum_entries(tables, columns, bytes, sums);
+	for (int cell = 0; cell < 32; cell++)
+	{
+		int sum = 0;
+
+		for (int half = 0; half < 2 * bytes; half++)
+			sum += tables[16 * half +
+			              (columns[half / 2 * 32 + cell] >> half % 2 * 4 & 15)];
+		right &= sums[cell] == sum;
+	}
+	for (int bit = 0; bit < bytes * 256; bit++)
+		unequal += (tables[bit / 8] ^ columns[bit / 8]) >> bit % 8 & 1;
+	return right &&
+	       kernels->match_bits(tables, 4 * bytes, columns, 0, 1, unequal - 1, &match) ==
+	           0 &&
+	       kernels->match_bits(tables, 4 * bytes, columns, 0, 1, unequal, &match) ==
+	           1 &&
+	       match.score == (float) unequal;
+}
+
+void
+test_vector_kernels(void)
+{
+	const Kernels *const *sets = kernels_available();
+
+	for (const Kernels *const *set = sets; *set; set++)
+	{
+		bool close = true;
+		bool same = true;
+
+		for (int count = 1; count < 100; count++)
+		{
+			float *a = random_vector(count, 1);
+			float *matrix = random_vector(6 * count, 1);
+			uint8_t *levels = random_bytes(count);
+			double results[3][RESULTS];
+
+			run_formulas(a, matrix, levels, count, results[0]);
+			kernels = sets[0];
+			run_kernels(a, matrix, levels, count, results[1]);
+			kernels = *set;
+			run_kernels(a, matrix, levels, count, results[2]);
+			for (int i = 0; i < RESULTS; i++)
+			{
+				close &= fabs(results[2][i] - results[0][i]) <
+				         1e-4 * (1 + fabs(results[0][i]));
+				same &= results[2][i] == results[1][i];
+			}
+			close &= sums_entries_and_bits(count);
+		}
+		check(close, "%s computes distances, projections and sums of codes",
+		      kernels->name);
+		check(same, "with the very bits of %s", sets[0]->name);
+	}
+}
+
+static void
+test_lower_bounds(float p)
+{
+	static const double scales[] = {1e-42, 1e-20, 1, 100, 1e19, 5e37};
+	bool below = true;
+	double tightness = 0;
+
+	for (int round = 0; round < 600; round++)
+	{
+		int count = 1 + (int) random_below(round % 5 ? 200 : 3);
+		double scale = scales[round % LENGTH(scales)];
+		float *vector = random_vector(count, scale);
+		float *query = random_vector(count, round % 7 ? scale : scale / 1000);
+		uint8_t *code = host_alloc(quantize_code_size(count));
+		double distance;
+
+		for (int i = 0; i < count && round % 7 == 0; i++)
+			query[i] += vector[i] += scale == 100 ? 1e6F : 0;
+		quantize_vector(vector, count, code);
+		distance = distance_lp(query, vector, count, p);
+		below &= quantize_lower_bound(query, code, count, p, false) <= distance &&
+		         quantize_lower_bound(vector, code, count, p, false) == 0;
+		if (scale == 1)
+			tightness +=
+				quantize_lower_bound(query, code, count, p, false) / distance / 100;
+	}
+	check(below && tightness > 0.75,
+	      "p = %.1f: a code's bound is never above the distance, and mostly close", p);
+}
+
+static void
+test_rotation(void)
+{
+	bool holds = true;
+
+	for (int count = 32; count <= 1600; count += 32)
+	{
+		float *signs = host_alloc(sizeof(float) * ROTATION_ROUNDS * count);
+		float *vector = random_vector(count, 0);
+		float largest = 0;
+
+		vector[random_below(count)] = 1;
+		rotation_signs(signs, count, count);
+		rotation_apply(signs, vector, count);
+		for (int i = 0; i < count; i++)
+			largest = fmaxf(largest, fabsf(vector[i]));
+		holds &= fabs(kernels->sum_products(vector, vector, count) - 1) < 1e-5 &&
+		         largest < 6 / sqrt(count);
+	}
+	check(holds, "a rotation keeps a length, and spreads it over all elements");
+}
+
+static void
+test_principal_directions(void)
+{
+	float *sample = random_vector(500 * 40, 1);
+	float directions[3][40];
+	float overlaps[3];
+
+	for (int row = 0; row < 500; row++)
+	{
+		sample[row * 40 + 7] *= 20;
+		sample[row * 40 + 30] *= 6;
+	}
+	principal_directions(sample, 500, 40, directions[0], 3, 1);
+	kernels->project(directions[0], 3, directions[2], 40, overlaps);
+	check(fabsf(directions[0][7]) > 0.99 && fabsf(directions[1][30]) > 0.98 &&
+	          fabsf(overlaps[0]) < 1e-5 && fabsf(overlaps[1]) < 1e-5 &&
+	          fabsf(overlaps[2] - 1) < 1e-5,
+	      "principal directions are those of most variance, and orthonormal");
+}
+
+/* Rows exactly at the distance asked for are the likeliest to be missed. */
+static void
+test_cells(int count, int bits)
+{
+	int bytes = count * bits / 8;
+	int found[2] = {0};
+	int trials = 100;
+
+	for (int trial = 0; trial < trials; trial++)
+	{
+		CellBlock *block = host_alloc(cell_block_size(bytes));
+		float *center = random_vector(count, 1);
+		CellQuery query = {.deviations = 1.645F};
+		CodeMatch matches[KERNELS_CELLS];
+		float distance = 0.7F * sqrtf((float) count);
+
+		for (int position = 0; position < KERNELS_CELLS; position++)
+		{
+			float *row = random_vector(count, 1);
+			double scale = distance / sqrt(kernels->sum_products(row, row, count));
+			Cell cell = {0};
+
+			for (int i = 0; i < count; i++)
+				row[i] = (float) (center[i] + row[i] * scale);
+			cell_encode(&cell, row, count, bits);
+			cell_put(block, position, &cell, bytes);
+		}
+		cell_query_prepare(&query, center, count, bits);
+		found[0] += cells_match(&query, block, distance, matches);
+		found[1] += cells_match(&query, block, distance / 2, matches);
+		host_reset();
+	}
+	check(found[0] >= 0.94 * trials * KERNELS_CELLS &&
+	          found[1] < 0.01 * trials * KERNELS_CELLS,
+	      "cells of %d x %d bits find %d of %d rows at the distance, and %d at twice "
+	      "that",
+	      count, bits, found[0], trials * KERNELS_CELLS, found[1]);
+}
+
+void
+test_vectors(void)
+{
+	static const float exponents[] = {0.2F, 0.5F, 1, 1.5F, 2};
+
+	for (size_t i = 0; i < LENGTH(exponents); i++)
+		test_lower_bounds(exponents[i]);
+	test_rotation();
+	test_principal_directions();
+	test_cells(384, 1);
+	test_cells(128, 2);
+	test_cells(32, 4);
+}
