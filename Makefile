@@ -34,8 +34,11 @@ DATA = $(wildcard src/upgrades/*.sql)
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
 REGRESS_OPTS = --encoding=UTF8 --no-locale --load-extension=sketches
 
+ISOLATION = $(sort $(basename $(notdir $(wildcard test/isolation/specs/*.spec))))
+ISOLATION_OPTS = --inputdir=test/isolation --load-extension=sketches
+
 PG_CONFIG ?= pg_config
-SELF_CONTAINED = demo test bench lint format
+SELF_CONTAINED = demo test test-long bench lint format
 
 ifeq ($(filter $(SELF_CONTAINED),$(MAKECMDGOALS)),)
 

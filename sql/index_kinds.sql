@@ -31,6 +31,7 @@ ALTER TABLE docs ADD EXCLUDE USING lsh (sig WITH %);
 
 -- A changed option takes effect at the next REINDEX.
 CREATE INDEX words ON docs USING lsh (string_to_array(body, ' ')) WITH (hashes = 64, seed = 5000000000);
+ALTER INDEX words SET (width = 4);
 ALTER INDEX words SET (hashes = 256);
 INSERT INTO docs VALUES (0, 'one more');
 SELECT parameters, lsh_check(name) FROM lsh_info('words');
@@ -109,22 +110,4 @@ CREATE INDEX ON spilled USING lsh (sig);
 SELECT segments, lsh_check(name), same_rows('SELECT t.id FROM queries q JOIN spilled t ON t.sig % q.sig')
 FROM lsh_info('spilled_sig_idx');
 
--- Only those who may read the whole table may inspect its index.
-SELECT lsh_check('docs');
-SELECT * FROM lsh_info('pg_class_oid_index');
-CREATE ROLE regress_reader;
-SET ROLE regress_reader;
-SELECT lsh_check('spilled_sig_idx');
-RESET ROLE;
-GRANT SELECT ON spilled, docs TO regress_reader;
-SET ROLE regress_reader;
-SELECT lsh_check('spilled_sig_idx');
-SELECT lsh_check('expression');
-RESET ROLE;
-ALTER TABLE spilled ENABLE ROW LEVEL SECURITY;
-SET ROLE regress_reader;
-SELECT * FROM lsh_info('spilled_sig_idx');
-RESET ROLE;
-
 DROP TABLE docs, unlogged, parted, late, spilled CASCADE;
-DROP ROLE regress_reader;

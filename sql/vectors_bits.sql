@@ -28,3 +28,20 @@ SELECT scans('SELECT id FROM signatures WHERE hamming_within(number, 12345, 3)')
 INSERT INTO signatures (varying) VALUES (B'101');
 CREATE INDEX ON signatures USING lsh (number) WITH (tables = 9, hashes = 8);
 CREATE INDEX ON signatures USING lsh (number) WITH (threshold = 0.5);
+
+-- A sampled bit agrees at the rate 1 - distance / length. Here each index samples one of 64 bits, and
+-- two rows that differ in 16 of them share a bucket at the rate 0.75, with a standard error of 0.022.
+CREATE TEMP TABLE pair AS SELECT unnest(ARRAY[0, x'F0000F0F000F0000'::bigint]) AS number;
+CREATE FUNCTION pg_temp.collide(seed int, hashes int) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+	together boolean;
+BEGIN
+	EXECUTE format('CREATE INDEX sampled ON pair USING lsh (number) WITH (tables = 1, hashes = %s, seed = %s)', hashes, seed);
+	together := largest_bucket = 2 FROM lsh_info('sampled');
+	DROP INDEX sampled;
+	RETURN together;
+END $$;
+SELECT abs(avg(pg_temp.collide(seed, 1)::int) - 0.75) < 0.066 AS one_bit FROM generate_series(1, 400) seed;
+
+-- Four bits, drawn without replacement, all agree at the rate 0.306.
+SELECT abs(avg(pg_temp.collide(seed, 4)::int) - 48 * 47 * 46 * 45 / (64 * 63 * 62 * 61.0)) < 0.069 AS four_bits FROM generate_series(1, 400) seed;

@@ -49,15 +49,34 @@ copy_installation() {
 	PATH=$work/install$("$PG_CONFIG" --bindir):$PATH
 }
 
-# Builds a copy of the sources in $work/source, with $COPT as further flags.
+# Builds a copy of the sources in $work/source, or in the folder named, with $COPT as further flags.
+# shellcheck disable=SC2120
 build_extension() {
+	local source=$work/${1:-source}
+
 	say "Building against $("$PG_CONFIG" --version)."
 	copy_installation
-	mkdir "$work/source"
+	mkdir "$source"
 	tar -c --exclude='*.o' --exclude='*.bc' Makefile ./*.control ./*.md src scripts sql expected test docs examples |
-		tar -x -C "$work/source"
-	make -s -C "$work/source" -j "$(getconf _NPROCESSORS_ONLN)" PG_CONFIG="$PG_CONFIG" \
+		tar -x -C "$source"
+	make -s -C "$source" -j "$(getconf _NPROCESSORS_ONLN)" PG_CONFIG="$PG_CONFIG" \
 		DESTDIR="$work/install" with_llvm=no COPT="${COPT:-}" install
+}
+
+# From here on every server runs under valgrind, which logs to $work/valgrind. The steps of initdb do not.
+wrap_in_valgrind() {
+	local server
+
+	server=$(command -v postgres)
+	mkdir "$work/valgrind"
+	mv "$server" "$server.real"
+	cat >"$server" <<-EOF
+		#!/bin/sh
+		case \$1 in --boot | --check | --single | -V | -C) exec "$server.real" "\$@" ;; esac
+		exec valgrind --quiet --leak-check=no --num-callers=24 --fullpath-after= --log-file="$work/valgrind/%p" "$server.real" "\$@"
+	EOF
+	chmod +x "$server"
+	export PGCTLTIMEOUT=900 PG_TEST_TIMEOUT_DEFAULT=1800 PGISOLATIONTIMEOUT=1800
 }
 
 # Arguments are lines of postgresql.conf.

@@ -27,6 +27,7 @@
 #define MAX_PROJECTION 1e5F
 
 #define KEPT_SCHEMES 4
+#define KEPT_BYTES ((size_t) 64 * 1024 * 1024)
 
 /* The directions follow from the seed, and take long enough to be kept. */
 typedef struct Scheme
@@ -37,12 +38,35 @@ typedef struct Scheme
 	float directions[FLEXIBLE_ARRAY_MEMBER];
 } Scheme;
 
+/* Frees the first place, and drops the oldest that are too many or too large. */
+static void
+make_room(Scheme **kept, size_t bytes)
+{
+	int count = 0;
+
+	for (int i = 0; i < KEPT_SCHEMES; i++)
+	{
+		Scheme *scheme = kept[i];
+
+		kept[i] = NULL;
+		if (!scheme)
+			continue;
+		bytes += MemoryContextMemAllocated(GetMemoryChunkContext(scheme), false);
+		if (bytes > KEPT_BYTES || count == KEPT_SCHEMES - 1)
+			MemoryContextDelete(GetMemoryChunkContext(scheme));
+		else
+			kept[count++] = scheme;
+	}
+	for (; count > 0; count--)
+		kept[count] = kept[count - 1];
+	kept[0] = NULL;
+}
+
 /* Good until the next call. */
 static const Scheme *
 scheme_of(const LshTuning *tuning)
 {
 	static Scheme *kept[KEPT_SCHEMES];
-	static int next;
 	VectorTuning parameters = vector_tuning_of(tuning);
 	size_t count = (size_t) parameters.tables * parameters.hashes;
 	MemoryContext context;
@@ -53,6 +77,7 @@ scheme_of(const LshTuning *tuning)
 		                      sizeof(parameters)) == 0)
 			return kept[i];
 
+	make_room(kept, count * parameters.dimensions * sizeof(float));
 	context = AllocSetContextCreate(CurrentMemoryContext, "lsh directions",
 	                                ALLOCSET_SMALL_SIZES);
 	scheme = MemoryContextAlloc(
@@ -65,10 +90,7 @@ scheme_of(const LshTuning *tuning)
 		                  parameters.dimensions, parameters.p, parameters.seed, i);
 
 	MemoryContextSetParent(context, TopMemoryContext);
-	next = (next + 1) % KEPT_SCHEMES;
-	if (kept[next])
-		MemoryContextDelete(GetMemoryChunkContext(kept[next]));
-	return kept[next] = scheme;
+	return kept[0] = scheme;
 }
 
 /* In units of the width. */

@@ -11,7 +11,6 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "core/hash.h"
 #include "core/radix_sort.h"
 #include "lsh/cell_search.h"
 #include "lsh/model.h"
@@ -27,23 +26,6 @@
 /* Once buckets have taken this share of a pass, the pass is taken instead. */
 #define MOST_SHARE_OF_PASS 0.7
 
-typedef struct Judged
-{
-	uint32 row;
-	char status;
-} Judged;
-
-#define SH_PREFIX judged
-#define SH_ELEMENT_TYPE Judged
-#define SH_KEY_TYPE uint32
-#define SH_KEY row
-#define SH_HASH_KEY(table, key) ((uint32) hash_mix(key))
-#define SH_EQUAL(table, a, b) ((a) == (b))
-#define SH_SCOPE static inline pg_attribute_unused()
-#define SH_DECLARE
-#define SH_DEFINE
-#include "lib/simplehash.h"
-
 typedef struct CellSearch
 {
 	const LshSegment *segment;
@@ -56,7 +38,7 @@ typedef struct CellSearch
 	int blocks_per_page;
 	uint8 *seen_blocks; /* a bit for each, if there are keys */
 	uint64 blocks_read;
-	judged_hash *judged; /* if there are several tables */
+	uint8 *judged_rows; /* likewise */
 
 	/* The bits of a score, which is not negative, above a row. */
 	uint64 waiting[MOST_WAITING + PAGE_CELLS];
@@ -76,14 +58,16 @@ score_of(uint64 candidate)
 	return score;
 }
 
+/* Sets a bit, and says whether it was clear.  Without bits, nothing comes twice. */
 static inline bool
-is_new(CellSearch *search, uint32 row)
+is_new(uint8 *bits, uint64 number)
 {
-	bool found = false;
-
-	if (search->judged)
-		judged_insert(search->judged, row, &found);
-	return !found;
+	if (!bits)
+		return true;
+	if (bits[number / 8] & 1 << number % 8)
+		return false;
+	bits[number / 8] |= 1 << number % 8;
+	return true;
 }
 
 /*
@@ -107,7 +91,7 @@ judge_waiting(CellSearch *search, size_t most)
 		for (; count < JUDGED_AT_ONCE && next < search->waiting_count &&
 		       score_of(sorted[next]) <= search->visible;
 		     next++)
-			if (is_new(search, (uint32) sorted[next]))
+			if (is_new(search->judged_rows, (uint32) sorted[next]))
 				rows[count++] = (uint32) sorted[next];
 		if (!search->judge->judge(search->judge, search->segment, rows, count))
 			return false;
@@ -144,12 +128,8 @@ match_block(CellSearch *search, uint32 page, void *content, int position)
 	CodeMatch matches[KERNELS_CELLS];
 	int count;
 
-	if (search->seen_blocks)
-	{
-		if (search->seen_blocks[number / 8] & 1 << number % 8)
-			return;
-		search->seen_blocks[number / 8] |= 1 << number % 8;
-	}
+	if (!is_new(search->seen_blocks, number))
+		return;
 	search->blocks_read++;
 	count = search->methods->match(search->state, lsh_cells_of(block), search->visible,
 	                               matches);
@@ -166,12 +146,11 @@ match_block(CellSearch *search, uint32 page, void *content, int position)
 	}
 }
 
-/* The blocks that can hold a key, from this page on. */
+/* From this page on and before "end", the blocks that can hold a key from "low" to "high". */
 static bool
-read_bucket(CellSearch *search, uint32 page, uint32 key)
+read_range(CellSearch *search, uint32 page, uint32 end, uint32 low, uint32 high)
 {
-	for (bool more = true; more && page < search->segment->header->posting_pages;
-	     page++)
+	for (bool more = true; more && page < end; page++)
 	{
 		void *content;
 		int blocks;
@@ -180,14 +159,16 @@ read_bucket(CellSearch *search, uint32 page, uint32 key)
 
 		if (!BufferIsValid(buffer))
 			return false;
+		if (low < high && page + 2 < end)
+			lsh_segment_prefetch_postings(search->segment, page + 2, 0.6F);
 		for (int i = 0; i < blocks && more; i++)
 		{
 			uint32 last_key =
 				lsh_cell_block(content, search->model.shape, 0)->last_keys[i];
 
-			if (last_key >= key)
+			if (last_key >= low)
 				match_block(search, page, content, i);
-			more = last_key <= key;
+			more = last_key <= high;
 		}
 		UnlockReleaseBuffer(buffer);
 		CHECK_FOR_INTERRUPTS();
@@ -210,35 +191,10 @@ read_buckets(CellSearch *search, const uint32 *keys, int count)
 			if (places[ahead].page < search->segment->header->posting_pages)
 				lsh_segment_prefetch_postings(search->segment, places[ahead].page,
 				                              places[ahead].share);
-		if (!read_bucket(search, places[i].page, places[i].key))
+		if (!read_range(search, places[i].page, search->segment->header->posting_pages, places[i].key, places[i].key))
 			return false;
 	}
 	pfree(places);
-	return true;
-}
-
-/* The first table, which has every row. */
-static bool
-read_table(CellSearch *search, uint32 pages)
-{
-	for (uint32 page = 0; page < pages; page++)
-	{
-		void *content;
-		int blocks;
-		Buffer buffer = lsh_model_lock_cells(search->segment, &search->model, page,
-		                                     &content, &blocks);
-
-		if (!BufferIsValid(buffer))
-			return false;
-		if (page + 2 < pages)
-			lsh_segment_prefetch_postings(search->segment, page + 2, 0.6F);
-		for (int i = 0; i < blocks; i++)
-			match_block(search, page, content, i);
-		UnlockReleaseBuffer(buffer);
-		CHECK_FOR_INTERRUPTS();
-		if (!judge_if_due(search))
-			return false;
-	}
 	return true;
 }
 
@@ -262,7 +218,9 @@ read_cells(CellSearch *search, bool fixed_budget)
 			return false;
 		pfree(keys);
 	}
-	return (count == 0 || read_table(search, pages)) && judge_waiting(search, SIZE_MAX);
+	
+	/* The pass is over the first table, which has every row. */
+	return (count == 0 || read_range(search, 0, pages, 0, PG_UINT32_MAX)) && judge_waiting(search, SIZE_MAX);
 }
 
 LshProbeResult
@@ -289,12 +247,12 @@ lsh_search_cells(const LshSegment *segment, const LshQuery *query, LshJudge *jud
 	{
 		search->seen_blocks = palloc0(
 			(size_t) segment->header->posting_pages * search->blocks_per_page / 8 + 1);
-		search->judged = judged_create(CurrentMemoryContext, 256, NULL);
+		search->judged_rows = palloc0(segment->header->rows / 8 + 1);
 	}
 	whole = read_cells(search, query->probes > 0);
-	if (search->judged)
+	if (search->judged_rows)
 	{
-		judged_destroy(search->judged);
+		pfree(search->judged_rows);
 		pfree(search->seen_blocks);
 	}
 	pfree(search);

@@ -7,12 +7,17 @@
 #include <math.h>
 
 #include "access/genam.h"
+#include "access/htup_details.h"
+#include "catalog/pg_language.h"
+#include "catalog/pg_proc.h"
+#include "nodes/nodeFuncs.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
 #include "utils/float.h"
 #include "utils/lsyscache.h"
 #include "utils/selfuncs.h"
 #include "utils/spccache.h"
+#include "utils/syscache.h"
 
 #include "families/predicate.h"
 #include "lsh/buffer.h"
@@ -209,6 +214,36 @@ cost_conditions(const Estimate *estimate, const IndexPath *path, Cost *startup,
 	*total = *startup;
 }
 
+static bool
+is_users_function(Oid function, void *context)
+{
+	HeapTuple tuple = SearchSysCache1(PROCOID, ObjectIdGetDatum(function));
+	Oid language;
+
+	if (!HeapTupleIsValid(tuple))
+		return true;
+	language = ((Form_pg_proc) GETSTRUCT(tuple))->prolang;
+	ReleaseSysCache(tuple);
+	return language != INTERNALlanguageId && language != ClanguageId;
+}
+
+static bool
+runs_users_code(Node *node, void *context)
+{
+	return node && (IsA(node, CoerceToDomain) ||
+	                check_functions_in_node(node, is_users_function, context) ||
+	                expression_tree_walker(node, runs_users_code, context));
+}
+
+/* An ordered scan computes the indexed expression of rows that a policy may hide. */
+static void
+drop_order_if_revealing(const PlannerInfo *root, IndexPath *path)
+{
+	if (root->qual_security_level > 0 && path->indexorderbys &&
+	    runs_users_code((Node *) path->indexinfo->indexprs, NULL))
+		path->path.pathkeys = path->indexorderbys = path->indexorderbycols = NIL;
+}
+
 void
 lsh_cost_estimate(PlannerInfo *root, IndexPath *path, double loops, Cost *startup,
                   Cost *total, Selectivity *selectivity, double *correlation,
@@ -222,6 +257,7 @@ lsh_cost_estimate(PlannerInfo *root, IndexPath *path, double loops, Cost *startu
 	*selectivity = clauselist_selectivity(root, add_predicate_to_index_quals(info, NIL),
 	                                      (int) info->rel->relid, JOIN_INNER, NULL);
 	*startup = *total = NEVER_COST;
+	drop_order_if_revealing(root, path);
 
 	/* An index that an adviser has made up has no metapage to read. */
 	if (info->hypothetical || (!path->indexclauses && !path->indexorderbys))

@@ -13,6 +13,7 @@
 
 struct LshFetcher
 {
+	const LshIndex *index;
 	IndexScanDesc scan;
 	IndexFetchTableData *fetch;
 	TupleTableSlot *slot;
@@ -22,10 +23,11 @@ struct LshFetcher
 };
 
 LshFetcher *
-lsh_fetcher_create(IndexScanDesc scan)
+lsh_fetcher_create(const LshIndex *index, IndexScanDesc scan)
 {
 	LshFetcher *fetcher = palloc(sizeof(LshFetcher));
 
+	fetcher->index = index;
 	fetcher->scan = scan;
 	fetcher->fetch = table_index_fetch_begin(scan->heapRelation);
 	fetcher->slot = table_slot_create(scan->heapRelation, NULL);
@@ -53,6 +55,7 @@ lsh_fetch_row(LshFetcher *fetcher, ItemPointerData tid)
 	bool call_again = false;
 
 	CHECK_FOR_INTERRUPTS();
+	lsh_check_tid(fetcher->index, fetcher->scan->heapRelation, &tid);
 	ResetPerTupleExprContext(fetcher->state);
 	return table_index_fetch_tuple(fetcher->fetch, &tid, fetcher->scan->xs_snapshot,
 	                               fetcher->slot, &call_again, NULL);

@@ -8,9 +8,11 @@
 #include "access/genam.h"
 #include "access/relscan.h"
 
+#include "lsh/index.h"
+
 typedef struct LshFetcher LshFetcher;
 
-extern LshFetcher *lsh_fetcher_create(IndexScanDesc scan);
+extern LshFetcher *lsh_fetcher_create(const LshIndex *index, IndexScanDesc scan);
 extern void lsh_fetcher_end(LshFetcher *fetcher);
 
 /* Whether the scan's snapshot sees the row that the index has under this TID. */

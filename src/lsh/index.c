@@ -6,6 +6,7 @@
 
 #include "access/genam.h"
 #include "access/xloginsert.h"
+#include "catalog/pg_am.h"
 #include "miscadmin.h"
 
 #include "lsh/index.h"
@@ -15,6 +16,7 @@
 typedef struct RelationCache
 {
 	BlockNumber known_blocks;
+	BlockNumber known_table_blocks;
 } RelationCache;
 
 void
@@ -88,18 +90,33 @@ lsh_page_init(Page page, LshPageKind kind, uint64 owner, uint32 position)
 	*lsh_page_stamp(page) = (LshStamp){owner, position, kind};
 }
 
-/* Asks the file system only for a block past those that were seen to exist. */
-static bool
-block_exists(Relation relation, BlockNumber block)
+static RelationCache *
+cache_of(Relation relation)
 {
-	RelationCache *cache = relation->rd_amcache;
-
-	if (!cache)
-		relation->rd_amcache = cache =
+	if (!relation->rd_amcache)
+		relation->rd_amcache =
 			MemoryContextAllocZero(relation->rd_indexcxt, sizeof(RelationCache));
-	if (block >= cache->known_blocks)
-		cache->known_blocks = RelationGetNumberOfBlocks(relation);
-	return block < cache->known_blocks;
+	return relation->rd_amcache;
+}
+
+/* Asks the file system only for a block past those that were seen to exist. */
+static inline bool
+block_exists(Relation relation, BlockNumber block, BlockNumber *known)
+{
+	if (block >= *known)
+		*known = RelationGetNumberOfBlocks(relation);
+	return block < *known;
+}
+
+/* Only the heap's TIDs are sure to be places in a file. */
+void
+lsh_check_tid(const LshIndex *index, Relation table, const ItemPointerData *tid)
+{
+	BlockNumber block = ItemPointerGetBlockNumberNoCheck(tid);
+
+	if (table->rd_rel->relam == HEAP_TABLE_AM_OID &&
+	    !block_exists(table, block, &cache_of(index->relation)->known_table_blocks))
+		lsh_report_damage(index, "A row is in block %u, past the end of the table.", block);
 }
 
 Buffer
@@ -107,7 +124,7 @@ lsh_page_lock(const LshIndex *index, BlockNumber block, int mode)
 {
 	Buffer buffer;
 
-	if (!block_exists(index->relation, block))
+	if (!block_exists(index->relation, block, &cache_of(index->relation)->known_blocks))
 		lsh_report_damage(index, "It refers to block %u, which is past its end.",
 		                  block);
 	buffer = lsh_recent_read(index->relation, block);

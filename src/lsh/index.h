@@ -58,6 +58,9 @@ lsh_row_checked(const LshIndex *index, const LshRows *rows, int position)
 	return row;
 }
 
+/* For a TID that is to be fetched. */
+extern void lsh_check_tid(const LshIndex *index, Relation table, const ItemPointerData *tid);
+
 /* Writes the first pages of an index without rows. */
 extern void lsh_index_create(LshIndex *index, ForkNumber fork, const LshTuning *tuning);
 

@@ -28,6 +28,9 @@
 #define LOOKAHEAD 8
 #define NO_PAGE PG_UINT32_MAX
 
+/* A backend that holds a page heeds no cancel, so it lets go after so many steps. */
+#define STEPS_BETWEEN_BREAKS 64
+
 /* A locked page, kept while the keys, which ascend, stay on it. */
 typedef struct HeldPage
 {
@@ -45,6 +48,7 @@ typedef struct Probe
 	int fence_count;
 	HeldPage held_postings;
 	const PostingBlock *block;
+	uint32 steps;
 
 	uint64 *rows;
 	size_t count;
@@ -58,6 +62,16 @@ release(HeldPage *held)
 	if (BufferIsValid(held->buffer))
 		UnlockReleaseBuffer(held->buffer);
 	held->buffer = InvalidBuffer;
+}
+
+static inline void
+count_step(Probe *probe)
+{
+	if (++probe->steps % STEPS_BETWEEN_BREAKS != 0)
+		return;
+	release(&probe->held_fences);
+	release(&probe->held_postings);
+	CHECK_FOR_INTERRUPTS();
 }
 
 /* True if the page is held already; if not, lets go of the one that is. */
@@ -117,6 +131,7 @@ find_place(Probe *probe, uint32 key)
 	uint32 fence;
 	uint32 low;
 
+	count_step(probe);
 	if (segment->fence_pages == 0 ||
 	    key > segment->last_fences[segment->fence_pages - 1])
 		return place;
@@ -213,6 +228,7 @@ read_bucket(Probe *probe, uint32 page, uint32 key, int spare)
 		if (probe->result != LSH_PROBE_DONE || range.end < probe->block->count ||
 		    ++page == probe->segment->header->posting_pages)
 			break;
+		count_step(probe);
 		range = find_range(probe, page, key);
 	}
 	return true;

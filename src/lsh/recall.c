@@ -77,6 +77,9 @@ sample_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls, bool 
 	if (place >= (uint64) trial->wanted)
 		return;
 	previous = MemoryContextSwitchTo(trial->context);
+	if (trial->rows > (uint64) trial->wanted &&
+	    !TupleDescAttr(RelationGetDescr(relation), 0)->attbyval)
+		pfree(DatumGetPointer(trial->samples[place].operand));
 	trial->samples[place].operand = detoasted(trial, values[0]);
 	MemoryContextSwitchTo(previous);
 }
@@ -176,7 +179,7 @@ run_queries(Trial *trial, Relation heap, Datum *values, bool *nulls)
 	instr_time end;
 
 	index_rescan(scan, NULL, 0, &trial->ordering, 1);
-	fetcher = lsh_fetcher_create(scan);
+	fetcher = lsh_fetcher_create(trial->index, scan);
 	INSTR_TIME_SET_CURRENT(start);
 	for (const Sample *sample = trial->samples; sample < trial->samples + trial->count;
 	     sample++)

@@ -35,13 +35,33 @@ is_hot(Buffer buffer)
 	return BUF_STATE_GET_USAGECOUNT(state) == BM_MAX_USAGE_COUNT;
 }
 
+/* PostgreSQL's own checks of a page do not know what helps. */
+static void
+advise_reindex(void *argument)
+{
+	if (geterrcode() == ERRCODE_DATA_CORRUPTED)
+		errhint("Please REINDEX index \"%s\".", RelationGetRelationName((Relation) argument));
+}
+
+static Buffer
+read_buffer(Relation relation, BlockNumber block)
+{
+	ErrorContextCallback advice = {error_context_stack, advise_reindex, relation};
+	Buffer buffer;
+
+	error_context_stack = &advice;
+	buffer = ReadBuffer(relation, block);
+	error_context_stack = advice.previous;
+	return buffer;
+}
+
 Buffer
 lsh_recent_read(Relation relation, BlockNumber block)
 {
 	Buffer *hint = hint_for(relation, block);
 
 	if (RelationUsesLocalBuffers(relation))
-		return ReadBuffer(relation, block);
+		return read_buffer(relation, block);
 	if (*hint != InvalidBuffer && is_hot(*hint) &&
 	    ReadRecentBuffer(compat_relation_file(relation), MAIN_FORKNUM, block, *hint))
 	{
@@ -49,7 +69,7 @@ lsh_recent_read(Relation relation, BlockNumber block)
 		pgstat_count_buffer_hit(relation);
 	}
 	else
-		*hint = ReadBuffer(relation, block);
+		*hint = read_buffer(relation, block);
 	return *hint;
 }
 

@@ -135,7 +135,7 @@ fetcher_of(IndexScanDesc scan)
 	{
 		MemoryContext previous = MemoryContextSwitchTo(state->context);
 
-		state->fetcher = lsh_fetcher_create(scan);
+		state->fetcher = lsh_fetcher_create(&state->index, scan);
 		MemoryContextSwitchTo(previous);
 	}
 	return state->fetcher;
@@ -196,6 +196,8 @@ lsh_get_tuple(IndexScanDesc scan, ScanDirection direction)
 	if (!state->started)
 		start_scan(scan);
 	found = next_tid(scan);
+	if (found)
+		lsh_check_tid(&state->index, scan->heapRelation, &scan->xs_heaptid);
 	compat_check_snapshot_age(scan);
 	scan->xs_recheck = scan->numberOfKeys > 0;
 	scan->xs_recheckorderby = false;

@@ -20,6 +20,8 @@
 #include "common/signature.h"
 #include "families/predicate.h"
 
+extern PGDLLEXPORT Datum minhash_in(PG_FUNCTION_ARGS);
+
 /* The two sides of a predicate, and its threshold. */
 typedef struct Comparison
 {
@@ -87,6 +89,21 @@ share_in_slot(const VariableStatData *column, int kind, const Signature *query,
 	return share;
 }
 
+/* Anyone may name these estimators for an operator on other types. */
+static bool
+is_signature_type(Oid type)
+{
+	FmgrInfo input;
+	Oid function;
+	Oid parameter;
+
+	if (get_typtype(type) != TYPTYPE_BASE)
+		return false;
+	getTypeInputInfo(type, &function, &parameter);
+	fmgr_info(function, &input);
+	return input.fn_addr == minhash_in;
+}
+
 static double
 share_in_statistics(const VariableStatData *column, const Node *other, double threshold)
 {
@@ -95,7 +112,8 @@ share_in_statistics(const VariableStatData *column, const Node *other, double th
 
 	if (!HeapTupleIsValid(column->statsTuple) || !column->acl_ok ||
 	    !IsA(other, Const) || constant->constisnull ||
-	    OidIsValid(get_base_element_type(constant->consttype)))
+	    !is_signature_type(getBaseType(constant->consttype)) ||
+	    !is_signature_type(getBaseType(column->atttype)))
 		return 0;
 	query = signature_from_datum(constant->constvalue);
 	return share_in_slot(column, STATISTIC_KIND_MCV, query, threshold) +

@@ -7,15 +7,17 @@ use Exporter qw(import);
 use File::Temp;
 use IPC::Run;
 use PostgreSQL::Test::Cluster;
+use Test::More ();
 
-our @EXPORT_OK = qw(start_node error_of in_background wait_until lost_rows signature_of);
+our @EXPORT_OK = qw(start_node error_of in_background wait_until report can_limit limit_backend);
 
 # A server with the extension in the database postgres. Arguments are settings.
+# Its files of WAL are small, so that a limit on the size of files can be.
 sub start_node {
 	my (@settings) = @_;
 	my $node = PostgreSQL::Test::Cluster->new('main');
 
-	$node->init(allows_streaming => 1, extra => [ '--no-locale', '-E', 'UTF8' ]);
+	$node->init(allows_streaming => 1, extra => [ '--no-locale', '-E', 'UTF8', '--wal-segsize=1' ]);
 	$node->append_conf('postgresql.conf', join "\n", 'log_statement = none', 'jit = off',
 		'shared_buffers = 64MB', 'max_connections = 20', 'max_wal_size = 1GB', @settings);
 	$node->start;
@@ -61,22 +63,24 @@ sub wait_until {
 	return;
 }
 
-# An expression for a signature that is like those of the neighbouring ids.
-sub signature_of {
-	my ($id) = @_;
+# A figure that make test shows, and on which no verdict rests.
+sub report {
+	my ($text) = @_;
+	my ($test) = $0 =~ /(\w+)[.]pl\z/;
 
-	return "minhash_sig(ARRAY[$id, -($id) / 2, -($id) / 4 - 1e7::int, -($id) / 8 - 2e7::int])";
+	return Test::More::note("figure: $test: $text");
 }
 
-# How many rows of a table (id, sig) a lookup of their own signature fails to find just once.
-sub lost_rows {
-	my ($node, $table) = @_;
+# Valgrind has its own needs, which count against a limit.
+sub can_limit {
+	return !$ENV{VALGRIND} && -e '/proc/self/stat' && grep { -x "$_/prlimit" } split /:/, $ENV{PATH};
+}
 
-	return $node->safe_psql('postgres', <<~"SQL");
-		SET enable_seqscan = off;
-		SELECT count(*) FROM $table a
-		WHERE (SELECT count(*) FROM $table b WHERE b.sig % a.sig AND b.ctid::text = a.ctid::text) <> 1
-		SQL
+# Lines for psql that put options of prlimit on its backend.
+sub limit_backend {
+	my ($options) = @_;
+
+	return "SELECT pg_backend_pid() AS pid \\gset\n\\setenv BACKEND :pid\n\\! prlimit --pid \$BACKEND $options\n";
 }
 
 1;

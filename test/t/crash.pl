@@ -1,83 +1,136 @@
 #!/usr/bin/perl
-# The server is killed during inserts and during VACUUM.
+# A backend is killed at a random moment of each kind of work, for each family.
 use strict;
 use warnings;
-use Sketches qw(start_node in_background wait_until lost_rows signature_of);
+use Families qw(families rows_of create_family insert_sql faults_of);
+use IndexFile;
+use Sketches qw(start_node in_background report);
 use Test::More;
-use Time::HiRes qw(sleep);
 
-my $ROUNDS = 8;
-my $BATCH  = 200;
+my $ROUNDS = $ENV{LONG} ? 225 : 10;
+my $BATCH  = 300;
+
+# What the victim does over and over, when to strike, and the longest wait after that.
+my $HOLDS_LOCK = q{EXISTS (SELECT FROM pg_locks l WHERE l.pid = a.pid AND locktype = 'page')};
+my @PHASES     = (
+	[ 'build',   \&rebuilds, 'a.pid IN (SELECT pid FROM pg_stat_progress_create_index)', 0.03 ],
+	[ 'insert',  \&inserts,  q{a.query LIKE 'INSERT%'},                                  0.2 ],
+	[ 'merge',   \&inserts,  $HOLDS_LOCK,                                                0.002 ],
+	[ 'sweep',   \&vacuums,  in_vacuum('vacuuming indexes'),                             0.02 ],
+	[ 'cleanup', \&vacuums,  in_vacuum('cleaning up indexes'),                           0.05 ]);
 
 srand 1;
-my $node = start_node('autovacuum = off', 'wal_consistency_checking = generic');
-my $signature = signature_of('id');
+my $node = start_node('autovacuum = off', 'wal_consistency_checking = generic', 'restart_after_crash = on',
+	'shared_buffers = 8MB', 'max_wal_size = 128MB');
+my @families = families();
+my $interrupted_segments = 0;
 
-$node->safe_psql('postgres', <<~"SQL");
-	CREATE TABLE docs (id int, sig minhash);
-	INSERT INTO docs SELECT id, $signature FROM generate_series(1, 20000) id;
-	CREATE INDEX docs_lsh ON docs USING lsh (sig);
-	CREATE UNLOGGED TABLE scratch AS TABLE docs;
-	CREATE INDEX scratch_lsh ON scratch USING lsh (sig);
-	SQL
+sub in_vacuum {
+	my ($phase) = @_;
+	return "a.pid IN (SELECT pid FROM pg_stat_progress_vacuum WHERE phase = '$phase')";
+}
 
 # Prints the last id of each batch once that is committed.
-sub start_inserts {
-	my ($first) = @_;
+sub inserts {
+	my ($name, $first) = @_;
 
-	return in_background($node, join '', map {
-			"INSERT INTO docs SELECT id, $signature FROM generate_series($_ + 1, $_ + $BATCH) id;\n"
-			  . "SELECT $_ + $BATCH FROM pg_sleep(0.05);\n"
-	} map { $first + $_ * $BATCH } 0 .. 2000);
+	return map { insert_sql($name, $_ + 1, $_ + $BATCH) . "\nSELECT $_ + $BATCH FROM pg_sleep(0.01);" }
+	  map { $first + $_ * $BATCH } 0 .. 1000;
+}
+
+sub rebuilds {
+	my ($name) = @_;
+	return ('REINDEX INDEX ' . (rand > 0.5 ? 'CONCURRENTLY' : '') . " $name.items_lsh;") x 1000;
 }
 
 # Slowed down, and each with a third of the rows to remove.
-sub start_vacuums {
-	return in_background($node, join "\n", 'SET vacuum_cost_delay = 1; SET vacuum_cost_limit = 30;',
-		map { "UPDATE docs SET sig = minhash_sig(ARRAY[id, $_]) WHERE (id + $_) % 3 = 0; VACUUM docs;" } 1 .. 500);
+sub vacuums {
+	my ($name) = @_;
+
+	return 'SET vacuum_cost_delay = 1; SET vacuum_cost_limit = 100;',
+	  map { "UPDATE $name.items SET v = $name.value(id + $_) WHERE (id + $_) % 3 = 0; VACUUM $name.items;" } 1 .. 200;
 }
 
-sub crash_round {
-	my ($round, $phase) = @_;
-	my $first = 1_000_000 * $round;
-	my @runs;
-
-	push @runs, start_inserts($first), start_inserts($first + 500_000);
-	wait_until($node, "SELECT count(*) >= 5 * $BATCH FROM docs WHERE id BETWEEN $first AND $first + 499999");
-	if ($phase) {
-		push @runs, start_vacuums();
-		wait_until($node, "SELECT phase = '$phase' FROM pg_stat_progress_vacuum");
-	}
-	sleep rand 0.05;
-	$node->stop('immediate');
-	$_->{harness}->finish for @runs;
-	$node->start;
-
-	my $name = "round $round, " . ($phase // 'inserting');
-	my ($committed) = $runs[0]{output} =~ /(\d+)\n\z/;
-
-	is($node->safe_psql('postgres', "SELECT count(*) FROM docs WHERE id > $first AND id <= $committed"),
-		$committed - $first, "$name: the committed rows are there");
-	is($node->safe_psql('postgres', q{SELECT lsh_check('docs_lsh')}), 't', "$name: lsh_check passes");
-	is(lost_rows($node, 'docs'), 0, "$name: each row finds itself");
-
-	# The table is kept small, in a way that leaves the index's state as it is.
-	$node->safe_psql('postgres', 'DELETE FROM docs WHERE id > 20000 AND id % 16 <> 0');
+# From inside the server, since some states last a millisecond. The crash ends this session too.
+sub kill_victim {
+	my ($condition, $delay) = @_;
+	my (undef, undef, $error) = $node->psql('postgres', <<~"SQL");
+		SET statement_timeout = '300s';
+		DO \$\$ DECLARE victim int; BEGIN
+			WHILE victim IS NULL LOOP
+				COMMIT;
+				PERFORM pg_sleep(0.0005);
+				SELECT pid INTO victim FROM pg_stat_activity a WHERE application_name = 'victim' AND $condition;
+			END LOOP;
+			PERFORM pg_sleep($delay);
+			EXECUTE format('COPY (SELECT WHERE false) TO PROGRAM %L', 'kill -KILL ' || victim);
+			PERFORM pg_sleep(300);
+		END \$\$
+		SQL
+	die "no crash: $error\n" if $error !~ /connection/;
 	return;
 }
 
-crash_round($_, (undef, 'vacuuming indexes', 'cleaning up indexes')[ $_ % 3 ]) for 1 .. $ROUNDS;
+# VACUUM must offer for reuse each page that the file itself shows to be unused.
+sub unreclaimed_pages {
+	my ($name) = @_;
+	my (undef, undef, $said) = $node->psql('postgres', "VACUUM (VERBOSE, INDEX_CLEANUP on, PARALLEL 0) $name.items");
+	my ($reusable) = $said =~ /index "items_lsh": .* (\d+) reusable/ or die "VACUUM said: $said\n";
+	my $file   = IndexFile->new($node, "$name.items_lsh");
+	my @blocks = $file->blocks;
+	my @used   = $file->blocks_in_use;
 
-is($node->safe_psql('postgres', <<~"SQL"), "0\n1|t", 'an unlogged index is empty after a crash, and works');
-	SELECT rows FROM lsh_info('scratch_lsh');
-	INSERT INTO scratch SELECT id, $signature FROM generate_series(1, 1) id;
-	SELECT rows, lsh_check(name) FROM lsh_info('scratch_lsh');
+	return @blocks - @used - $reusable;
+}
+
+sub crash_round {
+	my ($round, $name, $phase, $work, $condition, $delay) = @_;
+	my $first  = 1_000_000 * $round;
+	my $writer = in_background($node, join "\n", inserts($name, $first));
+
+	$writer->{harness}->pump until $writer->{output} =~ /\n/;
+	my $victim = in_background($node, join "\n", 'SET application_name = victim;', $work->($name, $first + 500_000));
+	kill_victim($condition, rand $delay);
+	$_->{harness}->finish for $writer, $victim;
+	$node->poll_query_until('postgres', 'SELECT true') or die "the server does not recover\n";
+
+	my ($committed) = $writer->{output} =~ /(\d+)\n\z/;
+	my $title = "$round, $name, $phase";
+
+	$interrupted_segments += IndexFile->new($node, "$name.items_lsh")->count_orphans > 0;
+	is($node->safe_psql('postgres', "SELECT $committed - $first - count(*) FROM $name.items WHERE id > $first AND id <= $committed")
+		  . faults_of($node, $name), '0', "$title: each committed row is in the table and in the index");
+
+	$node->safe_psql('postgres', "DROP INDEX IF EXISTS $name.items_lsh_ccnew, $name.items_lsh_ccold; DELETE FROM $name.items WHERE id > 1000000");
+	is(unreclaimed_pages($name), 0, "$title: VACUUM reclaims every other page");
+	return;
+}
+
+create_family($node, $_) for @families;
+$node->safe_psql('postgres', join "\n", map { <<~"SQL" } @families);
+	CREATE UNLOGGED TABLE $_.scratch (LIKE $_.items INCLUDING INDEXES);
+	INSERT INTO $_.scratch SELECT * FROM $_.items WHERE id <= 3000;
 	SQL
 
-is($node->safe_psql('postgres', <<~'SQL'), '16384', 'no page is lost to a crash');
-	DELETE FROM docs;
-	VACUUM docs;
-	SELECT size - free FROM lsh_info('docs_lsh');
-	SQL
+# The numbers of families and phases have no common divisor, so every pair has its turn.
+crash_round($_, $families[ $_ % @families ], @{ $PHASES[ $_ % @PHASES ] }) for 1 .. $ROUNDS;
+report("$ROUNDS kills, $interrupted_segments of which left a segment half written");
+cmp_ok($interrupted_segments, '>', 0, 'some kills fell into the writing of a segment') if $ENV{LONG};
+
+for my $name (@families) {
+	is($node->safe_psql('postgres', <<~"SQL"), "0\n1|t", "$name: an unlogged index is empty after a crash, and works");
+		SELECT rows FROM lsh_info('$name.scratch_v_idx');
+		INSERT INTO $name.scratch SELECT * FROM $name.items LIMIT 1;
+		SELECT rows, lsh_check(name) FROM lsh_info('$name.scratch_v_idx');
+		SQL
+
+	is($node->safe_psql('postgres', <<~"SQL"), 't', "$name: new rows go into the reclaimed pages");
+		DELETE FROM $name.items;
+		VACUUM $name.items;
+		SELECT pg_relation_size('$name.items_lsh') AS size \\gset
+		@{[ insert_sql($name, 1, int rows_of($name) / 4) ]}
+		SELECT size <= :size + 40 * 8192 AND segments > 0 FROM lsh_info('$name.items_lsh');
+		SQL
+}
 
 done_testing();

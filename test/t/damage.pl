@@ -1,100 +1,124 @@
 #!/usr/bin/perl
-# lsh_check finds damage, and a damaged page gives an error, never a crash.
+# lsh_check finds damage, and a damaged page gives an error that advises REINDEX, never a crash.
 use strict;
 use warnings;
-use PostgreSQL::Test::Utils;
-use Sketches qw(start_node error_of signature_of);
+use Families qw(families rows_of create_family insert_sql faults_of);
+use IndexFile;
+use Sketches qw(start_node error_of report);
 use Test::More;
 
-my $PAGE    = 8192;
-my $STAMP   = 24;
-my $CONTENT = 40;
-my @KINDS   = (undef, 'metapage', 'buffer', 'header', 'rows', 'postings', 'fences');
-my $ADVICE  = qr/XX002: index "docs_lsh" is damaged.*REINDEX/s;
+my $ROUNDS  = $ENV{LONG} ? 400 : 16;
+my $CONTENT = $IndexFile::CONTENT;
+my $ADVICE  = qr/XX00[12]: .*REINDEX/s;
 
 my $node = start_node('autovacuum = off', 'ignore_checksum_failure = on');
-my $signature = signature_of('id');
+my (%files, %blocks);
 
-$node->safe_psql('postgres', <<~"SQL");
-	CREATE TABLE docs (id int, sig minhash);
-	INSERT INTO docs SELECT id, $signature FROM generate_series(1, 2000) id;
-	CREATE INDEX docs_lsh ON docs USING lsh (sig);
-	INSERT INTO docs SELECT id, $signature FROM generate_series(2001, 2100) id;
-	SQL
-my $path = $node->data_dir . '/' . $node->safe_psql('postgres', q{SELECT pg_relation_filepath('docs_lsh')});
-$node->stop;
-my $sound = slurp_file($path);
+for my $name (families()) {
+	my $rows = $name =~ /l2|cosine/ ? rows_of($name) : 4000;
 
-# The first block of each kind.
-my %block;
-$block{ $KINDS[ unpack 'L', substr $sound, $_ * $PAGE + $STAMP + 12, 4 ] // 'free' } //= $_ for 0 .. length($sound) / $PAGE - 1;
+	create_family($node, $name, $rows);
+	$node->safe_psql('postgres', insert_sql($name, $rows + 1, $rows + 100));
+	$files{$name}  = IndexFile->new($node, "$name.items_lsh");
+	$blocks{$name} = $files{$name}->blocks_by_kind;
+}
 
-sub restart_with {
-	my ($content) = @_;
+# Takes a block, an offset and a mask for each family that is to be damaged.
+sub restart_flipped {
+	my (%flips) = @_;
 
-	$node->stop('fast', fail_ok => 1);
-	open my $file, '>:raw', $path or die "cannot write $path: $!\n";
-	print {$file} $content;
-	close $file or die "cannot write $path: $!\n";
+	$node->stop;
+	$files{$_}->write_flipped(@{ $flips{$_} // [] }) for keys %files;
 	$node->start;
 	return;
 }
 
-sub restart_flipped {
-	my ($kind, $offset, $mask) = @_;
-	my $content = $sound;
-
-	substr($content, $block{$kind} * $PAGE + $offset, length $mask) ^= $mask;
-	return restart_with($content);
+sub check_error {
+	my ($name) = @_;
+	return error_of($node, "SELECT lsh_check('$name.items_lsh')");
 }
 
-sub check_error { return error_of($node, q{SELECT lsh_check('docs_lsh')}) }
-
 sub scan_error {
-	return error_of($node, <<~'SQL');
+	my ($name, $share) = @_;
+
+	return error_of($node, <<~"SQL");
 		SET enable_seqscan = off;
-		SELECT count(*) FROM docs a JOIN docs b ON a.sig % b.sig;
-		SELECT id FROM docs ORDER BY sig <%> minhash_sig('text') LIMIT 5000;
+		SET enable_bitmapscan = off;
+		SELECT count(*) FROM generate_series(1, 4000, $share) probe, LATERAL (SELECT FROM $name.items WHERE $name.near(v, $name.value(probe)) OFFSET 0) b;
+		SELECT count(*) FROM (SELECT FROM $name.items ORDER BY $name.distance(v, $name.value(1)) LIMIT 50000) scan;
 		SQL
 }
 
-restart_with($sound);
-is(check_error() . scan_error(), '', 'the sound index passes');
+restart_flipped();
+is(join('', map { faults_of($node, $_) } families()), '', 'the sound indexes pass');
 
-for my $kind (grep { defined } @KINDS) {
-	restart_flipped($kind, $STAMP, "\x40");
-	like(check_error(), $ADVICE, "$kind with a wrong stamp: lsh_check fails");
-	like(scan_error(),  $ADVICE, "$kind with a wrong stamp: a scan fails");
+for my $kind (qw(metapage buffer header rows postings fences cells model)) {
+	my @names = grep { $blocks{$_}{$kind} } families();
+
+	restart_flipped(map { $_ => [ $blocks{$_}{$kind}[0], $IndexFile::STAMP, "\x40" ] } @names);
+	ok(@names && !grep({ check_error($_) !~ $ADVICE } @names), "$kind with a wrong stamp: lsh_check fails for @names");
+	like(scan_error($blocks{minhash}{$kind} ? 'minhash' : 'l2', 1), $ADVICE, "$kind with a wrong stamp: a scan fails");
 }
 
 for my $case (
-	[ 'a bit of a code',      'rows',     $CONTENT + 3,       "\1",           qr/with another value/ ],
-	[ 'a live row marked',    'rows',     $CONTENT + 84,      pack('S', 0x8000), qr/not in the index/ ],
-	[ 'a wrong TID',          'rows',     $CONTENT + 84,      pack('S', 3),   qr/not in the index/ ],
-	[ 'a bit of a posting',   'postings', $CONTENT + 4000,    "\1",           $ADVICE ],
-	[ 'a wrong fence',        'fences',   $CONTENT + 4,       "\1",           qr/wrong fence/ ],
-	[ 'a key in the buffer',  'buffer',   $CONTENT + 48 + 90, "\1",           qr/with another value/ ],
-	[ 'an unknown version',   'metapage', $CONTENT + 4,       pack('L', 3),   qr/0A000.*unknown format version 2/ ])
+	[ 'a bit of a code',     'minhash', 'rows',     $CONTENT + 3,       "\1",              qr/with another value/ ],
+	[ 'a live row marked',   'minhash', 'rows',     $CONTENT + 84,      pack('S', 0x8000), qr/not in the index/ ],
+	[ 'a wrong TID',         'minhash', 'rows',     $CONTENT + 84,      pack('S', 3),      qr/not in the index/ ],
+	[ 'a bit of a posting',  'minhash', 'postings', $CONTENT + 4000,    "\1",              $ADVICE ],
+	[ 'a wrong fence',       'minhash', 'fences',   $CONTENT + 4,       "\1",              qr/wrong fence/ ],
+	[ 'a key in the buffer', 'minhash', 'buffer',   $CONTENT + 48 + 90, "\1",              qr/with another value/ ],
+	[ 'a bit of a cell',     'l2',      'cells',    $CONTENT + 700,     "\1",              qr/not those of its rows/ ],
+	[ "a cell's row",        'l2',      'cells',    $CONTENT + 32,      "\1",              qr/not those of its rows/ ],
+	[ 'a bit of a model',    'cosine',  'model',    $CONTENT + 999,     "\1",              qr/wrong checksum/ ],
+	[ 'an unknown version',  'bits',    'metapage', $CONTENT + 4,       pack('L', 3),      qr/0A000.*unknown format version 2/ ])
 {
-	my ($name, @flip) = @{$case};
-	my $error = pop @flip;
+	my ($title, $name, $kind, $offset, $mask, $error) = @{$case};
 
-	restart_flipped(@flip);
-	like(check_error(), $error, "lsh_check finds $name");
+	restart_flipped($name => [ $blocks{$name}{$kind}[0], $offset, $mask ]);
+	like(check_error($name), $error, "lsh_check finds $title");
 }
 
-restart_with(substr $sound, 0, 10 * $PAGE);
-like(scan_error(), $ADVICE, 'a file that is cut short');
+restart_flipped(
+	minhash => [ $blocks{minhash}{rows}[0], $CONTENT + 80, "\1\1" ],
+	l1      => [ $blocks{l1}{rows}[0],      12,            "\xFF\xFF" ]);
+like(scan_error('minhash', 1), qr/past the end of the table.*REINDEX/s, 'a TID that the table cannot have');
+like(scan_error('l1', 1000), qr/invalid page.*REINDEX/s, 'a page that PostgreSQL itself refuses');
 
-# Random bytes near the start of each kind of page, where its counts and sizes are.
+restart_flipped();
+$node->stop;
+truncate $files{minhash}{path}, 10 * $IndexFile::PAGE or die "cannot truncate: $!\n";
+$node->start;
+like(scan_error('minhash', 1), $ADVICE, 'a file that is cut short');
+
+# Mostly near the start of a page, where its counts and sizes are.
+sub random_flip {
+	my ($name) = @_;
+	my @kinds  = sort keys %{ $blocks{$name} };
+	my $blocks = $blocks{$name}{ $kinds[ rand @kinds ] };
+	my $block  = $blocks->[ rand @{$blocks} ];
+	my $end    = $CONTENT + length $files{$name}->content($block);
+
+	return [ $block, 12 + int rand(rand > 0.3 ? 140 : $end - 20), pack 'C*', map { rand > 0.5 ? rand 256 : 1 << rand 8 } 0 .. rand 4 ];
+}
+
+# Damage to the parameters can also look like another version, or like an index of other values.
 srand 1;
-my @surprises;
-for my $round (1 .. 30) {
-	restart_flipped($KINDS[ 1 + $round % 6 ], $CONTENT + 8 + int rand 100, pack 'C*', map { rand 256 } 0 .. rand 8);
-	push @surprises, grep { !/\A\z|$ADVICE|22023/ } check_error(), scan_error();
-}
-is_deeply(\@surprises, [], 'random damage gives nothing but clean errors');
+my ($refused, @surprises) = (0);
+for my $round (1 .. $ROUNDS) {
+	my %flips = map { $_ => random_flip($_) } families();
 
-is($node->safe_psql('postgres', q{REINDEX INDEX docs_lsh; SELECT lsh_check('docs_lsh')}), 't', 'REINDEX mends it');
+	restart_flipped(%flips);
+	for my $name (families()) {
+		my @errors = grep { length } check_error($name), scan_error($name, 200),
+		  error_of($node, 'BEGIN;' . insert_sql($name, 20_001, 21_500) . "ROLLBACK; VACUUM $name.items");
+
+		$refused += @errors > 0;
+		push @surprises, map { "$name, block $flips{$name}[0], offset $flips{$name}[1]: $_" } grep { !/\A[^\n]*ERROR: +(?:XX00[12]|0A000|22023|22000).*REINDEX/s } @errors;
+	}
+}
+is_deeply(\@surprises, [], 'random damage gives nothing but errors that advise REINDEX') or diag join "\n", @surprises;
+report($ROUNDS * keys(%files) . " pages damaged at random; $refused gave an error");
+
+is(join('', map { $node->safe_psql('postgres', "REINDEX INDEX $_.items_lsh") . faults_of($node, $_) } families()), '', 'REINDEX mends it');
 
 done_testing();

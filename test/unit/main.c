@@ -46,6 +46,7 @@ main(int count, char **arguments)
 		{"kernels", test_vector_kernels},
 		{"vectors", test_vectors},
 		{"probing", test_probing},
+		{"golden", test_golden},
 	};
 
 	for (size_t i = 0; i < LENGTH(suites); i++)

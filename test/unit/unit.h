@@ -26,6 +26,7 @@ extern void host_reset(void);
 
 extern void test_banding(void);
 extern void test_counting(void);
+extern void test_golden(void);
 extern void test_kernels(void);
 extern void test_minhash(void);
 extern void test_postings(void);

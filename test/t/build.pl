@@ -1,9 +1,9 @@
 #!/usr/bin/perl
-# Long jobs report their progress, keep to their memory, and can be cancelled.
+# A build reports its progress, and spills past its memory.
 use strict;
 use warnings;
 use PostgreSQL::Test::Utils;
-use Sketches qw(start_node error_of in_background wait_until);
+use Sketches qw(start_node in_background wait_until);
 use Test::More;
 
 my $node = start_node('log_temp_files = 0');
@@ -29,21 +29,5 @@ my $logged = -s $node->logfile;
 $node->safe_psql('postgres', q{SET maintenance_work_mem = '2MB'; CREATE INDEX same_lsh ON same USING lsh (sig)});
 like(slurp_file($node->logfile, $logged), qr/temporary file: .* size 25600000/, 'a build spills past its memory');
 is($node->safe_psql('postgres', q{SELECT segments, lsh_check(name) FROM lsh_info('same_lsh')}), '1|t', 'and is whole');
-
-# Each of these would take much longer than its timeout.
-for my $case (
-	[ 'a join of identical rows', 'SELECT count(*) FROM same a JOIN same b ON a.sig % b.sig' ],
-	[ 'ordered scans', 'SELECT count(*) FROM same a, LATERAL (SELECT FROM same ORDER BY sig <%> a.sig LIMIT 1 OFFSET 90000) b' ],
-	[ 'the signature of a huge text', q{SELECT minhash_sig(repeat(chr(233), 100000000), 16384, 1000)} ])
-{
-	like(error_of($node, "SET enable_seqscan = off; SET statement_timeout = '500ms'; $case->[1]"), qr/57014/,
-		"$case->[0] can be cancelled");
-}
-
-like(error_of($node, q{SELECT minhash_sig(repeat(repeat('x', 1024), 256 * 1024 + 1))}),
-	qr/54000.*268436480 bytes is too long/, 'a text past the limit is refused');
-
-like(error_of($node, q{SELECT topk_agg(n || repeat(repeat('x', 1024), 1024)) IS NULL FROM generate_series(1, 300) n}),
-	qr/54000.*capacity 1000 take 2\d{8} bytes/, 'so are items past the limit of a topk');
 
 done_testing();

@@ -1,0 +1,47 @@
+# shellcheck shell=bash disable=SC2154
+# Fuzzes each input function with libFuzzer, under ASan and UBSan. It needs the server for its seeds.
+
+build_fuzzer() {
+	clang -std=gnu11 -D_GNU_SOURCE -O1 -g -fwrapv -fno-strict-aliasing -ffp-contract=off -ffunction-sections -fdata-sections \
+		-fsanitize=fuzzer,address,undefined,signed-integer-overflow -fno-sanitize-recover=all -fsanitize-address-globals-dead-stripping \
+		-Isrc -isystem "$("$PG_CONFIG" --includedir-server)" -o "$work/fuzzer" test/fuzz/*.c \
+		src/types/{minhash,minhash_functions,sketch,linear,topk}.c src/common/{call,envelope,host,kind,signature,text}.c \
+		src/core/{counters,frequent,linear,minhash,radix_sort,select}.c \
+		-L"$("$PG_CONFIG" --pkglibdir)" -L"$("$PG_CONFIG" --libdir)" -lpgcommon -lpgport -lm \
+		-Wl,--gc-sections -Wl,--unresolved-symbols=ignore-all -no-pie
+}
+
+write_seeds() {
+	local function input count=0
+
+	psql -XAtq -v ON_ERROR_STOP=1 -c 'CREATE EXTENSION IF NOT EXISTS sketches' -f - <test/fuzz/seeds.sql |
+		while IFS='|' read -r function input; do
+			mkdir -p "$work/corpus/$function"
+			base64 -d <<<"$input" >"$work/corpus/$function/seed$((count += 1))"
+		done
+}
+
+fuzz_function() {
+	local log=$work/$1.fuzz length=(-seed=1 -runs=100000)
+
+	[ -z "${LONG:-}" ] || length=(-max_total_time=600)
+	if FUZZ_FUNCTION=$1 "$work/fuzzer" "${length[@]}" -max_len=1024 -timeout=20 -malloc_limit_mb=600 \
+		-artifact_prefix="build/$1-" "$work/corpus/$1" >"$log" 2>&1; then
+		say "ok - $1"
+		[ -z "${LONG:-}" ] || say "# figure: $1: $(grep -o '^Done.*' "$log"),$(grep DONE "$log" | grep -o ' cov: [0-9]*')"
+	else
+		tail -n 60 "$log"
+		say "not ok - $1"
+	fi
+}
+
+run_fuzz() {
+	local corpus
+
+	mkdir -p build && build_fuzzer && write_seeds || return
+	for corpus in "$work"/corpus/${FUNCTIONS:-*}; do
+		[ "$(jobs -rp | wc -l)" -lt "$cores" ] || wait -n
+		fuzz_function "${corpus##*/}" &
+	done
+	wait
+}

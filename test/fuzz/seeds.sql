@@ -1,0 +1,22 @@
+-- Each input function of the extension, and inputs to start from in Base64: values without
+-- their checksum, and for text input also as literals.
+CREATE TEMP TABLE seeds (type regtype, literal text);
+
+INSERT INTO seeds SELECT pg_typeof(value), value::text FROM unnest(ARRAY[
+	minhash_sig('text', 4), minhash_sig('', 2), minhash_sig('a longer text', 40, seed => -1)]) value;
+INSERT INTO seeds SELECT pg_typeof(value), value::text FROM unnest(ARRAY[
+	cms_empty(), cms_add(cms_empty(0.9, 0.5), 'a', -300), (SELECT cms_agg(n, 0.2, 0.1) FROM generate_series(1, 40) n)]) value;
+INSERT INTO seeds SELECT pg_typeof(value), value::text FROM unnest(ARRAY[
+	count_sketch_empty(), count_sketch_add(count_sketch_empty(), 1.5, 7), (SELECT count_sketch_agg(n, 0.9, 0.05) FROM generate_series(1, 40) n)]) value;
+INSERT INTO seeds SELECT pg_typeof(value), value::text FROM (
+	SELECT unnest(ARRAY[
+		topk_empty(), topk_agg(n % 3), misra_gries_agg(chr(225 + n % 7), 3), topk_agg(ARRAY[n % 2]), topk_agg(md5('a')::uuid),
+		topk_agg(date '2000-01-01' + n % 2), topk_agg(timestamp '2000-01-01'), topk_agg(time '12:00'), topk_agg(n % 2 * 1.5)])
+	FROM generate_series(1, 40) n) made (value);
+
+SELECT function, translate(encode(input, 'base64'), E'\n', '')
+FROM pg_depend JOIN pg_type t ON t.oid = objid AND classid = 'pg_type'::regclass AND typelem = 0 AND typtype = 'b'
+LEFT JOIN seeds ON type = t.oid,
+LATERAL (VALUES (typinput, left(literal, -8)::bytea), (typreceive, left(literal, -8)::bytea),
+				(typinput, convert_to(literal, 'UTF8'))) inputs (function, input)
+WHERE deptype = 'e' AND refobjid = (SELECT oid FROM pg_extension WHERE extname = 'sketches');

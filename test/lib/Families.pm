@@ -1,0 +1,129 @@
+# A table with an index for each kind of lsh index, so that one test serves them all.
+#
+# Each has a schema of its name, with the table items (id, note, v), its index
+# items_lsh, and the functions that create_family defines.
+package Families;
+
+use strict;
+use warnings;
+use Exporter qw(import);
+
+our @EXPORT_OK = qw(families rows_of create_family insert_sql faults_of);
+
+sub numbers {
+	my ($count) = @_;
+
+	return 'ARRAY[' . join(', ', map { "hashint8extended(id, $_) % 1000" } 1 .. $count) . ']::real[]';
+}
+
+sub vectors {
+	my ($value, $index, $near, $distance, $rows) = @_;
+
+	return { type => 'real[]', value => $value, index => $index, near => $near, distance => $distance, rows => $rows };
+}
+
+my $SET  = 'ARRAY[id, -id / 2, -id / 4 - 10000000, -id / 8 - 20000000]';
+my $WIDE = numbers(12) . q{ || array_fill(0::real, '{244}')};
+
+# "near" holds between equal values, and no setting lets a scan miss a row for which it does.
+# With so many "rows" an index has over 1 MB, and one of wide vectors has a model.
+my %FAMILIES = (
+	minhash => {
+		type => 'minhash', value => "minhash_sig($SET)", index => '(v)', rows => 10_000,
+		near => 'jaccard_similar(a, b, 0.8)', distance => 'a <%> b' },
+	jaccard => {
+		type => 'int[]', value => $SET, index => '(v)', rows => 10_000,
+		near => 'jaccard_similar(a, b, 1)', distance => 'a <%> b' },
+	l2       => vectors($WIDE,       '(v)',            'l2_within(a, b, 0)',         'a <-> b', 10_000),
+	cosine   => vectors($WIDE,       '(v cosine_ops)', 'cosine_within(a, b, 1e-12)', 'a <=> b', 10_000),
+	l1       => vectors(numbers(32), '(v l1_ops)',     'l1_within(a, b, 500)',       'a <+> b', 20_000),
+	lp       => vectors(numbers(32), '(v lp_ops) WITH (p = 0.5)', 'lp_within(a, b, 0.5, 500)', 'lp_distance(a, b, 0.5)', 20_000),
+	textbook => vectors(numbers(32), '(v) WITH (tables = 4, width = 2000)', 'l2_within(a, b, 0)', 'a <-> b', 20_000),
+	bits     => {
+		type => 'varbit', value => q{(('x' || md5((id / 4)::text))::bit(126) || id::bit(2))::varbit}, index => '(v)', rows => 25_000,
+		near => 'hamming_within(a, b, 3)', distance => 'a <~> b' },
+	bigints => {
+		type => 'bigint', value => 'hashint8extended(id / 4, 0) # (id % 4)', index => '(v)', rows => 45_000,
+		near => 'hamming_within(a, b, 3)', distance => 'a <~> b' });
+
+sub families { return my @names = sort keys %FAMILIES }
+
+sub rows_of {
+	my ($name) = @_;
+	return $FAMILIES{$name}{rows};
+}
+
+sub insert_sql {
+	my ($name, $first, $last) = @_;
+
+	return "INSERT INTO $name.items SELECT id, 0, $name.value(id) FROM generate_series($first, $last) id;";
+}
+
+# The answers to a query under one snapshot, from the kind of scan that the settings leave.
+sub answers_function {
+	my ($name, $function, $settings) = @_;
+
+	return <<~"SQL";
+		CREATE FUNCTION $name.$function(query $FAMILIES{$name}{type}, ordered boolean) RETURNS text
+		STABLE LANGUAGE plpgsql $settings AS \$\$
+		DECLARE
+			near text := ARRAY(SELECT id FROM $name.items WHERE $name.near(v, query) ORDER BY id + 0);
+		BEGIN
+			IF NOT ordered THEN RETURN near; END IF;
+			PERFORM set_config('sketches.recall', '1', true);
+			RETURN near || ARRAY(SELECT $name.distance(v, query) FROM $name.items ORDER BY 1 LIMIT 5)::text;
+		END \$\$;
+		SQL
+}
+
+# With the ids from 1 to $rows, all of them in one segment.
+sub create_family {
+	my ($node, $name, $rows) = @_;
+	my $family = $FAMILIES{$name};
+	my $type   = $family->{type};
+
+	my $plans = $node->safe_psql('postgres', <<~"SQL");
+		CREATE SCHEMA $name;
+		CREATE FUNCTION $name.value(id int) RETURNS $type IMMUTABLE PARALLEL SAFE LANGUAGE sql RETURN $family->{value};
+		CREATE FUNCTION $name.near(a $type, b $type) RETURNS boolean IMMUTABLE LANGUAGE sql RETURN $family->{near};
+		CREATE FUNCTION $name.distance(a $type, b $type) RETURNS float8 IMMUTABLE LANGUAGE sql RETURN $family->{distance};
+		CREATE TABLE $name.items (id int, note int, v $type);
+		@{[ insert_sql($name, 1, $rows // $family->{rows}) ]}
+		CREATE INDEX items_lsh ON $name.items USING lsh $family->{index};
+		ANALYZE $name.items;
+		@{[ answers_function($name, 'by_index', 'SET enable_seqscan = off SET sketches.recall = 0.95') ]}
+		@{[ answers_function($name, 'by_scan', 'SET enable_indexscan = off SET enable_bitmapscan = off SET sketches.recall = 0.95') ]}
+		CREATE FUNCTION $name.verify(id int) RETURNS void STABLE LANGUAGE plpgsql AS \$\$
+		DECLARE
+			found text := $name.by_index($name.value(id), id % 4 = 0);
+			truth text := $name.by_scan($name.value(id), id % 4 = 0);
+		BEGIN
+			ASSERT found = truth, format('wrong answer for $name %s: %s, not %s', id, found, truth);
+		END \$\$;
+		SET enable_seqscan = off;
+		EXPLAIN SELECT FROM $name.items WHERE $name.near(v, $name.value(1));
+		EXPLAIN SELECT FROM $name.items ORDER BY $name.distance(v, $name.value(1)) LIMIT 5;
+		SQL
+	die "the queries of $name do not use its index:\n$plans\n" if $plans !~ /items_lsh.*items_lsh/s;
+	return;
+}
+
+# Empty if lsh_check passes, an ordered scan returns each row once, and the newest
+# rows and a sample of the others find themselves.
+sub faults_of {
+	my ($node, $name) = @_;
+	my (undef, $output, $error) = $node->psql('postgres', <<~"SQL");
+		SELECT 'lsh_check' WHERE NOT lsh_check('$name.items_lsh');
+		SELECT count(*) AS rows, coalesce(max(id), 0) AS last FROM $name.items \\gset
+		SET enable_seqscan = off;
+		SELECT format('%s rows in order, %s distinct, of %s', count(*), count(DISTINCT ctid), :rows)
+		FROM (SELECT ctid FROM $name.items ORDER BY $name.distance(v, $name.value(1)) LIMIT 1000000000) scan
+		HAVING count(*) <> :rows OR count(DISTINCT ctid) <> :rows;
+		SELECT format('row %s is lost', id) FROM $name.items a
+		WHERE (id + 100 > :last OR id % 499 = 0)
+			  AND (SELECT count(*) FROM $name.items b WHERE $name.near(b.v, a.v) AND b.ctid::text = a.ctid::text) <> 1;
+		SQL
+	return $output . $error;
+}
+
+1;

@@ -1,0 +1,70 @@
+#!/usr/bin/perl
+# A hot standby is read while the primary merges segments and reuses their pages, and is then promoted.
+use strict;
+use warnings;
+use Families qw(families insert_sql faults_of);
+use PostgreSQL::Test::Cluster;
+use PostgreSQL::Test::Utils;
+use Sketches qw(start_node error_of report);
+use Test::More;
+use Workload qw(prepare_workload start_clients finish_clients);
+
+my $SLICES = $ENV{LONG} ? 15 : 1;
+
+my $primary = start_node('autovacuum = off', 'shared_buffers = 256MB', 'wal_keep_size = 4GB');
+prepare_workload($primary);
+$primary->safe_psql('postgres', join "\n", map { <<~"SQL" } families());
+	CREATE UNLOGGED TABLE $_.scratch (LIKE $_.items INCLUDING INDEXES);
+	INSERT INTO $_.scratch SELECT * FROM $_.items WHERE id <= 100;
+	SQL
+$primary->backup('base');
+
+my $standby = PostgreSQL::Test::Cluster->new('standby');
+$standby->init_from_backup($primary, 'base', has_streaming => 1);
+$standby->append_conf('postgresql.conf', "max_standby_streaming_delay = 0\nwal_receiver_status_interval = 1s\nlog_min_messages = debug1");
+$standby->start;
+
+for my $feedback (qw(off on)) {
+	my (%reads, @write_errors, @read_errors);
+	my $logged = -s $standby->logfile;
+
+	$standby->safe_psql('postgres', "ALTER SYSTEM SET hot_standby_feedback = $feedback; SELECT pg_reload_conf()");
+	for (1 .. $SLICES) {
+		my $writers = start_clients($primary, 2, 6, insert => 40, batch => 10, delete => 10, vacuum => 4);
+		my $readers = start_clients($standby, 6, 6, verify => 40, check => 1);
+
+		push @write_errors, finish_clients($writers, {});
+		push @read_errors,  finish_clients($readers, \%reads);
+		$primary->wait_for_catchup($standby);
+	}
+	my $restarts  = () = slurp_file($standby->logfile, $logged) =~ /starts over/g;
+	my $conflicts = grep { /conflict with recovery/ } @read_errors;
+
+	is_deeply([ @write_errors, grep { !/conflict with recovery/ } @read_errors ], [],
+		"feedback $feedback: the right rows or a recovery conflict, and nothing else");
+	cmp_ok(scalar @{ $reads{verify} }, '>', 0, "feedback $feedback: answers were compared");
+	cmp_ok($restarts, '>', 0, "feedback $feedback: pages were reused under scans") if $ENV{LONG};
+	report("feedback $feedback: " . @{ $reads{verify} } . " answers compared, $conflicts conflicts, $restarts scans started over");
+}
+
+is(faults_of($standby, $_), '', "$_: the standby has every row") for families();
+like(error_of($standby, q{SELECT lsh_check('l2.scratch_v_idx')}), qr/25006.*unlogged/, 'an unlogged index is refused in recovery');
+
+# The primary goes down in the midst of its work.
+my $writers = start_clients($primary, 4, 60, batch => 10, delete => 10, vacuum => 4);
+my $position = $primary->lsn('insert');
+$standby->poll_query_until('postgres', "SELECT pg_last_wal_replay_lsn() - '$position' > 2e7") or die "the standby gets no WAL\n";
+$primary->stop('immediate');
+finish_clients($writers, {});
+$standby->promote;
+
+for my $name (families()) {
+	is(faults_of($standby, $name) . $standby->safe_psql('postgres', <<~"SQL") . faults_of($standby, $name), '1|t', "$name: and goes on after its promotion");
+		@{[ insert_sql($name, 100_001, 105_000) ]}
+		VACUUM $name.items;
+		INSERT INTO $name.scratch SELECT * FROM $name.items LIMIT 1;
+		SELECT rows, lsh_check(name) FROM lsh_info('$name.scratch_v_idx');
+		SQL
+}
+
+done_testing();

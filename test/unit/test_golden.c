@@ -1,0 +1,175 @@
+/*
+ * test_golden.c
+ *	  Pins each hash and code that is stored, for every set of kernels.
+ *
+ * Other tests show that these are right.  This one holds a digest of what format
+ * version 1 makes of fixed input, so it fails if a change or a platform alters one bit.
+ */
+#include <string.h>
+
+#include "core/banding.h"
+#include "core/cells.h"
+#include "core/host.h"
+#include "core/linear.h"
+#include "core/minhash.h"
+#include "core/multiprobe.h"
+#include "core/postings.h"
+#include "core/principal.h"
+#include "core/quantize.h"
+#include "core/simhash.h"
+#include "unit.h"
+
+#define DIMENSIONS 96
+#define HASHES 200
+
+static const char text[] = "sphinx of black quartz, judge my vow: d\xC3\xA9j\xC3\xA0 vu";
+static uint64_t digest;
+
+/* FNV-1a. */
+static void
+absorb(const void *data, size_t size)
+{
+	for (size_t i = 0; i < size; i++)
+		digest = (digest ^ ((const uint8_t *) data)[i]) * UINT64_C(0x100000001b3);
+}
+
+static void
+absorb_word(uint64_t word)
+{
+	absorb(&word, sizeof(word));
+}
+
+static const float *
+fixed_vector(int number)
+{
+	float *vector = host_alloc(DIMENSIONS * sizeof(float));
+
+	for (int i = 0; i < DIMENSIONS; i++)
+		vector[i] = (float) ((number * 7919 + i * i * 31) % 1009 - 500) / 37;
+	return vector;
+}
+
+static void
+make_keys(void)
+{
+	char bytes[1100];
+
+	for (size_t length = 0; length < sizeof(bytes); length++)
+	{
+		absorb_word(hash_mix(hash_key(bytes, length) ^ hash_salt(length, 3)));
+		bytes[length] = (char) (length * 37);
+	}
+}
+
+static void
+make_signatures(void)
+{
+	for (int size = 1; size < 60; size += 4)
+	{
+		uint8_t code[2 * KERNELS_GROUP_SIZE];
+		uint32_t slots[HASHES];
+		Shingler shingler;
+
+		shingle_begin(&shingler, text, strlen(text), size, SHINGLE_CHAR);
+		minhash_of_shingles(slots, HASHES, size, &shingler);
+		banding_code(slots, HASHES, code);
+		absorb(slots, sizeof(slots));
+		absorb(code, sizeof(code));
+		absorb_word(banding_key(slots, size, 3));
+		shingle_begin(&shingler, text, strlen(text), size, SHINGLE_CHAR);
+		absorb_word(simhash_of_shingles(&shingler));
+	}
+}
+
+static void
+make_counters(void)
+{
+	for (int is_signed = 0; is_signed < 2; is_signed++)
+	{
+		Linear sketch = linear_make(is_signed, (uint32_t) linear_width(is_signed, 0.05),
+		                            linear_depth(is_signed, 0.001));
+
+		for (int key = 0; key < 3000; key++)
+			linear_add(&sketch, key, key - 100);
+		for (uint32_t i = 0; i < sketch.counters.length; i++)
+			absorb_word(counters_get(&sketch.counters, i));
+	}
+}
+
+static void
+make_projections(void)
+{
+	for (int tenths = 3; tenths <= 20; tenths++)
+	{
+		float directions[4][DIMENSIONS];
+		float projections[4];
+
+		for (int i = 0; i < 4; i++)
+			simhash_direction(directions[i], DIMENSIONS, tenths / 10.0, 5, i);
+		kernels->project(directions[0], 4, fixed_vector(tenths), DIMENSIONS, projections);
+		absorb(directions, sizeof(directions));
+		absorb(projections, sizeof(projections));
+		absorb_word(multiprobe_key(&(Cells){1, 4, tenths % 2}, projections, 0));
+	}
+}
+
+static void
+make_codes(void)
+{
+	for (int number = 0; number < 30; number++)
+	{
+		uint8_t code[sizeof(CodeHeader) + DIMENSIONS];
+		float signs[ROTATION_ROUNDS * DIMENSIONS];
+		float vector[DIMENSIONS];
+		int bits = 1 << number % 3;
+		Cell cell = {0};
+
+		quantize_vector(fixed_vector(number), DIMENSIONS, code);
+		quantize_restore(code, DIMENSIONS, vector);
+		rotation_signs(signs, DIMENSIONS, number);
+		rotation_apply(signs, vector, DIMENSIONS);
+		cell_encode(&cell, vector, DIMENSIONS, bits);
+		absorb(code, sizeof(code));
+		absorb(&cell, cell_size(DIMENSIONS * bits / 8));
+	}
+}
+
+static void
+make_postings(void)
+{
+	PostingBlock *block = memset(host_alloc(4096), 0, 4096);
+	Posting postings[1000];
+
+	for (uint32_t i = 0; i < LENGTH(postings); i++)
+		postings[i] = posting_make(1000 + i / 3 * (i / 3), i * 13);
+	postings_pack(block, 4096, postings, LENGTH(postings), 14);
+	absorb(block, postings_size(block));
+}
+
+void
+test_golden(void)
+{
+	static const struct
+	{
+		const char *name;
+		void (*make)(void);
+		uint64_t digest;
+	} pins[] = {
+		{"keys", make_keys, UINT64_C(0x58c3a80a3f79e684)},
+		{"signatures", make_signatures, UINT64_C(0xc5b2e15a2f9ac5c5)},
+		{"counters", make_counters, UINT64_C(0xfcd95f78ca3e00a2)},
+		{"projections", make_projections, UINT64_C(0x48752b0b96a2665c)},
+		{"codes", make_codes, UINT64_C(0x1235ef7daa2d2d33)},
+		{"postings", make_postings, UINT64_C(0xd6aa0a090d9f795e)},
+	};
+
+	for (const Kernels *const *set = kernels_available(); *set; set++)
+		for (size_t i = 0; i < LENGTH(pins); i++)
+		{
+			kernels = *set;
+			digest = UINT64_C(0xcbf29ce484222325);
+			pins[i].make();
+			check(digest == pins[i].digest, "%s: the digest of the %s is %016llx",
+			      kernels->name, pins[i].name, (unsigned long long) digest);
+		}
+}
