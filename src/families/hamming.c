@@ -238,7 +238,8 @@ encode(LshColumn *column, const LshTuning *tuning, Datum value, uint8 *code,
 	Sampling sampling = sampling_of(tuning);
 
 	write_code(column, &sampling, value, code,
-	           "An index holds bit strings of the length of its first. To change that, REINDEX it once the table has no others.");
+	           "An index holds bit strings of the length of its first. To change that, "
+	           "REINDEX it once the table has no others.");
 	for (int table = 0; table < sampling.tables; table++)
 		keys[table] = key_of(positions_of(column, &sampling), &sampling, code, table);
 	return true;

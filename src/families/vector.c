@@ -201,7 +201,9 @@ encode(LshColumn *column, const LshTuning *tuning, Datum value, uint8 *code,
 	Vector vector = prepare_vector(column, value);
 
 	vector_require_length("vectors", vector_tuning_of(tuning).dimensions,
-	                      vector.dimensions, "An index holds vectors of the length of its first. To change that, REINDEX it once the table has no others.");
+	                      vector.dimensions,
+	                      "An index holds vectors of the length of its first. To "
+	                      "change that, REINDEX it once the table has no others.");
 	if (!vector.elements)
 		return false;
 	quantize_vector(vector.elements, coded_dimensions(vector.dimensions), code);

@@ -14,6 +14,7 @@
 #include "lsh/maintenance.h"
 #include "lsh/method.h"
 #include "lsh/options.h"
+#include "lsh/parallel.h"
 
 #define PHASE_SCAN (PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE + 1)
 #define PHASE_WRITE (PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE + 2)
@@ -77,13 +78,18 @@ adopt_first_live_row(Build *build, Relation heap, IndexInfo *info)
 			(BlockNumber) Min(start + 1, blocks - start), adopt_live_row, build, NULL);
 }
 
-/* No query can compare such a row with those that the index is for. */
-static bool
-is_outdated(const Build *build, Datum value, bool alive)
+static void
+add_entry(void *argument, const uint8 *entry)
 {
-	const LshFamily *family = build->index.family;
+	Build *build = argument;
 
-	return !alive && family->accepts && !family->accepts(&build->tuning, value);
+	if (build->builder && !lsh_builder_has_room(build->builder, 1))
+		finish_segment(build);
+	if (!build->builder)
+		build->builder = lsh_builder_begin(&build->maintenance->space, &build->tuning,
+		                                   lsh_crew_memory(NULL), 0, NULL);
+	lsh_builder_add(build->builder,
+	                &(LshRows){&build->tuning, unconstify(uint8 *, entry), 0, 1});
 }
 
 static void
@@ -96,20 +102,54 @@ add_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls, bool ali
 
 	if (adopts)
 		lsh_meta_adopt(&build->index, &build->tuning, values[0]);
-	lsh_encode_entry(&build->index, &build->tuning, tid, values[0],
-	                 nulls[0] || is_outdated(build, values[0], alive), build->entry);
+	lsh_encode_built_entry(&build->index, &build->tuning, tid, values[0], nulls[0],
+	                       alive, build->entry);
 	MemoryContextSwitchTo(build->maintenance->space.context);
 	MemoryContextReset(build->row_context);
 
-	if (adopts || (build->builder && !lsh_builder_has_room(build->builder, 1)))
+	if (adopts)
 		finish_segment(build);
-	if (!build->builder)
-		build->builder =
-			lsh_builder_begin(&build->maintenance->space, &build->tuning,
-		                      (size_t) maintenance_work_mem * 1024, 0, (LshPause){0});
-	lsh_builder_add(build->builder, &(LshRows){&build->tuning, build->entry, 0, 1});
+	add_entry(build, build->entry);
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, ++build->rows);
 	MemoryContextSwitchTo(previous);
+}
+
+static void
+report_scanned(int64 rows)
+{
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_TOTAL, rows);
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, rows);
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_WRITE);
+}
+
+static IndexBuildResult
+build_alone(Build *build, Relation heap, IndexInfo *info)
+{
+	double table_rows;
+
+	build->row_context =
+		AllocSetContextCreate(CurrentMemoryContext, "lsh row", ALLOCSET_DEFAULT_SIZES);
+	table_rows = table_index_build_scan(heap, build->index.relation, info, true, true,
+	                                    add_row, build, NULL);
+	report_scanned(build->rows);
+	finish_segment(build);
+	return (IndexBuildResult){table_rows, (double) build->rows};
+}
+
+/* The crew makes the first segment, which has room for all rows of any usual table. */
+static IndexBuildResult
+build_with_crew(Build *build, LshCrew *crew, IndexInfo *info)
+{
+	IndexBuildResult result;
+
+	build->builder = lsh_builder_begin(&build->maintenance->space, &build->tuning,
+	                                   lsh_crew_memory(crew), 0, crew);
+	result = lsh_parallel_scan(crew, info);
+	report_scanned((int64) result.index_tuples);
+	lsh_parallel_read_rest(crew, &build->tuning, add_entry, build);
+	finish_segment(build);
+	lsh_parallel_end(crew);
+	return result;
 }
 
 static double
@@ -130,6 +170,7 @@ lsh_build(Relation heap, Relation relation, IndexInfo *info)
 {
 	IndexBuildResult *result = palloc0(sizeof(IndexBuildResult));
 	Build *build = palloc0(sizeof(Build));
+	LshCrew *crew;
 
 	/* Such a check reads the index under a dirty snapshot, and must miss nothing. */
 	if (info->ii_ExclusionOps)
@@ -143,16 +184,12 @@ lsh_build(Relation heap, Relation relation, IndexInfo *info)
 	adopt_first_live_row(build, heap, info);
 
 	build->maintenance = lsh_maintenance_begin(&build->index, true);
-	build->row_context =
-		AllocSetContextCreate(CurrentMemoryContext, "lsh row", ALLOCSET_DEFAULT_SIZES);
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SCAN);
-	result->heap_tuples =
-		table_index_build_scan(heap, relation, info, true, true, add_row, build, NULL);
-	result->index_tuples = (double) build->rows;
-
-	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_TOTAL, build->rows);
-	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_WRITE);
-	finish_segment(build);
+	crew = lsh_tuning_is_complete(&build->tuning)
+	           ? lsh_parallel_begin(heap, relation, info)
+	           : NULL;
+	*result =
+		crew ? build_with_crew(build, crew, info) : build_alone(build, heap, info);
 	lsh_maintenance_end(build->maintenance);
 	pfree(build);
 	return result;

@@ -10,11 +10,13 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "storage/buffile.h"
+
 #include "utils/memutils.h"
 
 #include "core/radix_sort.h"
 #include "lsh/builder.h"
+#include "lsh/cell_writer.h"
+#include "lsh/runs.h"
 
 /* Not a power of two, so that the tables' columns fall into different cache sets. */
 #define BLOCK_ROWS 240
@@ -38,10 +40,7 @@ typedef struct MemoryRun
 typedef struct FileRun
 {
 	PostingStream stream;
-	BufFile *file;
-	int segment; /* of the file, as BufFileTell has it */
-	off_t offset;
-	uint64 left;
+	LshRun *run;
 	Posting *batch;
 } FileRun;
 
@@ -51,33 +50,38 @@ struct LshBuilder
 	LshTuning tuning;
 	LshWriter *writer;
 	MemoryContext context;
-	uint32 rows;
 
 	MemoryContext key_context;
 	List *blocks; /* of KeyColumn arrays */
 	uint32 keyed_rows;
 	uint32 max_keyed_rows;
 
-	BufFile *file;
-	List *runs;
+	LshRuns runs;
 	uint32 max_rows;
 };
 
-LshBuilder *
-lsh_builder_begin(LshSpace *space, const LshTuning *tuning, size_t memory, uint32 pages,
-                  LshPause pause)
+static MemoryContext
+enter_new_context(void)
 {
-	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "lsh builder",
-	                                              ALLOCSET_DEFAULT_SIZES);
-	MemoryContext previous = MemoryContextSwitchTo(context);
+	return MemoryContextSwitchTo(AllocSetContextCreate(
+		CurrentMemoryContext, "lsh builder", ALLOCSET_DEFAULT_SIZES));
+}
+
+/* The builder owns the current memory context, and goes back to the one before. */
+static LshBuilder *
+create_builder(LshWriter *writer, size_t memory, MemoryContext previous)
+{
+	const LshTuning *tuning = &writer->header->tuning;
+	MemoryContext context = CurrentMemoryContext;
 	LshBuilder *builder = palloc0(sizeof(LshBuilder));
 	size_t row_memory = (tuning->tables + 1) * sizeof(uint32) + 2 * sizeof(Posting);
 	uint64 blocks = Max(memory / 16 * 15 / row_memory / BLOCK_ROWS, 1);
 	uint64 max_runs = Max(memory / RUN_MEMORY, 32);
 
-	builder->index = space->index;
+	builder->index = writer->space->index;
 	builder->tuning = *tuning;
-	builder->writer = lsh_writer_begin(space, tuning, pages, pause);
+	builder->writer = writer;
+	builder->runs = (LshRuns){writer->crew, tuning->tables, sizeof(Posting), NIL};
 	builder->context = context;
 	builder->key_context = GenerationContextCreate(context, "lsh keys", 0, 8192, 8192);
 	builder->max_keyed_rows =
@@ -88,10 +92,32 @@ lsh_builder_begin(LshSpace *space, const LshTuning *tuning, size_t memory, uint3
 	return builder;
 }
 
+LshBuilder *
+lsh_builder_begin(LshSpace *space, const LshTuning *tuning, size_t memory, uint32 pages,
+                  LshCrew *crew)
+{
+	MemoryContext previous = enter_new_context();
+
+	return create_builder(lsh_writer_begin(space, tuning, pages, (LshPause){0}, crew),
+	                      memory, previous);
+}
+
+LshBuilder *
+lsh_builder_join(LshWriter *writer)
+{
+	return create_builder(writer, lsh_crew_memory(writer->crew), enter_new_context());
+}
+
 bool
 lsh_builder_has_room(const LshBuilder *builder, int rows)
 {
-	return builder->rows + rows <= builder->max_rows;
+	return builder->writer->header->rows + rows <= builder->max_rows;
+}
+
+bool
+lsh_builder_claim(LshBuilder *builder, int rows)
+{
+	return lsh_writer_claim_rows(builder->writer, rows, builder->max_rows);
 }
 
 static bool
@@ -145,42 +171,27 @@ sort_keys(LshBuilder *builder)
 static bool
 read_next_batch(PostingStream *stream)
 {
-	FileRun *run = (FileRun *) stream;
-	size_t count = Min(run->left, POSTING_STREAM_BATCH);
+	FileRun *source = (FileRun *) stream;
 
-	if (count == 0)
-		return false;
-	if (!run->batch)
-		run->batch = palloc(POSTING_STREAM_BATCH * sizeof(Posting));
-	if (BufFileSeek(run->file, run->segment, run->offset, SEEK_SET) != 0 ||
-	    BufFileRead(run->file, run->batch, count * sizeof(Posting)) !=
-	        count * sizeof(Posting))
-		ereport(ERROR, errcode(ERRCODE_IO_ERROR),
-		        errmsg("could not read from the temporary file of an lsh index"));
-	BufFileTell(run->file, &run->segment, &run->offset);
-	run->left -= count;
-	stream->next = run->batch;
-	stream->end = run->batch + count;
-	return true;
+	stream->next = source->batch;
+	stream->end =
+		source->batch + lsh_run_read(source->run, source->batch, POSTING_STREAM_BATCH);
+	return stream->next < stream->end;
 }
 
 static void
 spill_keys(LshBuilder *builder)
 {
-	PostingStream *sorted = sort_keys(builder);
-	FileRun *run = palloc0(sizeof(FileRun));
+	BufFile *file;
 
-	if (!builder->file)
-		builder->file = BufFileCreateTemp(false);
-	run->file = builder->file;
-	run->left = (uint64) builder->keyed_rows * builder->tuning.tables;
-	run->stream = (PostingStream){.refill = read_next_batch, .weight = run->left};
-	BufFileTell(run->file, &run->segment, &run->offset);
-	for (; posting_stream_ready(sorted); sorted->next = sorted->end)
-		BufFileWrite(run->file, unconstify(Posting *, sorted->next),
+	if (builder->keyed_rows == 0)
+		return;
+	file = lsh_runs_add(&builder->runs, builder->keyed_rows);
+	for (PostingStream *sorted = sort_keys(builder); posting_stream_ready(sorted);
+	     sorted->next = sorted->end)
+		BufFileWrite(file, unconstify(Posting *, sorted->next),
 		             (sorted->end - sorted->next) * sizeof(Posting));
 
-	builder->runs = lappend(builder->runs, run);
 	list_free(builder->blocks);
 	builder->blocks = NIL;
 	builder->keyed_rows = 0;
@@ -226,34 +237,91 @@ lsh_builder_add(LshBuilder *builder, const LshRows *entries)
 				builder->index,
 				"A row in the buffer has other parameters than the index.");
 		number = lsh_writer_add_row(builder->writer, row, lsh_row_code(entries, i));
-		builder->rows++;
-		if (!(row.flags & LSH_ROW_NULL))
+		if (!(row.flags & LSH_ROW_NULL) && builder->tuning.tables > 0)
 			add_keys(builder, number, lsh_row_keys(entries, i));
 	}
 	MemoryContextSwitchTo(previous);
 }
 
-static PostingStream *
-merge_runs(LshBuilder *builder)
+/* Writes the postings of so many tables from "first" on. */
+static void
+merge_runs(LshWriter *writer, const LshRuns *runs, int first, int tables)
 {
-	PostingStream **streams;
+	List *opened = lsh_runs_open(runs, first, tables);
+	PostingStream **streams = palloc(list_length(opened) * sizeof(PostingStream *));
+
+	for (int i = 0; i < list_length(opened); i++)
+	{
+		FileRun *source = palloc0(sizeof(FileRun));
+
+		source->run = list_nth(opened, i);
+		source->batch = palloc(POSTING_STREAM_BATCH * sizeof(Posting));
+		source->stream.refill = read_next_batch;
+		source->stream.weight = source->run->records;
+		streams[i] = &source->stream;
+	}
+	if (opened)
+		lsh_writer_add_postings(writer,
+		                        posting_stream_merge(streams, list_length(opened)));
+}
+
+void
+lsh_builder_leave(LshBuilder *builder)
+{
+	MemoryContext previous = MemoryContextSwitchTo(builder->context);
 
 	spill_keys(builder);
-	streams = palloc(list_length(builder->runs) * sizeof(PostingStream *));
-	for (int i = 0; i < list_length(builder->runs); i++)
-		streams[i] = list_nth(builder->runs, i);
-	return posting_stream_merge(streams, list_length(builder->runs));
+	lsh_runs_close(&builder->runs);
+	MemoryContextSwitchTo(previous);
+	MemoryContextDelete(builder->context);
+}
+
+void
+lsh_builder_merge_tables(LshWriter *writer)
+{
+	LshRuns runs = {writer->crew, writer->header->tuning.tables, sizeof(Posting), NIL};
+	MemoryContext previous;
+	uint32 table;
+
+	lsh_runs_collect(&runs);
+	previous = enter_new_context();
+	while (lsh_writer_take_unit(writer, runs.tables, &table))
+	{
+		MemoryContextReset(CurrentMemoryContext);
+		merge_runs(writer, &runs, (int) table, 1);
+	}
+	MemoryContextDelete(MemoryContextSwitchTo(previous));
+	lsh_runs_close(&runs);
+}
+
+static void
+write_postings(LshBuilder *builder)
+{
+	LshWriter *writer = builder->writer;
+
+	if (!writer->crew && !builder->runs.files)
+	{
+		lsh_writer_add_postings(writer, sort_keys(builder));
+		return;
+	}
+	spill_keys(builder);
+	if (!writer->crew)
+		merge_runs(writer, &builder->runs, 0, builder->tuning.tables);
+	lsh_runs_close(&builder->runs);
+	if (writer->crew)
+		lsh_crew_run(writer->crew, LSH_STEP_POSTINGS);
 }
 
 LshSegmentRef
 lsh_builder_finish(LshBuilder *builder)
 {
 	MemoryContext previous = MemoryContextSwitchTo(builder->context);
-	LshSegmentRef reference = lsh_writer_finish(
-		builder->writer, builder->file ? merge_runs(builder) : sort_keys(builder));
+	LshSegmentRef reference;
 
-	if (builder->file)
-		BufFileClose(builder->file);
+	lsh_writer_end_rows(builder->writer);
+	if (builder->tuning.tables > 0)
+		write_postings(builder);
+	reference = lsh_writer_finish(builder->writer, lsh_write_cells(builder->writer));
 	MemoryContextSwitchTo(previous);
 	MemoryContextDelete(builder->context);
 	return reference;

@@ -11,7 +11,7 @@ typedef struct LshBuilder LshBuilder;
 
 /* Lives in a memory context of its own, until lsh_builder_finish. */
 extern LshBuilder *lsh_builder_begin(LshSpace *space, const LshTuning *tuning,
-                                     size_t memory, uint32 pages, LshPause pause);
+                                     size_t memory, uint32 pages, LshCrew *crew);
 
 /* Whether so many more rows are sure to fit, up to a page of them. */
 extern bool lsh_builder_has_room(const LshBuilder *builder, int rows);
@@ -20,5 +20,16 @@ extern bool lsh_builder_has_room(const LshBuilder *builder, int rows);
 extern void lsh_builder_add(LshBuilder *builder, const LshRows *entries);
 
 extern LshSegmentRef lsh_builder_finish(LshBuilder *builder);
+
+/*
+ * For LSH_STEP_SCAN: a member's own builder, which adds only the whole pages of rows
+ * that it could claim.  The leader's first builder may add more after the step.
+ */
+extern LshBuilder *lsh_builder_join(LshWriter *writer);
+extern bool lsh_builder_claim(LshBuilder *builder, int rows);
+extern void lsh_builder_leave(LshBuilder *builder);
+
+/* LSH_STEP_POSTINGS. */
+extern void lsh_builder_merge_tables(LshWriter *writer);
 
 #endif

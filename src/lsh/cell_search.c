@@ -146,7 +146,8 @@ match_block(CellSearch *search, uint32 page, void *content, int position)
 	}
 }
 
-/* From this page on and before "end", the blocks that can hold a key from "low" to "high". */
+/* From this page on and before "end", the blocks that can hold a key from "low" to
+ * "high". */
 static bool
 read_range(CellSearch *search, uint32 page, uint32 end, uint32 low, uint32 high)
 {
@@ -191,7 +192,8 @@ read_buckets(CellSearch *search, const uint32 *keys, int count)
 			if (places[ahead].page < search->segment->header->posting_pages)
 				lsh_segment_prefetch_postings(search->segment, places[ahead].page,
 				                              places[ahead].share);
-		if (!read_range(search, places[i].page, search->segment->header->posting_pages, places[i].key, places[i].key))
+		if (!read_range(search, places[i].page, search->segment->header->posting_pages,
+		                places[i].key, places[i].key))
 			return false;
 	}
 	pfree(places);
@@ -218,9 +220,10 @@ read_cells(CellSearch *search, bool fixed_budget)
 			return false;
 		pfree(keys);
 	}
-	
+
 	/* The pass is over the first table, which has every row. */
-	return (count == 0 || read_range(search, 0, pages, 0, PG_UINT32_MAX)) && judge_waiting(search, SIZE_MAX);
+	return (count == 0 || read_range(search, 0, pages, 0, PG_UINT32_MAX)) &&
+	       judge_waiting(search, SIZE_MAX);
 }
 
 LshProbeResult

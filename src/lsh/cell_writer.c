@@ -7,30 +7,27 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_operator.h"
-#include "catalog/pg_type.h"
-#include "executor/tuptable.h"
 #include "utils/memutils.h"
-#include "utils/tuplesort.h"
 
 #include "core/hash.h"
+#include "lsh/cell_sorter.h"
 #include "lsh/cell_writer.h"
+
+/* A crew encodes in units of about so many pages of cells, of which the last is not
+ * full. */
+#define UNIT_PAGES 32
 
 typedef struct CellWriter
 {
 	LshWriter *writer;
 	const LshModelMethods *methods;
-	const LshSegmentHeader *header;
 	const void *model;
 	LshCellShape shape;
+	LshCellSorter sorter; /* if there are keys */
 
 	PGAlignedBlock page;
 	int count; /* of the cells on it */
 	uint32 last_key;
-
-	Tuplesortstate
-		*sort; /* of key and row in one number, and the cell; NULL without keys */
-	TupleTableSlot *slot;
 } CellWriter;
 
 /* One row from each of "size" equal stretches, less the NULLs, in a random order. */
@@ -67,14 +64,17 @@ write_page(CellWriter *cells)
 	size_t size =
 		lsh_pages_for(cells->count, KERNELS_CELLS) * lsh_cell_block_size(cells->shape);
 
-	lsh_writer_add_cells(cells->writer, cells->page.data, size, cells->last_key,
-	                     cells->count);
+	if (cells->count > 0)
+		lsh_writer_add_cells(cells->writer, cells->page.data, size, cells->last_key,
+		                     cells->count);
 	cells->count = 0;
 }
 
 static void
-add_cell(CellWriter *cells, uint32 key, uint32 row, const Cell *cell)
+add_cell(void *argument, Posting posting, const void *cell)
 {
+	CellWriter *cells = argument;
+	uint32 key = posting_key(posting);
 	LshCellBlock *block =
 		lsh_cell_block(cells->page.data, cells->shape, cells->count / KERNELS_CELLS);
 	int position = cells->count++ % KERNELS_CELLS;
@@ -85,92 +85,120 @@ add_cell(CellWriter *cells, uint32 key, uint32 row, const Cell *cell)
 	cells->last_key = key;
 	lsh_cell_block(cells->page.data, cells->shape, 0)
 		->last_keys[(cells->count - 1) / KERNELS_CELLS] = key;
-	block->rows[position] = row;
+	block->rows[position] = posting_row(posting);
 	cell_put(lsh_cells_of(block), position, cell, cells->shape.bytes);
 	if (cells->count == lsh_cell_blocks_per_page(cells->shape) * KERNELS_CELLS)
 		write_page(cells);
 }
 
+/* Of the rows on so many pages from "first" on. */
 static void
-begin_sort(CellWriter *cells)
+encode_rows(CellWriter *cells, uint32 first, uint32 pages)
 {
-	TupleDesc shape = CreateTemplateTupleDesc(2);
-
-	TupleDescInitEntry(shape, 1, NULL, INT8OID, -1, 0);
-	TupleDescInitEntry(shape, 2, NULL, BYTEAOID, -1, 0);
-	cells->slot = MakeSingleTupleTableSlot(shape, &TTSOpsMinimalTuple);
-	cells->sort = tuplesort_begin_heap(
-		shape, 1, &(AttrNumber){1}, &(Oid){Int8LessOperator}, &(Oid){InvalidOid},
-		&(bool){false}, maintenance_work_mem, NULL, TUPLESORT_NONE);
-}
-
-static void
-encode_row(CellWriter *cells, uint32 row, const uint8 *code)
-{
+	const LshSegmentHeader *header = cells->writer->header;
+	uint32 per_page = lsh_rows_per_page(&header->tuning);
+	uint32 end = Min(first + pages, lsh_pages_for(header->rows, per_page));
 	uint32 keys[LSH_MAX_CELL_TABLES];
-	struct
-	{
-		int32 varlena_header;
-		Cell cell;
-	} value;
-
-	cells->methods->encode(cells->model, code, &value.cell, keys);
-	if (!cells->sort)
-	{
-		add_cell(cells, 0, row, &value.cell);
-		return;
-	}
-	SET_VARSIZE(&value, VARHDRSZ + cell_size(cells->shape.bytes));
-	for (int table = 0; table < cells->shape.tables; table++)
-	{
-		TupleTableSlot *slot = ExecClearTuple(cells->slot);
-
-		slot->tts_values[0] = Int64GetDatum((int64) posting_make(keys[table], row));
-		slot->tts_values[1] = PointerGetDatum(&value);
-		slot->tts_isnull[0] = slot->tts_isnull[1] = false;
-		tuplesort_puttupleslot(cells->sort, ExecStoreVirtualTuple(slot));
-	}
-}
-
-static void
-write_sorted(CellWriter *cells)
-{
-	tuplesort_performsort(cells->sort);
-	while (tuplesort_gettupleslot(cells->sort, true, false, cells->slot, NULL))
-	{
-		Posting posting;
-		Cell cell;
-
-		slot_getallattrs(cells->slot);
-		posting = DatumGetInt64(cells->slot->tts_values[0]);
-		memcpy(&cell, VARDATA_ANY(DatumGetPointer(cells->slot->tts_values[1])),
-		       cell_size(cells->shape.bytes));
-		add_cell(cells, posting_key(posting), posting_row(posting), &cell);
-	}
-	ExecDropSingleTupleTableSlot(cells->slot);
-	tuplesort_end(cells->sort);
-}
-
-static void
-write_all(CellWriter *cells)
-{
-	uint32 per_page = lsh_rows_per_page(&cells->header->tuning);
 	PGAlignedBlock copy;
+	Cell cell;
 
-	if (cells->shape.has_keys)
-		begin_sort(cells);
-	for (uint32 first = 0; first < cells->header->rows; first += per_page)
+	for (uint32 page = first; page < end; page++)
 	{
-		LshRows rows = lsh_writer_read_rows(cells->writer, first / per_page, &copy);
+		LshRows rows = lsh_writer_read_rows(cells->writer, page, &copy);
 
 		for (int i = 0; i < rows.count; i++)
-			if (!(lsh_row_get(&rows, i).flags & LSH_ROW_NULL))
-				encode_row(cells, first + i, lsh_row_code(&rows, i));
+		{
+			if (lsh_row_get(&rows, i).flags & LSH_ROW_NULL)
+				continue;
+			cells->methods->encode(cells->model, lsh_row_code(&rows, i), &cell, keys);
+			if (cells->shape.has_keys)
+				lsh_cell_sorter_add(&cells->sorter, page * per_page + i, keys, &cell);
+			else
+				add_cell(cells, posting_make(0, page * per_page + i), &cell);
+		}
 	}
-	if (cells->sort)
-		write_sorted(cells);
-	if (cells->count > 0)
-		write_page(cells);
+	write_page(cells);
+}
+
+static void
+write_table(CellWriter *cells, int table)
+{
+	lsh_cell_sorter_read(&cells->sorter, table, add_cell, cells);
+	write_page(cells);
+}
+
+static CellWriter *
+create_cell_writer(LshWriter *writer, Bytes model)
+{
+	CellWriter *cells = palloc0(sizeof(CellWriter));
+
+	cells->writer = writer;
+	cells->methods = writer->space->index->family->model;
+	cells->model = model.data;
+	if (!cells->methods->get_shape(&writer->header->tuning, model, &cells->shape))
+		elog(ERROR, "lsh family has made a model that it cannot read");
+	cells->sorter =
+		lsh_cell_sorter_make(writer->crew, cells->shape, writer->header->rows);
+	return cells;
+}
+
+static void
+write_alone(CellWriter *cells)
+{
+	encode_rows(cells, 0, cells->writer->header->rows);
+	lsh_cell_sorter_end_input(&cells->sorter);
+	for (int table = 0; cells->shape.has_keys && table < cells->shape.tables; table++)
+		write_table(cells, table);
+	lsh_runs_close(&cells->sorter.runs);
+}
+
+static void
+write_with_crew(CellWriter *cells, Bytes model)
+{
+	LshCrew *crew = cells->writer->crew;
+	BufFile *file = lsh_crew_create_file(crew, LSH_FILE_MODEL);
+
+	BufFileWrite(file, unconstify(char *, model.data), model.length);
+	BufFileClose(file);
+	cells->writer->header->model_size = (uint32) model.length;
+	lsh_crew_run(crew, LSH_STEP_ENCODE);
+	if (cells->shape.has_keys)
+		lsh_crew_run(crew, LSH_STEP_CELLS);
+}
+
+static Bytes
+read_model(const LshWriter *writer)
+{
+	LshRun whole = {linitial(lsh_crew_open_files(writer->crew, LSH_FILE_MODEL)), 0, 1,
+	                writer->header->model_size};
+	char *model = palloc(whole.record_size);
+
+	lsh_run_read(&whole, model, 1);
+	BufFileClose(whole.file);
+	return (Bytes){model, whole.record_size};
+}
+
+void
+lsh_write_share_of_cells(LshWriter *writer, LshStep step)
+{
+	CellWriter *cells = create_cell_writer(writer, read_model(writer));
+	uint32 per_page = lsh_rows_per_page(&writer->header->tuning);
+	uint32 pages =
+		UNIT_PAGES * lsh_cell_blocks_per_page(cells->shape) * KERNELS_CELLS / per_page;
+	uint32 units = lsh_pages_for(writer->header->rows, pages * per_page);
+	uint32 unit;
+
+	if (step == LSH_STEP_ENCODE)
+	{
+		while (lsh_writer_take_unit(writer, units, &unit))
+			encode_rows(cells, unit * pages, pages);
+		lsh_cell_sorter_end_input(&cells->sorter);
+		return;
+	}
+	lsh_runs_collect(&cells->sorter.runs);
+	while (lsh_writer_take_unit(writer, cells->shape.tables, &unit))
+		write_table(cells, (int) unit);
+	lsh_runs_close(&cells->sorter.runs);
 }
 
 static Bytes
@@ -191,28 +219,26 @@ train(LshWriter *writer, const LshModelMethods *methods, const LshSegmentHeader 
 }
 
 Bytes
-lsh_write_cells(LshWriter *writer, LshIndex *index, const LshSegmentHeader *header)
+lsh_write_cells(LshWriter *writer)
 {
-	const LshModelMethods *methods = index->family->model;
+	const LshSegmentHeader *header = writer->header;
+	const LshModelMethods *methods = writer->space->index->family->model;
 	int size = methods ? methods->sample_size(&header->tuning, header->rows) : 0;
 	Bytes model = size > 0 ? train(writer, methods, header, size) : (Bytes){0};
 	CellWriter *cells;
 
 	if (model.length == 0)
 		return model;
-	cells = palloc0(sizeof(CellWriter));
-	cells->writer = writer;
-	cells->methods = methods;
-	cells->header = header;
-	cells->model = model.data;
-	if (!methods->get_shape(&header->tuning, model, &cells->shape))
-		elog(ERROR, "lsh family has made a model that it cannot read");
+	cells = create_cell_writer(writer, model);
 
 	/* The fences of one segment reach only so far. */
 	if ((uint64) header->rows * cells->shape.tables / KERNELS_CELLS /
 	        lsh_cell_blocks_per_page(cells->shape) >=
-	    LSH_MAX_FENCE_PAGES * LSH_FENCES_PER_PAGE)
+	    LSH_MAX_FENCE_PAGES * LSH_FENCES_PER_PAGE / 10 * 9)
 		return (Bytes){0};
-	write_all(cells);
+	if (writer->crew)
+		write_with_crew(cells, model);
+	else
+		write_alone(cells);
 	return model;
 }

@@ -83,6 +83,20 @@ lsh_encode_entry(LshIndex *index, const LshTuning *tuning, ItemPointer tid, Datu
 	lsh_row_put(entry, tuning, (LshRow){*tid, is_null ? LSH_ROW_NULL : 0});
 }
 
+/* An old row of another shape is kept as a NULL: no query can compare it with the
+ * others. */
+void
+lsh_encode_built_entry(LshIndex *index, const LshTuning *tuning, ItemPointer tid,
+                       Datum value, bool is_null, bool alive, uint8 *entry)
+{
+	const LshFamily *family = index->family;
+
+	lsh_encode_entry(index, tuning, tid, value,
+	                 is_null ||
+	                     (!alive && family->accepts && !family->accepts(tuning, value)),
+	                 entry);
+}
+
 void
 lsh_page_init(Page page, LshPageKind kind, uint64 owner, uint32 position)
 {
@@ -116,7 +130,8 @@ lsh_check_tid(const LshIndex *index, Relation table, const ItemPointerData *tid)
 
 	if (table->rd_rel->relam == HEAP_TABLE_AM_OID &&
 	    !block_exists(table, block, &cache_of(index->relation)->known_table_blocks))
-		lsh_report_damage(index, "A row is in block %u, past the end of the table.", block);
+		lsh_report_damage(index, "A row is in block %u, past the end of the table.",
+		                  block);
 }
 
 Buffer

@@ -33,6 +33,11 @@ extern void lsh_check_tuning(LshIndex *index, const LshTuning *tuning);
 extern void lsh_encode_entry(LshIndex *index, const LshTuning *tuning, ItemPointer tid,
                              Datum value, bool is_null, uint8 *entry);
 
+/* The same for a build, which also meets rows that are no longer alive. */
+extern void lsh_encode_built_entry(LshIndex *index, const LshTuning *tuning,
+                                   ItemPointer tid, Datum value, bool is_null,
+                                   bool alive, uint8 *entry);
+
 extern void lsh_page_init(Page page, LshPageKind kind, uint64 owner, uint32 position);
 
 /* A block that the index refers to, locked in a mode of LockBuffer. */
@@ -59,7 +64,8 @@ lsh_row_checked(const LshIndex *index, const LshRows *rows, int position)
 }
 
 /* For a TID that is to be fetched. */
-extern void lsh_check_tid(const LshIndex *index, Relation table, const ItemPointerData *tid);
+extern void lsh_check_tid(const LshIndex *index, Relation table,
+                          const ItemPointerData *tid);
 
 /* Writes the first pages of an index without rows. */
 extern void lsh_index_create(LshIndex *index, ForkNumber fork, const LshTuning *tuning);

@@ -111,7 +111,7 @@ typedef struct LshSegmentHeader
 	uint32 largest_bucket;
 	uint32 extent_count;
 	uint32 model_size;
-	uint64 model_hash;
+	uint64 digest; /* of the model, or else the sum of those of the pages of postings */
 	LshExtent extents[FLEXIBLE_ARRAY_MEMBER];
 } LshSegmentHeader;
 

@@ -125,7 +125,7 @@ flush_buffer(LshMaintenance *maintenance, const LshMeta *meta)
 {
 	LshBuilder *builder = lsh_builder_begin(
 		&maintenance->space, &meta->tuning, (size_t) Max(work_mem, 1024) * 1024,
-		(uint32) lsh_buffer_sealed_pages(meta), (LshPause){0});
+		(uint32) lsh_buffer_sealed_pages(meta), NULL);
 	LshBufferRef page = meta->head;
 	PGAlignedBlock copy;
 

@@ -11,6 +11,7 @@
 #include "port/pg_bitutils.h"
 #include "utils/memutils.h"
 
+#include "lsh/cell_writer.h"
 #include "lsh/merge.h"
 #include "lsh/segment.h"
 
@@ -144,7 +145,8 @@ lsh_merge(LshSpace *space, const LshTuning *tuning, const LshSegmentRef *sources
 
 	if (!tuning)
 		tuning = &lsh_segment_open(space->index, &sources[0])->header->tuning;
-	writer = lsh_writer_begin(space, tuning, expected_pages(sources, count), pause);
+	writer =
+		lsh_writer_begin(space, tuning, expected_pages(sources, count), pause, NULL);
 
 	for (int i = 0; i < count; i++)
 	{
@@ -157,7 +159,9 @@ lsh_merge(LshSpace *space, const LshTuning *tuning, const LshSegmentRef *sources
 		copy_rows(source, writer, tuning);
 		streams[i] = &source->stream;
 	}
-	merged = lsh_writer_finish(writer, posting_stream_merge(streams, count));
+	lsh_writer_end_rows(writer);
+	lsh_writer_add_postings(writer, posting_stream_merge(streams, count));
+	merged = lsh_writer_finish(writer, lsh_write_cells(writer));
 
 	MemoryContextSwitchTo(previous);
 	MemoryContextDelete(context);

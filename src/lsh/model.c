@@ -38,7 +38,7 @@ keep(const LshSegmentHeader *header, const char *content)
 		bytes -= kept[next].size;
 		kept[next] = (KeptModel){0};
 	} while (bytes > 0 && bytes + header->model_size > KEPT_BYTES);
-	kept[next] = (KeptModel){header->model_hash, header->model_size, copy};
+	kept[next] = (KeptModel){header->digest, header->model_size, copy};
 	bytes += header->model_size;
 	return copy;
 }
@@ -63,7 +63,7 @@ load(const LshSegment *segment)
 		       Min(header->model_size - at, LSH_PAGE_ROOM));
 		UnlockReleaseBuffer(buffer);
 	}
-	if (XXH3_64bits(content, header->model_size) != header->model_hash)
+	if (XXH3_64bits(content, header->model_size) != header->digest)
 		lsh_report_damage(segment->index,
 		                  "The model of segment %llu has a wrong checksum.",
 		                  (unsigned long long) segment->id);
@@ -80,7 +80,7 @@ lsh_model_read(const LshSegment *segment, LshModel *model)
 
 	model->content = NULL;
 	for (int i = 0; i < KEPT_MODELS && !model->content; i++)
-		if (kept[i].hash == header->model_hash && kept[i].size == header->model_size)
+		if (kept[i].hash == header->digest && kept[i].size == header->model_size)
 			model->content = kept[i].content;
 	if (!model->content)
 		model->content = load(segment);

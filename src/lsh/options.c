@@ -150,8 +150,8 @@ static Datum
 options_in(HeapTuple row, Relation classes)
 {
 	bool is_null;
-	Datum options =
-		heap_getattr(row, Anum_pg_class_reloptions, RelationGetDescr(classes), &is_null);
+	Datum options = heap_getattr(row, Anum_pg_class_reloptions,
+	                             RelationGetDescr(classes), &is_null);
 
 	return is_null ? (Datum) 0 : PointerGetDatum(PG_DETOAST_DATUM_COPY(options));
 }
@@ -168,7 +168,8 @@ check_new_options(Oid oid, HeapTuple old_row)
 	Datum options;
 	LshIndex index;
 
-	ScanKeyInit(&key, Anum_pg_class_oid, BTEqualStrategyNumber, F_OIDEQ, ObjectIdGetDatum(oid));
+	ScanKeyInit(&key, Anum_pg_class_oid, BTEqualStrategyNumber, F_OIDEQ,
+	            ObjectIdGetDatum(oid));
 	scan = systable_beginscan(classes, ClassOidIndexId, true, SnapshotSelf, 1, &key);
 	row = systable_getnext(scan);
 	options = row ? options_in(row, classes) : old;

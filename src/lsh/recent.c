@@ -40,7 +40,8 @@ static void
 advise_reindex(void *argument)
 {
 	if (geterrcode() == ERRCODE_DATA_CORRUPTED)
-		errhint("Please REINDEX index \"%s\".", RelationGetRelationName((Relation) argument));
+		errhint("Please REINDEX index \"%s\".",
+		        RelationGetRelationName((Relation) argument));
 }
 
 static Buffer

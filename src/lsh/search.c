@@ -329,7 +329,8 @@ lsh_search(LshSearcher *searcher, LshQuery *query, LshSearchMode mode, double go
 	     sink->cutoff = get_float4_infinity())
 	{
 		CHECK_FOR_INTERRUPTS();
-		elog(DEBUG1, "search of index \"%s\" starts over", RelationGetRelationName(searcher->index->relation));
+		elog(DEBUG1, "search of index \"%s\" starts over",
+		     RelationGetRelationName(searcher->index->relation));
 		sink->restart(sink);
 	}
 	return searcher->reach;

@@ -103,9 +103,10 @@ find_free(LshSpace *space)
 	pfree(used.items);
 }
 
-static BlockNumber
-extend(Relation relation, uint32 length)
+BlockNumber
+lsh_space_extend(LshSpace *space, uint32 length)
 {
+	Relation relation = space->index->relation;
 	BlockNumber first = InvalidBlockNumber;
 
 	LockRelationForExtension(relation, ExclusiveLock);
@@ -139,7 +140,7 @@ lsh_space_take(LshSpace *space, uint32 length)
 			return range->block - length;
 		}
 	}
-	return extend(space->index->relation, length);
+	return lsh_space_extend(space, length);
 }
 
 void

@@ -29,6 +29,9 @@ typedef struct LshSpace
 /* The first of "length" consecutive blocks, from the free ones or past the end. */
 extern BlockNumber lsh_space_take(LshSpace *space, uint32 length);
 
+/* The same, past the end. */
+extern BlockNumber lsh_space_extend(LshSpace *space, uint32 length);
+
 /* To be called when the list of segments has changed. */
 extern void lsh_space_forget(LshSpace *space);
 

@@ -101,7 +101,8 @@ MemoryContextStrdup(MemoryContext context, const char *string)
 
 MemoryContext
 AllocSetContextCreateInternal(MemoryContext parent, const char *name,
-                              Size minContextSize, Size initBlockSize, Size maxBlockSize)
+                              Size minContextSize, Size initBlockSize,
+                              Size maxBlockSize)
 {
 	return MemoryContextAllocHuge(parent, 1);
 }

@@ -7,7 +7,8 @@
 
 #include "fmgr.h"
 
-/* Calls a function with the value as both of its arguments; returns a SQLSTATE, or 0. */
+/* Calls a function with the value as both of its arguments; returns a SQLSTATE, or 0.
+ */
 extern int backend_call(PGFunction function, Datum argument, Datum *result);
 
 /* Frees all memory, as the end of a query would. */

@@ -1,9 +1,10 @@
 #!/usr/bin/perl
-# A build reports its progress, and spills past its memory.
+# A build reports its progress, spills past its memory, and shares its work with parallel workers.
 use strict;
 use warnings;
+use Families qw(families rows_of create_family insert_sql faults_of);
 use PostgreSQL::Test::Utils;
-use Sketches qw(start_node in_background wait_until);
+use Sketches qw(start_node error_of in_background wait_until);
 use Test::More;
 
 my $node = start_node('log_temp_files = 0');
@@ -27,7 +28,43 @@ $build->{harness}->finish;
 # 100,000 rows have 25 MB of postings.
 my $logged = -s $node->logfile;
 $node->safe_psql('postgres', q{SET maintenance_work_mem = '2MB'; CREATE INDEX same_lsh ON same USING lsh (sig)});
-like(slurp_file($node->logfile, $logged), qr/temporary file: .* size 25600000/, 'a build spills past its memory');
+like(slurp_file($node->logfile, $logged), qr/temporary file: .* size 256\d{5}/, 'a build spills past its memory');
 is($node->safe_psql('postgres', q{SELECT segments, lsh_check(name) FROM lsh_info('same_lsh')}), '1|t', 'and is whole');
+
+my $PARALLEL = 'SET max_parallel_maintenance_workers = 2; SET client_min_messages = debug1;';
+
+for my $name (families()) {
+	my $summary = "SELECT rows, segments, largest_bucket FROM lsh_info('$name.items_lsh')";
+
+	create_family($node, $name);
+	$node->safe_psql('postgres', "INSERT INTO $name.items VALUES (-499, 0, NULL); SET max_parallel_maintenance_workers = 0; REINDEX TABLE $name.items");
+	my $alone = $node->safe_psql('postgres', $summary);
+	$node->safe_psql('postgres', "ALTER TABLE $name.items SET (parallel_workers = 2)");
+
+	for my $case ([ 'with workers', '', '', 2 ], [ 'concurrently, in little memory', q{SET maintenance_work_mem = '1MB';}, 'CONCURRENTLY', 2 ],
+		[ 'when no worker is to be had', 'SET max_parallel_workers = 0;', '', 0 ])
+	{
+		my ($title, $settings, $how, $workers) = @{$case};
+
+		like(error_of($node, "$PARALLEL $settings REINDEX TABLE $how $name.items"), qr/has $workers parallel workers/, "$name: a build $title");
+		is($node->safe_psql('postgres', "$summary WHERE lsh_check(name)"), $alone, "$name: gives the rows and buckets of a serial one");
+	}
+	is($node->safe_psql('postgres', "DELETE FROM $name.items WHERE v IS NULL;" . insert_sql($name, 100_001, 100_000 + rows_of($name) / 4) . "VACUUM $name.items")
+		  . faults_of($node, $name), '', "$name: and merges with new rows");
+}
+
+like($node->safe_psql('postgres', <<~'SQL'), qr/\Abuckets\|t\nbuckets\|t\z/, 'workers sort cells into buckets, in one run or in many');
+	CREATE TABLE spots WITH (parallel_workers = 2) AS
+	SELECT ARRAY(SELECT hashint8extended(id, i % 5) % 1000 FROM generate_series(1, 64) i)::real[] AS v FROM generate_series(1, 140000) id;
+	CREATE VIEW outcome AS SELECT parameters #>> '{tuned_segments, 0, search}', lsh_check(name) FROM lsh_info('spots_lsh'::text::regclass);
+	CREATE INDEX spots_lsh ON spots USING lsh (v);
+	TABLE outcome;
+	SET maintenance_work_mem = '3MB';
+	REINDEX TABLE spots;
+	TABLE outcome;
+	SQL
+
+like(error_of($node, "DROP INDEX spots_lsh; INSERT INTO spots VALUES ('{1}'); CREATE INDEX ON spots USING lsh (v)"),
+	qr/ERROR: +22.*64 and 1\b/, 'a bad row ends the build for all');
 
 done_testing();

@@ -22,7 +22,8 @@
 #define DIMENSIONS 96
 #define HASHES 200
 
-static const char text[] = "sphinx of black quartz, judge my vow: d\xC3\xA9j\xC3\xA0 vu";
+static const char text[] =
+	"sphinx of black quartz, judge my vow: d\xC3\xA9j\xC3\xA0 vu";
 static uint64_t digest;
 
 /* FNV-1a. */
@@ -106,7 +107,8 @@ make_projections(void)
 
 		for (int i = 0; i < 4; i++)
 			simhash_direction(directions[i], DIMENSIONS, tenths / 10.0, 5, i);
-		kernels->project(directions[0], 4, fixed_vector(tenths), DIMENSIONS, projections);
+		kernels->project(directions[0], 4, fixed_vector(tenths), DIMENSIONS,
+		                 projections);
 		absorb(directions, sizeof(directions));
 		absorb(projections, sizeof(projections));
 		absorb_word(multiprobe_key(&(Cells){1, 4, tenths % 2}, projections, 0));
