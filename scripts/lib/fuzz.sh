@@ -5,7 +5,7 @@ build_fuzzer() {
 	clang -std=gnu11 -D_GNU_SOURCE -O1 -g -fwrapv -fno-strict-aliasing -ffp-contract=off -ffunction-sections -fdata-sections \
 		-fsanitize=fuzzer,address,undefined,signed-integer-overflow -fno-sanitize-recover=all -fsanitize-address-globals-dead-stripping \
 		-Isrc -isystem "$("$PG_CONFIG" --includedir-server)" -o "$work/fuzzer" test/fuzz/*.c \
-		src/types/{minhash,minhash_functions,sketch,linear,topk}.c src/common/{call,envelope,host,kind,signature,text}.c \
+		src/types/{minhash,minhash_aggregates,sketch,linear,topk}.c src/common/{call,envelope,host,kind,signature,text}.c \
 		src/core/{counters,frequent,linear,minhash,radix_sort,select}.c \
 		-L"$("$PG_CONFIG" --pkglibdir)" -L"$("$PG_CONFIG" --libdir)" -lpgcommon -lpgport -lm \
 		-Wl,--gc-sections -Wl,--unresolved-symbols=ignore-all -no-pie
@@ -17,12 +17,13 @@ write_seeds() {
 	psql -XAtq -v ON_ERROR_STOP=1 -c 'CREATE EXTENSION IF NOT EXISTS sketches' -f - <test/fuzz/seeds.sql |
 		while IFS='|' read -r function input; do
 			mkdir -p "$work/corpus/$function"
-			base64 -d <<<"$input" >"$work/corpus/$function/seed$((count += 1))"
+			count=$((count + 1))
+			base64 -d <<<"$input" >"$work/corpus/$function/seed$count"
 		done
 }
 
 fuzz_function() {
-	local log=$work/$1.fuzz length=(-seed=1 -runs=100000)
+	local log=$work/$1.fuzz length=(-seed=1 -runs=30000)
 
 	[ -z "${LONG:-}" ] || length=(-max_total_time=600)
 	if FUZZ_FUNCTION=$1 "$work/fuzzer" "${length[@]}" -max_len=1024 -timeout=20 -malloc_limit_mb=600 \

@@ -40,6 +40,26 @@ majority_risk(uint32_t depth)
 	return sum;
 }
 
+/* The least odd number of rows that is safe enough, by doubling and then halving. */
+static uint32_t
+signed_depth(double delta)
+{
+	const uint32_t most = (LINEAR_MAX_DEPTH - 1) / 2;
+	uint32_t low = 0;
+	uint32_t high = most;
+
+	while (low < high)
+	{
+		uint32_t half = high == most && 2 * low < most ? 2 * low : (low + high) / 2;
+
+		if (SLACK * majority_risk(2 * half + 1) > delta)
+			low = half + 1;
+		else
+			high = half;
+	}
+	return 2 * low + 1;
+}
+
 uint32_t
 linear_depth(bool is_signed, double delta)
 {
@@ -47,11 +67,9 @@ linear_depth(bool is_signed, double delta)
 	double risk = 1 / EULER;
 
 	if (is_signed)
-		while (depth + 2 < LINEAR_MAX_DEPTH && SLACK * majority_risk(depth) > delta)
-			depth += 2;
-	else
-		for (; SLACK * risk > delta; depth++)
-			risk /= EULER;
+		return signed_depth(delta);
+	for (; SLACK * risk > delta; depth++)
+		risk /= EULER;
 	return depth;
 }
 

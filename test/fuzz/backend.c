@@ -178,6 +178,12 @@ backend_call(PGFunction function, Datum argument, Datum *result)
 	return 0;
 }
 
+int
+AggCheckCallContext(FunctionCallInfo fcinfo, MemoryContext *aggcontext)
+{
+	return 0;
+}
+
 /* Nothing is toasted here. */
 struct varlena *
 pg_detoast_datum(struct varlena *datum)
