@@ -7,13 +7,22 @@
 
 #include "lsh/index.h"
 
-/* So many sealed pages become a segment. */
+/* So many sealed pages become a segment: fewer where buckets are read, and a pass is
+ * dear beside that. */
 #define LSH_BUFFER_PAGES 32
+#define LSH_KEYED_BUFFER_PAGES 8
 
 static inline uint64
 lsh_buffer_sealed_pages(const LshMeta *meta)
 {
 	return meta->tail.sequence - meta->head.sequence;
+}
+
+static inline bool
+lsh_buffer_is_due(const LshMeta *meta)
+{
+	return lsh_buffer_sealed_pages(meta) >=
+	       (meta->tuning.tables > 0 ? LSH_KEYED_BUFFER_PAGES : LSH_BUFFER_PAGES);
 }
 
 /* Adds an entry to this page; false if it is full, sealed or of another tuning. */

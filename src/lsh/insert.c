@@ -92,7 +92,7 @@ lsh_insert(Relation relation, Datum *values, bool *nulls, ItemPointer tid,
 		lsh_meta_read(index, &meta);
 		advanced = true;
 	}
-	if (advanced && lsh_buffer_sealed_pages(&meta) >= LSH_BUFFER_PAGES)
+	if (advanced && lsh_buffer_is_due(&meta))
 		maintain(index, lsh_buffer_sealed_pages(&meta));
 
 	MemoryContextSwitchTo(previous);

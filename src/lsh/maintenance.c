@@ -20,10 +20,11 @@
  * their size.  A high ratio leaves few segments and rewrites rows often.  An
  * insert leaves large merges to VACUUM, unless that stays away for long.
  */
-#define SMALL_MERGE_RATIO 3.0
+#define INSERT_MERGE_RATIO 3.0
 #define LARGE_MERGE_RATIO 0.34
 #define VACUUM_MERGE_RATIO 8.0
-#define SMALL_MERGE_PAGES (32 * 1024 * 1024 / BLCKSZ)
+#define SMALL_MERGE_PAGES (16 * 1024 * 1024 / BLCKSZ)
+#define MEDIUM_MERGE_PAGES (512 * 1024 * 1024 / BLCKSZ)
 
 /* VACUUM rewrites a segment with more than this share of dead rows. */
 #define MAX_DEAD_SHARE 0.2
@@ -198,14 +199,16 @@ merge_newest(LshMaintenance *maintenance, double ratio, uint64 most_pages)
 }
 
 /*
- * A large merge may be cancelled time and again.  So it is a step of its own,
- * which is tried only when the small merges have yielded something sizeable.
+ * A long merge may be cancelled time and again.  So each size is a step of its own,
+ * which is tried only when the step before has yielded something sizeable.
  */
 static void
 merge_as_insert(LshMaintenance *maintenance)
 {
-	if (merge_newest(maintenance, SMALL_MERGE_RATIO, SMALL_MERGE_PAGES) >=
-	    SMALL_MERGE_PAGES / 2)
+	if (merge_newest(maintenance, INSERT_MERGE_RATIO, SMALL_MERGE_PAGES) >=
+	        SMALL_MERGE_PAGES / 4 &&
+	    merge_newest(maintenance, INSERT_MERGE_RATIO, MEDIUM_MERGE_PAGES) >=
+	        MEDIUM_MERGE_PAGES / 2)
 		merge_newest(maintenance, LARGE_MERGE_RATIO, PG_UINT64_MAX);
 }
 
@@ -215,7 +218,7 @@ lsh_maintenance_keep_up(LshMaintenance *maintenance)
 	LshMeta meta;
 
 	lsh_meta_read(maintenance->index, &meta);
-	if (lsh_buffer_sealed_pages(&meta) < LSH_BUFFER_PAGES)
+	if (!lsh_buffer_is_due(&meta))
 		return;
 	flush_buffer(maintenance, &meta);
 	merge_as_insert(maintenance);

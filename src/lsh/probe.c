@@ -14,6 +14,7 @@
 
 #include "core/bytes.h"
 #include "core/radix_sort.h"
+#include "lsh/filter.h"
 #include "lsh/probe.h"
 
 #define WANTED_HITS 2
@@ -49,6 +50,7 @@ typedef struct Probe
 	HeldPage held_postings;
 	const PostingBlock *block;
 	uint32 steps;
+	int empty_buckets;
 
 	uint64 *rows;
 	size_t count;
@@ -217,6 +219,7 @@ read_bucket(Probe *probe, uint32 page, uint32 key, int spare)
 	if (page == NO_PAGE)
 		return true;
 	range = find_range(probe, page, key);
+	probe->empty_buckets += range.start == range.end;
 	if (range.end - range.start > CROWDED_BUCKET && spare >= WANTED_HITS)
 		return false;
 	if (range.end - range.start > CROWDED_BUCKET * CROWDED_BUCKET && spare >= 1)
@@ -289,19 +292,23 @@ LshProbeResult
 lsh_probe(const LshSegment *segment, const LshPlan *plan, uint64 **rows, size_t *count)
 {
 	Probe probe = {.segment = segment, .result = LSH_PROBE_DONE, .capacity = 128};
+	LshFilter *filter = lsh_filter_of(segment);
+	LshPlan rest = lsh_filter_apply(filter, plan);
 	int read;
 
 	probe.rows = palloc(probe.capacity * sizeof(uint64));
 	probe.limit = Min(segment->header->rows / ROWS_PER_POSTING + probe.capacity,
 	                  (size_t) work_mem * 1024 / 2 / (2 * sizeof(uint64)));
-	read = read_buckets(&probe, plan);
+	read = rest.may_miss < 0 ? 0 : read_buckets(&probe, &rest);
+	pfree(unconstify(uint32 *, rest.keys));
+	lsh_filter_learn(filter, segment, probe.empty_buckets);
 	if (probe.result != LSH_PROBE_DONE)
 	{
 		pfree(probe.rows);
 		return probe.result;
 	}
 	if (probe.count > 0)
-		keep_frequent(&probe, read - plan->may_miss);
+		keep_frequent(&probe, read - rest.may_miss);
 	*rows = probe.rows;
 	*count = probe.count;
 	return LSH_PROBE_DONE;
