@@ -1,11 +1,12 @@
 -- A large segment tunes itself to its rows, and keeps the recall promise.
 
 -- Vectors that lie near a space of so many dimensions; with no noise, in it.
-CREATE FUNCTION pg_temp.fill(target name, first int, count int, dimensions int, latent int, noise float8, shift float8 DEFAULT 0)
+CREATE FUNCTION pg_temp.fill(target name, first int, count int, dimensions int, latent int, noise float8,
+							 shift float8 DEFAULT 0, element text DEFAULT '%s')
 RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
 	EXECUTE format('INSERT INTO %I SELECT id, ARRAY[%s]::real[] FROM generate_series($1, $1 + $2 - 1) id', target,
-				   (SELECT string_agg(format('%s + %s * draw(id, %s) + %s * draw(-id, %s)', shift * (i % 2), 1 + i % 3, i % latent, noise, i), ', ')
+				   (SELECT string_agg(format(element, format('%s + %s * draw(id, %s) + %s * draw(-id, %s)', shift * (i % 2), 1 + i % 3, i % latent, noise, i)), ', ')
 					FROM generate_series(1, dimensions) i))
 	USING first, count;
 END $$;
@@ -30,11 +31,24 @@ FROM pg_index, lsh_info(indexrelid), jsonb_array_elements(parameters -> 'tuned_s
 WHERE indrelid = 'points'::regclass;
 \set l2 'SELECT recall, kept.* FROM unnest(''{0.8, 0.95, 0.99}''::float8[]) recall, pg_temp.promises(''t.v <-> q.v'', ''l2_within'', recall) kept'
 
--- Many rows of few real dimensions get buckets.
-SELECT pg_temp.fill('points', 1, 150000, 32, 6, 0.1), pg_temp.fill('probes', 900000, 100, 32, 6, 0.1);
+-- Two groups so far apart that centroids cannot resolve either get buckets.
+SELECT pg_temp.fill(target, first, count, 32, 5, 0, element => 'round(60 * (%s)) + 2e5::float8 * (id %% 2)')
+FROM (VALUES ('points', 1, 120000), ('probes', 900000, 100)) tables (target, first, count);
 CREATE INDEX points_lsh ON points USING lsh (v);
 TABLE tuning;
 :l2;
+
+-- Most rows of few real dimensions get clusters.
+TRUNCATE points, probes;
+SELECT pg_temp.fill('points', 1, 60000, 32, 6, 0.1), pg_temp.fill('probes', 900000, 100, 32, 6, 0.1);
+REINDEX TABLE points;
+TABLE tuning;
+:l2;
+
+-- A fixed budget of them trades recall for time.
+SET sketches.probes = 1;
+SELECT recall < 0.8 AS poor FROM lsh_recall('points_lsh');
+RESET sketches.probes;
 
 -- Queries from far outside the data, and rows that are their own query.
 TRUNCATE probes;
@@ -76,7 +90,7 @@ FROM tuning;
 -- A steep one keeps its principal components.
 TRUNCATE points, probes;
 DROP INDEX points_lsh;
-SELECT pg_temp.fill('points', 1, 12000, 300, 20, 0.2), pg_temp.fill('probes', 900000, 100, 300, 20, 0.2);
+SELECT pg_temp.fill('points', 1, 14000, 300, 20, 0.2), pg_temp.fill('probes', 900000, 100, 300, 20, 0.2);
 CREATE INDEX points_lsh ON points USING lsh (v);
 TABLE tuning;
 :l2;

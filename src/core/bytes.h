@@ -55,4 +55,23 @@ bytes_bit_length(uint64_t value)
 	return value == 0 ? 0 : 64 - __builtin_clzll(value);
 }
 
+/* Floats that are not negative sort as their bits do. */
+static inline uint32_t
+bytes_of_float(float value)
+{
+	uint32_t bits;
+
+	memcpy(&bits, &value, sizeof(bits));
+	return bits;
+}
+
+static inline float
+bytes_to_float(uint32_t bits)
+{
+	float value;
+
+	memcpy(&value, &bits, sizeof(value));
+	return value;
+}
+
 #endif

@@ -121,6 +121,10 @@ typedef struct Kernels
 	void (*project)(const float *matrix, int rows, const float *vector, int count,
 	                float *result);
 
+	/* The same in integers, for a count that is a multiple of 32 and sums that fit. */
+	void (*multiply_shorts)(const int16_t *matrix, int rows, const int16_t *vector,
+	                        int count, int32_t *result);
+
 	/* The sum of the squared differences between a query and a coded vector. */
 	float (*code_squares)(const float *query, const uint8_t *levels, int count,
 	                      CodeScale scale);

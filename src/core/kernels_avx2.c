@@ -238,7 +238,6 @@ avx2_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
 			_mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load128(tables + 16)),
 		                        _mm256_and_si256(_mm256_srli_epi16(column, 4), nibble));
 
-		__builtin_prefetch(columns + PREFETCH_DISTANCE);
 		even = _mm256_add_epi16(even, _mm256_add_epi16(low, high));
 		odd = _mm256_add_epi16(odd, _mm256_add_epi16(_mm256_srli_epi16(low, 8),
 		                                             _mm256_srli_epi16(high, 8)));

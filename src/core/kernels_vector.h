@@ -150,6 +150,42 @@ project(const float *matrix, int rows, const float *vector, int count, float *re
 	}
 }
 
+VECTOR_TARGET static void
+multiply_shorts(const int16_t *matrix, int rows, const int16_t *vector, int count,
+                int32_t *result)
+{
+	size_t length = (size_t) count / 32 * 32;
+	int row = 0;
+
+	for (; row + 4 <= rows; row += 4, matrix += 4 * length)
+	{
+		int32_t a = 0;
+		int32_t b = 0;
+		int32_t c = 0;
+		int32_t d = 0;
+
+		for (size_t i = 0; i < length; i++)
+		{
+			a += matrix[i] * vector[i];
+			b += matrix[length + i] * vector[i];
+			c += matrix[2 * length + i] * vector[i];
+			d += matrix[3 * length + i] * vector[i];
+		}
+		result[row] = a;
+		result[row + 1] = b;
+		result[row + 2] = c;
+		result[row + 3] = d;
+	}
+	for (; row < rows; row++, matrix += length)
+	{
+		int32_t sum = 0;
+
+		for (size_t i = 0; i < length; i++)
+			sum += matrix[i] * vector[i];
+		result[row] = sum;
+	}
+}
+
 /* The distance to the interval that a level stands for, without a branch. */
 VECTOR_INLINE float
 gap(float difference, float margin)
@@ -254,6 +290,6 @@ estimate_cells(const CellQuery *restrict query, const CellBlock *restrict block,
 	.sum_squares = sum_squares, .sum_magnitudes = sum_magnitudes,                      \
 	.sum_products = sum_products, .project = project, .code_squares = code_squares,    \
 	.code_powers = code_powers, .match_bits = match_bits,                              \
-	.estimate_cells = estimate_cells
+	.estimate_cells = estimate_cells, .multiply_shorts = multiply_shorts
 
 #endif

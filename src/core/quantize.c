@@ -10,6 +10,9 @@
 
 #define TOP_LEVEL 255
 
+/* The fewest elements between two looks at a bound. */
+#define STRETCH 128
+
 /* Covers the rounding of a sum of floats, and that of rough_power. */
 #define SUM_SLACK 0.9999F
 #define POWER_SLACK 0.999F
@@ -94,18 +97,10 @@ quantize_restore(const uint8_t *code, int dimensions, float *vector)
 		vector[i] = header.scale.low + header.scale.step * (float) levels[i];
 }
 
-float
-quantize_lower_bound(const float *query, const uint8_t *code, int dimensions, float p,
-                     bool likely)
+static inline float
+bound_of_sum(CodeHeader header, float sum, float p, bool likely)
 {
-	const uint8_t *levels = code + sizeof(CodeHeader);
-	CodeHeader header;
 	float bound;
-	float sum;
-
-	memcpy(&header, code, sizeof(header));
-	sum = p == 2 ? kernels->code_squares(query, levels, dimensions, header.scale)
-	             : kernels->code_powers(query, levels, dimensions, header.scale, p);
 
 	/* Where floats overflow, the code says nothing. */
 	if (!(sum > LEAST_SUM && sum <= FLT_MAX) ||
@@ -125,4 +120,27 @@ quantize_lower_bound(const float *query, const uint8_t *code, int dimensions, fl
 	else
 		bound = SUM_SLACK * sqrtf(sum) - header.error;
 	return bound > 0 ? (bound < FLT_MAX ? bound : FLT_MAX) : 0;
+}
+
+float
+quantize_lower_bound(const float *query, const uint8_t *code, int dimensions, float p,
+                     bool likely, float enough)
+{
+	const uint8_t *levels = code + sizeof(CodeHeader);
+	CodeHeader header;
+	float bound = 0;
+	float sum = 0;
+
+	memcpy(&header, code, sizeof(header));
+	for (int at = 0, count; at < dimensions && bound <= enough; at += count)
+	{
+		count = at / 2 > STRETCH ? at / STRETCH / 2 * STRETCH : STRETCH;
+		count = at + count + STRETCH / 2 > dimensions ? dimensions - at : count;
+		sum +=
+			p == 2
+				? kernels->code_squares(query + at, levels + at, count, header.scale)
+				: kernels->code_powers(query + at, levels + at, count, header.scale, p);
+		bound = bound_of_sum(header, sum, p, likely);
+	}
+	return bound;
 }

@@ -29,9 +29,10 @@ extern void quantize_restore(const uint8_t *code, int dimensions, float *vector)
 
 /*
  * A distance that the coded vector does not undercut.  With "likely", an L2
- * distance may undercut it, for one pair in tens of thousands.
+ * distance may undercut it, for one pair in tens of thousands.  Once it
+ * is above "enough", the rest of the code is not read.
  */
 extern float quantize_lower_bound(const float *query, const uint8_t *code,
-                                  int dimensions, float p, bool likely);
+                                  int dimensions, float p, bool likely, float enough);
 
 #endif

@@ -132,6 +132,21 @@ typedef struct LshCellShape
 	bool has_keys; /* else there is one table, in the order of the rows */
 } LshCellShape;
 
+/* The rows that a search would answer with so far. */
+#define LSH_WANTED_PARTS 3
+typedef struct LshWanted
+{
+	float distances[LSH_WANTED_PARTS]; /* of a third, two thirds and all of them */
+	uint64 count;
+	uint64 recent; /* have joined them since the last buckets were named */
+} LshWanted;
+
+static inline float
+lsh_farthest(const LshWanted *wanted)
+{
+	return wanted->distances[LSH_WANTED_PARTS - 1];
+}
+
 /*
  * A family whose tuning has no tables may let each segment learn a model from
  * its own codes.  That gives each row a cell, a much shorter code, and keys
@@ -154,9 +169,8 @@ typedef struct LshModelMethods
 	/* NULL if the model is no use to this query. */
 	void *(*begin_search)(const LshQuery *query, const void *model);
 
-	/* The next buckets for rows within a distance: 0 if no more are needed, -1 if all
-	 * are. */
-	int (*next_keys)(void *search, double distance, uint32 **keys);
+	/* The next buckets for the wanted rows: 0 if no more are needed, -1 if all are. */
+	int (*next_keys)(void *search, const LshWanted *wanted, uint32 **keys);
 
 	/* What cells see, at most, of this distance. */
 	float (*visible_distance)(void *search, float distance);

@@ -25,6 +25,7 @@ typedef struct ModelSearch
 	CellQuery cells;
 	Multiprobe probe;
 	int given; /* of its buckets */
+	ClusterSearch *clusters;
 } ModelSearch;
 
 static const StableTail normal_tail = {.p = 2};
@@ -39,14 +40,15 @@ get_shape(const LshTuning *tuning, Bytes stored, LshCellShape *shape)
 	    model->tables > MODEL_MAX_TABLES || model->hashes < 0 ||
 	    model->hashes > MULTIPROBE_MAX_HASHES ||
 	    model->rotated < (model->components ? model->components : model->dimensions) ||
-	    model->components < 0 ||
+	    model->components < 0 || model->clusters < 0 ||
+	    model->clusters > (model->hashes > 0 ? 0 : MODEL_MAX_CLUSTERS) ||
 	    model->rotated > MODEL_MAX_ROTATED / Max(model->bits, 1) ||
 	    model->rotated % 32 != 0 ||
 	    (model->bits != 1 && model->bits != 2 && model->bits != 4) ||
 	    stored.length != model_size(model))
 		return false;
 	*shape = (LshCellShape){model->tables, model->rotated * model->bits / 8,
-	                        model->hashes > 0};
+	                        model_has_keys(model)};
 	return true;
 }
 
@@ -56,9 +58,13 @@ describe(const void *stored, StringInfo json)
 	const VectorModel *model = stored;
 
 	appendStringInfo(json, "\"search\": \"%s\", \"components\": %d, \"bits\": %d",
-	                 model->hashes ? "buckets" : "cells",
+	                 model->hashes     ? "buckets"
+	                 : model->clusters ? "clusters"
+	                                   : "cells",
 	                 model->components ? model->components : model->dimensions,
 	                 model->bits);
+	if (model->clusters > 0)
+		appendStringInfo(json, ", \"clusters\": %d", model->clusters);
 	if (model->hashes > 0)
 		appendStringInfo(json,
 		                 ", \"tables\": %d, \"hashes\": %d, \"hashed_components\": %d, "
@@ -66,9 +72,9 @@ describe(const void *stored, StringInfo json)
 		                 model->tables, model->hashes, model->hashed, model->width);
 }
 
-/* Centres a vector in place, and derives from it what cells and hashes see. */
-static float
-transform(const VectorModel *model, float *vector, float *rotated, float *projections)
+float
+model_transform(const VectorModel *model, float *vector, float *rotated,
+                float *projections)
 {
 	ModelParts parts = model_parts(model);
 	int hashes = model->tables * model->hashes;
@@ -114,12 +120,14 @@ encode(const void *stored, const uint8 *code, Cell *cell, uint32 *keys)
 
 	memcpy(&header, code, sizeof(header));
 	quantize_restore(code, model->dimensions, vector);
-	cell->residual = transform(model, vector, rotated, projections);
+	cell->residual = model_transform(model, vector, rotated, projections);
 	cell_encode(cell, rotated, model->rotated, model->bits);
 	cell->square -= header.error * (header.error + 2 * ERROR_DEVIATIONS * cell->spread);
 	cell->spread += MARGIN_SPREAD * header.scale.margin;
 	for (int table = 0; table < model->tables; table++)
 		keys[table] = table_key(table, multiprobe_key(&cells, projections, table));
+	if (model->clusters > 0)
+		keys[0] = clusters_key(model, rotated);
 }
 
 /* So many standard deviations that the chance beyond them is this. */
@@ -145,63 +153,90 @@ begin_search(const LshQuery *base, const void *stored)
 	float rotated[MODEL_MAX_ROTATED];
 	float *vector = memcpy(palloc(model->dimensions * sizeof(float)), query->elements,
 	                       model->dimensions * sizeof(float));
-	double share = model->hashes > 0 ? 1 - MODEL_BUCKETS_SHARE : MODEL_CELLS_SHARE;
+	double share = model_has_keys(model) ? 1 - MODEL_BUCKETS_SHARE : MODEL_CELLS_SHARE;
 
 	/* Floats must have room for the squares. */
 	if (kernels->sum_squares(vector, model->numbers, model->dimensions) > 1e30)
 		return NULL;
 	search->query = query;
 	search->model = model;
-	search->cells.residual = transform(model, vector, rotated, projections);
+	search->cells.residual = model_transform(model, vector, rotated, projections);
 	search->cells.deviations = deviations_for(share * base->loss);
 	cell_query_prepare(&search->cells, rotated, model->rotated, model->bits);
 	if (model->hashes > 0)
 		multiprobe_begin(&search->probe, &(Cells){model->tables, model->hashes, false},
 		                 projections);
+	if (model->clusters > 0)
+		search->clusters = clusters_begin(model, query, rotated);
 	return search;
 }
 
-static bool
-keeps_promise(const VectorModel *model, const Multiprobe *probe, double distance,
-              double chance)
+static double
+miss_chance(const VectorModel *model, const Multiprobe *probe, double distance)
 {
-	return isfinite(distance) &&
-	       multiprobe_chance(probe, probe->taken_count, &normal_tail,
-	                         distance * model->spread) >= chance;
+	if (!isfinite(distance))
+		return 1;
+	return 1 - multiprobe_chance(probe, probe->taken_count, &normal_tail,
+	                             distance * model->spread);
 }
 
 bool
 model_extend_probes(const VectorModel *model, Multiprobe *probe, double distance,
                     double chance)
 {
-	while (!keeps_promise(model, probe, distance, chance))
+	while (miss_chance(model, probe, distance) > 1 - chance)
 		if (probe->taken_count > MAX_PROBES ||
 		    !multiprobe_extend(probe, probe->taken_count + probe->taken_count / 2 + 1))
 			return false;
 	return true;
 }
 
+/* The expected share of the wanted rows that the buckets so far lack, over what they
+ * may. */
+static double
+excess_of_loss(const ModelSearch *search, const LshWanted *wanted)
+{
+	const VectorModel *model = search->model;
+	double allowed = MODEL_BUCKETS_SHARE * search->query->base.loss;
+	double farthest = vector_gap_of(search->query, lsh_farthest(wanted));
+	double sum;
+
+	/* Within a radius, allow for rows that differ in the hashed components only. */
+	if (!isnan(search->query->radius))
+		return miss_chance(model, &search->probe,
+		                   farthest /
+		                       (model->spread * model->width * sqrt(model->hashed))) /
+		       allowed;
+
+	sum = miss_chance(model, &search->probe, farthest) / allowed;
+	if (sum <= 1 || sum > LSH_WANTED_PARTS)
+		return sum;
+	for (int part = 0; part < LSH_WANTED_PARTS - 1; part++)
+		sum += miss_chance(model, &search->probe,
+		                   vector_gap_of(search->query, wanted->distances[part])) /
+		       allowed;
+	return sum / LSH_WANTED_PARTS;
+}
+
 static int
-next_keys(void *argument, double distance, uint32 **keys)
+next_keys(void *argument, const LshWanted *wanted, uint32 **keys)
 {
 	ModelSearch *search = argument;
 	Multiprobe *probe = &search->probe;
 	const LshQuery *base = &search->query->base;
-	const VectorModel *model = search->model;
-	double gap = vector_gap_of(search->query, distance);
 	int first = search->given;
+	double excess;
 
-	/* Within a radius, allow for rows that differ in the hashed components only. */
-	if (!isnan(search->query->radius))
-		gap /= model->spread * model->width * sqrt(model->hashed);
-
+	if (search->clusters)
+		return clusters_next_keys(search->clusters, wanted, keys);
 	if (base->probes > 0)
 		multiprobe_extend(probe, base->probes);
 	else if (first == 0)
 		multiprobe_extend(probe, FIRST_PROBES_PER_TABLE * search->model->tables);
-	else if (keeps_promise(model, probe, gap, 1 - MODEL_BUCKETS_SHARE * base->loss))
+	else if ((excess = excess_of_loss(search, wanted)) <= 1)
 		return 0;
-	else if (first > MAX_PROBES || !multiprobe_extend(probe, first + first / 2))
+	else if (first > MAX_PROBES ||
+	         !multiprobe_extend(probe, first + first / (excess < 1.5 ? 6 : 2)))
 		return -1;
 
 	search->given =

@@ -7,6 +7,7 @@
 #ifndef SKETCHES_FAMILIES_MODEL_H
 #define SKETCHES_FAMILIES_MODEL_H
 
+#include "core/centroids.h"
 #include "core/principal.h"
 #include "families/vector.h"
 
@@ -30,6 +31,12 @@ typedef struct VectorModel
 	float unseen_mean;
 	float unseen_spread;
 
+	/* Where there are no hashes, a row's key may be the nearest of so many centroids.
+	 */
+	int32 clusters;
+	float usual_margin; /* see model_clusters.c */
+	float margin_decay;
+
 	float numbers[FLEXIBLE_ARRAY_MEMBER];
 } VectorModel;
 
@@ -41,6 +48,7 @@ typedef struct ModelParts
 	size_t signs;
 	size_t hash_rows; /* a row for each hash of each table, in widths */
 	size_t offsets;
+	size_t centroids;
 	size_t end;
 } ModelParts;
 
@@ -53,7 +61,9 @@ model_parts(const VectorModel *model)
 	parts.signs = parts.directions + (size_t) model->components * model->dimensions;
 	parts.hash_rows = parts.signs + (size_t) ROTATION_ROUNDS * model->rotated;
 	parts.offsets = parts.hash_rows + hashes * model->dimensions;
-	parts.end = parts.offsets + hashes;
+	parts.centroids = parts.offsets + hashes;
+	parts.end =
+		parts.centroids + points_size(model->clusters, model->rotated) / sizeof(float);
 	return parts;
 }
 
@@ -63,8 +73,15 @@ model_size(const VectorModel *model)
 	return sizeof(VectorModel) + model_parts(model).end * sizeof(float);
 }
 
+static inline bool
+model_has_keys(const VectorModel *model)
+{
+	return model->hashes > 0 || model->clusters > 0;
+}
+
 #define MODEL_MAX_ROTATED (CELLS_MAX_BYTES * 8)
 #define MODEL_MAX_TABLES 8
+#define MODEL_MAX_CLUSTERS 1024
 
 /* Of the loss that sketches.recall allows, for buckets and for cells. */
 #define MODEL_BUCKETS_SHARE 0.7
@@ -78,9 +95,23 @@ extern Bytes model_train(const LshTuning *tuning, const uint8 *codes, int count,
 /* model.c */
 extern const LshModelMethods vector_model_methods;
 
+/* Centres a vector in place, and derives what cells and hashes see; returns the length
+ * of the rest. */
+extern float model_transform(const VectorModel *model, float *vector, float *rotated,
+                             float *projections);
+
 /* Takes buckets until a row at this distance is in them with this chance; false if it
  * gives up. */
 extern bool model_extend_probes(const VectorModel *model, Multiprobe *probe,
                                 double distance, double chance);
+
+/* model_clusters.c */
+extern uint32 clusters_key(const VectorModel *model, const float *rotated);
+
+typedef struct ClusterSearch ClusterSearch;
+extern ClusterSearch *clusters_begin(const VectorModel *model, const VectorQuery *query,
+                                     const float *rotated);
+extern int clusters_next_keys(ClusterSearch *search, const LshWanted *wanted,
+                              uint32 **keys);
 
 #endif

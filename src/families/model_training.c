@@ -1,28 +1,29 @@
 /*
  * model_training.c
- *	  Chooses a segment's cells and hashes from a sample of its rows.
+ *	  Chooses a segment's model from a sample of its rows.
  *
  * Where a few principal components hold most of the variance, cells keep those
- * at several bits each; otherwise they keep one bit of every dimension.  Hashes
- * are p-stable ones of the leading components, with orthogonal directions.
- * Their number is found by trying each on the sample, and there are none if a
- * pass over the cells would be quicker, as it is for a flat spectrum.
+ * at several bits each; otherwise they keep one bit of every dimension.  Then a
+ * pass over the cells, clusters and buckets compete.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
 
-#include "core/hash.h"
 #include "core/quantize.h"
-#include "families/model.h"
+#include "families/training.h"
 
 /* A pass over the rows' own codes is quick enough below these. */
-#define LEAST_BYTES (2 * 1024 * 1024)
-#define LEAST_ROWS 1000
+#define LEAST_BYTES (384 * 1024)
+#define LEAST_ROWS 512
 #define LEAST_DIMENSIONS 16
 
-#define LARGEST_SAMPLE 8192
-#define SAMPLE_ELEMENTS (1 << 21)
+/* Below this, principal components cost an insert more than they save a query. */
+#define LEAST_PRINCIPAL_BYTES (4 * 1024 * 1024)
+
+#define LARGEST_SAMPLE 16384
+#define SAMPLE_ELEMENTS (6 << 20)
+#define FLOAT_ELEMENTS (2 << 20)
 #define PRINCIPAL_SAMPLE 1536
 
 #define MOST_COMPONENTS 128
@@ -31,40 +32,18 @@
 #define CELL_BITS 256
 
 #define HASHED_COMPONENTS 24
-#define TABLES 4
-#define WIDTH_IN_SPREADS 3.5
-#define TRIAL_QUERIES 32
 #define TRIAL_NEIGHBOURS 8
-#define USUAL_K 10
-#define USUAL_CHANCE (1 - 0.05 * MODEL_BUCKETS_SHARE)
 
-/* A probe takes as long as so many bytes of cells. */
-#define PROBE_BYTES 6000
+/* No keys can be much quicker than a pass over fewer bytes of cells than this. */
+#define LEAST_PASS_BYTES (256 * 1024)
 
-/* Buckets take four times the space, so they must be this much quicker than a pass. */
-#define LEAST_GAIN 2.0
-#define LEAST_PASS_BYTES (4 * 1024 * 1024)
+/* Clusters cost each merge a search for every row's centroid. */
+#define CLUSTERS_GAIN 1.3
 
-typedef struct Training
-{
-	uint32 rows;
-	uint64 seed;
-	int size;
-	int dimensions;
-	float *sample; /* centred */
-	float *mean;
-	double code_error;
-
-	int directions_count;
-	float *directions;
-
-	int hashed;
-	float *leading;                  /* of each row, its hashed components */
-	double distances[TRIAL_QUERIES]; /* from the last rows to their neighbours in the
-	                                    whole segment */
-	double typical_distance;
-	double hashed_share; /* of a neighbour's squared distance */
-} Training;
+/* Buckets take four times the space, so they must be this much quicker than the rest.
+ */
+#define BUCKETS_GAIN 1.5
+#define LEAST_BUCKETS_BYTES (1024 * 1024)
 
 int
 model_sample_size(const LshTuning *tuning, uint32 rows)
@@ -74,22 +53,19 @@ model_sample_size(const LshTuning *tuning, uint32 rows)
 	if (parameters.p != 2 || parameters.tables > 0 ||
 	    parameters.dimensions < LEAST_DIMENSIONS ||
 	    parameters.dimensions > VECTOR_CODED_DIMENSIONS || rows < LEAST_ROWS ||
-	    (uint64) rows * tuning->code_size < LEAST_BYTES)
+	    (uint64) rows * tuning->code_size < (parameters.dimensions > MODEL_MAX_ROTATED
+	                                             ? LEAST_PRINCIPAL_BYTES
+	                                             : LEAST_BYTES))
 		return 0;
 	return Min(Min(LARGEST_SAMPLE, Max(SAMPLE_ELEMENTS / parameters.dimensions, 512)),
 	           Max((int) (rows / 8), 512));
 }
 
-static inline float *
-sample_row(const Training *training, int row)
-{
-	return training->sample + (size_t) row * training->dimensions;
-}
-
 /* False if floats have no room for what follows. */
 static bool
-load_sample(Training *training, const LshTuning *tuning, const uint8 *codes)
+load_sample(Training *training, const LshTuning *tuning)
 {
+	const uint8 *codes = training->codes;
 	int dimensions = training->dimensions;
 	double variance = 0;
 
@@ -155,31 +131,20 @@ choose_components(Training *training)
 	return 0;
 }
 
-typedef struct Neighbour
-{
-	double square;
-	int row;
-} Neighbour;
-
 /* The nearest rows of the sample that are not equal to this one. */
 static void
 find_neighbours(const Training *training, int query, Neighbour *nearest)
 {
-	for (int i = 0; i < TRIAL_NEIGHBOURS; i++)
-		nearest[i] = (Neighbour){INFINITY, query};
+	neighbours_clear(nearest, TRIAL_NEIGHBOURS, query);
 	for (int row = 0; row < training->size; row++)
 	{
 		Neighbour found = {kernels->sum_squares(sample_row(training, query),
 		                                        sample_row(training, row),
 		                                        training->dimensions),
 		                   row};
-		int at = TRIAL_NEIGHBOURS - 1;
 
-		if (found.square == 0 || found.square >= nearest[at].square)
-			continue;
-		for (; at > 0 && nearest[at - 1].square > found.square; at--)
-			nearest[at] = nearest[at - 1];
-		nearest[at] = found;
+		if (found.square > 0)
+			neighbours_offer(nearest, TRIAL_NEIGHBOURS, found);
 	}
 	CHECK_FOR_INTERRUPTS();
 }
@@ -207,6 +172,20 @@ unseen_share(const Training *training, int components, int row, Neighbour neighb
 	               neighbour.square;
 }
 
+/* Over all neighbours of the trial queries. */
+typedef struct Moments
+{
+	double mean;
+	double square;
+} Moments;
+
+static void
+note_share(Moments *moments, double share)
+{
+	moments->mean += share / (TRIAL_QUERIES * TRIAL_NEIGHBOURS);
+	moments->square += share * share / (TRIAL_QUERIES * TRIAL_NEIGHBOURS);
+}
+
 /*
  * Neighbours in the whole segment are nearer than in the sample, by a power that
  * the growth from the first to the last one shows.  They also lie less in the
@@ -215,7 +194,8 @@ unseen_share(const Training *training, int components, int row, Neighbour neighb
 static bool
 measure_neighbours(Training *training, VectorModel *shape)
 {
-	double unseen_squares = 0;
+	Moments in_hashed = {0};
+	Moments unseen = {0};
 	int hashed = training->hashed = Min(HASHED_COMPONENTS, training->directions_count);
 	double growth = 0;
 
@@ -230,18 +210,15 @@ measure_neighbours(Training *training, VectorModel *shape)
 
 		find_neighbours(training, query, nearest);
 		for (int i = 0; i < TRIAL_NEIGHBOURS; i++)
-			training->hashed_share +=
-				kernels->sum_squares(training->leading + query * hashed,
-			                         training->leading + nearest[i].row * hashed,
-			                         hashed) /
-				nearest[i].square / (TRIAL_QUERIES * TRIAL_NEIGHBOURS);
-		for (int i = 0; i < TRIAL_NEIGHBOURS && shape->components > 0; i++)
 		{
-			double unseen =
-				unseen_share(training, shape->components, query, nearest[i]);
-
-			shape->unseen_mean += (float) (unseen / (TRIAL_QUERIES * TRIAL_NEIGHBOURS));
-			unseen_squares += unseen * unseen / (TRIAL_QUERIES * TRIAL_NEIGHBOURS);
+			note_share(&in_hashed,
+			           kernels->sum_squares(training->leading + query * hashed,
+			                                training->leading + nearest[i].row * hashed,
+			                                hashed) /
+			               nearest[i].square);
+			if (shape->components > 0)
+				note_share(&unseen, unseen_share(training, shape->components, query,
+				                                 nearest[i]));
 		}
 		training->distances[trial] = sqrt(nearest[TRIAL_NEIGHBOURS - 1].square);
 		growth += log(nearest[TRIAL_NEIGHBOURS - 1].square / nearest[1].square) / 2 /
@@ -256,145 +233,60 @@ measure_neighbours(Training *training, VectorModel *shape)
 	}
 
 	shape->typical_distance = (float) training->typical_distance;
+	shape->unseen_mean = (float) unseen.mean;
 	shape->unseen_spread =
-		(float) sqrt(fmax(unseen_squares - shape->unseen_mean * shape->unseen_mean, 0));
+		(float) sqrt(fmax(unseen.square - unseen.mean * unseen.mean, 0));
+
+	/* Buckets miss those with a large share, so each counts by its own. */
+	training->hashed_share = in_hashed.mean > 0 ? in_hashed.square / in_hashed.mean : 0;
 
 	/* Cells are made from the codes, and are no use if those are too rough. */
 	return isfinite(training->typical_distance) &&
 	       training->code_error < training->typical_distance / 4;
 }
 
-/* In the hashed components, in widths: orthogonal rows for each table, and then the
- * offsets. */
-static float *
-make_hashes(const Training *training, const VectorModel *shape)
-{
-	int count = shape->tables * shape->hashes;
-	float *rows = palloc(sizeof(float) * count * (training->hashed + 1));
-
-	principal_randomize(rows, count * training->hashed, training->seed + 1);
-	for (int table = 0; table < shape->tables; table++)
-		principal_orthonormalize(rows + table * shape->hashes * training->hashed,
-		                         shape->hashes, training->hashed);
-	for (int i = 0; i < count * training->hashed; i++)
-		rows[i] /= shape->width;
-	for (int i = 0; i < count; i++)
-		rows[count * training->hashed + i] =
-			(float) (hash_salt(training->seed + 2, i) >> 40) / 0x1p24F;
-	return rows;
-}
-
-static void
-project_row(const Training *training, const float *rows, int count, int row,
-            float *projections)
-{
-	kernels->project(rows, count, training->leading + row * training->hashed,
-	                 training->hashed, projections);
-	for (int i = 0; i < count; i++)
-		projections[i] += rows[count * training->hashed + i];
-}
-
-/* The bytes that a usual query reads with these hashes; gives up past "most". */
-static double
-try_hashes(const Training *training, const VectorModel *shape, double cell_bytes,
-           double most)
-{
-	enum
-	{
-		SLOTS = 1 << 18
-	};
-	Cells cells = {shape->tables, shape->hashes, false};
-	const float *rows = make_hashes(training, shape);
-	uint16 *sizes = palloc0(SLOTS * sizeof(uint16));
-	float projections[TABLES * MULTIPROBE_MAX_HASHES];
-	int others = training->size - TRIAL_QUERIES;
-	double bytes = 0;
-
-	for (int row = 0; row < others; row++)
-	{
-		project_row(training, rows, shape->tables * shape->hashes, row, projections);
-		for (int table = 0; table < shape->tables; table++)
-			sizes[multiprobe_key(&cells, projections, table) % (SLOTS / TABLES) *
-			          TABLES +
-			      table]++;
-	}
-	for (int trial = 0; trial < TRIAL_QUERIES && bytes < most; trial++)
-	{
-		Multiprobe probe;
-		double found = 0;
-
-		project_row(training, rows, shape->tables * shape->hashes,
-		            training->size - 1 - trial, projections);
-		multiprobe_begin(&probe, &cells, projections);
-		if (!model_extend_probes(shape, &probe, training->distances[trial],
-		                         USUAL_CHANCE))
-			found = others;
-		for (int i = 0; i < probe.taken_count; i++)
-			found += sizes[multiprobe_bucket_key(&probe, &probe.taken[i]) %
-			                   (SLOTS / TABLES) * TABLES +
-			               probe.taken[i].table];
-
-		/* Those that share a slot by chance are in no bucket. */
-		found = fmax(found - (double) probe.taken_count * others * TABLES / SLOTS, 0);
-		bytes += (found / others * training->rows * cell_bytes +
-		          (double) probe.taken_count * PROBE_BYTES) /
-		         TRIAL_QUERIES;
-		pfree(probe.heap);
-		pfree(probe.taken);
-	}
-	pfree(sizes);
-	return bytes;
-}
-
-static void
-choose_hashes(const Training *training, VectorModel *shape)
-{
-	double cell_bytes =
-		(double) cell_block_size(shape->rotated * shape->bits / 8) / KERNELS_CELLS;
-	double spread = sqrt(training->hashed_share / training->hashed);
-	double least = training->rows * cell_bytes / LEAST_GAIN;
-	VectorModel trial = *shape;
-
-	trial.tables = TABLES;
-	trial.hashed = training->hashed;
-	trial.width = (float) (WIDTH_IN_SPREADS * spread * training->typical_distance);
-	trial.spread = (float) (spread / trial.width);
-	if (training->rows * cell_bytes < LEAST_PASS_BYTES || !(trial.width > 0))
-		return;
-	for (trial.hashes = 4; trial.hashes <= Min(16, training->hashed); trial.hashes += 2)
-	{
-		double bytes = try_hashes(training, &trial, cell_bytes, least);
-
-		if (bytes < least)
-		{
-			least = bytes;
-			*shape = trial;
-		}
-	}
-}
-
+/* With all but its hashes or centroids. */
 static VectorModel *
 assemble(const Training *training, const VectorModel *shape)
 {
 	VectorModel *model = memcpy(palloc0(model_size(shape)), shape, sizeof(VectorModel));
 	ModelParts parts = model_parts(model);
 	size_t dimensions = model->dimensions;
-	int count = model->tables * model->hashes;
-	const float *rows = make_hashes(training, model);
 
 	memcpy(model->numbers + parts.mean, training->mean, dimensions * sizeof(float));
-	memcpy(model->numbers + parts.directions, training->directions,
-	       model->components * dimensions * sizeof(float));
+	if (model->components > 0)
+		memcpy(model->numbers + parts.directions, training->directions,
+		       model->components * dimensions * sizeof(float));
 	rotation_signs(model->numbers + parts.signs, model->rotated, training->seed + 3);
-	for (int hash = 0; hash < count; hash++)
-	{
-		float *row = model->numbers + parts.hash_rows + hash * dimensions;
+	return model;
+}
 
-		for (int component = 0; component < training->hashed; component++)
-			for (size_t i = 0; i < dimensions; i++)
-				row[i] += rows[hash * training->hashed + component] *
-				          training->directions[component * dimensions + i];
-		model->numbers[parts.offsets + hash] = rows[count * training->hashed + hash];
+static VectorModel *
+choose_search(const Training *training, const VectorModel *cells)
+{
+	VectorModel shape = *cells;
+	double pass = training->rows * cell_bytes_of(&shape);
+	VectorModel *model = assemble(training, &shape);
+	double least = pass;
+
+	shape.clusters = pass >= LEAST_PASS_BYTES ? clusters_count(training) : 0;
+	if (shape.clusters > 0)
+	{
+		VectorModel *clustered = assemble(training, &shape);
+		double bytes = clusters_fill(training, clustered);
+
+		if (bytes * CLUSTERS_GAIN < pass)
+		{
+			model = clustered;
+			least = bytes;
+		}
+	}
+	if (least >= LEAST_BUCKETS_BYTES)
+		buckets_choose(training, &shape, least / BUCKETS_GAIN);
+	if (shape.hashes > 0)
+	{
+		model = assemble(training, &shape);
+		buckets_fill(training, model);
 	}
 	return model;
 }
@@ -403,15 +295,21 @@ Bytes
 model_train(const LshTuning *tuning, const uint8 *codes, int count, uint32 rows)
 {
 	VectorTuning parameters = vector_tuning_of(tuning);
-	Training training = {.rows = rows,
-	                     .seed = parameters.seed,
-	                     .size = count,
-	                     .dimensions = parameters.dimensions};
+	Training training = {
+		.rows = rows,
+		.seed = parameters.seed,
+		.codes = codes,
+		.code_count = count,
+		.size = Min(count, Max(FLOAT_ELEMENTS / parameters.dimensions, 512)),
+		.dimensions = parameters.dimensions};
 	VectorModel shape = {.dimensions = parameters.dimensions, .tables = 1};
+	VectorModel *model;
 
-	if (count < 8 * TRIAL_QUERIES || !load_sample(&training, tuning, codes))
+	if (count < 8 * TRIAL_QUERIES || !load_sample(&training, tuning))
 		return (Bytes){0};
-	shape.components = choose_components(&training);
+	if ((uint64) rows * tuning->code_size >= LEAST_PRINCIPAL_BYTES ||
+	    shape.dimensions > MODEL_MAX_ROTATED)
+		shape.components = choose_components(&training);
 	shape.rotated =
 		TYPEALIGN(32, shape.components ? shape.components : shape.dimensions);
 	shape.bits = shape.components > 0 || 4 * shape.rotated <= CELL_BITS ? 4
@@ -419,6 +317,6 @@ model_train(const LshTuning *tuning, const uint8 *codes, int count, uint32 rows)
 	                                                                    : 1;
 	if (shape.rotated > MODEL_MAX_ROTATED || !measure_neighbours(&training, &shape))
 		return (Bytes){0};
-	choose_hashes(&training, &shape);
-	return (Bytes){(const char *) assemble(&training, &shape), model_size(&shape)};
+	model = choose_search(&training, &shape);
+	return (Bytes){(const char *) model, model_size(model)};
 }

@@ -265,14 +265,16 @@ match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float 
 {
 	const VectorQuery *query = (const VectorQuery *) base;
 	int dimensions = coded_dimensions(query->dimensions);
+	float enough = (float) vector_gap_of(query, cutoff) * 1.0001F + 2 * UNIT_SLACK;
 	int found = 0;
 
 	for (int i = 0; i < count; i++, codes += stride)
 	{
-		float score = query->p > 2 ? 0
-		                           : quantize_lower_bound(query->elements, codes,
-		                                                  dimensions, (float) query->p,
-		                                                  base->loss >= LEAST_LOSS);
+		float score = query->p > 2
+		                  ? 0
+		                  : quantize_lower_bound(query->elements, codes, dimensions,
+		                                         (float) query->p,
+		                                         base->loss >= LEAST_LOSS, enough);
 
 		if (query->is_cosine)
 			score =

@@ -14,8 +14,8 @@ typedef struct LshJudge
 	bool (*judge)(struct LshJudge *judge, const LshSegment *segment, const uint64 *rows,
 	              size_t count);
 
-	/* Rows beyond this are of no interest.  Judging may lower it. */
-	float distance;
+	/* Rows beyond these are of no interest.  Judging may lower them. */
+	LshWanted wanted;
 } LshJudge;
 
 /* Hands each row that may be within the distance to the judge, once. */

@@ -37,8 +37,11 @@
 /* Where segments have models, stage 0 is repeated for ever more of the nearest rows. */
 #define FIRST_DEPTH 11
 #define DEPTH_GROWTH 4
-#define MAX_DEPTH 1000
+#define MAX_DEPTH 12000
+
+/* Fewer rows suffice where a score is close to the distance. */
 #define FIRST_PASS_ROWS 2048
+#define FIRST_TIGHT_PASS_ROWS 256
 #define PASS_GROWTH 8
 #define MAX_PASSES 12
 
@@ -228,6 +231,8 @@ run_next_stage(LshNearest *nearest)
 {
 	LshShortlist *list = &nearest->shortlist;
 	size_t most = (size_t) work_mem * 1024 / 2 / LSH_SHORTLIST_ROW_MEMORY;
+	size_t first = Max(nearest->family->bound ? FIRST_PASS_ROWS : FIRST_TIGHT_PASS_ROWS,
+	                   2 * nearest->depth);
 	double goal = nearest->stage == STAGE_GOAL ? next_goal(nearest) : 0;
 	int stage;
 	double reach;
@@ -236,9 +241,7 @@ run_next_stage(LshNearest *nearest)
 		nearest->stage++;
 	stage = nearest->stage++;
 	lsh_shortlist_begin(
-		list,
-		Min(stage <= STAGE_FIRST_PASS ? FIRST_PASS_ROWS : list->wanted * PASS_GROWTH,
-	        most),
+		list, Min(stage <= STAGE_FIRST_PASS ? first : list->wanted * PASS_GROWTH, most),
 		stage > STAGE_FIRST_PASS);
 	list->sink.depth = stage == 0 ? nearest->depth : 0;
 	reach = lsh_search(nearest->searcher, nearest->query,
@@ -247,7 +250,8 @@ run_next_stage(LshNearest *nearest)
 	if (list->sink.went_by_model)
 	{
 		nearest->depth *= DEPTH_GROWTH;
-		nearest->stage = nearest->depth <= MAX_DEPTH ? 0 : STAGE_FIRST_PASS;
+		nearest->stage =
+			(size_t) nearest->depth <= Min(MAX_DEPTH, most / 2) ? 0 : STAGE_FIRST_PASS;
 	}
 	else if (stage == 0 && isinf(reach))
 		nearest->stage = STAGE_FIRST_PASS + 1; /* it has been a pass */

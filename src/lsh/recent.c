@@ -14,9 +14,7 @@
 /* Enough for 1 GB of index.  Only the part that is used takes memory. */
 #define HINTS (1 << 17)
 
-#define LINE_SIZE ((size_t) 64)
-#define FIRST_LINES 4
-#define LINES_AROUND 5
+#define FIRST_LINES 2
 
 static Buffer hints[HINTS];
 
@@ -75,7 +73,7 @@ lsh_recent_read(Relation relation, BlockNumber block)
 }
 
 void
-lsh_recent_prefetch(Relation relation, BlockNumber block, size_t offset)
+lsh_recent_prefetch(Relation relation, BlockNumber block, size_t offset, int lines)
 {
 	Buffer hint = *hint_for(relation, block);
 	const char *page;
@@ -83,12 +81,10 @@ lsh_recent_prefetch(Relation relation, BlockNumber block, size_t offset)
 	if (hint == InvalidBuffer)
 		return;
 	page = BufferGetPage(hint);
-	offset = Min(Max(offset, LINES_AROUND / 2 * LINE_SIZE),
-	             BLCKSZ - LINES_AROUND * LINE_SIZE) -
-	         LINES_AROUND / 2 * LINE_SIZE;
+	offset = Min(offset, BLCKSZ - lines * LSH_LINE_SIZE);
 	__builtin_prefetch(GetBufferDescriptor(hint - 1), 1);
 	for (size_t line = 0; line < FIRST_LINES; line++)
-		__builtin_prefetch(page + line * LINE_SIZE);
-	for (size_t line = 0; line < LINES_AROUND; line++)
-		__builtin_prefetch(page + offset + line * LINE_SIZE);
+		__builtin_prefetch(page + line * LSH_LINE_SIZE);
+	for (int line = 0; line < lines; line++)
+		__builtin_prefetch(page + offset + line * LSH_LINE_SIZE);
 }

@@ -14,7 +14,11 @@
 /* Does what ReadBuffer does. */
 extern Buffer lsh_recent_read(Relation relation, BlockNumber block);
 
-/* Asks the processor for a page's first bytes, and for those around an offset. */
-extern void lsh_recent_prefetch(Relation relation, BlockNumber block, size_t offset);
+#define LSH_LINE_SIZE ((size_t) 64)
+
+/* Asks the processor for a page's first bytes, and for so many lines from an offset on.
+ */
+extern void lsh_recent_prefetch(Relation relation, BlockNumber block, size_t offset,
+                                int lines);
 
 #endif

@@ -3,7 +3,9 @@
  *	  Goes through the buffer and the segments, and hands on the rows that may match.
  *
  * It goes from the newest to the oldest.  The newest are the soonest to be merged
- * away, and so a search that takes long is not made to start over and over.
+ * away, and so a search that takes long is not made to start over and over.  But a
+ * search for the nearest rows first tries the other way: what it finds in the
+ * largest segment rules out nearly all of the rest.
  */
 #include "postgres.h"
 
@@ -93,6 +95,18 @@ prepare(LshSearcher *searcher, const LshTuning *tuning)
 	return plan->cutoff >= 0;
 }
 
+/* Once it has gone by a model, a search answers only for the rows that its judge wants.
+ */
+static inline float
+cutoff_of(const LshSearcher *searcher)
+{
+	float cutoff = Min(searcher->plan.cutoff, searcher->sink->cutoff);
+
+	return searcher->sink->went_by_model
+	           ? Min(cutoff, lsh_farthest(&searcher->judge.wanted))
+	           : cutoff;
+}
+
 /* Notes the hits among "count" rows of a page, from "first" on. */
 static void
 match_rows(LshSearcher *searcher, const LshRows *rows, int first, int count)
@@ -107,7 +121,7 @@ match_rows(LshSearcher *searcher, const LshRows *rows, int first, int count)
 		unwanted |= LSH_ROW_NULL;
 		count = searcher->index->family->match(
 			searcher->query, lsh_row_code(rows, first), rows->stride, count,
-			Min(searcher->plan.cutoff, searcher->sink->cutoff), searcher->matches);
+			cutoff_of(searcher), searcher->matches);
 	}
 	for (int i = 0; i < count; i++)
 	{
@@ -125,16 +139,31 @@ static void
 note_score(LshSearcher *searcher, float score)
 {
 	int depth = searcher->sink->depth;
-	int at = Min(searcher->lowest_count, depth - 1);
+	int last = Min(searcher->lowest_count, depth - 1);
+	int at = 0;
 
-	if (searcher->lowest_count == depth && score >= searcher->lowest[at])
+	if (searcher->lowest_count == depth && score >= searcher->lowest[last])
 		return;
-	for (; at > 0 && searcher->lowest[at - 1] > score; at--)
-		searcher->lowest[at] = searcher->lowest[at - 1];
+	for (int end = last; at < end;)
+	{
+		int middle = (at + end) / 2;
+
+		if (searcher->lowest[middle] > score)
+			end = middle;
+		else
+			at = middle + 1;
+	}
+	memmove(searcher->lowest + at + 1, searcher->lowest + at,
+	        (last - at) * sizeof(float));
 	searcher->lowest[at] = score;
 	searcher->lowest_count = Min(searcher->lowest_count + 1, depth);
-	if (searcher->lowest_count == depth)
-		searcher->judge.distance = searcher->lowest[depth - 1] * DEPTH_MARGIN;
+	searcher->judge.wanted.count = searcher->lowest_count;
+	searcher->judge.wanted.recent++;
+	for (int part = 0; searcher->lowest_count == depth && part < LSH_WANTED_PARTS;
+	     part++)
+		searcher->judge.wanted.distances[part] =
+			searcher->lowest[((part + 1) * depth - 1) / LSH_WANTED_PARTS] *
+			DEPTH_MARGIN;
 }
 
 static void
@@ -143,6 +172,11 @@ finish_page(LshSearcher *searcher, Buffer buffer)
 	UnlockReleaseBuffer(buffer);
 	for (int i = 0; searcher->sink->depth > 0 && i < searcher->hit_count; i++)
 		note_score(searcher, searcher->hits[i].score);
+	if (searcher->sink->depth == 0)
+	{
+		searcher->judge.wanted.count += searcher->hit_count;
+		searcher->judge.wanted.recent += searcher->hit_count;
+	}
 	if (searcher->hit_count > 0)
 		searcher->sink->accept(searcher->sink, searcher->hits, searcher->hit_count);
 	searcher->hit_count = 0;
@@ -231,16 +265,21 @@ judge_rows(LshJudge *judge, const LshSegment *segment, const uint64 *rows, size_
 	return match_candidates((LshSearcher *) judge, segment, rows, count);
 }
 
+static void
+limit_wanted(LshSearcher *searcher, float distance)
+{
+	float *distances = searcher->judge.wanted.distances;
+
+	for (int part = 0; part < LSH_WANTED_PARTS; part++)
+		distances[part] = Min(distances[part], distance);
+}
+
 static LshProbeResult
 search_by_model(LshSearcher *searcher, const LshSegment *segment)
 {
-	LshProbeResult result;
-
-	searcher->judge.distance = Min(searcher->judge.distance, searcher->plan.cutoff);
-	result = lsh_search_cells(segment, searcher->query, &searcher->judge);
+	limit_wanted(searcher, searcher->plan.cutoff);
 	searcher->sink->went_by_model = true;
-	searcher->reach = Min(searcher->reach, searcher->judge.distance);
-	return result;
+	return lsh_search_cells(segment, searcher->query, &searcher->judge);
 }
 
 static const LshSegment *
@@ -291,26 +330,38 @@ search_segment(LshSearcher *searcher, const LshSegment *segment)
 	return whole;
 }
 
-/* False if a page was reused before the search got to it. */
 static bool
-search_once(LshSearcher *searcher)
+search_buffer(LshSearcher *searcher, const LshMeta *meta)
 {
-	LshMeta meta;
-
-	searcher->judge = (LshJudge){judge_rows, get_float4_infinity()};
-	searcher->lowest_count = 0;
-	lsh_meta_read(searcher->index, &meta);
-	for (LshBufferRef page = meta.head; page.sequence <= meta.tail.sequence;)
+	for (LshBufferRef page = meta->head; page.sequence <= meta->tail.sequence;)
 		if (!search_buffer_page(searcher, &page))
 			return false;
-	for (uint32 position = meta.segment_count; position-- > 0;)
+	return true;
+}
+
+/* False if a page was reused before the search got to it. */
+static bool
+search_once(LshSearcher *searcher, bool oldest_first)
+{
+	float infinity = get_float4_infinity();
+	LshMeta meta;
+
+	searcher->judge =
+		(LshJudge){judge_rows, {.distances = {infinity, infinity, infinity}}};
+	searcher->lowest_count = 0;
+	searcher->sink->cutoff = infinity;
+	lsh_meta_read(searcher->index, &meta);
+	if (!oldest_first && !search_buffer(searcher, &meta))
+		return false;
+	for (uint32 i = 0; i < meta.segment_count; i++)
 	{
-		const LshSegment *segment = open_segment(searcher, &meta, position);
+		const LshSegment *segment = open_segment(
+			searcher, &meta, oldest_first ? i : meta.segment_count - 1 - i);
 
 		if (!segment || !search_segment(searcher, segment))
 			return false;
 	}
-	return true;
+	return !oldest_first || search_buffer(searcher, &meta);
 }
 
 double
@@ -325,13 +376,15 @@ lsh_search(LshSearcher *searcher, LshQuery *query, LshSearchMode mode, double go
 	searcher->reach = get_float8_infinity();
 	searcher->hit_count = 0;
 	searcher->lowest = sink->depth > 0 ? palloc(sink->depth * sizeof(float)) : NULL;
-	for (sink->cutoff = get_float4_infinity(); !search_once(searcher);
-	     sink->cutoff = get_float4_infinity())
+	for (bool first = true; !search_once(searcher, first && sink->depth > 0);
+	     first = false)
 	{
 		CHECK_FOR_INTERRUPTS();
 		elog(DEBUG1, "search of index \"%s\" starts over",
 		     RelationGetRelationName(searcher->index->relation));
 		sink->restart(sink);
 	}
-	return searcher->reach;
+	return sink->went_by_model
+	           ? Min(searcher->reach, lsh_farthest(&searcher->judge.wanted))
+	           : searcher->reach;
 }

@@ -7,6 +7,10 @@
 #include "lsh/recent.h"
 #include "lsh/segment.h"
 
+/* How much is prefetched of a row, and around the likely place of a key. */
+#define MOST_ROW_LINES 8
+#define POSTING_LINES 5
+
 /* A page with another stamp is damage only if its segment is still listed. */
 static Buffer
 lock_stamped(LshIndex *index, uint64 id, BlockNumber block, uint32 position,
@@ -118,9 +122,12 @@ lsh_segment_lock_page(const LshSegment *segment, uint32 position, LshPageKind ki
 void
 lsh_segment_prefetch_rows(const LshSegment *segment, uint32 page, uint32 row)
 {
-	lsh_recent_prefetch(
-		segment->index->relation, lsh_segment_block(segment->header, 1 + page),
-		row * lsh_row_size(&segment->header->tuning) + LSH_CONTENT_OFFSET);
+	size_t size = lsh_row_size(&segment->header->tuning);
+
+	lsh_recent_prefetch(segment->index->relation,
+	                    lsh_segment_block(segment->header, 1 + page),
+	                    row * size + LSH_CONTENT_OFFSET,
+	                    (int) Min(size / LSH_LINE_SIZE + 2, MOST_ROW_LINES));
 }
 
 void
@@ -129,7 +136,16 @@ lsh_segment_prefetch_postings(const LshSegment *segment, uint32 page, float shar
 	lsh_recent_prefetch(
 		segment->index->relation,
 		lsh_segment_block(segment->header, 1 + segment->row_pages + page),
-		(size_t) (share * BLCKSZ));
+		(size_t) Max(share * BLCKSZ - POSTING_LINES / 2 * LSH_LINE_SIZE, 0),
+		POSTING_LINES);
+}
+
+void
+lsh_segment_prefetch_cells(const LshSegment *segment, uint32 page)
+{
+	lsh_recent_prefetch(
+		segment->index->relation,
+		lsh_segment_block(segment->header, 1 + segment->row_pages + page), 0, 0);
 }
 
 static void

@@ -37,6 +37,7 @@ extern void lsh_segment_prefetch_rows(const LshSegment *segment, uint32 page,
                                       uint32 row);
 extern void lsh_segment_prefetch_postings(const LshSegment *segment, uint32 page,
                                           float share);
+extern void lsh_segment_prefetch_cells(const LshSegment *segment, uint32 page);
 
 /* Each share-locks a page, counted from the first of its kind, and gives its content.
  */

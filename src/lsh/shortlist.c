@@ -11,7 +11,6 @@
 #include "lsh/shortlist.h"
 #include "lsh/tids.h"
 
-/* Floats that are not negative sort as their bits do. */
 #define SCORE_SHIFT 48
 #define SCORE_BITS 16
 #define BITS_DROPPED (31 - SCORE_BITS)
@@ -20,20 +19,15 @@
 static inline uint64
 make_candidate(const LshHit *hit)
 {
-	uint32 bits;
-
-	memcpy(&bits, &hit->score, sizeof(bits));
-	return (uint64) (bits >> BITS_DROPPED) << SCORE_SHIFT | lsh_tid_pack(&hit->tid);
+	return (uint64) (bytes_of_float(hit->score) >> BITS_DROPPED) << SCORE_SHIFT |
+	       lsh_tid_pack(&hit->tid);
 }
 
 static inline float
 score_of(uint64 candidate, uint32 dropped_bits)
 {
-	uint32 bits = (uint32) (candidate >> SCORE_SHIFT) << BITS_DROPPED | dropped_bits;
-	float score;
-
-	memcpy(&score, &bits, sizeof(score));
-	return score;
+	return bytes_to_float((uint32) (candidate >> SCORE_SHIFT) << BITS_DROPPED |
+	                      dropped_bits);
 }
 
 static void

@@ -12,6 +12,7 @@
 
 #include "common/call.h"
 #include "common/compat.h"
+#include "common/detoasted.h"
 #include "common/vector.h"
 #include "core/distance.h"
 #include "core/stable.h"
@@ -24,8 +25,8 @@
 static double
 distance(Datum first, Datum second, double p)
 {
-	Vector a = vector_from_datum(first);
-	Vector b = vector_from_datum(second);
+	Vector a = vector_from_datum(detoasted(first));
+	Vector b = vector_from_datum(detoasted(second));
 	double result;
 
 	vector_require_length("vectors", a.dimensions, b.dimensions, NULL);

@@ -9,6 +9,7 @@
 
 #include "core/banding.h"
 #include "core/cells.h"
+#include "core/centroids.h"
 #include "core/host.h"
 #include "core/linear.h"
 #include "core/minhash.h"
@@ -137,6 +138,21 @@ make_codes(void)
 }
 
 static void
+make_centroids(void)
+{
+	size_t size = points_size(30, DIMENSIONS);
+	Points points = points_at(host_alloc(size), 30, DIMENSIONS);
+	Points first = points;
+
+	for (int number = 0; number < points.count; number++)
+		points_set(&points, number, fixed_vector(number));
+	absorb(points.units, size);
+	first.count = 10;
+	for (int number = 0; number < points.count; number++)
+		absorb_word(points_nearest(&first, &points, number));
+}
+
+static void
 make_postings(void)
 {
 	PostingBlock *block = memset(host_alloc(4096), 0, 4096);
@@ -162,6 +178,7 @@ test_golden(void)
 		{"counters", make_counters, UINT64_C(0xfcd95f78ca3e00a2)},
 		{"projections", make_projections, UINT64_C(0x48752b0b96a2665c)},
 		{"codes", make_codes, UINT64_C(0x1235ef7daa2d2d33)},
+		{"centroids", make_centroids, UINT64_C(0xea74442ad96b5f6c)},
 		{"postings", make_postings, UINT64_C(0xd6aa0a090d9f795e)},
 	};
 

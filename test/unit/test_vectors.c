@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "core/cells.h"
+#include "core/centroids.h"
 #include "core/distance.h"
 #include "core/host.h"
 #include "core/principal.h"
@@ -96,6 +97,28 @@ sums_entries_and_bits(int bytes)
 	       match.score == (float) unequal;
 }
 
+static bool
+multiplies_shorts(int rows, int count)
+{
+	int16_t *matrix = random_bytes(sizeof(int16_t) * rows * count);
+	int16_t *vector = random_bytes(sizeof(int16_t) * count);
+	int32_t *products = host_alloc(rows * sizeof(int32_t));
+	bool right = true;
+
+	for (int i = 0; i < count; i++)
+		vector[i] /= 256;
+	kernels->multiply_shorts(matrix, rows, vector, count, products);
+	for (int row = 0; row < rows; row++)
+	{
+		int64_t sum = 0;
+
+		for (int i = 0; i < count; i++)
+			sum += (int64_t) matrix[row * count + i] * vector[i];
+		right &= products[row] == sum;
+	}
+	return right;
+}
+
 void
 test_vector_kernels(void)
 {
@@ -124,7 +147,8 @@ test_vector_kernels(void)
 				         1e-4 * (1 + fabs(results[0][i]));
 				same &= results[2][i] == results[1][i];
 			}
-			close &= sums_entries_and_bits(count);
+			close &= sums_entries_and_bits(count) &&
+			         multiplies_shorts(1 + count % 9, 32 + count % 4 * 32);
 		}
 		check(close, "%s computes distances, projections and sums of codes",
 		      kernels->name);
@@ -152,11 +176,12 @@ test_lower_bounds(float p)
 			query[i] += vector[i] += scale == 100 ? 1e6F : 0;
 		quantize_vector(vector, count, code);
 		distance = distance_lp(query, vector, count, p);
-		below &= quantize_lower_bound(query, code, count, p, false) <= distance &&
-		         quantize_lower_bound(vector, code, count, p, false) == 0;
+		below &=
+			quantize_lower_bound(query, code, count, p, false, INFINITY) <= distance &&
+			quantize_lower_bound(vector, code, count, p, false, INFINITY) == 0;
 		if (scale == 1)
-			tightness +=
-				quantize_lower_bound(query, code, count, p, false) / distance / 100;
+			tightness += quantize_lower_bound(query, code, count, p, false, INFINITY) /
+			             distance / 100;
 	}
 	check(below && tightness > 0.75,
 	      "p = %.1f: a code's bound is never above the distance, and mostly close", p);
@@ -243,6 +268,48 @@ test_cells(int count, int bits)
 	      count, bits, found[0], trials * KERNELS_CELLS, found[1]);
 }
 
+static Points
+allocate_points(int count, int dimensions)
+{
+	return points_at(host_alloc(points_size(count, dimensions)), count, dimensions);
+}
+
+/* Four tight groups, far apart. */
+static void
+test_centroids(void)
+{
+	Points sample = allocate_points(400, 64);
+	Points centroids = allocate_points(8, 64);
+	const float *middles = random_vector(4 * 64, 10);
+	const float *rows[400];
+	float squares[400];
+	bool close = true;
+	bool found = true;
+
+	for (int row = 0; row < sample.count; row++)
+	{
+		float *vector = random_vector(64, 0.1);
+
+		for (int i = 0; i < 64; i++)
+			vector[i] += middles[row % 4 * 64 + i];
+		points_set(&sample, row, vector);
+		rows[row] = vector;
+	}
+	points_measure(&sample, &sample, 0, squares);
+	for (int row = 1; row < sample.count; row++)
+		close &= fabs(sqrt(squares[row]) - distance_lp(rows[0], rows[row], 64, 2)) <
+		         80 * CENTROIDS_ROUNDING;
+	check(close, "distances in 16 bits are those of the vectors");
+
+	centroids_fit(&centroids, &sample);
+	for (int row = 0; row < sample.count; row++)
+	{
+		points_measure(&centroids, &sample, row, squares);
+		found &= squares[points_nearest(&centroids, &sample, row)] < 1.5 * 1.5;
+	}
+	check(found, "k-means puts a centroid into each group");
+}
+
 void
 test_vectors(void)
 {
@@ -252,6 +319,7 @@ test_vectors(void)
 		test_lower_bounds(exponents[i]);
 	test_rotation();
 	test_principal_directions();
+	test_centroids();
 	test_cells(384, 1);
 	test_cells(128, 2);
 	test_cells(32, 4);
