@@ -7,6 +7,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "core/bytes.h"
 #include "core/host.h"
 
 /* Whatever the recall: rounding must not hide a row from its own vector. */
@@ -21,6 +22,22 @@ level_value(int level, int bits)
 	return (float) level - (float) ((1 << bits) - 1) / 2;
 }
 
+/* Eight at a time: neighbours are joined in pairs, three times over. */
+static void
+pack_levels(uint8_t *bytes, const uint8_t *levels, int count, int bits)
+{
+	for (int i = 0; i < count; i += 8)
+	{
+		uint64_t word = bytes_load64(levels + i);
+
+		word = (word | word >> (8 - bits)) & UINT64_C(0x00FF00FF00FF00FF);
+		word = (word | word >> (16 - 2 * bits)) & UINT64_C(0x0000FFFF0000FFFF);
+		word |= word >> (32 - 4 * bits);
+		for (int byte = 0; byte < bits; byte++)
+			*bytes++ = (uint8_t) (word >> 8 * byte);
+	}
+}
+
 void
 cell_encode(Cell *cell, const float *rotated, int count, int bits)
 {
@@ -29,6 +46,7 @@ cell_encode(Cell *cell, const float *rotated, int count, int bits)
 	float top = (float) ((1 << bits) - 1);
 	float values[CELLS_MAX_BYTES * 8];
 	int32_t levels[CELLS_MAX_BYTES * 8];
+	uint8_t narrow[CELLS_MAX_BYTES * 8];
 	double product;
 
 	for (int i = 0; i < count; i++)
@@ -39,9 +57,9 @@ cell_encode(Cell *cell, const float *rotated, int count, int bits)
 		levels[i] = (int32_t) (place < top ? place : top);
 		values[i] = level_value(levels[i], bits);
 	}
-	memset(cell->bytes, 0, (size_t) count * bits / 8);
 	for (int i = 0; i < count; i++)
-		cell->bytes[i * bits / 8] |= (uint8_t) (levels[i] << i * bits % 8);
+		narrow[i] = (uint8_t) levels[i];
+	pack_levels(cell->bytes, narrow, count, bits);
 
 	product = kernels->sum_products(rotated, values, count);
 	cell->square = (float) square;
@@ -93,7 +111,11 @@ cell_query_prepare(CellQuery *query, const float *rotated, int count, int bits)
 	uint8_t *tables = host_alloc((size_t) halves * 16);
 	float widest = 0;
 	float total = 0;
+	float values[4][16]; /* what each entry takes its elements for */
 
+	for (int i = 0; i < 4 / bits; i++)
+		for (int entry = 0; entry < 16; entry++)
+			values[i][entry] = level_value(entry >> i * bits & ((1 << bits) - 1), bits);
 	for (int half = 0; half < halves; half++)
 	{
 		float range = half_byte_range(rotated + half * (4 / bits), bits);
@@ -110,16 +132,16 @@ cell_query_prepare(CellQuery *query, const float *rotated, int count, int bits)
 	{
 		const float *elements = rotated + half * (4 / bits);
 		float middle = half_byte_range(elements, bits) / 2;
+		float unit = query->unit;
+		float sums[16];
 
 		for (int entry = 0; entry < 16; entry++)
-		{
-			float sum = middle;
-
-			for (int i = 0; i < 4 / bits; i++)
-				sum += elements[i] *
-				       level_value(entry >> i * bits & ((1 << bits) - 1), bits);
-			tables[half * 16 + entry] = (uint8_t) (sum / query->unit + 0.5F);
-		}
+			sums[entry] = middle;
+		for (int i = 0; i < 4 / bits; i++)
+			for (int entry = 0; entry < 16; entry++)
+				sums[entry] += elements[i] * values[i][entry];
+		for (int entry = 0; entry < 16; entry++)
+			tables[half * 16 + entry] = (uint8_t) (int32_t) (sums[entry] / unit + 0.5F);
 	}
 	query->tables = tables;
 	query->bytes = halves / 2;

@@ -125,6 +125,10 @@ typedef struct Kernels
 	void (*multiply_shorts)(const int16_t *matrix, int rows, const int16_t *vector,
 	                        int count, int32_t *result);
 
+	/* Multiplies by the factors, and transforms; the size is a power of two, from 32
+	 * on. */
+	void (*hadamard)(float *vector, const float *factors, int size);
+
 	/* The sum of the squared differences between a query and a coded vector. */
 	float (*code_squares)(const float *query, const uint8_t *levels, int count,
 	                      CodeScale scale);

@@ -186,6 +186,54 @@ multiply_shorts(const int16_t *matrix, int rows, const int16_t *vector, int coun
 	}
 }
 
+/* Two stages of a Hadamard transform at once. */
+VECTOR_INLINE void
+butterflies(float *restrict a, float *restrict b, float *restrict c, float *restrict d,
+            int count)
+{
+	for (int i = 0; i < count; i++)
+	{
+		float sums[] = {a[i] + b[i], a[i] - b[i], c[i] + d[i], c[i] - d[i]};
+
+		a[i] = sums[0] + sums[2];
+		b[i] = sums[1] + sums[3];
+		c[i] = sums[0] - sums[2];
+		d[i] = sums[1] - sums[3];
+	}
+}
+
+VECTOR_INLINE void
+last_butterflies(float *restrict low, float *restrict high, int count)
+{
+	for (int i = 0; i < count; i++)
+	{
+		float sum = low[i] + high[i];
+
+		high[i] = low[i] - high[i];
+		low[i] = sum;
+	}
+}
+
+VECTOR_TARGET static void
+hadamard(float *restrict vector, const float *restrict factors, int size)
+{
+	int quarter = 16;
+
+	size = size / 32 * 32;
+	for (int i = 0; i < size; i++)
+		vector[i] *= factors[i];
+	for (float *at = vector; at < vector + size; at += 4)
+		butterflies(at, at + 1, at + 2, at + 3, 1);
+	for (float *at = vector; at < vector + size; at += 16)
+		butterflies(at, at + 4, at + 8, at + 12, 4);
+	for (; 4 * quarter <= size; quarter *= 4)
+		for (float *at = vector; at < vector + size; at += 4 * quarter)
+			butterflies(at, at + quarter, at + 2 * quarter, at + 3 * quarter,
+			            quarter / 16 * 16);
+	if (quarter < size)
+		last_butterflies(vector, vector + quarter, quarter / 16 * 16);
+}
+
 /* The distance to the interval that a level stands for, without a branch. */
 VECTOR_INLINE float
 gap(float difference, float margin)
@@ -290,6 +338,7 @@ estimate_cells(const CellQuery *restrict query, const CellBlock *restrict block,
 	.sum_squares = sum_squares, .sum_magnitudes = sum_magnitudes,                      \
 	.sum_products = sum_products, .project = project, .code_squares = code_squares,    \
 	.code_powers = code_powers, .match_bits = match_bits,                              \
-	.estimate_cells = estimate_cells, .multiply_shorts = multiply_shorts
+	.estimate_cells = estimate_cells, .multiply_shorts = multiply_shorts,              \
+	.hadamard = hadamard
 
 #endif

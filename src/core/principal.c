@@ -116,36 +116,6 @@ rotation_signs(float *signs, int dimensions, uint64_t seed)
 		signs[i] = hash_salt(seed, i) & 1 ? scale : -scale;
 }
 
-static void
-hadamard(float *vector, int size)
-{
-	for (float *four = vector; four < vector + size; four += 4)
-	{
-		float sums[] = {four[0] + four[1], four[0] - four[1], four[2] + four[3],
-		                four[2] - four[3]};
-
-		four[0] = sums[0] + sums[2];
-		four[1] = sums[1] + sums[3];
-		four[2] = sums[0] - sums[2];
-		four[3] = sums[1] - sums[3];
-	}
-	for (int half = 4; half < size; half *= 2)
-		for (int start = 0; start < size; start += 2 * half)
-			for (float *low = vector + start, *high = low + half;
-			     low < vector + start + half; low += 4, high += 4)
-			{
-				float a[4];
-				float b[4];
-
-				memcpy(a, low, sizeof(a));
-				memcpy(b, high, sizeof(b));
-				for (int i = 0; i < 4; i++)
-					low[i] = a[i] + b[i];
-				for (int i = 0; i < 4; i++)
-					high[i] = a[i] - b[i];
-			}
-}
-
 /*
  * Random signs and a Hadamard transform, on the first and the last power of two
  * in turn.  Where those overlap little, a butterfly of the halves then mixes them.
@@ -159,9 +129,7 @@ rotation_apply(const float *signs, float *vector, int dimensions)
 	{
 		float *part = vector + (round % 2 ? dimensions - size : 0);
 
-		for (int i = 0; i < size; i++)
-			part[i] *= signs[i];
-		hadamard(part, size);
+		kernels->hadamard(part, signs, size);
 		for (int i = 0; round == 1 && size < dimensions && i < dimensions / 2; i++)
 		{
 			float low = vector[i] * 0.70710678F;

@@ -122,6 +122,10 @@ lsh_query_begin(LshColumn *column)
 	                  settings_recall < 1 ? settings_probes : 0};
 }
 
+/* Only from this much allowed loss on may a model be used, or a bound be merely likely.
+ */
+#define LSH_LEAST_MODEL_LOSS 0.001
+
 #define LSH_MAX_CELL_TABLES 8
 
 /* A segment has a cell of so many bytes for each row in each table. */

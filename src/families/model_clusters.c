@@ -37,7 +37,8 @@
 
 /* Each has so many of its nearest rows by their cells, and of those the truly nearest
  * count. */
-#define QUERIES 400
+#define LEAST_QUERIES 300
+#define ROWS_PER_QUERY 24
 #define CANDIDATES 8
 #define NEIGHBOURS 3
 
@@ -351,7 +352,8 @@ clusters_fill(const Training *training, VectorModel *model)
 	Points sample = transform_sample(training, model);
 	Points centroids = centroids_of(model);
 	Points fitted = sample;
-	int queries = Min(QUERIES, sample.count / 3);
+	int queries =
+		Min(Max(LEAST_QUERIES, sample.count / ROWS_PER_QUERY), sample.count / 3);
 
 	fitted.count -= queries;
 	centroids_fit(&centroids, &fitted);

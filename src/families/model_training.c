@@ -14,7 +14,7 @@
 #include "families/training.h"
 
 /* A pass over the rows' own codes is quick enough below these. */
-#define LEAST_BYTES (384 * 1024)
+#define LEAST_BYTES (192 * 1024)
 #define LEAST_ROWS 512
 #define LEAST_DIMENSIONS 16
 
@@ -58,7 +58,7 @@ model_sample_size(const LshTuning *tuning, uint32 rows)
 	                                             : LEAST_BYTES))
 		return 0;
 	return Min(Min(LARGEST_SAMPLE, Max(SAMPLE_ELEMENTS / parameters.dimensions, 512)),
-	           Max((int) (rows / 8), 512));
+	           Max((int) (rows / 6), 512));
 }
 
 /* False if floats have no room for what follows. */

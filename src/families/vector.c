@@ -33,9 +33,6 @@
 /* Covers the rounding of scaling to length 1. */
 #define UNIT_SLACK 2e-7F
 
-/* Only from this much allowed loss on may a bound be merely likely. */
-#define LEAST_LOSS 0.001
-
 static const LshFamily cosine_family;
 static const LshFamily lp_family;
 
@@ -252,7 +249,7 @@ plan_query(LshQuery *base, const LshTuning *tuning, double goal)
 	vector_require_length("vectors", parameters.dimensions, query->dimensions, NULL);
 	if (base->column->family != &lp_family)
 		query->p = parameters.p;
-	plan.by_model = query->p == 2 && base->loss >= LEAST_LOSS;
+	plan.by_model = query->p == 2 && base->loss >= LSH_LEAST_MODEL_LOSS;
 	if (tuning->tables > 0 && query->p == parameters.p && base->loss > 0)
 		vector_tables_plan(query, tuning, goal, &plan);
 	return plan;
@@ -272,9 +269,9 @@ match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float 
 	{
 		float score = query->p > 2
 		                  ? 0
-		                  : quantize_lower_bound(query->elements, codes, dimensions,
-		                                         (float) query->p,
-		                                         base->loss >= LEAST_LOSS, enough);
+		                  : quantize_lower_bound(
+								query->elements, codes, dimensions, (float) query->p,
+								base->loss >= LSH_LEAST_MODEL_LOSS, enough);
 
 		if (query->is_cosine)
 			score =

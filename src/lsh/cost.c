@@ -8,6 +8,7 @@
 
 #include "access/genam.h"
 #include "access/htup_details.h"
+#include "access/sysattr.h"
 #include "catalog/pg_language.h"
 #include "catalog/pg_proc.h"
 #include "nodes/nodeFuncs.h"
@@ -22,6 +23,7 @@
 #include "families/predicate.h"
 #include "lsh/buffer.h"
 #include "lsh/method.h"
+#include "lsh/nearest.h"
 
 /* Above disable_cost, so that even a scan that is turned off is preferred. */
 #define NEVER_COST 1e13
@@ -33,14 +35,24 @@
 #define EARLY_FETCH_SHARE 0.002
 #define MIN_EARLY_FETCHES 20
 
+/* For each further row it reads about so many pages, as it searches again and again. */
+#define PAGES_PER_ORDERED_ROW 5
+
+/* A search by a model is as much work as a pass over this times the root of the rows.
+ */
+#define MODEL_ROWS_PER_ROOT 100
+
 typedef struct Estimate
 {
 	PlannerInfo *root;
 	const LshFamily *family;
 	LshMeta meta;
 	double rows;
-	Cost page_cost;   /* of a page out of sequence */
-	Cost pass_cost;   /* of a pass over the codes */
+	double searched_rows; /* fewer, where segments have models */
+	Cost sequential_cost;
+	Cost random_cost;
+	Cost page_cost;   /* of a page out of sequence that may be cached */
+	Cost pass_cost;   /* of a search that has no buckets */
 	Cost buffer_cost; /* of the same over the buffer only */
 } Estimate;
 
@@ -54,6 +66,24 @@ read_shape(Estimate *estimate, const IndexOptInfo *info)
 	estimate->family = index.family;
 	lsh_meta_read(&index, &estimate->meta);
 	index_close(relation, NoLock);
+}
+
+static double
+rows_saved_by_models(const Estimate *estimate)
+{
+	const LshModelMethods *methods = estimate->family->model;
+	double saved = 0;
+
+	if (!methods || 1 - settings_recall < LSH_LEAST_MODEL_LOSS)
+		return 0;
+	for (uint32 i = 0; i < estimate->meta.segment_count; i++)
+	{
+		uint32 rows = estimate->meta.segments[i].rows;
+
+		if (methods->sample_size(&estimate->meta.tuning, rows) > 0)
+			saved += fmax(rows - MODEL_ROWS_PER_ROOT * sqrt(rows), 0);
+	}
+	return saved;
 }
 
 static void
@@ -71,12 +101,18 @@ begin_estimate(Estimate *estimate, PlannerInfo *root, const IndexOptInfo *info)
 	buffer_pages = (double) lsh_buffer_sealed_pages(&estimate->meta) + 1;
 
 	get_tablespace_page_costs(info->reltablespace, &random, &sequential);
+	estimate->sequential_cost = sequential;
+	estimate->random_cost = random;
+	estimate->searched_rows =
+		fmax(estimate->rows - rows_saved_by_models(estimate),
+	         fmin(estimate->rows, MODEL_ROWS_PER_ROOT * sqrt(estimate->rows)));
 	estimate->page_cost = sequential + Max(uncached, 0) * (random - sequential);
 	estimate->buffer_cost = buffer_pages * sequential / 2;
-	estimate->pass_cost =
-		estimate->buffer_cost +
-		estimate->rows / lsh_rows_per_page(&estimate->meta.tuning) * sequential / 2 +
-		estimate->rows * cpu_operator_cost * CODE_COST_SHARE;
+	estimate->pass_cost = estimate->buffer_cost +
+	                      estimate->searched_rows /
+	                          lsh_rows_per_page(&estimate->meta.tuning) * sequential /
+	                          2 +
+	                      estimate->searched_rows * cpu_operator_cost * CODE_COST_SHARE;
 }
 
 /* "column OP ANY (array)" takes a search for each element. */
@@ -167,17 +203,63 @@ wants_first_rows(const PlannerInfo *root)
 	return root->parent_root && root->tuple_fraction >= 1;
 }
 
+static bool
+filter_has_index(const IndexOptInfo *info)
+{
+	Bitmapset *columns = NULL;
+	ListCell *cell;
+
+	foreach(cell, info->rel->baserestrictinfo)
+		pull_varattnos((Node *) lfirst_node(RestrictInfo, cell)->clause,
+		               info->rel->relid, &columns);
+	foreach(cell, info->rel->indexlist)
+	{
+		const IndexOptInfo *other = lfirst(cell);
+
+		if (other->relam != info->relam &&
+		    bms_is_member(other->indexkeys[0] - FirstLowInvalidHeapAttributeNumber,
+		                  columns))
+			return true;
+	}
+	return false;
+}
+
+/*
+ * The planner takes a LIMIT's share of the total, so the total is what the first rows
+ * cost, continued.  Their pages are priced as those of the plan that competes.
+ */
+static void
+cost_known_limit(const Estimate *estimate, const IndexPath *path, Cost *startup,
+                 Cost *total)
+{
+	const IndexOptInfo *info = path->indexinfo;
+	double visited =
+		estimate->root->tuple_fraction * estimate->rows / Max(info->rel->rows, 1);
+	Cost distance = distance_cost(estimate->root, path);
+	Cost page = estimate->sequential_cost;
+
+	/* The dearer a distance, the less that plan's cost is one of pages. */
+	if (filter_has_index(info))
+		page = Max(page, estimate->random_cost - 2 * distance);
+	if (Min(visited, estimate->rows) > (double) lsh_nearest_room())
+		*startup = *total;
+	else
+		*total = *startup + estimate->rows * (PAGES_PER_ORDERED_ROW * page + distance);
+}
+
 static void
 cost_ordered(const Estimate *estimate, const IndexPath *path, Cost *startup,
              Cost *total)
 {
 	PlannerInfo *root = estimate->root;
-	double early =
-		Min(estimate->rows, Max(estimate->rows * EARLY_FETCH_SHARE, MIN_EARLY_FETCHES));
+	double early = Min(estimate->rows, Max(estimate->searched_rows * EARLY_FETCH_SHARE,
+	                                       MIN_EARLY_FETCHES));
 
 	*total = 3 * estimate->pass_cost + sort_cost(root, path, estimate->rows);
 	*startup = Min(*total, estimate->pass_cost + early * (estimate->page_cost +
 	                                                      distance_cost(root, path)));
+	if (root->tuple_fraction >= 1)
+		cost_known_limit(estimate, path, startup, total);
 	if (list_length(path->indexorderbys) > 1 || !wants_first_rows(root) ||
 	    estimate->family->estimate_probes(&estimate->meta.tuning, LSH_STRATEGY_DISTANCE,
 	                                      get_float8_nan()) < 0)

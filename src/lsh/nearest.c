@@ -110,6 +110,12 @@ compare_ready(const pairingheap_node *left, const pairingheap_node *right,
 	return (a->tid < b->tid) - (a->tid > b->tid);
 }
 
+size_t
+lsh_nearest_room(void)
+{
+	return (size_t) work_mem * 1024 / 2 / KNOWN_ROW_MEMORY;
+}
+
 LshNearest *
 lsh_nearest_begin(LshIndex *index, LshSearcher *searcher, LshFetcher *fetcher,
                   LshQuery *query)
@@ -122,7 +128,7 @@ lsh_nearest_begin(LshIndex *index, LshSearcher *searcher, LshFetcher *fetcher,
 	nearest->query = query;
 	nearest->depth = index->family->model ? FIRST_DEPTH : 0;
 	nearest->known = known_create(CurrentMemoryContext, 128, NULL);
-	nearest->room = (size_t) work_mem * 1024 / 2 / KNOWN_ROW_MEMORY;
+	nearest->room = lsh_nearest_room();
 	nearest->ceiling = get_float8_infinity();
 	nearest->ready = pairingheap_allocate(compare_ready, NULL);
 	return nearest;

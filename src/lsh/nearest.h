@@ -20,4 +20,7 @@ extern LshNearest *lsh_nearest_among(LshTids *tids, LshFetcher *fetcher, int ord
 extern bool lsh_nearest_next(LshNearest *nearest, ItemPointer tid);
 extern void lsh_nearest_end(LshNearest *nearest);
 
+/* A scan that has returned more rows than this fetches and sorts all the rest. */
+extern size_t lsh_nearest_room(void);
+
 #endif

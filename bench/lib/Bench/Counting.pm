@@ -5,21 +5,10 @@ use strict;
 use warnings;
 use Bench::Data qw(data_file);
 use Bench::Report qw(table row duration figure);
-use Bench::Server qw(sql load seconds);
+use Bench::Server qw(sql load seconds in_turns);
 use List::Util qw(min);
 
 my $RUNS = 7;
-
-# The best time of each query. They take turns, so that a busy spell hits them all.
-sub times_of {
-	my (@queries) = @_;
-	my @best = map { seconds($_) } @queries;
-
-	for (2 .. $RUNS) {
-		@best = map { min($best[$_], seconds($queries[$_])) } 0 .. $#queries;
-	}
-	return @best;
-}
 
 sub accuracy_of {
 	my ($aggregate) = @_;
@@ -39,8 +28,8 @@ sub accuracy_of {
 sub compare_aggregates {
 	my @names = qw(count cms_agg count_sketch_agg topk_agg misra_gries_agg);
 	my ($rows, $tenth) = map { sql("SELECT count(*) FROM $_") } qw(tokens tenth);
-	my @whole = times_of(map { "SELECT $_(word) IS NULL FROM tokens" } @names);
-	my @part  = times_of(map { "SELECT $_(word) IS NULL FROM tenth" } @names);
+	my @whole = in_turns($RUNS, map { "SELECT $_(word) IS NULL FROM tokens" } @names);
+	my @part  = in_turns($RUNS, map { "SELECT $_(word) IS NULL FROM tenth" } @names);
 	my $exact = min map { seconds('SELECT word FROM tokens GROUP BY word ORDER BY count(*) DESC LIMIT 100') } 1 .. 2;
 
 	table("Counting: $rows words", 'Query', 'Time', 'Against `count`', 'A row', 'A row of a tenth', 'Result');
@@ -50,7 +39,7 @@ sub compare_aggregates {
 	}
 	row('exact `GROUP BY`, `LIMIT 100`', duration($exact), figure($exact / $whole[0]) . "\xC3\x97", duration($exact / $rows), '', '');
 
-	my ($scan, $lookups) = times_of(map { "SELECT count($_) FROM tenth, stored" } 'word', 'cms_count(sketch, word)');
+	my ($scan, $lookups) = in_turns($RUNS, map { "SELECT count($_) FROM tenth, stored" } 'word', 'cms_count(sketch, word)');
 	return row('`cms_count` against a stored sketch, above the scan', '', '', '', duration(($lookups - $scan) / $tenth), '');
 }
 

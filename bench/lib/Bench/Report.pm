@@ -5,7 +5,7 @@ use strict;
 use warnings;
 use Exporter qw(import);
 
-our @EXPORT_OK = qw(table row duration figure faster);
+our @EXPORT_OK = qw(table row duration figure ratio megabytes faster);
 
 sub row {
 	my (@cells) = @_;
@@ -41,11 +41,23 @@ sub duration {
 	return figure($seconds * 1e9) . ' ns';
 }
 
+sub ratio {
+	my ($first, $second) = @_;
+
+	return figure($first / $second) . "\xC3\x97";
+}
+
+sub megabytes {
+	my ($bytes) = @_;
+
+	return figure($bytes / 2**20) . ' MB';
+}
+
 # A row: the work, our time, the peer, its time, and the ratio.
 sub faster {
 	my ($work, $ours, $peer, $theirs) = @_;
 
-	return row($work, duration($ours), $peer, duration($theirs), figure($theirs / $ours) . "\xC3\x97 as fast");
+	return row($work, duration($ours), $peer, duration($theirs), ratio($theirs, $ours) . ' as fast');
 }
 
 1;

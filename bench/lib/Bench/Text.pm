@@ -3,9 +3,10 @@ package Bench::Text;
 
 use strict;
 use warnings;
+use Bench::Conditions qw(vary_memory vary_kernels);
 use Bench::Data qw(data_file);
-use Bench::Report qw(table row duration figure faster);
-use Bench::Server qw(sql load seconds best_seconds require_index has_extension);
+use Bench::Report qw(table row duration figure ratio faster);
+use Bench::Server qw(sql load seconds best_seconds in_turns side_by_side require_index has_extension);
 
 my $QUERIES = 1000;
 my $GIN     = 'GIN over 32 band keys';
@@ -44,33 +45,56 @@ sub time_of {
 	return best_seconds("SELECT count(*) FROM ($query) answer", $runs);
 }
 
-sub prepare {
+sub load_functions {
 	my ($folder, $limit) = @_;
 
 	sql('CREATE TABLE functions (id bigint, body text)');
 	load('functions', data_file($folder, 'functions'), $limit);
 	sql(<<~"SQL");
 		CREATE TABLE built AS SELECT id, minhash_sig(body) AS sig FROM functions;
-		CREATE TABLE banded AS SELECT id, sig, lsh_bands(sig, 32, 4) AS keys FROM built;
-		CREATE TABLE queries AS SELECT * FROM banded JOIN functions USING (id) WHERE id <= $QUERIES;
+		CREATE TABLE queries AS SELECT *, lsh_bands(sig, 32, 4) AS keys FROM built JOIN functions USING (id) WHERE id <= $QUERIES;
 		VACUUM ANALYZE;
-		CHECKPOINT;
-		CREATE TABLE truth AS SELECT q.id AS query, t.id, jaccard_similarity(t.sig, q.sig) AS similarity
-		FROM built t, queries q WHERE jaccard_similarity(t.sig, q.sig) >= 0.6;
-		CREATE TABLE true_nearest AS @{[ nearest('built', 100) ]};
+		CHECKPOINT
 		SQL
 	$rows = sql('SELECT count(*) FROM functions');
 	return;
 }
 
-# Of filling an empty table, beyond the time that this takes without the index.
-sub insert_time {
+sub prepare {
+	sql(<<~"SQL");
+		CREATE TABLE banded AS SELECT id, sig, lsh_bands(sig, 32, 4) AS keys FROM built;
+		VACUUM ANALYZE banded;
+		CREATE TABLE truth (query bigint, id bigint, similarity float8);
+		CREATE TABLE true_nearest AS @{[ nearest('built', 100) ]};
+		CHECKPOINT
+		SQL
+	return side_by_side('INSERT INTO truth SELECT q.id, t.id, jaccard_similarity(t.sig, q.sig) FROM built t, queries q'
+		  . ' WHERE jaccard_similarity(t.sig, q.sig) >= 0.6 AND t.id % 2 = :half');
+}
+
+# The time and the WAL of one row.
+sub fill {
+	my ($table, $source) = @_;
+	my $start = sql('CHECKPOINT; SELECT pg_current_wal_insert_lsn()');
+
+	return map { $_ / $rows } seconds("INSERT INTO $table TABLE $source"), sql("SELECT pg_current_wal_insert_lsn() - '$start'");
+}
+
+# Of filling an empty table, beyond what this takes without the index.
+sub insert_costs {
 	my ($table, $source, $index) = @_;
 
-	sql("CREATE TABLE $table (LIKE $source); CHECKPOINT");
-	my $plain = seconds("INSERT INTO $table TABLE $source");
-	sql("TRUNCATE $table; CREATE INDEX $index; CHECKPOINT");
-	return (seconds("INSERT INTO $table TABLE $source") - $plain) / $rows;
+	sql("CREATE TABLE $table (LIKE $source)");
+	my @plain = fill($table, $source);
+	sql("TRUNCATE $table; CREATE INDEX $index");
+	my @indexed = fill($table, $source);
+	return map { $indexed[$_] - $plain[$_] } 0, 1;
+}
+
+sub smaller {
+	my ($what, $ours, $theirs) = @_;
+
+	return row($what, figure($ours) . ' B', $GIN, figure($theirs) . ' B', ratio($theirs, $ours) . ' as small');
 }
 
 sub size_per_row {
@@ -108,29 +132,41 @@ sub compare_pairs_found {
 		"datasketch's default 9 \xC3\x97 13 bands, in SQL", figure(100 * $textbook / $all) . '%', '');
 }
 
+sub compare_lookups {
+	my $by_keys = 't.keys && q.keys AND jaccard_similarity(t.sig, q.sig) >= 0.8';
+	my @cases   = (
+		[ 'functions, lsh', sub { 'SELECT count(*) FROM (' . lookups('built', 'jaccard_similar(t.sig, q.sig, 0.8)', @_) . ') answer' } ],
+		[ 'functions, GIN', sub { 'SELECT count(*) FROM (' . lookups('banded', $by_keys, @_) . ') answer' } ]);
+	my @times = map { $_ / $QUERIES } in_turns(15, require_index('built_lsh', $cases[0][1]->()), require_index('banded_gin', $cases[1][1]->()));
+
+	faster('lookup at 0.8', $times[0], $GIN, $times[1]);
+	compare_with_trigrams($times[0]);
+	return vary_memory($QUERIES, @cases);
+}
+
 sub compare_with_peers {
+	my $sign = 'SELECT count(minhash_sig(body)) FROM functions';
+	my @times = map { $_ / $rows } in_turns(3, $sign, 'SELECT count(md5(body)) FROM functions');
+
 	table("Text: $rows functions", qw(Work sketches Peer Measured Ratio));
-	faster('signature of a row', best_seconds('SELECT count(minhash_sig(body)) FROM functions', 3) / $rows,
-		'`md5`', best_seconds('SELECT count(md5(body)) FROM functions', 3) / $rows);
+	faster('signature of a row', $times[0], '`md5`', $times[1]);
+	vary_kernels('signature of a function', $sign, $rows);
 	faster('build', seconds('CREATE INDEX built_lsh ON built USING lsh (sig)'),
-		$GIN, seconds('CREATE INDEX banded_gin ON banded USING gin (keys)'));
-
-	my @sizes = map { size_per_row($_) } qw(built_lsh banded_gin);
-	row('size of a row', figure($sizes[0]) . ' B', $GIN, figure($sizes[1]) . ' B', figure($sizes[1] / $sizes[0]) . "\xC3\x97 as small");
-
+		$GIN, seconds(q{SET maintenance_work_mem = '2GB'; CREATE INDEX banded_gin ON banded USING gin (keys); RESET maintenance_work_mem}));
+	smaller('size of a row', map { size_per_row($_) } qw(built_lsh banded_gin));
 	sql('CHECKPOINT');
-	my $lookup = time_of(our_lookups('built', 0.8), 9) / $QUERIES;
-	my $by_keys = require_index('banded_gin', lookups('banded', 't.keys && q.keys AND jaccard_similarity(t.sig, q.sig) >= 0.8'));
-	faster('lookup at 0.8', $lookup, $GIN, time_of($by_keys, 9) / $QUERIES);
-	compare_with_trigrams($lookup);
+	compare_lookups();
 
-	my $ordered = time_of(require_index('built_lsh', nearest('built', 100)), 3) / 100;
-	sql('SET enable_indexscan = off');
-	faster('ten nearest', $ordered, 'sequential scan', time_of(nearest('built', 20), 3) / 20);
+	my $ordered = require_index('built_lsh', nearest('built', 100));
+	@times = in_turns(6, map { "SET enable_indexscan = $_->[0]; SELECT count(*) FROM ($_->[1]) answer" } [ on => $ordered ], [ off => nearest('built', 5) ]);
+	faster('ten nearest', $times[0] / 100, 'sequential scan', $times[1] / 5);
 	sql('RESET enable_indexscan; DROP INDEX banded_gin');
+	vary_kernels('ten nearest of functions', "SELECT count(*) FROM ($ordered) answer", 100);
 
-	faster('insert, merges included', insert_time('grown', 'built', 'grown_lsh ON grown USING lsh (sig)'),
-		$GIN, insert_time('grown_banded', 'banded', 'ON grown_banded USING gin (keys)'));
+	my @ours   = insert_costs('grown',        'built',  'grown_lsh ON grown USING lsh (sig)');
+	my @theirs = insert_costs('grown_banded', 'banded', 'ON grown_banded USING gin (keys)');
+	faster('insert, merges included', $ours[0], $GIN, $theirs[0]);
+	smaller('WAL of that', $ours[1], $theirs[1]);
 	sql('DROP TABLE grown_banded; ANALYZE grown; CHECKPOINT');
 	return compare_pairs_found();
 }
@@ -155,16 +191,22 @@ sub describe_index {
 	}
 	my $ordered = require_index("${table}_lsh", nearest($table, 100));
 	push @cells, duration(time_of($ordered, 3) / 100) . ', ' . recall($ordered, 'TABLE true_nearest');
-	return row($name, @cells, duration(time_of(self_join($table), 1)));
+	push @cells, duration(time_of(self_join($table), 1));
+
+	sql('SET max_parallel_workers_per_gather = 1');
+	push @cells, sql('EXPLAIN ' . self_join($table)) =~ /Gather/ ? duration(time_of(self_join($table), 1)) : 'no parallel plan';
+	sql('RESET max_parallel_workers_per_gather');
+	return row($name, @cells);
 }
 
 sub run {
 	my ($folder, $limit) = @_;
 
-	prepare($folder, $limit);
+	load_functions($folder, $limit);
+	prepare();
 	compare_with_peers();
 	table('Time and recall, with the plans that the planner picks',
-		'Index', 'Segments', 'Lookup at 0.8', 'Lookup at 0.6', 'Ten nearest', 'Self-join');
+		'Index', 'Segments', 'Lookup at 0.8', 'Lookup at 0.6', 'Ten nearest', 'Self-join', 'On two cores');
 	describe_index('built on the full table', 'built');
 	describe_index('filled by INSERT', 'grown');
 	sql('VACUUM grown');

@@ -1,60 +1,21 @@
-# The ten nearest vectors, beside pgvector and a sequential scan.
+# The ten nearest vectors, beside pgvector.
 package Bench::Vectors;
 
 use strict;
 use warnings;
-use Bench::Data qw(data_file);
-use Bench::Report qw(table row duration figure);
-use Bench::Server qw(sql load seconds best_seconds require_index has_extension);
+use Bench::Conditions qw(vary_memory vary_kernels);
+use Bench::Nearest qw(%SETS load_set drop_set counted find_truth measure radius_recall result);
+use Bench::Plot qw(write_plot);
+use Bench::Report qw(table row duration ratio megabytes);
+use Bench::Server qw(sql seconds in_turns has_extension);
 
-my $PEER_INSERTS = 500;
-my %SETS = (
-	fashion => { operator => '<->', metric => 'l2' },
-	sift    => { operator => '<->', metric => 'l2' },
-	topics  => { operator => '<=>', metric => 'cosine' });
-my ($rows, @summary);
-
-sub nearest {
-	my ($table, $distance, $queries) = @_;
-
-	return "FROM queries q, LATERAL (SELECT id, $distance AS distance FROM $table t ORDER BY 2 LIMIT 10) t"
-	  . ($queries ? " WHERE q.id <= $queries" : '');
-}
-
-# By brute force, over a copy that is not toasted.
-sub find_truth {
-	my ($distance, $queries) = @_;
-
-	return sql('DROP TABLE IF EXISTS truth; CREATE TABLE truth AS SELECT q.id, max(distance) AS tenth '
-		  . nearest('plain', $distance, $queries) . ' GROUP BY 1; ANALYZE truth');
-}
-
-# The time of a query, and its recall. Distances come from the plain copy, for every index alike.
-sub measure {
-	my ($index, $table, $order, $distance, $queries) = @_;
-	my $query = require_index($index, 'SELECT q.id AS query, t.id ' . nearest($table, $order, $queries));
-	my $count = sql('SELECT count(*) FROM truth');
-	my $found = sql(<<~"SQL");
-		SELECT count(*) FROM ($query) answer JOIN queries q ON q.id = query JOIN truth ON truth.id = query
-		JOIN plain t ON t.id = answer.id WHERE $distance <= tenth
-		SQL
-	return (best_seconds("SELECT count(*) FROM ($query) answer", 2) / $count, $found / $count / 10);
-}
-
-# With the distance of each query's tenth neighbour as its radius.
-sub radius_recall {
-	my ($table, $within) = @_;
-
-	return sql(require_index("${table}_lsh", <<~"SQL"));
-		SELECT round(avg((SELECT least(count(*), 10) FROM $table t WHERE $within)) / 10, 3) FROM queries q JOIN truth USING (id)
-		SQL
-}
-
-sub result {
-	my ($time, $recall) = @_;
-
-	return (duration($time), sprintf '%.3f', $recall);
-}
+my $QUERIES       = 1000;
+my $EXACT_QUERIES = 100;
+my $PEER_INSERTS  = 500;
+my %PEERS         = (
+	HNSW    => { method => 'hnsw',    setting => 'ef_search', values => [ 10, 14, 20, 28, 40, 50, 60, 70, 80, 100, 140, 200 ] },
+	IVFFlat => { method => 'ivfflat', setting => 'probes',    values => [ 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 128 ] });
+my ($name, $rows, $metric, $distance, %curves, @promises, @summary);
 
 sub bytes_of {
 	my ($index) = @_;
@@ -62,169 +23,130 @@ sub bytes_of {
 	return sql("SELECT pg_relation_size('$index')");
 }
 
-# Returns the time of a query at the default recall, and the build, size and insert.
-sub run_ours {
-	my ($metric, $distance) = @_;
-	my $build = seconds("CREATE INDEX built_lsh ON built USING lsh (v ${metric}_ops)");
-	my $default;
-
+# Of filling an empty table, beyond the time that this takes without the index.
+sub grow {
 	sql('CREATE TABLE grown (LIKE built); CHECKPOINT');
 	my $plain = seconds('INSERT INTO grown TABLE built');
 	sql("TRUNCATE grown; CREATE INDEX grown_lsh ON grown USING lsh (v ${metric}_ops); CHECKPOINT");
 	my $insert = (seconds('INSERT INTO grown TABLE built') - $plain) / $rows;
 	sql('ANALYZE grown; CHECKPOINT');
+	return $insert;
+}
 
-	for my $case (map { ([ built => $_ ], [ grown => $_ ]) } 0.8, 0.95, 0.99, 1) {
-		my ($table, $recall) = @{$case};
+sub try_settings {
+	my ($table, $title) = @_;
+	my @cells;
+
+	for my $recall (0.8, 0.95, 0.99, 1) {
+		my $queries = $recall == 1 ? $EXACT_QUERIES : $QUERIES;
 
 		sql("SET sketches.recall = $recall");
-		sql('CREATE TEMP TABLE truth AS SELECT * FROM public.truth WHERE id <= 100') if $recall == 1;
-		my @measured = measure("${table}_lsh", $table, $distance, $distance, $recall == 1 ? 100 : 0);
-		row($table eq 'built' ? 'lsh' : 'lsh, filled by INSERT', "`recall` $recall", result(@measured),
-			radius_recall($table, "${metric}_within(t.v, q.v, tenth)"));
-		sql('DROP TABLE pg_temp.truth') if $recall == 1;
-		$default = $measured[0] if $table eq 'built' && $recall == 0.95;
+		my @measured = measure("${table}_lsh", $table, $distance, $distance, $queries);
+		push @cells, join ', ', result(@measured), radius_recall($table, "${metric}_within(t.v, q.v, tenth)", $queries);
+		push @{ $curves{$name}{lsh} }, \@measured if $table eq 'built' && $recall < 1;
 	}
-	sql('RESET sketches.recall; DROP TABLE grown');
-	return ($default, $build, bytes_of('built_lsh'), $insert);
+	sql('RESET sketches.recall');
+	push @promises, [ $name, $title, @cells ];
+	return;
 }
 
-# The same, at the first setting that reaches a recall of 0.95.
+sub run_ours {
+	my %ours = (build => seconds("CREATE INDEX built_lsh ON built USING lsh (v ${metric}_ops)"), insert => grow());
+
+	$ours{size} = bytes_of('built_lsh');
+	try_settings('built', 'built');
+	try_settings('grown', 'inserted');
+	($ours{query}, $ours{grown}) = map { $_ / $QUERIES } in_turns(4, map { counted($_, $distance, $QUERIES) } qw(built grown));
+	push @summary, [ $name, 'lsh', duration($ours{query}), duration($ours{build}), megabytes($ours{size}), duration($ours{insert}) ],
+	  [ $name, 'lsh, filled by INSERT', beside(\&duration, @ours{qw(grown query)}), '', beside(\&megabytes, bytes_of('grown_lsh'), $ours{size}), '' ];
+	sql('DROP TABLE grown');
+	vary_kernels("ten nearest of $name", counted('built', $distance, 300), 300);
+	return \%ours;
+}
+
+sub beside {
+	my ($show, $theirs, $ours) = @_;
+
+	return $show->($theirs) . ' (' . ratio($theirs, $ours) . ')';
+}
+
+# Traces its curve, and returns the first value of its setting that reaches a recall of 0.95.
+sub sweep {
+	my ($title, $order) = @_;
+	my $peer = $PEERS{$title};
+	my $enough;
+
+	for my $value (@{ $peer->{values} }) {
+		sql("SET $peer->{method}.$peer->{setting} = $value");
+		my @measured = measure('peer_index', 'peer', $order, $order, $QUERIES);
+
+		push @{ $curves{$name}{$title} }, \@measured;
+		$enough //= $value if $measured[1] >= 0.95;
+		last if $enough && ($measured[1] >= 0.985 || $measured[0] > 0.005);
+	}
+	return $enough // $peer->{values}[-1];
+}
+
 sub run_peer {
-	my ($method, $options, $setting, $values, $set) = @_;
-	my $build = seconds("SET maintenance_work_mem = '4GB'; CREATE INDEX peer_index ON peer USING $method (v vector_$set->{metric}_ops) $options");
-	my $time;
+	my ($title, $options, $ours) = @_;
+	my ($method, $setting) = @{ $PEERS{$title} }{qw(method setting)};
+	my $order  = "t.v $SETS{$name}{operator} q.as_vector";
+	my $insert = "BEGIN; INSERT INTO peer SELECT -id, as_vector FROM queries LIMIT $PEER_INSERTS; ROLLBACK";
+	my $build  = seconds("SET maintenance_work_mem = '4GB'; CREATE INDEX peer_index ON peer USING $method (v vector_${metric}_ops) $options");
+	my $size   = bytes_of('peer_index');
 
 	sql('RESET maintenance_work_mem; SET enable_seqscan = off; CHECKPOINT');
-	for my $value (@{$values}) {
-		sql("SET $method.$setting = $value");
-		my @measured = measure('peer_index', 'peer', "t.v $set->{operator} q.as_vector", "t.v $set->{operator} q.v");
+	my $value = sweep($title, $order);
+	my @cases = (
+		[ "$name, lsh",    sub { counted('built', $distance, @_) } ],
+		[ "$name, $title", sub { "SET enable_seqscan = off; SET $method.$setting = $value;" . counted('peer', $order, @_) } ]);
+	my $queries = $method eq 'hnsw' ? $QUERIES : 200;
+	my @times   = map { $_ / $queries } in_turns(4, map { $_->[1]->($queries) } @cases);
 
-		row($method eq 'hnsw' ? 'HNSW' : 'IVFFlat', "`$setting` $value", result(@measured), '') if $measured[1] >= 0.9;
-		$time = $measured[0];
-		last if $measured[1] >= 0.95;
-	}
-	my $size   = bytes_of('peer_index');
-	my $insert = seconds("BEGIN; INSERT INTO peer SELECT -id, v::vector FROM queries LIMIT $PEER_INSERTS; ROLLBACK") / $PEER_INSERTS;
+	vary_memory($QUERIES, @cases) if $method eq 'hnsw';
+	sql($cases[1][1]->($queries));
+	my $added = seconds($insert);
 	sql('RESET enable_seqscan; DROP INDEX peer_index');
-	return ($time, $build, $size, $insert);
-}
-
-sub summarize {
-	my ($name, $index, $figures, $ours) = @_;
-	my @cells = (duration($figures->[0]), duration($figures->[1]), figure($figures->[2] / 2**20) . ' MB', duration($figures->[3]));
-
-	@cells = map { "$cells[$_] (" . figure($figures->[$_] / $ours->[$_]) . "\xC3\x97)" } 0 .. $#cells if $ours;
-	push @summary, [ $name, $index, @cells ];
+	push @summary, [ $name, "$title, `$setting` $value", beside(\&duration, @times[ 1, 0 ]), beside(\&duration, $build, $ours->{build}),
+		beside(\&megabytes, $size, $ours->{size}), beside(\&duration, ($added - seconds($insert)) / $PEER_INSERTS, $ours->{insert}) ];
 	return;
 }
 
-sub prepare {
-	my ($folder, $name, $limit) = @_;
-
-	sql('CREATE TABLE built (id int, v real[]); CREATE TABLE queries (LIKE built); CREATE TABLE plain (LIKE built);'
-		  . 'ALTER TABLE plain ALTER v SET STORAGE plain; ALTER TABLE queries ALTER v SET STORAGE plain');
-	load('plain',   data_file($folder, $name), $limit);
-	load('queries', "$folder/${name}_queries.tsv");
-	sql('INSERT INTO built TABLE plain; VACUUM ANALYZE; CHECKPOINT');
-	$rows = sql('SELECT count(*) FROM built');
-	return;
-}
-
+# pgvector computes in single precision, so the truth is widened by its rounding.
 sub compare_with_pgvector {
-	my ($name) = @_;
-	my $set      = $SETS{$name};
-	my $distance = "t.v $set->{operator} q.v";
+	my ($ours) = @_;
 
-	find_truth($distance);
-	table("$name: $rows rows", 'Index', 'Setting', 'Query', 'Recall', 'Recall by radius');
-	my @ours = run_ours($set->{metric}, $distance);
-	sql('DROP INDEX built_lsh');
-	summarize($name, 'lsh', \@ours);
-	return row('pgvector', 'not installed', '', '', '') if !has_extension('vector');
-
+	if (!has_extension('vector')) {
+		push @summary, [ $name, 'pgvector is not installed', ('') x 4 ];
+		return vary_memory($QUERIES, [ "$name, lsh", sub { counted('built', $distance, @_) } ]);
+	}
 	my $dimensions = sql('SELECT cardinality(v) FROM queries LIMIT 1');
 	my $lists      = $rows > 500_000 ? 1000 : int sqrt $rows;
 
-	sql("CREATE TABLE peer AS SELECT id, v::vector($dimensions) FROM plain; VACUUM ANALYZE peer;"
+	sql("CREATE TABLE peer AS SELECT id, v::vector($dimensions) FROM plain; VACUUM ANALYZE peer; TRUNCATE plain;"
 		  . 'ALTER TABLE queries ADD as_vector vector; ALTER TABLE queries ALTER as_vector SET STORAGE plain;'
-		  . 'UPDATE queries SET as_vector = v; VACUUM FULL ANALYZE queries');
-	summarize($name, 'HNSW', [ run_peer('hnsw', '', 'ef_search', [ 10, 14, 20, 28, 40, 50, 60, 70, 80, 100, 140, 200 ], $set) ], \@ours);
-	summarize($name, 'IVFFlat', [ run_peer('ivfflat', "WITH (lists = $lists)", 'probes', [ 3, 4, 6, 12, 20, 32, 48, 64, 128 ], $set) ], \@ours);
+		  . 'UPDATE queries SET as_vector = v; VACUUM FULL ANALYZE queries; UPDATE truth SET tenth = tenth * (1 + 1e-6) + 1e-6');
+	run_peer('IVFFlat', "WITH (lists = $lists)", $ours);
+	run_peer('HNSW',    '',                      $ours);
 	return sql('DROP TABLE peer');
-}
-
-sub compare_with_scan {
-	my ($name, $class, $distance, $within) = @_;
-
-	find_truth($distance, 100);
-	my $scan = best_seconds('SELECT count(*) ' . nearest('built', $distance, 5), 2) / 5;
-	sql("CREATE INDEX built_lsh ON built USING lsh $class; CHECKPOINT");
-	my ($time, $recall) = measure('built_lsh', 'built', $distance, $distance, 100);
-	my @cells = ($name, result($time, $recall), radius_recall('built', $within), duration($scan), figure($scan / $time) . "\xC3\x97");
-
-	sql('DROP INDEX built_lsh');
-	return \@cells;
-}
-
-sub compare_bits {
-	my ($bits, $signature) = @_;
-
-	sql(<<~"SQL");
-		CREATE SCHEMA bits;
-		CREATE TABLE bits.queries AS SELECT id, $signature AS v FROM queries WHERE id <= 100;
-		CREATE TABLE bits.plain AS SELECT id, $signature AS v FROM plain;
-		CREATE TABLE bits.built AS TABLE bits.plain;
-		CREATE TABLE bits.truth ();
-		SET search_path = bits, public;
-		VACUUM ANALYZE queries, plain, built
-		SQL
-	my $cells = compare_with_scan("Hamming, $bits-bit `simhash` of topics", '(v)', 't.v <~> q.v', 'hamming_within(t.v, q.v, tenth)');
-	sql('RESET search_path; DROP SCHEMA bits CASCADE');
-	return $cells;
-}
-
-# How many tables of the textbook scheme a recall of 0.9 takes.
-sub count_tables {
-	my ($probes_per_table) = @_;
-
-	for my $tables (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128) {
-		my ($recall, $time) = split /[|]/, sql(<<~"SQL");
-			CREATE INDEX textbook ON few USING lsh (v) WITH (tables = $tables, hashes = 8, width = 3500);
-			SET sketches.probes = @{[ $tables * $probes_per_table ]};
-			SELECT recall, milliseconds / 1000 FROM lsh_recall('textbook');
-			RESET sketches.probes;
-			DROP INDEX textbook
-			SQL
-		return [ $probes_per_table, $tables, result($time, $recall) ] if $recall >= 0.9;
-	}
-	return [ $probes_per_table, 'over 128', '', '' ];
 }
 
 sub run {
 	my ($folder, $limit) = @_;
-	my (@scans, @tables);
 
-	sql('SET client_min_messages = warning');
-	for my $name (sort keys %SETS) {
-		prepare($folder, $name, $limit);
-		compare_with_pgvector($name);
-		if ($name eq 'fashion') {
-			push @scans, compare_with_scan('L1, fashion', '(v l1_ops)', 't.v <+> q.v', 'l1_within(t.v, q.v, tenth)'),
-			  compare_with_scan('p = 0.5, fashion', '(v lp_ops) WITH (p = 0.5)', 'lp_distance(t.v, q.v, 0.5)', 'lp_within(t.v, q.v, 0.5, tenth)');
-			sql('CREATE TABLE few (LIKE plain INCLUDING STORAGE); INSERT INTO few SELECT * FROM plain WHERE id <= 10000');
-			@tables = map { count_tables($_) } 1, 8, 64;
-		}
-		push @scans, compare_bits(64, 'simhash(v, 64)::bit(64)::bigint'), compare_bits(256, 'simhash(v, 256)') if $name eq 'topics';
-		sql('DROP TABLE IF EXISTS built, plain, queries, truth, few');
+	for my $set (sort keys %SETS) {
+		($name, $metric, $distance) = ($set, $SETS{$set}{metric}, "t.v $SETS{$set}{operator} q.v");
+		$rows = load_set($folder, $name, $limit);
+		print "Measuring $name, $rows rows.\n";
+		find_truth($distance, $QUERIES);
+		compare_with_pgvector(run_ours());
+		drop_set();
 	}
-	table('At a recall of 0.95; in brackets, the ratio to lsh', qw(Set Index Query Build Size Insert));
+	table('Vectors: time, recall of the ten nearest, and recall by radius', qw(Set Index), map { "`recall` $_" } 0.8, 0.95, 0.99, 1);
+	row(@{$_}) for @promises;
+	table('Vectors at a recall of 0.95; in brackets, the ratio to lsh', qw(Set Index Query Build Size Insert));
 	row(@{$_}) for @summary;
-	table('Other distances', 'Distance', 'Query', 'Recall', 'Recall by radius', 'Sequential scan', 'Ratio');
-	row(@{$_}) for @scans;
-	table('Tables for a recall of 0.9 in the textbook scheme', 'Probes a table', qw(Tables Query Recall));
-	row(@{$_}) for @tables;
-	return;
+	return write_plot('build/recall.svg', \%curves);
 }
 
 1;

@@ -1,0 +1,73 @@
+# What ten times the rows cost, and what a second core saves.
+package Bench::Growth;
+
+use strict;
+use warnings;
+use Bench::Nearest qw(%SETS load_set drop_set counted);
+use Bench::Report qw(table row duration ratio megabytes);
+use Bench::Server qw(sql in_turns peak_memory require_index);
+use Bench::Text;
+
+my $QUERIES = 1000;
+
+sub grown {
+	my ($show, $small, $large) = @_;
+
+	return $show->($small) . ' to ' . $show->($large) . ', ' . ratio($large, $small);
+}
+
+# Both tables have an index, named after them.
+sub compare {
+	my ($name, $small, $large, $query_of, $runs) = @_;
+	my @builds = in_turns($runs, map { "SET max_parallel_maintenance_workers = $_->[1]; REINDEX TABLE $_->[0]" } [ $small, 0 ], [ $large, 0 ], [ $large, 1 ]);
+	my @sizes  = map { sql("SELECT pg_relation_size('${_}_lsh')") } $small, $large;
+
+	sql('CHECKPOINT');
+	my @queries = in_turns(5, map { require_index("${_}_lsh", $query_of->($_)) } $small, $large);
+	return ($name, grown(\&duration, @builds[ 0, 1 ]), grown(\&megabytes, @sizes), grown(\&duration, map { $_ / $QUERIES } @queries),
+		duration($builds[2]) . ', ' . ratio(@builds[ 1, 2 ]));
+}
+
+# In a new backend, which has no memory left over from other work.
+sub make_index {
+	my ($table, $column) = @_;
+
+	sql("\\connect\nLOAD 'sketches'; VACUUM ANALYZE $table");
+	return megabytes(peak_memory("CREATE INDEX ${table}_lsh ON $table USING lsh ($column)"));
+}
+
+sub compare_with_tenth {
+	my ($name, $column, $query_of) = @_;
+
+	sql('CREATE TABLE tenth AS SELECT * FROM built WHERE id <= (SELECT count(*) / 10 FROM built)');
+	my (undef, $memory) = map { make_index($_, $column) } qw(tenth built);
+	row(compare($name, 'tenth', 'built', $query_of, 2), $memory);
+	return sql('DROP TABLE tenth');
+}
+
+sub grow_text {
+	my ($folder, $limit) = @_;
+	my $lookups = sub { 'SELECT count(*) FROM (' . Bench::Text::our_lookups($_[0], 0.8) . ') answer' };
+
+	Bench::Text::load_functions($folder, $limit);
+	compare_with_tenth('functions', 'sig', $lookups);
+	sql('CREATE TABLE tenfold AS SELECT id, minhash_sig(body, size => size) AS sig FROM functions, generate_series(5, 14) size');
+	my $memory = make_index('tenfold', 'sig');
+	row(compare('functions, to ten signatures of each', 'built', 'tenfold', $lookups, 1), $memory);
+	return sql('DROP TABLE functions, built, queries, tenfold');
+}
+
+sub run {
+	my ($folder, $limit) = @_;
+
+	table('From a tenth of the rows to all', 'Set', 'Build on one core', 'Size', 'Query', 'Build of all on two cores', 'Its peak memory');
+	grow_text($folder, $limit);
+	for my $name (sort keys %SETS) {
+		load_set($folder, $name, $limit);
+		compare_with_tenth($name, "v $SETS{$name}{metric}_ops", sub { counted($_[0], "t.v $SETS{$name}{operator} q.v", $QUERIES) });
+		drop_set();
+	}
+	return;
+}
+
+1;
