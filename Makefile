@@ -1,7 +1,7 @@
 # make, make install and make installcheck work as for any extension.
-# make demo, make test and make bench set up all that they need; see README.md.
+# make demo, test, bench, dist and deb set up all that they need; see README.md.
 
-EXTENSION = sketches
+EXTENSION = sketches sketches_vector
 EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" sketches.control)
 MODULE_big = sketches
 
@@ -12,6 +12,9 @@ SHLIB_LINK = -lutf8proc -lm
 
 # Floating-point results must not depend on the processor; see kernels_vector.h.
 PG_CFLAGS = -ffp-contract=off -fno-math-errno -ftree-vectorize
+
+# Only SQL functions are exported, as PostgreSQL 16 does by itself: libraries share one namespace.
+PG_CFLAGS += -fvisibility=hidden '-DPGDLLEXPORT=__attribute__((visibility("default")))'
 
 # The install script, in the order of its dependencies.
 SQL_PARTS = \
@@ -29,7 +32,7 @@ SQL_PARTS = \
 	src/families/jaccard.sql \
 	src/families/vector.sql
 DATA_built = sketches--$(EXTVERSION).sql
-DATA = $(wildcard src/upgrades/*.sql)
+DATA = $(wildcard src/upgrades/*.sql src/pgvector/*.sql)
 
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
 REGRESS_OPTS = --encoding=UTF8 --no-locale --load-extension=sketches
@@ -38,7 +41,7 @@ ISOLATION = $(sort $(basename $(notdir $(wildcard test/isolation/specs/*.spec)))
 ISOLATION_OPTS = --inputdir=test/isolation --load-extension=sketches
 
 PG_CONFIG ?= pg_config
-SELF_CONTAINED = demo test test-long bench lint format
+SELF_CONTAINED = demo test test-long bench lint format dist deb
 
 ifeq ($(filter $(SELF_CONTAINED),$(MAKECMDGOALS)),)
 

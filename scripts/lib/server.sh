@@ -39,7 +39,7 @@ copy_installation() {
 		folder=$("$PG_CONFIG" --$kind)
 		mkdir -p "$work/install$folder"
 		if [ $kind = bindir ]; then
-			cp -L "$folder"/{postgres,initdb,psql,pg_*} "$work/install$folder"
+			cp -L "$folder"/{postgres,initdb,psql,vacuumdb,pg_*} "$work/install$folder"
 			[ ! -e "$folder/pgbench" ] || cp -L "$folder/pgbench" "$work/install$folder"
 		else
 			cp -Rsn "$folder/." "$work/install$folder"

@@ -5,7 +5,7 @@
 #ifndef SKETCHES_COMMON_CALL_H
 #define SKETCHES_COMMON_CALL_H
 
-#include "fmgr.h"
+#include "common/compat.h"
 
 /* Defines a SQL function that is one expression of fcinfo. */
 #define SQL_FUNCTION(name, result)                                                     \

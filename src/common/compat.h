@@ -5,6 +5,8 @@
 #ifndef SKETCHES_COMMON_COMPAT_H
 #define SKETCHES_COMMON_COMPAT_H
 
+#include "fmgr.h"
+
 #if PG_VERSION_NUM < 150000
 #error "sketches needs PostgreSQL 15 or later"
 #endif
@@ -17,6 +19,18 @@
 #define compat_relation_file(relation) ((relation)->rd_locator)
 #else
 #define compat_relation_file(relation) ((relation)->rd_node)
+
+/* The server's own macro exports a function only from version 16 on. */
+#undef PG_FUNCTION_INFO_V1
+#define PG_FUNCTION_INFO_V1(name)                                                      \
+	extern PGDLLEXPORT const Pg_finfo_record *pg_finfo_##name(void);                   \
+	const Pg_finfo_record *pg_finfo_##name(void)                                       \
+	{                                                                                  \
+		static const Pg_finfo_record version = {.api_version = 1};                     \
+                                                                                       \
+		return &version;                                                               \
+	}                                                                                  \
+	extern PGDLLEXPORT Datum name(PG_FUNCTION_ARGS)
 #endif
 
 #if PG_VERSION_NUM >= 170000

@@ -7,11 +7,14 @@
 #include <float.h>
 #include <math.h>
 
+#include "optimizer/optimizer.h"
 #include "utils/array.h"
 #include "utils/float.h"
 
 #include "common/compat.h"
 #include "common/vector.h"
+
+#define DIMENSIONS_PER_OPERATOR 8
 
 Vector
 vector_from_datum(Datum datum)
@@ -83,4 +86,15 @@ vector_check_p(double p)
 		        errmsg("p is out of range: %s", float8out_internal(p)),
 		        errhint("Use a value above 0."));
 	return p;
+}
+
+double
+vector_distance_cost(int dimensions)
+{
+	double cost =
+		cpu_operator_cost * (2 + (double) dimensions / DIMENSIONS_PER_OPERATOR);
+
+	if (dimensions >= VECTOR_TOASTED_DIMENSIONS)
+		cost += seq_page_cost * (0.5 + (double) dimensions * sizeof(float) / BLCKSZ);
+	return cost;
 }

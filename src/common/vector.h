@@ -28,4 +28,11 @@ extern void vector_require_length(const char *what, int expected, int length,
 extern double vector_check_radius(double radius);
 extern double vector_check_p(double p);
 
+/* From here on a vector is toasted, and the statistics have the width of its pointer.
+ */
+#define VECTOR_TOASTED_DIMENSIONS 500
+
+/* Of one distance, for the planner, which does not charge for detoasting by itself. */
+extern double vector_distance_cost(int dimensions);
+
 #endif

@@ -16,6 +16,7 @@
 /* Covers the rounding of a sum of floats, and that of rough_power. */
 #define SUM_SLACK 0.9999F
 #define POWER_SLACK 0.999F
+#define PRODUCT_SLACK 2e-5
 
 /* A sum below this may be made of roundings of subnormal numbers. */
 #define LEAST_SUM 1e-33F
@@ -143,4 +144,28 @@ quantize_lower_bound(const float *query, const uint8_t *code, int dimensions, fl
 		bound = bound_of_sum(header, sum, p, likely);
 	}
 	return bound;
+}
+
+double
+quantize_product_bound(const float *query, double query_length, const uint8_t *code,
+                       int dimensions)
+{
+	const uint8_t *levels = code + sizeof(CodeHeader);
+	float restored[STRETCH];
+	double product = 0;
+	CodeHeader header;
+
+	memcpy(&header, code, sizeof(header));
+	for (int at = 0; at < dimensions; at += STRETCH)
+	{
+		int count = dimensions - at < STRETCH ? dimensions - at : STRETCH;
+
+		for (int i = 0; i < count; i++)
+			restored[i] = header.scale.low + header.scale.step * (float) levels[at + i];
+		product += kernels->sum_products(query + at, restored, count);
+	}
+	return product +
+	       query_length * (header.error + PRODUCT_SLACK * sqrt(dimensions) *
+	                                          (fabsf(header.scale.low) +
+	                                           TOP_LEVEL * (double) header.scale.step));
 }

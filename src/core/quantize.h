@@ -35,4 +35,9 @@ extern void quantize_restore(const uint8_t *code, int dimensions, float *vector)
 extern float quantize_lower_bound(const float *query, const uint8_t *code,
                                   int dimensions, float p, bool likely, float enough);
 
+/* An inner product that the coded vector does not exceed, even if it is summed in
+ * floats. */
+extern double quantize_product_bound(const float *query, double query_length,
+                                     const uint8_t *code, int dimensions);
+
 #endif

@@ -24,7 +24,8 @@
 
 #define LSH_FAMILY_PROC 1    /* (internal) returns the LshFamily */
 #define LSH_PREDICATE_PROC 2 /* the function that LSH_STRATEGY_WITHIN stands for */
-#define LSH_PROCS 2
+#define LSH_CONVERT_PROC 3   /* if any: the column's value as the family's type */
+#define LSH_PROCS 3
 
 /* The most bytes of a row's code and keys together, so that it fits a page. */
 #define LSH_MAX_ENTRY_SIZE 8000
@@ -190,6 +191,7 @@ typedef struct LshFamily
 {
 	const char *name;
 	uint32 options; /* a bit for each LshOption that fits */
+	bool is_signed; /* its distances may be negative, and no plan has buckets */
 
 	/* Fills in a zeroed tuning for a table of about so many rows, 0 if unknown. */
 	void (*configure)(LshTuning *tuning, const LshOptions *options, double rows);

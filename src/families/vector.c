@@ -1,6 +1,6 @@
 /*
  * vector.c
- *	  The families for vectors: L2, L1, Lp and cosine.
+ *	  The families for vectors: L2, L1, Lp, cosine and the inner product.
  *
  * A row's code is the vector at one byte an element, and its score a distance
  * that it does not undercut.  A pass over the codes therefore misses nothing,
@@ -32,6 +32,8 @@
 
 /* Covers the rounding of scaling to length 1. */
 #define UNIT_SLACK 2e-7F
+
+#define LARGEST_PRODUCT 1e30
 
 static const LshFamily cosine_family;
 static const LshFamily lp_family;
@@ -284,6 +286,52 @@ match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float 
 	return found;
 }
 
+static LshPlan
+plan_products(LshQuery *base, const LshTuning *tuning, double goal)
+{
+	const VectorQuery *query = (const VectorQuery *) base;
+
+	if (!isnan(query->radius))
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+		        errmsg("an inner product is no distance, and has no radius"),
+		        errhint("Use an index by cosine."));
+	vector_require_length("vectors", vector_tuning_of(tuning).dimensions,
+	                      query->dimensions, NULL);
+	return (LshPlan){.cutoff = INFINITY};
+}
+
+/* A score is the inverse of a product that the row does not exceed. */
+static int
+match_products(const LshQuery *base, const uint8 *codes, size_t stride, int count,
+               float cutoff, CodeMatch *matches)
+{
+	const VectorQuery *query = (const VectorQuery *) base;
+	double length = sqrt(
+		kernels->sum_products(query->elements, query->elements, query->dimensions));
+	int found = 0;
+
+	for (int i = 0; i < count; i++, codes += stride)
+	{
+		double most = query->dimensions > VECTOR_CODED_DIMENSIONS
+		                  ? INFINITY
+		                  : quantize_product_bound(query->elements, length, codes,
+		                                           query->dimensions);
+
+		matches[found] = (CodeMatch){
+			i,
+			most < LARGEST_PRODUCT ? (float) (1 / fmax(most, 1 / LARGEST_PRODUCT)) : 0};
+		found += matches[found].score <= cutoff;
+	}
+	return found;
+}
+
+/* The order is by the negative product. */
+static double
+bound_product(LshQuery *query, float score)
+{
+	return score > 0 ? -1.000001 / score : -INFINITY;
+}
+
 static Datum
 operand_with_p(const LshTuning *tuning, Datum value)
 {
@@ -305,10 +353,11 @@ estimate_probes(const LshTuning *tuning, StrategyNumber strategy, double limit)
 #define SCHEME_OPTIONS                                                                 \
 	(1 << LSH_OPTION_TABLES | 1 << LSH_OPTION_HASHES | 1 << LSH_OPTION_SEED)
 #define STABLE_OPTIONS (SCHEME_OPTIONS | 1 << LSH_OPTION_WIDTH)
-#define VECTOR_FAMILY                                                                  \
+#define CODED_FAMILY                                                                   \
 	.adopt = adopt, .accepts = accepts, .is_valid = is_valid, .describe = describe,    \
-	.encode = encode, .begin_query = begin_query, .plan = plan_query, .match = match,  \
-	.model = &vector_model_methods, .estimate_probes = estimate_probes
+	.encode = encode, .begin_query = begin_query, .estimate_probes = estimate_probes
+#define VECTOR_FAMILY                                                                  \
+	CODED_FAMILY, .plan = plan_query, .match = match, .model = &vector_model_methods
 
 static const LshFamily l2_family = {
 	.name = "l2", .options = STABLE_OPTIONS, .configure = configure_l2, VECTOR_FAMILY};
@@ -323,8 +372,16 @@ static const LshFamily lp_family = {.name = "lp",
                                     .configure = configure_lp,
                                     .distance_operand = operand_with_p,
                                     VECTOR_FAMILY};
+static const LshFamily product_family = {.name = "product",
+                                         .is_signed = true,
+                                         .configure = configure_l2,
+                                         .plan = plan_products,
+                                         .match = match_products,
+                                         .bound = bound_product,
+                                         CODED_FAMILY};
 
 SQL_FUNCTION(lsh_l2_family, PointerGetDatum(&l2_family));
 SQL_FUNCTION(lsh_l1_family, PointerGetDatum(&l1_family));
 SQL_FUNCTION(lsh_cosine_family, PointerGetDatum(&cosine_family));
 SQL_FUNCTION(lsh_lp_family, PointerGetDatum(&lp_family));
+SQL_FUNCTION(lsh_product_family, PointerGetDatum(&product_family));

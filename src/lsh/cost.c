@@ -20,6 +20,7 @@
 #include "utils/spccache.h"
 #include "utils/syscache.h"
 
+#include "common/vector.h"
 #include "families/predicate.h"
 #include "lsh/buffer.h"
 #include "lsh/method.h"
@@ -42,10 +43,14 @@
  */
 #define MODEL_ROWS_PER_ROOT 100
 
+/* A row that is read and sorted, in cpu_tuple_cost. */
+#define USUAL_SORTED_ROW 3
+
 typedef struct Estimate
 {
 	PlannerInfo *root;
 	const LshFamily *family;
+	bool is_converted;
 	LshMeta meta;
 	double rows;
 	double searched_rows; /* fewer, where segments have models */
@@ -64,6 +69,7 @@ read_shape(Estimate *estimate, const IndexOptInfo *info)
 
 	lsh_index_open(&index, relation);
 	estimate->family = index.family;
+	estimate->is_converted = index.convert != NULL;
 	lsh_meta_read(&index, &estimate->meta);
 	index_close(relation, NoLock);
 }
@@ -247,6 +253,22 @@ cost_known_limit(const Estimate *estimate, const IndexPath *path, Cost *startup,
 		*total = *startup + estimate->rows * (PAGES_PER_ORDERED_ROW * page + distance);
 }
 
+/*
+ * Another extension's operator is priced as a cheap one, however long its vectors are.
+ * This is the share of its due that a sequential scan is then charged.
+ */
+static double
+share_charged(const Estimate *estimate, const RelOptInfo *table)
+{
+	Cost charged = USUAL_SORTED_ROW * cpu_tuple_cost +
+	               table->pages / Max(table->tuples, 1) * estimate->sequential_cost;
+
+	return estimate->is_converted
+	           ? charged /
+	                 (charged + vector_distance_cost(estimate->meta.tuning.code_size))
+	           : 1;
+}
+
 static void
 cost_ordered(const Estimate *estimate, const IndexPath *path, Cost *startup,
              Cost *total)
@@ -260,6 +282,13 @@ cost_ordered(const Estimate *estimate, const IndexPath *path, Cost *startup,
 	                                                      distance_cost(root, path)));
 	if (root->tuple_fraction >= 1)
 		cost_known_limit(estimate, path, startup, total);
+	if (*startup < *total)
+	{
+		*startup *= share_charged(estimate, path->indexinfo->rel);
+		*total *= root->tuple_fraction >= 1
+		              ? share_charged(estimate, path->indexinfo->rel)
+		              : 1;
+	}
 	if (list_length(path->indexorderbys) > 1 || !wants_first_rows(root) ||
 	    estimate->family->estimate_probes(&estimate->meta.tuning, LSH_STRATEGY_DISTANCE,
 	                                      get_float8_nan()) < 0)

@@ -19,6 +19,7 @@ struct LshFetcher
 	TupleTableSlot *slot;
 	IndexInfo *info;
 	EState *state;
+	ExprState *predicate;
 	FmgrInfo *functions; /* a rescan overwrites those of the scan keys */
 };
 
@@ -34,6 +35,7 @@ lsh_fetcher_create(const LshIndex *index, IndexScanDesc scan)
 	fetcher->info = BuildIndexInfo(scan->indexRelation);
 	fetcher->state = CreateExecutorState();
 	GetPerTupleExprContext(fetcher->state)->ecxt_scantuple = fetcher->slot;
+	fetcher->predicate = NULL;
 	fetcher->functions = palloc(scan->numberOfOrderBys * sizeof(FmgrInfo));
 	for (int i = 0; i < scan->numberOfOrderBys; i++)
 		fmgr_info_copy(&fetcher->functions[i], &scan->orderByData[i].sk_func,
@@ -59,6 +61,37 @@ lsh_fetch_row(LshFetcher *fetcher, ItemPointerData tid)
 	ResetPerTupleExprContext(fetcher->state);
 	return table_index_fetch_tuple(fetcher->fetch, &tid, fetcher->scan->xs_snapshot,
 	                               fetcher->slot, &call_again, NULL);
+}
+
+bool
+lsh_fetch_version(LshFetcher *fetcher, ItemPointerData tid)
+{
+	CHECK_FOR_INTERRUPTS();
+	ResetPerTupleExprContext(fetcher->state);
+	return table_tuple_fetch_row_version(fetcher->scan->heapRelation, &tid,
+	                                     fetcher->scan->xs_snapshot, fetcher->slot);
+}
+
+ItemPointerData
+lsh_fetched_tid(const LshFetcher *fetcher)
+{
+	return fetcher->slot->tts_tid;
+}
+
+bool
+lsh_fetch_value(LshFetcher *fetcher, Datum *value)
+{
+	MemoryContext previous =
+		MemoryContextSwitchTo(GetPerTupleMemoryContext(fetcher->state));
+	bool is_null = true;
+
+	if (fetcher->info->ii_Predicate && !fetcher->predicate)
+		fetcher->predicate =
+			ExecPrepareQual(fetcher->info->ii_Predicate, fetcher->state);
+	if (ExecQual(fetcher->predicate, GetPerTupleExprContext(fetcher->state)))
+		FormIndexDatum(fetcher->info, fetcher->slot, fetcher->state, value, &is_null);
+	MemoryContextSwitchTo(previous);
+	return !is_null;
 }
 
 void

@@ -8,6 +8,7 @@
 #include "access/xloginsert.h"
 #include "catalog/pg_am.h"
 #include "miscadmin.h"
+#include "utils/lsyscache.h"
 
 #include "lsh/index.h"
 #include "lsh/recent.h"
@@ -33,6 +34,13 @@ lsh_index_open(LshIndex *index, Relation relation)
 	               .collation = relation->rd_indcollation[0],
 	               .context = CurrentMemoryContext},
 	};
+	if (OidIsValid(index_getprocid(relation, 1, LSH_CONVERT_PROC)))
+	{
+		index->convert = palloc(sizeof(FmgrInfo));
+		fmgr_info_copy(index->convert, index_getprocinfo(relation, 1, LSH_CONVERT_PROC),
+		               CurrentMemoryContext);
+		index->column.type = get_func_rettype(index->convert->fn_oid);
+	}
 }
 
 void
@@ -75,7 +83,8 @@ lsh_encode_entry(LshIndex *index, const LshTuning *tuning, ItemPointer tid, Datu
 		        errmsg("index \"%s\" cannot hold a row with offset number %u",
 		               RelationGetRelationName(index->relation), tid->ip_posid));
 	is_null =
-		is_null || !index->family->encode(&index->column, tuning, value, entry, keys);
+		is_null || !index->family->encode(&index->column, tuning,
+	                                      lsh_family_value(index, value), entry, keys);
 	if (is_null)
 		memset(entry, 0, lsh_entry_size(tuning));
 	else
@@ -93,7 +102,8 @@ lsh_encode_built_entry(LshIndex *index, const LshTuning *tuning, ItemPointer tid
 
 	lsh_encode_entry(index, tuning, tid, value,
 	                 is_null ||
-	                     (!alive && family->accepts && !family->accepts(tuning, value)),
+	                     (!alive && family->accepts &&
+	                      !family->accepts(tuning, lsh_family_value(index, value))),
 	                 entry);
 }
 
@@ -260,7 +270,7 @@ lsh_meta_adopt(LshIndex *index, LshTuning *tuning, Datum value)
 {
 	LshMetaChange change;
 
-	index->family->adopt(tuning, value);
+	index->family->adopt(tuning, lsh_family_value(index, value));
 	change = lsh_meta_begin_change(index);
 	if (!lsh_tuning_is_complete(&change.meta->tuning))
 	{

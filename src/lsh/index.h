@@ -6,6 +6,7 @@
 #define SKETCHES_LSH_INDEX_H
 
 #include "access/generic_xlog.h"
+#include "fmgr.h"
 #include "storage/bufmgr.h"
 #include "utils/rel.h"
 
@@ -17,12 +18,20 @@ typedef struct LshIndex
 	Relation relation;
 	const LshFamily *family;
 	LshColumn column;
+	FmgrInfo *convert;      /* or NULL */
 	LshTuning valid_tuning; /* the last that was checked, if has_valid_tuning */
 	bool has_valid_tuning;
 } LshIndex;
 
 /* The family's caches go into the current memory context. */
 extern void lsh_index_open(LshIndex *index, Relation relation);
+
+/* A value of the column, or one to compare it with, as the family takes it. */
+static inline Datum
+lsh_family_value(const LshIndex *index, Datum value)
+{
+	return index->convert ? FunctionCall1(index->convert, value) : value;
+}
 
 extern void lsh_report_damage(const LshIndex *index, const char *detail, ...)
 	pg_attribute_printf(2, 3) COMPAT_NORETURN;

@@ -21,6 +21,13 @@
 #include "lsh/inspect.h"
 #include "lsh/method.h"
 
+typedef enum Rights
+{
+	RIGHTS_CHECKED,
+	RIGHTS_SOME_ROWS,
+	RIGHTS_ALL_ROWS
+} Rights;
+
 static void
 reject_relation(Oid oid)
 {
@@ -35,13 +42,14 @@ reject_relation(Oid oid)
 }
 
 static void
-check_rights(Oid table)
+check_rights(Oid table, Rights rights)
 {
 	AclResult result = pg_class_aclcheck(table, GetUserId(), ACL_SELECT);
 
 	if (result != ACLCHECK_OK)
 		aclcheck_error(result, OBJECT_TABLE, get_rel_name(table));
-	if (check_enable_rls(table, InvalidOid, true) == RLS_ENABLED)
+	if (rights == RIGHTS_ALL_ROWS &&
+	    check_enable_rls(table, InvalidOid, true) == RLS_ENABLED)
 		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
 		        errmsg("permission denied to inspect an index of table \"%s\"",
 		               get_rel_name(table)),
@@ -75,7 +83,7 @@ inspect_leaf(Relation relation, Relation heap, LshInspector inspector, void *arg
 
 /* Rights on a partitioned table hold for its partitions, as in a query. */
 static void
-inspect_tree(Oid index_oid, bool is_root, LshInspector inspector, void *argument)
+inspect_tree(Oid index_oid, Rights rights, LshInspector inspector, void *argument)
 {
 	Oid table = IndexGetRelation(index_oid, true);
 	Relation heap;
@@ -85,8 +93,8 @@ inspect_tree(Oid index_oid, bool is_root, LshInspector inspector, void *argument
 	check_stack_depth();
 	if (!OidIsValid(table))
 		reject_relation(index_oid);
-	if (is_root)
-		check_rights(table);
+	if (rights != RIGHTS_CHECKED)
+		check_rights(table, rights);
 
 	/* The table first, as everyone locks them. */
 	heap = table_open(table, AccessShareLock);
@@ -102,7 +110,7 @@ inspect_tree(Oid index_oid, bool is_root, LshInspector inspector, void *argument
 		List *partitions = find_inheritance_children(index_oid, NoLock);
 
 		foreach(cell, partitions)
-			inspect_tree(lfirst_oid(cell), false, inspector, argument);
+			inspect_tree(lfirst_oid(cell), RIGHTS_CHECKED, inspector, argument);
 	}
 	index_close(relation, AccessShareLock);
 	table_close(heap, AccessShareLock);
@@ -111,7 +119,13 @@ inspect_tree(Oid index_oid, bool is_root, LshInspector inspector, void *argument
 void
 lsh_inspect(Oid index_oid, LshInspector inspector, void *argument)
 {
-	inspect_tree(index_oid, true, inspector, argument);
+	inspect_tree(index_oid, RIGHTS_ALL_ROWS, inspector, argument);
+}
+
+void
+lsh_inspect_filtered(Oid index_oid, LshInspector inspector, void *argument)
+{
+	inspect_tree(index_oid, RIGHTS_SOME_ROWS, inspector, argument);
 }
 
 /* The expressions see the caller's settings, so the caller must have the owner's rights
@@ -145,21 +159,28 @@ lsh_inspect_resign(LshOwner previous)
 }
 
 void
+lsh_inspect_require_usable(const LshIndex *index)
+{
+	TransactionId created =
+		HeapTupleHeaderGetXmin(index->relation->rd_indextuple->t_data);
+
+	if (index->relation->rd_index->indcheckxmin &&
+	    !TransactionIdIsCurrentTransactionId(created) &&
+	    XidInMVCCSnapshot(created, GetActiveSnapshot()))
+		ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+		        errmsg("index \"%s\" is newer than this transaction's snapshot",
+		               RelationGetRelationName(index->relation)),
+		        errhint("Try again in a new transaction."));
+}
+
+void
 lsh_inspect_table(const LshIndex *index, Relation heap, IndexBuildCallback callback,
                   void *argument)
 {
 	Snapshot snapshot = RegisterSnapshot(GetActiveSnapshot());
-	TransactionId created =
-		HeapTupleHeaderGetXmin(index->relation->rd_indextuple->t_data);
 	IndexInfo *info = BuildIndexInfo(index->relation);
 
-	if (index->relation->rd_index->indcheckxmin &&
-	    !TransactionIdIsCurrentTransactionId(created) &&
-	    XidInMVCCSnapshot(created, snapshot))
-		ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
-		        errmsg("index \"%s\" is newer than this transaction's snapshot",
-		               RelationGetRelationName(index->relation)),
-		        errhint("Check it in a new transaction."));
+	lsh_inspect_require_usable(index);
 	info->ii_Concurrent = true;
 	table_index_build_scan(heap, index->relation, info, true, false, callback, argument,
 	                       table_beginscan_strat(heap, snapshot, 0, NULL, true, false));

@@ -17,6 +17,13 @@ typedef void (*LshInspector)(LshIndex *index, Relation heap, void *argument);
  */
 extern void lsh_inspect(Oid index_oid, LshInspector inspector, void *argument);
 
+/* The same for a caller that shows nothing of the rows that row-level security hides.
+ */
+extern void lsh_inspect_filtered(Oid index_oid, LshInspector inspector, void *argument);
+
+/* An error if the index may lack rows that the active snapshot sees. */
+extern void lsh_inspect_require_usable(const LshIndex *index);
+
 /* Who was running, to be restored. */
 typedef struct LshOwner
 {

@@ -20,3 +20,13 @@ CREATE FUNCTION lsh_recall(index regclass, samples int DEFAULT 100, k int DEFAUL
 	AS 'MODULE_PATHNAME' LANGUAGE C STRICT PARALLEL SAFE ROWS 1;
 COMMENT ON FUNCTION lsh_recall(regclass, int, int)
 	IS 'share of the k nearest rows that an lsh index finds for a sample of its rows, and the time of a query';
+
+CREATE FUNCTION lsh_clusters(index regclass, id_column name, threshold float8) RETURNS TABLE (id bigint, cluster bigint)
+	AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION lsh_clusters(index regclass, id_column name, threshold float8, id_type anyelement)
+	RETURNS TABLE (id anyelement, cluster anyelement)
+	AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL SAFE;
+COMMENT ON FUNCTION lsh_clusters(regclass, name, float8)
+	IS 'connected groups of near-duplicates, each named by its smallest id';
+COMMENT ON FUNCTION lsh_clusters(regclass, name, float8, anyelement)
+	IS 'connected groups of near-duplicates, for ids of the type of the last argument';

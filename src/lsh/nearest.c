@@ -126,10 +126,13 @@ lsh_nearest_begin(LshIndex *index, LshSearcher *searcher, LshFetcher *fetcher,
 	nearest->searcher = searcher;
 	nearest->fetcher = fetcher;
 	nearest->query = query;
+	nearest->stage = index->family->is_signed ? STAGE_FIRST_PASS : 0;
 	nearest->depth = index->family->model ? FIRST_DEPTH : 0;
 	nearest->known = known_create(CurrentMemoryContext, 128, NULL);
 	nearest->room = lsh_nearest_room();
 	nearest->ceiling = get_float8_infinity();
+	nearest->frontier = nearest->last_distance =
+		index->family->is_signed ? -get_float8_infinity() : 0;
 	nearest->ready = pairingheap_allocate(compare_ready, NULL);
 	return nearest;
 }
@@ -379,7 +382,7 @@ lsh_nearest_next(LshNearest *nearest, ItemPointer tid)
 		}
 		if (!exhausted && has_useful_candidate(nearest))
 			fetch_candidate(nearest, lsh_shortlist_take(&nearest->shortlist));
-		else if (!exhausted && !isinf(nearest->frontier) &&
+		else if (!exhausted && nearest->frontier < get_float8_infinity() &&
 		         nearest->stage <= MAX_PASSES)
 			run_next_stage(nearest);
 		else

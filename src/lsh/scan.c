@@ -106,8 +106,11 @@ query_of(LshScan *state, ScanKey key)
 {
 	if (key->sk_flags & SK_ISNULL)
 		return NULL;
-	return state->index.family->begin_query(&state->index.column, key->sk_strategy,
-	                                        key->sk_argument);
+	return state->index.family->begin_query(
+		&state->index.column, key->sk_strategy,
+		key->sk_strategy == LSH_STRATEGY_WITHIN
+			? key->sk_argument
+			: lsh_family_value(&state->index, key->sk_argument));
 }
 
 static void

@@ -136,7 +136,7 @@ lsh_segment_prefetch_postings(const LshSegment *segment, uint32 page, float shar
 	lsh_recent_prefetch(
 		segment->index->relation,
 		lsh_segment_block(segment->header, 1 + segment->row_pages + page),
-		(size_t) Max(share * BLCKSZ - POSTING_LINES / 2 * LSH_LINE_SIZE, 0),
+		(size_t) Max(share * BLCKSZ - (POSTING_LINES - 1) / 2.0 * LSH_LINE_SIZE, 0),
 		POSTING_LINES);
 }
 

@@ -35,6 +35,9 @@ function_fits(Form_pg_amproc function)
 	if (function->amprocnum == LSH_FAMILY_PROC)
 		return check_amproc_signature(function->amproc, INTERNALOID, true, 1, 1,
 		                              INTERNALOID);
+	if (function->amprocnum == LSH_CONVERT_PROC)
+		return check_amproc_signature(function->amproc, FLOAT4ARRAYOID, true, 1, 1,
+		                              type);
 	return function->amprocnum == LSH_PREDICATE_PROC &&
 	       check_amproc_signature(function->amproc, BOOLOID, true, 3, 4, type, type,
 	                              FLOAT8OID, FLOAT8OID);

@@ -18,6 +18,7 @@
 
 #include "common/call.h"
 #include "common/compat.h"
+#include "common/vector.h"
 #include "families/predicate.h"
 
 /* Statistics say nothing of distances, and a radius is there to keep few rows. */
@@ -25,11 +26,6 @@
 #define WITHIN_JOIN_SELECTIVITY 0.0001
 
 #define USUAL_DIMENSIONS 128
-#define DIMENSIONS_PER_OPERATOR 8
-
-/* From here on a vector is toasted, and the statistics have the width of its pointer.
- */
-#define TOASTED_DIMENSIONS 500
 
 static int
 dimensions_of(PlannerInfo *root, Node *argument)
@@ -49,11 +45,10 @@ dimensions_of(PlannerInfo *root, Node *argument)
 	width = get_attavgwidth(rt_fetch(column->varno, root->parse->rtable)->relid,
 	                        column->varattno);
 	return width > 0 && (size_t) width <= ARR_OVERHEAD_NONULLS(1) - VARHDRSZ + 1
-	           ? 2 * TOASTED_DIMENSIONS
+	           ? 2 * VECTOR_TOASTED_DIMENSIONS
 	           : width / (int) sizeof(float);
 }
 
-/* The planner does not charge for detoasting, which is most of a sequential scan. */
 static void
 estimate_cost(SupportRequestCost *request)
 {
@@ -71,11 +66,7 @@ estimate_cost(SupportRequestCost *request)
 		dimensions = USUAL_DIMENSIONS;
 
 	request->startup = 0;
-	request->per_tuple =
-		cpu_operator_cost * (2 + (double) dimensions / DIMENSIONS_PER_OPERATOR);
-	if (dimensions >= TOASTED_DIMENSIONS)
-		request->per_tuple +=
-			seq_page_cost * (0.5 + (double) dimensions * sizeof(float) / BLCKSZ);
+	request->per_tuple = vector_distance_cost(dimensions);
 }
 
 PG_FUNCTION_INFO_V1(vector_distance_support);

@@ -65,6 +65,6 @@ like($node->safe_psql('postgres', <<~'SQL'), qr/\Abuckets\|t\nbuckets\|t\z/, 'wo
 	SQL
 
 like(error_of($node, "DROP INDEX spots_lsh; INSERT INTO spots VALUES ('{1}'); CREATE INDEX ON spots USING lsh (v)"),
-	qr/ERROR: +22.*64 and 1\b/, 'a bad row ends the build for all');
+	qr/ERROR: +22.*32 and 1\b/, 'a bad row ends the build for all');
 
 done_testing();

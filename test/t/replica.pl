@@ -7,6 +7,7 @@ use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 use Sketches qw(start_node error_of report);
 use Test::More;
+use Time::HiRes qw(sleep);
 use Workload qw(prepare_workload start_clients finish_clients);
 
 my $SLICES = $ENV{LONG} ? 15 : 1;
@@ -24,6 +25,23 @@ $standby->init_from_backup($primary, 'base', has_streaming => 1);
 $standby->append_conf('postgresql.conf', "max_standby_streaming_delay = 0\nwal_receiver_status_interval = 1s\nlog_min_messages = debug1");
 $standby->start;
 
+# A scan takes milliseconds, so the readers are held up now and then for pages to be reused under them.
+sub hold_up_readers {
+	sleep 0.3;
+	my @readers = split /\n/, $standby->safe_psql('postgres', q{SELECT pid FROM pg_stat_activity WHERE query ~ '^SELECT \w+.verify'});
+
+	for (1 .. 30) {
+		my $reader = shift @readers // last;
+
+		push @readers, $reader;
+		kill CONT => $readers[0];
+		kill STOP => $reader;
+		sleep 0.15;
+	}
+	kill CONT => @readers;
+	return;
+}
+
 for my $feedback (qw(off on)) {
 	my (%reads, @write_errors, @read_errors);
 	my $logged = -s $standby->logfile;
@@ -33,6 +51,7 @@ for my $feedback (qw(off on)) {
 		my $writers = start_clients($primary, 2, 6, insert => 40, batch => 10, delete => 10, vacuum => 4);
 		my $readers = start_clients($standby, 6, 6, verify => 40, check => 1);
 
+		hold_up_readers();
 		push @write_errors, finish_clients($writers, {});
 		push @read_errors,  finish_clients($readers, \%reads);
 		$primary->wait_for_catchup($standby);
@@ -40,7 +59,11 @@ for my $feedback (qw(off on)) {
 	my $restarts  = () = slurp_file($standby->logfile, $logged) =~ /starts over/g;
 	my $conflicts = grep { /conflict with recovery/ } @read_errors;
 
-	is_deeply([ @write_errors, grep { !/conflict with recovery/ } @read_errors ], [],
+	# A client may lose its connection before it has read why.
+	my $dropped = () = slurp_file($standby->logfile, $logged) =~ /terminating connection due to conflict/g;
+	my @faults  = grep { !/conflict with recovery/ && !(/backend died|closed the connection|connection to server was lost/ && $dropped-- > 0) } @read_errors;
+
+	is_deeply([ @write_errors, @faults, slurp_file($standby->logfile, $logged) =~ /terminated by signal.*/g ], [],
 		"feedback $feedback: the right rows or a recovery conflict, and nothing else");
 	cmp_ok(scalar @{ $reads{verify} }, '>', 0, "feedback $feedback: answers were compared");
 	cmp_ok($restarts, '>', 0, "feedback $feedback: pages were reused under scans") if $ENV{LONG};
