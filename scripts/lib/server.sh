@@ -49,6 +49,13 @@ copy_installation() {
 	PATH=$work/install$("$PG_CONFIG" --bindir):$PATH
 }
 
+copy_sources() {
+	tar -c --exclude='*.o' --exclude='*.bc' --exclude=__pycache__ Makefile META.json LICENSE README.md ./*.control \
+		.clang-format .clang-tidy .perlcriticrc bench docs examples expected scripts sql src test | tar -x -C "$1"
+}
+
+release_version() { sed -n 's/^\t"version": "\(.*\)",$/\1/p' META.json; }
+
 # Builds a copy of the sources in $work/source, or in the folder named, with $COPT as further flags.
 # shellcheck disable=SC2120
 build_extension() {
@@ -57,8 +64,7 @@ build_extension() {
 	say "Building against $("$PG_CONFIG" --version)."
 	copy_installation
 	mkdir "$source"
-	tar -c --exclude='*.o' --exclude='*.bc' Makefile ./*.control ./*.md src scripts sql expected test docs examples |
-		tar -x -C "$source"
+	copy_sources "$source"
 	make -s -C "$source" -j "$(getconf _NPROCESSORS_ONLN)" PG_CONFIG="$PG_CONFIG" \
 		DESTDIR="$work/install" with_llvm=no COPT="${COPT:-}" install
 }

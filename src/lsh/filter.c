@@ -5,7 +5,7 @@
  * A lookup reads most of its buckets in every segment, to find them empty in all
  * but one.  So a backend that keeps doing that makes a bitmap of the segment's keys,
  * a few pages with each lookup.  The postings never change, and their digest names
- *them. All of a backend's bitmaps together stay within work_mem.
+ * them.  All of a backend's bitmaps together stay within work_mem.
  */
 #include "postgres.h"
 

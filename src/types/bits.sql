@@ -24,6 +24,11 @@ COMMENT ON OPERATOR <~> (@type@, @type@) IS 'hamming_distance';
 COMMENT ON OPERATOR <~>= (@type@, record) IS 'hamming_within as an index condition';
 
 -- end
+-- For two bare literals.
+CREATE FUNCTION hamming_distance(a text, b text) RETURNS float8
+	LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE RETURN hamming_distance(a::varbit, b::varbit);
+COMMENT ON FUNCTION hamming_distance(text, text) IS 'number of unequal bits';
+
 CREATE FUNCTION simhash(doc text) RETURNS bigint
 	AS 'MODULE_PATHNAME', 'simhash_text' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
 CREATE FUNCTION simhash(v real[], bits int) RETURNS varbit

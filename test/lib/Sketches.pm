@@ -7,15 +7,18 @@ use Exporter qw(import);
 use File::Temp;
 use IPC::Run;
 use PostgreSQL::Test::Cluster;
+use PostgreSQL::Test::Utils ();
 use Test::More ();
 
-our @EXPORT_OK = qw(start_node error_of in_background wait_until report can_limit limit_backend);
+our @EXPORT_OK = qw(start_node has_extension error_of in_background wait_until report can_limit limit_backend);
+
+my $nodes = 0;
 
 # A server with the extension in the database postgres. Arguments are settings.
 # Its files of WAL are small, so that a limit on the size of files can be.
 sub start_node {
 	my (@settings) = @_;
-	my $node = PostgreSQL::Test::Cluster->new('main');
+	my $node = PostgreSQL::Test::Cluster->new($nodes++ ? "node$nodes" : 'main');
 
 	$node->init(allows_streaming => 1, extra => [ '--no-locale', '-E', 'UTF8', '--wal-segsize=1' ]);
 	$node->append_conf('postgresql.conf', join "\n", 'log_statement = none', 'jit = off',
@@ -23,6 +26,13 @@ sub start_node {
 	$node->start;
 	$node->safe_psql('postgres', 'CREATE EXTENSION sketches');
 	return $node;
+}
+
+sub has_extension {
+	my ($name) = @_;
+	my ($folder) = PostgreSQL::Test::Utils::run_command([ 'pg_config', '--sharedir' ]);
+
+	return -e "$folder/extension/$name.control";
 }
 
 # What a statement prints as its error, SQLSTATE included.

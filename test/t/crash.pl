@@ -4,8 +4,10 @@ use strict;
 use warnings;
 use Families qw(families rows_of create_family insert_sql faults_of);
 use IndexFile;
+use PostgreSQL::Test::Utils;
 use Sketches qw(start_node in_background report);
 use Test::More;
+use Time::HiRes qw(sleep);
 
 my $ROUNDS = $ENV{LONG} ? 225 : 10;
 my $BATCH  = 300;
@@ -71,6 +73,15 @@ sub kill_victim {
 	return;
 }
 
+# Not with psql, which may be refused and gone before it has been given its query.
+sub wait_for_recovery {
+	for (1 .. 10 * $PostgreSQL::Test::Utils::timeout_default) {
+		return if system('pg_isready', '-q', '-d', $node->connstr('postgres')) == 0;
+		sleep 0.1;
+	}
+	die "the server does not recover\n";
+}
+
 # VACUUM must offer for reuse each page that the file itself shows to be unused.
 sub unreclaimed_pages {
 	my ($name) = @_;
@@ -92,7 +103,7 @@ sub crash_round {
 	my $victim = in_background($node, join "\n", 'SET application_name = victim;', $work->($name, $first + 500_000));
 	kill_victim($condition, rand $delay);
 	$_->{harness}->finish for $writer, $victim;
-	$node->poll_query_until('postgres', 'SELECT true') or die "the server does not recover\n";
+	wait_for_recovery();
 
 	my ($committed) = $writer->{output} =~ /(\d+)\n\z/;
 	my $title = "$round, $name, $phase";

@@ -2,10 +2,11 @@
 # A hot standby is read while the primary merges segments and reuses their pages, and is then promoted.
 use strict;
 use warnings;
-use Families qw(families insert_sql faults_of);
+use Families qw(families rows_of insert_sql faults_of);
+use List::Util qw(any);
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
-use Sketches qw(start_node error_of report);
+use Sketches qw(start_node error_of in_background report);
 use Test::More;
 use Time::HiRes qw(sleep);
 use Workload qw(prepare_workload start_clients finish_clients);
@@ -25,21 +26,35 @@ $standby->init_from_backup($primary, 'base', has_streaming => 1);
 $standby->append_conf('postgresql.conf', "max_standby_streaming_delay = 0\nwal_receiver_status_interval = 1s\nlog_min_messages = debug1");
 $standby->start;
 
-# A scan takes milliseconds, so the readers are held up now and then for pages to be reused under them.
-sub hold_up_readers {
-	sleep 0.3;
-	my @readers = split /\n/, $standby->safe_psql('postgres', q{SELECT pid FROM pg_stat_activity WHERE query ~ '^SELECT \w+.verify'});
+# A search takes a millisecond, so its backend is stopped while the primary rewrites the index twice.
+# The new rows are rolled back, and the answer must stay the same. True if the search had to start over.
+sub reuse_pages_under_search {
+	my ($name) = @_;
+	my $logged = -s $standby->logfile;
+	my $reader = in_background($standby, <<~"SQL");
+		SELECT pg_backend_pid(), set_config('test.truth', $name.by_scan($name.value(1), true), false);
+		DO \$\$ BEGIN LOOP
+			ASSERT $name.by_index($name.value(1), true) = current_setting('test.truth');
+		END LOOP; END \$\$
+		SQL
 
-	for (1 .. 30) {
-		my $reader = shift @readers // last;
+	$reader->{harness}->pump until $reader->{output} =~ /\n/;
+	my ($pid) = $reader->{output} =~ /\A(\d+)/;
+	sleep 0.05;
+	kill STOP => $pid;
+	$primary->safe_psql('postgres', ('BEGIN;' . insert_sql($name, 200_001, 200_000 + rows_of($name) / 3) . "ROLLBACK; VACUUM $name.items;") x 2);
+	sleep 0.2;
+	kill CONT => $pid;
+	$primary->wait_for_catchup($standby);
+	sleep 0.1;
+	kill INT => $pid;
+	$reader->{harness}->finish;
+	die "$name: $reader->{errors}\n" if $reader->{errors} !~ /user request|conflict with recovery/;
+	return slurp_file($standby->logfile, $logged) =~ /starts over/;
+}
 
-		push @readers, $reader;
-		kill CONT => $readers[0];
-		kill STOP => $reader;
-		sleep 0.15;
-	}
-	kill CONT => @readers;
-	return;
+for my $name ($ENV{LONG} ? families() : qw(minhash l2)) {
+	ok((any { reuse_pages_under_search($name) } 1 .. 60), "$name: a search whose pages are reused starts over, and is right");
 }
 
 for my $feedback (qw(off on)) {
@@ -51,12 +66,10 @@ for my $feedback (qw(off on)) {
 		my $writers = start_clients($primary, 2, 6, insert => 40, batch => 10, delete => 10, vacuum => 4);
 		my $readers = start_clients($standby, 6, 6, verify => 40, check => 1);
 
-		hold_up_readers();
 		push @write_errors, finish_clients($writers, {});
 		push @read_errors,  finish_clients($readers, \%reads);
 		$primary->wait_for_catchup($standby);
 	}
-	my $restarts  = () = slurp_file($standby->logfile, $logged) =~ /starts over/g;
 	my $conflicts = grep { /conflict with recovery/ } @read_errors;
 
 	# A client may lose its connection before it has read why.
@@ -66,8 +79,7 @@ for my $feedback (qw(off on)) {
 	is_deeply([ @write_errors, @faults, slurp_file($standby->logfile, $logged) =~ /terminated by signal.*/g ], [],
 		"feedback $feedback: the right rows or a recovery conflict, and nothing else");
 	cmp_ok(scalar @{ $reads{verify} }, '>', 0, "feedback $feedback: answers were compared");
-	cmp_ok($restarts, '>', 0, "feedback $feedback: pages were reused under scans") if $ENV{LONG};
-	report("feedback $feedback: " . @{ $reads{verify} } . " answers compared, $conflicts conflicts, $restarts scans started over");
+	report("feedback $feedback: " . @{ $reads{verify} } . " answers compared, $conflicts conflicts");
 }
 
 is(faults_of($standby, $_), '', "$_: the standby has every row") for families();

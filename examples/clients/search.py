@@ -1,0 +1,24 @@
+"""Near-duplicates and nearest vectors with psycopg 3.
+
+It connects as the PG* variables say, to a database that has run schema.sql.
+"""
+
+import psycopg
+
+SIMILAR = """SELECT id FROM articles
+             WHERE jaccard_similar(sig, minhash_sig(%s::text), %s) ORDER BY id"""
+NEAREST = "SELECT id FROM articles ORDER BY v <-> %s LIMIT %s"
+
+
+def main() -> None:
+    with psycopg.connect() as connection:
+        for text in ("It's article 7, no more", "IT'S  ARTICLE 8, no more"):
+            rows = connection.execute(SIMILAR, (text, 0.99), prepare=True)
+            print("similar:", *(row[0] for row in rows))
+        for vector in ([7.0, 0.0, 0.1], [8.0, 0.0, 0.1]):
+            rows = connection.execute(NEAREST, (vector, 2), prepare=True)
+            print("nearest:", *(row[0] for row in rows))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,32 @@
+#!/usr/bin/perl
+# The examples for psycopg and node-postgres give the right rows, through the indexes, under either kind of plan.
+use strict;
+use warnings;
+use Manual qw(project_file);
+use PostgreSQL::Test::Utils;
+use Sketches qw(start_node);
+use Test::More;
+
+my $node = start_node('session_preload_libraries = auto_explain', 'auto_explain.log_min_duration = 0');
+
+$node->safe_psql('postgres', slurp_file(project_file('examples/clients/schema.sql')));
+local @ENV{qw(PGHOST PGPORT PGDATABASE PGUSER)} = ($node->host, $node->port, 'postgres', $node->safe_psql('postgres', 'SELECT user'));
+
+# Debian's psycopg is for its own Python.
+my %CLIENTS = ('search.py' => -x '/usr/bin/python3' ? '/usr/bin/python3' : 'python3', 'search.js' => 'node');
+
+for my $mode (qw(force_custom_plan force_generic_plan)) {
+	$node->safe_psql('postgres', "ALTER DATABASE postgres SET plan_cache_mode = $mode");
+	for my $example (sort keys %CLIENTS) {
+		my $logged = -s $node->logfile;
+
+		is(join('', run_command([ $CLIENTS{$example}, project_file("examples/clients/$example") ])),
+			"similar: 7\nsimilar: 8\nnearest: 7 6\nnearest: 8 7", "$example, $mode: the rows");
+
+		my $plans = slurp_file($node->logfile, $logged);
+		is(join(' ', $plans =~ /Scan (?:using|on) articles_(\w+)/g), 'similar similar nearest nearest', "$example, $mode: the indexes");
+		is($plans =~ /Order By: .*\$1/ ? 'force_generic_plan' : 'force_custom_plan', $mode, "$example, $mode: the kind of plan");
+	}
+}
+
+done_testing();

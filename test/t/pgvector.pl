@@ -1,0 +1,61 @@
+#!/usr/bin/perl
+# sketches_vector serves pgvector's own operators, with the answers of a sequential scan.
+use strict;
+use warnings;
+use Manual qw(sql_blocks);
+use Sketches qw(start_node has_extension error_of);
+use Test::More;
+
+plan skip_all => 'pgvector is not installed' if !has_extension('vector');
+
+my $node = start_node();
+
+sub answer {
+	my ($sql) = @_;
+	return $node->safe_psql('postgres', $sql);
+}
+
+is(error_of($node, 'SET client_min_messages = warning;' . join '', sql_blocks('docs/pgvector.md')), '', 'the SQL of the manual runs');
+is(answer(<<~'SQL'), 't|0', 'the operator classes are valid, and each object has a comment');
+	SELECT bool_and(amvalidate(objid)) FILTER (WHERE classid = 'pg_opclass'::regclass),
+		   count(*) FILTER (WHERE obj_description(objid, classid::regclass::text) IS NULL AND classid <> 'pg_opfamily'::regclass)
+	FROM pg_depend JOIN pg_extension ON oid = refobjid WHERE extname = 'sketches_vector' AND deptype = 'e'
+	SQL
+
+answer(<<~'SQL');
+	CREATE FUNCTION spot(id int, size int) RETURNS vector IMMUTABLE LANGUAGE sql
+	RETURN ARRAY(SELECT (hashint8extended(id, i % 7) % 1000 + hashint8extended(id, i) % 99) / 1e3::float8 FROM generate_series(1, size) i)::vector;
+	CREATE TABLE points AS SELECT id, spot(id, 64) AS v FROM generate_series(1, 10000) id;
+	INSERT INTO points VALUES (0, NULL), (-1, array_fill(0, '{64}'));
+	SQL
+
+for my $case ([ vector_l2_ops => '<->' ], [ vector_cosine_ops => '<=>' ], [ vector_l1_ops => '<+>' ], [ vector_ip_ops => '<#>' ],
+	[ bit_hamming_ops => '<~>', 'binary_quantize' ])
+{
+	my ($class, $operator, $function) = (@{$case}, '');
+	my $order   = "$function(v) $operator $function(spot(-query, 64))";
+	my $nearest = "SELECT query, d FROM generate_series(1, 40) query, LATERAL (SELECT $order FROM points ORDER BY 1 LIMIT 10) t (d)";
+	my $all     = "SELECT $order FROM points ORDER BY 1 LIMIT 20000" =~ s/query/1/r;
+
+	answer("CREATE INDEX points_lsh ON points USING lsh (($function(v)) $class); INSERT INTO points SELECT -id, v FROM points WHERE id > 9900; ANALYZE points");
+	like(answer("EXPLAIN $nearest"), qr/points_lsh/, "$class: the planner picks the index");
+
+	my @truth = map { answer("SET enable_indexscan = off; $_") } $nearest, $all;
+	my %true  = map { $_ => 1 } split /\n/, $truth[0];
+	cmp_ok(scalar(grep { $true{$_} } split /\n/, answer($nearest)), '>=', 0.95 * 400, "$class: the recall is kept");
+	is_deeply([ map { answer("SET sketches.recall = 1; SET enable_seqscan = off; $_") } $nearest, $all ], \@truth, "$class: and is exact at 1");
+	is(answer(q{SELECT lsh_check(name), recall >= 0.95 FROM lsh_recall('points_lsh')}), 't|t', "$class: lsh_check and lsh_recall work");
+	is(answer(q{SELECT count(*) FROM lsh_clusters('points_lsh', 'id', 1e-5) WHERE cluster = -abs(id)}), 200, "$class: so does lsh_clusters")
+	  if $class =~ /l2|l1|cosine/;
+	answer('DROP INDEX points_lsh; DELETE FROM points WHERE id < -1');
+}
+
+like(answer(<<~'SQL'), qr/Index Scan/, 'the planner picks the index for toasted vectors');
+	CREATE TABLE toasted AS SELECT spot(id, 8) || spot(0, 1528) AS v FROM generate_series(1, 3000) id;
+	CREATE INDEX ON toasted USING lsh (v);
+	ANALYZE toasted;
+	EXPLAIN SELECT FROM toasted ORDER BY v <-> spot(0, 1536) LIMIT 10;
+	SQL
+like(error_of($node, q{INSERT INTO toasted VALUES ('[1]')}), qr/22000.*1536 and 1/, 'another length is refused');
+
+done_testing();
