@@ -26,30 +26,37 @@ $standby->init_from_backup($primary, 'base', has_streaming => 1);
 $standby->append_conf('postgresql.conf', "max_standby_streaming_delay = 0\nwal_receiver_status_interval = 1s\nlog_min_messages = debug1");
 $standby->start;
 
-# A search takes a millisecond, so its backend is stopped while the primary rewrites the index twice.
-# The new rows are rolled back, and the answer must stay the same. True if the search had to start over.
+# A search takes a millisecond, so some are stopped while the primary rewrites the index twice.
+# The new rows are rolled back, and the answer must stay the same. True if a search had to start over.
 sub reuse_pages_under_search {
 	my ($name) = @_;
 	my $logged = -s $standby->logfile;
-	my $reader = in_background($standby, <<~"SQL");
-		SELECT pg_backend_pid(), set_config('test.truth', $name.by_scan($name.value(1), true), false);
-		DO \$\$ BEGIN LOOP
-			ASSERT $name.by_index($name.value(1), true) = current_setting('test.truth');
-		END LOOP; END \$\$
+	my $nearest = "ARRAY(SELECT $name.distance(v, $name.value(1)) FROM $name.items ORDER BY 1 LIMIT 2)::text";
+	my @readers = map { in_background($standby, <<~"SQL") } 1 .. 4;
+		SET sketches.recall = 1;
+		SET enable_indexscan = off;
+		SELECT pg_backend_pid(), set_config('test.truth', $nearest, false);
+		RESET enable_indexscan;
+		SET enable_seqscan = off;
+		DO \$\$ BEGIN LOOP ASSERT $nearest = current_setting('test.truth'); END LOOP; END \$\$
 		SQL
 
-	$reader->{harness}->pump until $reader->{output} =~ /\n/;
-	my ($pid) = $reader->{output} =~ /\A(\d+)/;
+	for my $reader (@readers) {
+		$reader->{harness}->pump until $reader->{output} =~ /\n/;
+	}
+	my @pids = map { $_->{output} =~ /\A(\d+)/ } @readers;
 	sleep 0.05;
-	kill STOP => $pid;
-	$primary->safe_psql('postgres', ('BEGIN;' . insert_sql($name, 200_001, 200_000 + rows_of($name) / 3) . "ROLLBACK; VACUUM $name.items;") x 2);
+	kill STOP => @pids;
+	$primary->safe_psql('postgres', ('BEGIN;' . insert_sql($name, 200_001, 200_000 + rows_of($name) / 2) . "ROLLBACK; VACUUM $name.items;") x 2);
 	sleep 0.2;
-	kill CONT => $pid;
+	kill CONT => @pids;
 	$primary->wait_for_catchup($standby);
 	sleep 0.1;
-	kill INT => $pid;
-	$reader->{harness}->finish;
-	die "$name: $reader->{errors}\n" if $reader->{errors} !~ /user request|conflict with recovery/;
+	kill INT => @pids;
+	for my $reader (@readers) {
+		$reader->{harness}->finish;
+		die "$name: $reader->{errors}\n" if $reader->{errors} !~ /user request|conflict with recovery/;
+	}
 	return slurp_file($standby->logfile, $logged) =~ /starts over/;
 }
 
