@@ -49,10 +49,13 @@
 #endif
 
 #if PG_VERSION_NUM >= 180000
+/* Disabled nodes count before cost; a rival plan may have several. */
+#define compat_disable_path(path) ((path)->disabled_nodes += 100)
 #define compat_vacuum_delay_point() vacuum_delay_point(false)
 #define compat_index_begin_scan(heap, index, snapshot, keys, orderings)                \
 	index_beginscan(heap, index, snapshot, NULL, keys, orderings)
 #else
+#define compat_disable_path(path) ((void) 0)
 #define compat_vacuum_delay_point() vacuum_delay_point()
 #define compat_index_begin_scan index_beginscan
 #endif

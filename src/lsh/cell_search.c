@@ -296,6 +296,10 @@ read_cells(CellSearch *search, bool fixed_budget)
 		pfree(keys);
 	}
 
+	/* A fixed budget that has found too few rows says nothing about the others. */
+	if (isinf(lsh_farthest(&search->judge->wanted)))
+		count = -1;
+
 	/* The pass is over the first table, which has every row. */
 	return (count == 0 ||
 	        (read_range(search, 0, pages, 0, PG_UINT32_MAX) && finish_batch(search))) &&

@@ -21,7 +21,7 @@
 #include "core/hash.h"
 #include "lsh/inspect.h"
 #include "lsh/roster.h"
-#include "lsh/search.h"
+#include "lsh/tids.h"
 
 /* The first row that has a value, by 128 bits of its hash. */
 typedef struct Original
@@ -52,7 +52,6 @@ typedef struct Member
 
 typedef struct Grouping
 {
-	LshSink sink;
 	LshRoster *roster;
 	Member *members;
 	originals_hash *originals;
@@ -66,7 +65,6 @@ typedef struct Grouping
 	double limit;
 
 	/* The search that is under way. */
-	int part;
 	uint32 row;
 	Datum value;
 	Datum operand;
@@ -105,16 +103,17 @@ is_near(Grouping *grouping, Datum value)
 	return near;
 }
 
+/* Only after the search, since the index's expressions may run any code. */
 static void
-accept_hits(LshSink *sink, const LshHit *hits, int count)
+compare_hits(Grouping *grouping, int part, LshTids *hits)
 {
-	Grouping *grouping = (Grouping *) sink;
 	Member *members = grouping->members;
 	uint32 row = grouping->row;
+	ItemPointerData tid;
 
-	for (int i = 0; i < count; i++)
+	while (lsh_tids_next(hits, &tid))
 	{
-		uint32 other = lsh_roster_find(grouping->roster, grouping->part, hits[i].tid);
+		uint32 other = lsh_roster_find(grouping->roster, part, tid);
 		Datum value;
 
 		other = other < row ? members[other].original : LSH_NO_ROW;
@@ -126,12 +125,6 @@ accept_hits(LshSink *sink, const LshHit *hits, int count)
 		    is_near(grouping, value))
 			join(members, other, row);
 	}
-}
-
-/* It does no harm to meet a row twice. */
-static void
-keep_hits(LshSink *sink)
-{
 }
 
 /* ROW(value, limit), and after those any parameter of the distance. */
@@ -165,11 +158,15 @@ search_parts(Grouping *grouping)
 		LshIndex *index = &((LshPart *) lfirst(cell))->index;
 		LshQuery *query = index->family->begin_query(
 			&index->column, LSH_STRATEGY_WITHIN, grouping->operand);
+		int part = foreach_current_index(cell);
+		LshTids hits;
 
-		grouping->part = foreach_current_index(cell);
-		if (query)
-			lsh_search(grouping->searchers[grouping->part], query, LSH_SEARCH_PLAN, 0,
-			           &grouping->sink);
+		if (!query)
+			continue;
+		lsh_tids_begin(&hits);
+		lsh_search(grouping->searchers[part], query, LSH_SEARCH_PLAN, 0, &hits.sink);
+		compare_hits(grouping, part, &hits);
+		lsh_tids_end(&hits);
 	}
 }
 
@@ -242,7 +239,7 @@ static Member *
 group_rows(LshRoster *roster, double limit)
 {
 	Grouping grouping = {
-		.sink = {.accept = accept_hits, .restart = keep_hits},
+
 		.roster = roster,
 		.members = MemoryContextAllocHuge(CurrentMemoryContext,
 	                                      sizeof(Member) * roster->count),

@@ -371,11 +371,14 @@ lsh_cost_estimate(PlannerInfo *root, IndexPath *path, double loops, Cost *startu
 	drop_order_if_revealing(root, path);
 
 	/* An index that an adviser has made up has no metapage to read. */
-	if (info->hypothetical || (!path->indexclauses && !path->indexorderbys))
-		return;
-	begin_estimate(&estimate, root, info);
-	if (path->indexclauses)
-		cost_conditions(&estimate, path, startup, total, selectivity);
-	else
-		cost_ordered(&estimate, path, startup, total);
+	if (!info->hypothetical && (path->indexclauses || path->indexorderbys))
+	{
+		begin_estimate(&estimate, root, info);
+		if (path->indexclauses)
+			cost_conditions(&estimate, path, startup, total, selectivity);
+		else
+			cost_ordered(&estimate, path, startup, total);
+	}
+	if (*startup == NEVER_COST)
+		compat_disable_path(&path->path);
 }

@@ -19,6 +19,9 @@
 
 #include "lsh/crew.h"
 
+/* Of a member, however many there are. */
+#define LEAST_KILOBYTES 64
+
 /* In the table of contents, the areas come first. */
 #define KEY_SHARED LSH_AREAS
 #define KEY_QUERY (LSH_AREAS + 1)
@@ -166,7 +169,9 @@ lsh_crew_area(const LshCrew *crew, LshCrewArea area)
 size_t
 lsh_crew_memory(const LshCrew *crew)
 {
-	return (size_t) maintenance_work_mem * 1024 / (crew ? crew->shared->members : 1);
+	return (size_t) Max(maintenance_work_mem / (crew ? crew->shared->members : 1),
+	                    LEAST_KILOBYTES) *
+	       1024;
 }
 
 uint32

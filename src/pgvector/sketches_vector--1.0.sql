@@ -38,3 +38,17 @@ COMMENT ON OPERATOR CLASS vector_cosine_ops USING lsh IS 'vectors by their angle
 COMMENT ON OPERATOR CLASS vector_l1_ops USING lsh IS 'vectors by the sum of their differences';
 COMMENT ON OPERATOR CLASS vector_ip_ops USING lsh IS 'vectors by their inner product';
 COMMENT ON OPERATOR CLASS bit_hamming_ops USING lsh IS 'bit strings by their unequal bits';
+
+-- The schema comes first on the search path, and someone may have put namesakes there.
+SET LOCAL search_path = pg_catalog, pg_temp;
+DO $$
+BEGIN
+	IF EXISTS (
+		SELECT FROM pg_amop JOIN pg_am ON pg_am.oid = amopmethod JOIN pg_depend member ON member.objid = amopfamily
+		WHERE amname = 'lsh' AND member.refobjid = (SELECT oid FROM pg_extension WHERE extname = 'sketches_vector')
+			  AND amopopr NOT IN (SELECT objid FROM pg_depend JOIN pg_extension ON oid = refobjid WHERE extname = 'vector' AND deptype = 'e'))
+	THEN
+		RAISE duplicate_object USING MESSAGE = 'the schema has a type or operator that hides one of pgvector',
+			HINT = 'Create the extension in the schema of pgvector.';
+	END IF;
+END $$;

@@ -15,6 +15,13 @@ sub answer {
 	return $node->safe_psql('postgres', $sql);
 }
 
+like(error_of($node, <<~'SQL'), qr/42710.*hides one of pgvector/, 'a namesake of an operator is not taken');
+	BEGIN;
+	CREATE EXTENSION vector;
+	CREATE SCHEMA lair;
+	CREATE OPERATOR lair.<-> (LEFTARG = vector, RIGHTARG = vector, FUNCTION = l1_distance);
+	CREATE EXTENSION sketches_vector SCHEMA lair;
+	SQL
 is(error_of($node, 'SET client_min_messages = warning;' . join '', sql_blocks('docs/pgvector.md')), '', 'the SQL of the manual runs');
 is(answer(<<~'SQL'), 't|0', 'the operator classes are valid, and each object has a comment');
 	SELECT bool_and(amvalidate(objid)) FILTER (WHERE classid = 'pg_opclass'::regclass),
@@ -26,6 +33,7 @@ answer(<<~'SQL');
 	CREATE FUNCTION spot(id int, size int) RETURNS vector IMMUTABLE LANGUAGE sql
 	RETURN ARRAY(SELECT (hashint8extended(id, i % 7) % 1000 + hashint8extended(id, i) % 99) / 1e3::float8 FROM generate_series(1, size) i)::vector;
 	CREATE TABLE points AS SELECT id, spot(id, 64) AS v FROM generate_series(1, 10000) id;
+	CREATE TABLE queries AS SELECT n, spot(-n, 64) AS query FROM generate_series(1, 40) n;
 	INSERT INTO points VALUES (0, NULL), (-1, array_fill(0, '{64}'));
 	SQL
 
@@ -33,11 +41,11 @@ for my $case ([ vector_l2_ops => '<->' ], [ vector_cosine_ops => '<=>' ], [ vect
 	[ bit_hamming_ops => '<~>', 'binary_quantize' ])
 {
 	my ($class, $operator, $function) = (@{$case}, '');
-	my $order   = "$function(v) $operator $function(spot(-query, 64))";
-	my $nearest = "SELECT query, d FROM generate_series(1, 40) query, LATERAL (SELECT $order FROM points ORDER BY 1 LIMIT 10) t (d)";
-	my $all     = "SELECT $order FROM points ORDER BY 1 LIMIT 20000" =~ s/query/1/r;
+	my $order   = "$function(v) $operator $function(query)";
+	my $nearest = "SELECT n, d FROM queries, LATERAL (SELECT $order FROM points ORDER BY 1 LIMIT 10) t (d)";
+	my $all     = "SELECT $order FROM points ORDER BY 1 LIMIT 20000" =~ s/query/spot(-1, 64)/r;
 
-	answer("CREATE INDEX points_lsh ON points USING lsh (($function(v)) $class); INSERT INTO points SELECT -id, v FROM points WHERE id > 9900; ANALYZE points");
+	answer("CREATE INDEX points_lsh ON points USING lsh (($function(v)) $class); INSERT INTO points SELECT -id, v FROM points WHERE id > 9900; ANALYZE");
 	like(answer("EXPLAIN $nearest"), qr/points_lsh/, "$class: the planner picks the index");
 
 	my @truth = map { answer("SET enable_indexscan = off; $_") } $nearest, $all;
