@@ -26,11 +26,14 @@ SQL_PARTS = \
 	src/types/sketch.sql \
 	src/types/linear.sql \
 	src/types/topk.sql \
+	src/types/range.sql \
 	src/types/vector.sql \
 	src/types/bits.sql \
+	src/types/lp_sketch.sql \
 	src/lsh/lsh.sql \
 	src/families/jaccard.sql \
-	src/families/vector.sql
+	src/families/vector.sql \
+	src/trees/tree.sql
 DATA_built = sketches--$(EXTVERSION).sql
 DATA = $(wildcard src/upgrades/*.sql src/pgvector/*.sql)
 

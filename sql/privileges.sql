@@ -16,9 +16,10 @@ ANALYZE secrets;
 
 -- What each function that takes an index answers.
 CREATE VIEW answers WITH (security_invoker) AS
-SELECT proname, state_of(format('SELECT %I(%L)', proname, 'on_column')) AS on_column,
-	   state_of(format('SELECT %I(%L)', proname, 'on_expression')) AS on_expression
-FROM pg_proc WHERE proname LIKE 'lsh\_%' AND proargtypes[0] = 'regclass'::regtype ORDER BY 1;
+SELECT proname, state_of(format(call, proname, 'on_column')) AS on_column,
+	   state_of(format(call, proname, 'on_expression')) AS on_expression
+FROM pg_proc, concat('SELECT %I(%L', CASE proname WHEN 'lsh_clusters' THEN ', ''id'', 1' END, ')') call
+WHERE proname LIKE 'lsh\_%' AND proargtypes[0] = 'regclass'::regtype AND pronargs < 4 ORDER BY 1;
 GRANT SELECT ON answers TO regress_reader;
 TABLE answers;
 SELECT lsh_check('secrets');
@@ -36,7 +37,7 @@ GRANT SELECT ON secrets TO regress_reader;
 SET ROLE regress_reader;
 TABLE answers;
 
--- And every row, also for an owner who has submitted to the policies.
+-- And every row, also for an owner who has submitted to the policies; lsh_clusters applies those.
 SET ROLE regress_owner;
 ALTER TABLE secrets ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;
 CREATE POLICY open_rows ON secrets USING (is_open);

@@ -19,6 +19,13 @@ PG_MODULE_MAGIC;
 double settings_similarity_threshold = SETTINGS_DEFAULT_THRESHOLD;
 double settings_recall = DEFAULT_RECALL;
 int settings_probes = 0;
+int settings_probe_order = PROBE_ORDER_QUERY_DIRECTED;
+
+static const struct config_enum_entry probe_orders[] = {
+	{"query_directed", PROBE_ORDER_QUERY_DIRECTED, false},
+	{"entropy", PROBE_ORDER_ENTROPY, false},
+	{NULL, 0, false},
+};
 
 static struct config_enum_entry kernel_names[KERNELS_MAX_SETS + 1];
 static int kernel_choice = 0;
@@ -63,6 +70,12 @@ _PG_init(void)
 		"Sets a fixed number of buckets for an approximate lsh scan to read.",
 		"0 leaves that to sketches.recall.", &settings_probes, 0, 0, MAX_PROBES,
 		PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
+	DefineCustomEnumVariable(
+		"sketches.probe_order",
+		"Selects the order in which an lsh scan reads buckets of vectors.",
+		"Both keep sketches.recall. The default needs fewer buckets for that.",
+		&settings_probe_order, PROBE_ORDER_QUERY_DIRECTED, probe_orders, PGC_USERSET,
+		GUC_EXPLAIN, NULL, NULL, NULL);
 	define_kernel_setting();
 	MarkGUCPrefixReserved("sketches");
 

@@ -5,8 +5,9 @@ build_fuzzer() {
 	clang -std=gnu11 -D_GNU_SOURCE -O1 -g -fwrapv -fno-strict-aliasing -ffp-contract=off -ffunction-sections -fdata-sections \
 		-fsanitize=fuzzer,address,undefined,signed-integer-overflow -fno-sanitize-recover=all -fsanitize-address-globals-dead-stripping \
 		-Isrc -isystem "$("$PG_CONFIG" --includedir-server)" -o "$work/fuzzer" test/fuzz/*.c \
-		src/types/{minhash,minhash_aggregates,sketch,linear,topk}.c src/common/{call,envelope,host,kind,signature,text}.c \
-		src/core/{counters,frequent,linear,minhash,radix_sort,select}.c \
+		src/types/{minhash,minhash_aggregates,sketch,sketch_counters,linear,topk,range,lp_sketch}.c \
+		src/common/{call,envelope,host,kind,profile,signature,text}.c \
+		src/core/{counters,dyadic,frequent,linear,minhash,radix_sort,select,stable_sketch}.c \
 		-L"$("$PG_CONFIG" --pkglibdir)" -L"$("$PG_CONFIG" --libdir)" -lpgcommon -lpgport -lm \
 		-Wl,--gc-sections -Wl,--unresolved-symbols=ignore-all -no-pie
 }

@@ -7,8 +7,15 @@
 
 #define SETTINGS_DEFAULT_THRESHOLD 0.8
 
+typedef enum ProbeOrder
+{
+	PROBE_ORDER_QUERY_DIRECTED,
+	PROBE_ORDER_ENTROPY
+} ProbeOrder;
+
 extern double settings_similarity_threshold;
 extern double settings_recall;
 extern int settings_probes;
+extern int settings_probe_order;
 
 #endif

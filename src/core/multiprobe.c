@@ -6,6 +6,7 @@
 
 #include <math.h>
 
+#include "core/entropy.h"
 #include "core/hash.h"
 #include "core/host.h"
 
@@ -136,6 +137,13 @@ reserve(Multiprobe *probe)
 }
 
 void
+multiprobe_take(Multiprobe *probe, Bucket bucket)
+{
+	reserve(probe);
+	probe->taken[probe->taken_count++] = bucket;
+}
+
+void
 multiprobe_begin(Multiprobe *probe, const Cells *cells, const float *projections)
 {
 	*probe =
@@ -171,6 +179,8 @@ contradicts(const Step *steps, uint64_t earlier, int last)
 bool
 multiprobe_extend(Multiprobe *probe, int count)
 {
+	if (probe->scatter)
+		return entropy_extend(probe, count);
 	while (probe->taken_count < count && probe->heap_count > 0)
 	{
 		Bucket bucket = pop(probe);

@@ -43,6 +43,8 @@ typedef struct Bucket
 	int table;
 } Bucket;
 
+typedef struct Scatter Scatter;
+
 typedef struct Multiprobe
 {
 	Cells cells;
@@ -55,6 +57,8 @@ typedef struct Multiprobe
 	Bucket *taken; /* in their order */
 	int taken_count;
 	int capacity;
+
+	Scatter *scatter; /* for the other order; see entropy.h */
 } Multiprobe;
 
 /* "projections" has the hashes of one table after another.  Allocates with host_alloc.
@@ -65,6 +69,7 @@ extern void multiprobe_begin(Multiprobe *probe, const Cells *cells,
 /* Takes buckets until there are so many; false if they ran out. */
 extern bool multiprobe_extend(Multiprobe *probe, int count);
 
+extern void multiprobe_take(Multiprobe *probe, Bucket bucket);
 extern uint64_t multiprobe_bucket_key(const Multiprobe *probe, const Bucket *bucket);
 
 /*

@@ -15,6 +15,9 @@
 /* So that a sample of a small p stays finite as a float, also in a sum. */
 #define LARGEST_LOGARITHM 69.0
 
+/* Beyond the range of a double. */
+#define ENDLESS_LOGARITHM 1000.0
+
 /* The next three use the four basic operations only, which IEEE 754 fixes. */
 
 static double
@@ -121,22 +124,57 @@ compare_floats(const void *left, const void *right)
 	       (*(const float *) left < *(const float *) right);
 }
 
-/* From samples on a lattice, which fills the unit square more evenly than chance. */
+/* Of magnitudes from a lattice, which fills the unit square more evenly than chance. */
+#define LATTICE_POINTS 4096
+static float *
+sorted_logarithms(double p)
+{
+	float *samples = host_alloc(LATTICE_POINTS * sizeof(float));
+
+	for (int i = 0; i < LATTICE_POINTS; i++)
+		samples[i] =
+			(float) log_magnitude(p, (i + 0.5) / LATTICE_POINTS,
+		                          (i * 1557 % LATTICE_POINTS + 0.5) / LATTICE_POINTS);
+	qsort(samples, LATTICE_POINTS, sizeof(float), compare_floats);
+	return samples;
+}
+
+static double
+unbounded_exp(double logarithm)
+{
+	return portable_exp(fmax(fmin(logarithm, ENDLESS_LOGARITHM), -ENDLESS_LOGARITHM));
+}
+
+void
+stable_sampler_prepare(StableSampler *sampler, double p)
+{
+	float *samples = sorted_logarithms(p);
+
+	sampler->p = p;
+	sampler->median = unbounded_exp(
+		((double) samples[LATTICE_POINTS / 2 - 1] + samples[LATTICE_POINTS / 2]) / 2);
+	host_free(samples);
+	for (int i = 0; i < STABLE_FACTORS; i++)
+	{
+		double middle = ldexp(1 + (i % 64 + 0.5) / 64, i / 64 - 32);
+
+		sampler->by_angle[i] =
+			unbounded_exp(log_magnitude(p, 1 - middle, portable_exp(-1)));
+		sampler->by_exponential[i] =
+			unbounded_exp((p - 1) / p * portable_log(-portable_log(1 - middle)));
+	}
+}
+
 void
 stable_tail_prepare(StableTail *tail, double p)
 {
-	const int each = 8;
-	const int count = STABLE_TAIL_POINTS * each;
+	const int each = LATTICE_POINTS / STABLE_TAIL_POINTS;
 	float *samples;
 
 	tail->p = p;
 	if (p == 1 || p == 2)
 		return;
-	samples = host_alloc(count * sizeof(float));
-	for (int i = 0; i < count; i++)
-		samples[i] = (float) log_magnitude(p, (i + 0.5) / count,
-		                                   (i * 1557 % count + 0.5) / count);
-	qsort(samples, count, sizeof(float), compare_floats);
+	samples = sorted_logarithms(p);
 	for (int i = 0; i < STABLE_TAIL_POINTS; i++)
 		tail->logarithms[i] = samples[i * each + each / 2];
 	host_free(samples);

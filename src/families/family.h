@@ -114,13 +114,14 @@ typedef struct LshQuery
 	LshColumn *column;
 	double loss; /* the share of the answer that may be missed */
 	int probes;  /* a fixed budget of buckets, or 0 */
+	ProbeOrder probe_order;
 } LshQuery;
 
 static inline LshQuery
 lsh_query_begin(LshColumn *column)
 {
 	return (LshQuery){column, 1 - settings_recall,
-	                  settings_recall < 1 ? settings_probes : 0};
+	                  settings_recall < 1 ? settings_probes : 0, settings_probe_order};
 }
 
 /* Only from this much allowed loss on may a model be used, or a bound be merely likely.

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "core/entropy.h"
 #include "core/quantize.h"
 #include "families/model.h"
 
@@ -218,6 +219,17 @@ excess_of_loss(const ModelSearch *search, const LshWanted *wanted)
 	return sum / LSH_WANTED_PARTS;
 }
 
+/* At the distance of the wanted rows, or at the usual one while that is not known. */
+static void
+scatter(ModelSearch *search, const LshWanted *wanted)
+{
+	double gap = vector_gap_of(search->query, lsh_farthest(wanted));
+
+	entropy_scatter(&search->probe, &normal_tail,
+	                search->model->spread *
+	                    (isfinite(gap) ? gap : search->model->typical_distance));
+}
+
 static int
 next_keys(void *argument, const LshWanted *wanted, uint32 **keys)
 {
@@ -229,6 +241,8 @@ next_keys(void *argument, const LshWanted *wanted, uint32 **keys)
 
 	if (search->clusters)
 		return clusters_next_keys(search->clusters, wanted, keys);
+	if (base->probe_order == PROBE_ORDER_ENTROPY)
+		scatter(search, wanted);
 	if (base->probes > 0)
 		multiprobe_extend(probe, base->probes);
 	else if (first == 0)

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "access/htup_details.h"
+#include "catalog/pg_am.h"
 #include "catalog/pg_type.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
@@ -32,6 +33,23 @@ predicate_make_operand(List *fields)
 	return (Expr *) operand;
 }
 
+/*
+ * An operator class of lsh names the predicate that its operator stands for.  SP-GiST
+ * has no place for that, so there the operator's function is named after it.
+ */
+static bool
+stands_for(Oid operator_oid, const SupportRequestIndexCondition *request, Oid type)
+{
+	Oid function = get_opcode(operator_oid);
+
+	if (request->index->relam != SPGIST_AM_OID)
+		return get_opfamily_proc(request->opfamily, type, type, LSH_PREDICATE_PROC) ==
+		       request->funcid;
+	return get_func_namespace(function) == get_func_namespace(request->funcid) &&
+	       strcmp(get_func_name(function),
+	              psprintf("%s_operand", get_func_name(request->funcid))) == 0;
+}
+
 List *
 predicate_index_conditions(SupportRequestIndexCondition *request)
 {
@@ -43,10 +61,8 @@ predicate_index_conditions(SupportRequestIndexCondition *request)
 	List *fields;
 	Expr *operand;
 
-	/* An operator class names the predicate that its operator stands for. */
 	if (!is_funcclause(call) || request->indexarg > 1 || !OidIsValid(operator) ||
-	    get_opfamily_proc(request->opfamily, type, type, LSH_PREDICATE_PROC) !=
-	        request->funcid)
+	    !stands_for(operator, request, type))
 		return NIL;
 
 	fields = list_make2(list_nth(call->args, 1 - request->indexarg), llast(call->args));

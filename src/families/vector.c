@@ -24,12 +24,6 @@
 #include "families/model.h"
 #include "families/predicate.h"
 
-#define MAX_TABLES 128
-#define DEFAULT_TABLES 8
-#define DEFAULT_HASHES 8
-#define DEFAULT_HYPERPLANES 12
-#define KEY_BITS 24
-
 /* Covers the rounding of scaling to length 1. */
 #define UNIT_SLACK 2e-7F
 
@@ -47,29 +41,13 @@ coded_dimensions(int dimensions)
 static void
 configure(LshTuning *tuning, const LshOptions *options, double p, bool is_cosine)
 {
-	VectorTuning parameters = {.p = p, .seed = options->seed, .is_cosine = is_cosine};
-
-	if (options->given[LSH_OPTION_TABLES] || options->given[LSH_OPTION_HASHES] ||
-	    options->given[LSH_OPTION_WIDTH])
-	{
-		parameters.tables = (int16) argument_in_range(
-			"tables", (int) lsh_option_or(options, LSH_OPTION_TABLES, DEFAULT_TABLES),
-			1, MAX_TABLES);
-		parameters.hashes = (int16) argument_in_range(
-			"hashes",
-			(int) lsh_option_or(options, LSH_OPTION_HASHES,
-		                        is_cosine ? DEFAULT_HYPERPLANES : DEFAULT_HASHES),
-			1, MULTIPROBE_MAX_HASHES);
-		parameters.width = lsh_option_or(options, LSH_OPTION_WIDTH, 0);
-	}
-	if (p == 0 || (options->given[LSH_OPTION_WIDTH] && parameters.width == 0))
-		ereport(
-			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			errmsg("option \"%s\" must be given, and above 0", p == 0 ? "p" : "width"),
-			errhint("Write, for example, WITH (%s).",
-		            p == 0 ? "p = 0.5" : "width = 4"));
-	memcpy(tuning->parameters, &parameters, sizeof(parameters));
-	tuning->key_bits = KEY_BITS;
+	if (p == 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("option \"p\" must be given, and above 0"),
+		        errhint("Write, for example, WITH (p = 0.5)."));
+	vector_tables_configure(
+		tuning, (VectorTuning){.p = p, .seed = options->seed, .is_cosine = is_cosine},
+		options);
 }
 
 static void
@@ -140,16 +118,11 @@ is_valid(const LshTuning *tuning)
 {
 	VectorTuning parameters = vector_tuning_of(tuning);
 
-	if (!(parameters.p > 0 && parameters.p <= 2 && parameters.width >= 0 &&
-	      isfinite(parameters.width)) ||
-	    parameters.tables < 0 || parameters.tables > MAX_TABLES ||
-	    parameters.hashes < (parameters.tables > 0) ||
-	    parameters.hashes > MULTIPROBE_MAX_HASHES || tuning->key_bits != KEY_BITS)
+	if (!vector_tables_are_valid(tuning))
 		return false;
 	return !lsh_tuning_is_complete(tuning) ||
 	       (parameters.dimensions >= 1 &&
 	        parameters.dimensions <= VECTOR_MAX_DIMENSIONS &&
-	        tuning->tables == parameters.tables &&
 	        tuning->code_size ==
 	            quantize_code_size(coded_dimensions(parameters.dimensions)));
 }
@@ -164,11 +137,7 @@ describe(const LshTuning *tuning, StringInfo json)
 		appendStringInfo(json, ", \"p\": %.15g", parameters.p);
 	if (lsh_tuning_is_complete(tuning))
 		appendStringInfo(json, ", \"dimensions\": %d", parameters.dimensions);
-	if (parameters.tables > 0)
-		appendStringInfo(json, ", \"tables\": %d, \"hashes\": %d", parameters.tables,
-		                 parameters.hashes);
-	if (parameters.width > 0 && !parameters.is_cosine)
-		appendStringInfo(json, ", \"width\": %.15g", parameters.width);
+	vector_tables_describe(tuning, json);
 }
 
 /* Checked, and for cosine of length 1; no elements for a vector that has no direction.
@@ -207,7 +176,7 @@ encode(LshColumn *column, const LshTuning *tuning, Datum value, uint8 *code,
 		return false;
 	quantize_vector(vector.elements, coded_dimensions(vector.dimensions), code);
 	if (tuning->tables > 0)
-		vector_tables_encode(tuning, vector.elements, keys);
+		vector_tables_encode(tuning, vector.elements, false, keys);
 	return true;
 }
 
@@ -234,19 +203,12 @@ begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 	return vector.elements ? &query->base : NULL;
 }
 
-static float
-rounded_up(double distance)
-{
-	return nextafterf((float) distance, INFINITY);
-}
-
 static LshPlan
 plan_query(LshQuery *base, const LshTuning *tuning, double goal)
 {
 	VectorQuery *query = (VectorQuery *) base;
 	VectorTuning parameters = vector_tuning_of(tuning);
-	LshPlan plan = {.cutoff =
-	                    isnan(query->radius) ? INFINITY : rounded_up(query->radius)};
+	LshPlan plan = vector_plain_plan(query);
 
 	vector_require_length("vectors", parameters.dimensions, query->dimensions, NULL);
 	if (base->column->family != &lp_family)
@@ -344,18 +306,13 @@ operand_with_p(const LshTuning *tuning, Datum value)
 		heap_form_tuple(BlessTupleDesc(shape), values, (bool[]){false, false}));
 }
 
-static int
-estimate_probes(const LshTuning *tuning, StrategyNumber strategy, double limit)
-{
-	return isinf(limit) ? -1 : 0;
-}
-
 #define SCHEME_OPTIONS                                                                 \
 	(1 << LSH_OPTION_TABLES | 1 << LSH_OPTION_HASHES | 1 << LSH_OPTION_SEED)
 #define STABLE_OPTIONS (SCHEME_OPTIONS | 1 << LSH_OPTION_WIDTH)
 #define CODED_FAMILY                                                                   \
 	.adopt = adopt, .accepts = accepts, .is_valid = is_valid, .describe = describe,    \
-	.encode = encode, .begin_query = begin_query, .estimate_probes = estimate_probes
+	.encode = encode, .begin_query = begin_query,                                      \
+	.estimate_probes = vector_estimate_probes
 #define VECTOR_FAMILY                                                                  \
 	CODED_FAMILY, .plan = plan_query, .match = match, .model = &vector_model_methods
 

@@ -31,6 +31,7 @@ typedef struct VectorQuery
 	const float *elements;
 	int dimensions;
 	bool is_cosine;
+	bool is_projected; /* its elements are p-stable projections already */
 	double p;
 	double radius; /* NaN for a distance query */
 } VectorQuery;
@@ -58,9 +59,28 @@ vector_distance_of(const VectorQuery *query, double gap)
 	return query->is_cosine ? gap * gap / 2 : gap;
 }
 
+/* The plan of a pass over the codes. */
+static inline LshPlan
+vector_plain_plan(const VectorQuery *query)
+{
+	return (LshPlan){.cutoff = isnan(query->radius)
+	                               ? INFINITY
+	                               : nextafterf((float) query->radius, INFINITY)};
+}
+
+static inline int
+vector_estimate_probes(const LshTuning *tuning, StrategyNumber strategy, double limit)
+{
+	return isinf(limit) ? -1 : 0;
+}
+
 /* vector_tables.c: the textbook scheme, for explicit options. */
+extern void vector_tables_configure(LshTuning *tuning, VectorTuning parameters,
+                                    const LshOptions *options);
+extern bool vector_tables_are_valid(const LshTuning *tuning);
+extern void vector_tables_describe(const LshTuning *tuning, StringInfo json);
 extern void vector_tables_encode(const LshTuning *tuning, const float *elements,
-                                 uint32 *keys);
+                                 bool is_projected, uint32 *keys);
 extern void vector_tables_plan(const VectorQuery *query, const LshTuning *tuning,
                                double goal, LshPlan *plan);
 

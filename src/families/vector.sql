@@ -1,4 +1,4 @@
--- Operator classes for vectors and bit strings.
+-- Operator classes for vectors, bit strings and sketches of vectors.
 
 -- each family | default | type | within | order | right | predicate | meaning
 --   l2             | DEFAULT | real[] | <->= | <-> | real[] | l2_within(real[], real[], float8)         | vectors by Euclidean distance
@@ -7,6 +7,7 @@
 --   lp             |         | real[] | <^>= | <^> | record | lp_within(real[], real[], float8, float8) | vectors by the Minkowski distance of the option p
 --   hamming        | DEFAULT | varbit | <~>= | <~> | varbit | hamming_within(varbit, varbit, float8)    | bit strings by their unequal bits
 --   bigint_hamming | DEFAULT | bigint | <~>= | <~> | bigint | hamming_within(bigint, bigint, float8)    | 64-bit signatures by their unequal bits
+--   lp_sketch      | DEFAULT | lp_sketch | <->= | <-> | lp_sketch | lp_sketch_within(lp_sketch, lp_sketch, float8) | sketches by their estimated distance
 CREATE FUNCTION lsh_@family@_family(internal) RETURNS internal
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 CREATE OPERATOR CLASS @family@_ops @default@ FOR TYPE @type@ USING lsh AS

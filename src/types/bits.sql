@@ -7,7 +7,7 @@ CREATE FUNCTION hamming_distance(a @type@, b @type@) RETURNS float8
 	AS 'MODULE_PATHNAME', 'hamming_distance_@type@' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 CREATE FUNCTION hamming_within(a @type@, b @type@, radius float8) RETURNS boolean
 	AS 'MODULE_PATHNAME', 'hamming_within_@type@'
-	LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE SUPPORT hamming_within_support;
+	LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE SUPPORT plain_within_support;
 CREATE FUNCTION hamming_within_operand(@type@, record) RETURNS boolean
 	AS 'MODULE_PATHNAME', 'hamming_within_operand_@type@' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 

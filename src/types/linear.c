@@ -6,11 +6,10 @@
 
 #include <math.h>
 
-#include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/float.h"
 
-#include "core/linear.h"
+#include "types/sketch_counters.h"
 #include "types/sketch_state.h"
 
 typedef struct Parameters
@@ -104,48 +103,15 @@ require_parameters(const LinearSketch *sketch, Parameters other, const char *hin
 		        errhint("%s", hint));
 }
 
-/* A run of zeros is a 0 and its length less one; zeros at the end are left out. */
 static void
 write_sketch(const Sketch *base, StringInfo buffer)
 {
 	const LinearSketch *sketch = (const LinearSketch *) base;
-	uint32 next = 0;
 
 	envelope_put_double(buffer, sketch->parameters.epsilon);
 	envelope_put_double(buffer, sketch->parameters.delta);
 	envelope_put_signed(buffer, sketch->linear.total);
-	envelope_put_varint(buffer, counters_count_nonzero(&sketch->linear.counters));
-	for (CounterCursor cursor = counters_begin(&sketch->linear.counters);
-	     counters_next(&cursor);)
-	{
-		if (cursor.position > next)
-		{
-			envelope_put_signed(buffer, 0);
-			envelope_put_varint(buffer, cursor.position - next - 1);
-		}
-		envelope_put_signed(buffer, cursor.value);
-		next = cursor.position + 1;
-	}
-}
-
-static void
-read_counters(Counters *counters, EnvelopeReader *reader, uint64 count)
-{
-	counters_reserve(counters, count);
-	for (uint64 position = 0; count > 0; count--, position++)
-	{
-		int64 value = envelope_get_signed(reader);
-
-		if (value == 0)
-		{
-			position += 1 + envelope_get_varint(reader, counters->length);
-			value = envelope_get_signed(reader);
-		}
-		if (value == 0 || position >= counters->length)
-			envelope_reject(reader, "Its counters are out of place.");
-		*counters_at(counters, (uint32) position) = value;
-		CHECK_FOR_INTERRUPTS();
-	}
+	sketch_write_counters(&sketch->linear, buffer);
 }
 
 static void
@@ -153,7 +119,6 @@ read_sketch(Sketch *base, EnvelopeReader *reader)
 {
 	LinearSketch *sketch = (LinearSketch *) base;
 	Parameters parameters;
-	uint64 count;
 
 	parameters.epsilon = envelope_get_double(reader);
 	parameters.delta = envelope_get_double(reader);
@@ -163,11 +128,7 @@ read_sketch(Sketch *base, EnvelopeReader *reader)
 	configure(sketch, parameters);
 
 	sketch->linear.total = envelope_get_signed(reader);
-	count = envelope_get_varint(reader, Min(sketch->linear.counters.length,
-	                                        (uint64) (reader->end - reader->next)));
-	read_counters(&sketch->linear.counters, reader, count);
-	if (!linear_is_consistent(&sketch->linear) || (count > 0 && !base->kind[0]))
-		envelope_reject(reader, "Its counters contradict its total or its kind.");
+	sketch_read_counters(base, &sketch->linear, reader);
 }
 
 static void
@@ -386,6 +347,8 @@ describe(const LinearType *type, FunctionCallInfo fcinfo)
 
 #define LINEAR_FUNCTIONS(name)                                                         \
 	SKETCH_FUNCTIONS(name, &(name).base);                                              \
+	SKETCH_INTERNAL_STATE_FUNCTIONS(name, &(name).base);                               \
+	SKETCH_TOTAL_FUNCTION(name, &(name).base);                                         \
 	SQL_FUNCTION(name##_state_add, add_row(&(name), fcinfo, false));                   \
 	SQL_FUNCTION(name##_weighted_state_add, add_row(&(name), fcinfo, true));           \
 	SQL_FUNCTION(name##_state_remove, remove_row(&(name), fcinfo, false));             \

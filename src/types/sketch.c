@@ -140,8 +140,8 @@ sketch_report_overflow(const Sketch *sketch, int64 total, int64 amount)
 void
 sketch_merge_or_fail(Sketch *sketch, const Sketch *other, bool subtract)
 {
-	int64 total = sketch->type->total(sketch);
-	int64 amount = sketch->type->total(other);
+	int64 total = sketch->type->total ? sketch->type->total(sketch) : 0;
+	int64 amount = sketch->type->total ? sketch->type->total(other) : 0;
 
 	if (!sketch_merge(sketch, other, subtract))
 		sketch_report_overflow(sketch, total, subtract ? -amount : amount);

@@ -32,6 +32,7 @@ typedef struct SketchType
 	/* An error if the parameters do not match; false on overflow. */
 	bool (*merge)(Sketch *sketch, const Sketch *other, bool subtract);
 
+	/* NULL for a type that has none, whose "merge" reports an overflow itself. */
 	int64 (*total)(const Sketch *sketch);
 } SketchType;
 

@@ -4,6 +4,8 @@
 --   cms          | Count-Min sketch
 --   count_sketch | Count Sketch
 --   topk         | summary of the most frequent items
+--   cms_range    | dyadic Count-Min sketch, for counts of ranges and quantiles
+--   lp_sketch    | p-stable sketch of a sparse vector
 CREATE TYPE @sketch@;
 
 CREATE FUNCTION @sketch@_in(cstring) RETURNS @sketch@
@@ -21,8 +23,6 @@ CREATE TYPE @sketch@ (
 	STORAGE = external
 );
 
-CREATE FUNCTION @sketch@_total(sketch @sketch@) RETURNS bigint
-	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 CREATE FUNCTION @sketch@_union(a @sketch@, b @sketch@) RETURNS @sketch@
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000;
 CREATE FUNCTION @sketch@_eq(@sketch@, @sketch@) RETURNS boolean
@@ -45,7 +45,6 @@ COMMENT ON FUNCTION @sketch@_in(cstring) IS 'text input of @sketch@';
 COMMENT ON FUNCTION @sketch@_out(@sketch@) IS 'text output of @sketch@';
 COMMENT ON FUNCTION @sketch@_recv(internal) IS 'binary input of @sketch@';
 COMMENT ON FUNCTION @sketch@_send(@sketch@) IS 'binary output of @sketch@';
-COMMENT ON FUNCTION @sketch@_total(@sketch@) IS 'sum of all weights';
 COMMENT ON FUNCTION @sketch@_union(@sketch@, @sketch@) IS 'sketch of both streams together';
 COMMENT ON FUNCTION @sketch@_eq(@sketch@, @sketch@) IS 'implementation of =';
 COMMENT ON FUNCTION @sketch@_ne(@sketch@, @sketch@) IS 'implementation of <>';
@@ -53,9 +52,33 @@ COMMENT ON OPERATOR || (@sketch@, @sketch@) IS 'sketch of both streams together'
 COMMENT ON OPERATOR = (@sketch@, @sketch@) IS 'the same bytes';
 COMMENT ON OPERATOR <> (@sketch@, @sketch@) IS 'not the same bytes';
 
+-- each name | arguments | strictness
+--   merge   | @sketch@, @sketch@ | CALLED ON NULL INPUT
+--   flatten | @sketch@           | STRICT
+CREATE FUNCTION @sketch@_state_@name@(@arguments@) RETURNS @sketch@
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE @strictness@ PARALLEL SAFE COST 100;
+COMMENT ON FUNCTION @sketch@_state_@name@(@arguments@) IS 'aggregate support';
+-- end
+
+-- end
+-- each sketch
+--   cms
+--   count_sketch
+--   topk
+--   cms_range
+CREATE FUNCTION @sketch@_total(sketch @sketch@) RETURNS bigint
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION @sketch@_total(@sketch@) IS 'sum of all weights';
+-- end
+
+-- The state of a polymorphic aggregate is internal.
+
+-- each sketch
+--   cms
+--   count_sketch
+--   topk
+--   lp_sketch
 -- each name | arguments | result | symbol | strictness
---   merge       | @sketch@, @sketch@ | @sketch@ | merge       | CALLED ON NULL INPUT
---   flatten     | @sketch@           | @sketch@ | flatten     | STRICT
 --   combine     | internal, internal | internal | combine     | CALLED ON NULL INPUT
 --   finish      | internal           | @sketch@ | finish      | STRICT
 --   serialize   | internal           | bytea    | finish      | STRICT
@@ -64,5 +87,15 @@ CREATE FUNCTION @sketch@_state_@name@(@arguments@) RETURNS @result@
 	AS 'MODULE_PATHNAME', '@sketch@_state_@symbol@' LANGUAGE C IMMUTABLE @strictness@ PARALLEL SAFE COST 100;
 COMMENT ON FUNCTION @sketch@_state_@name@(@arguments@) IS 'aggregate support';
 -- end
+-- end
 
+-- each sketch
+--   topk
+--   cms_range
+--   lp_sketch
+CREATE AGGREGATE @sketch@_union_agg(sketch @sketch@) (
+	SFUNC = @sketch@_state_merge, STYPE = @sketch@, SSPACE = 8192,
+	COMBINEFUNC = @sketch@_state_merge, FINALFUNC = @sketch@_state_flatten, PARALLEL = SAFE
+);
+COMMENT ON AGGREGATE @sketch@_union_agg(@sketch@) IS 'sketch of all the streams together';
 -- end

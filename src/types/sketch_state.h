@@ -58,19 +58,24 @@ extern Datum state_flatten(FunctionCallInfo fcinfo);
 
 extern Datum state_deserialize(const SketchType *type, FunctionCallInfo fcinfo);
 
-/* Defines the SQL functions that every counting type has. */
+/* Defines the SQL functions that every type has. */
 #define SKETCH_FUNCTIONS(name, type)                                                   \
 	SQL_FUNCTION(name##_in, sketch_in(type, fcinfo));                                  \
 	SQL_FUNCTION(name##_out, sketch_out(fcinfo));                                      \
 	SQL_FUNCTION(name##_recv, sketch_receive(type, fcinfo));                           \
 	SQL_FUNCTION(name##_send, sketch_send(fcinfo));                                    \
 	SQL_FUNCTION(name##_union, sketch_combine_arguments(type, fcinfo, false));         \
-	SQL_FUNCTION(name##_total, Int64GetDatum((type)->total(                            \
-								   sketch_read_cached(type, fcinfo, false))));         \
 	SQL_FUNCTION(name##_state_merge, state_merge(type, fcinfo));                       \
+	SQL_FUNCTION(name##_state_flatten, state_flatten(fcinfo))
+
+/* Those of a type with polymorphic aggregates. */
+#define SKETCH_INTERNAL_STATE_FUNCTIONS(name, type)                                    \
 	SQL_FUNCTION(name##_state_combine, state_combine(type, fcinfo));                   \
 	SQL_FUNCTION(name##_state_finish, state_finish(fcinfo));                           \
-	SQL_FUNCTION(name##_state_flatten, state_flatten(fcinfo));                         \
 	SQL_FUNCTION(name##_state_deserialize, state_deserialize(type, fcinfo))
+
+#define SKETCH_TOTAL_FUNCTION(name, type)                                              \
+	SQL_FUNCTION(name##_total, Int64GetDatum((type)->total(                            \
+								   sketch_read_cached(type, fcinfo, false))))
 
 #endif

@@ -269,6 +269,8 @@ add_value(FunctionCallInfo fcinfo)
 }
 
 SKETCH_FUNCTIONS(topk, &topk_type);
+SKETCH_INTERNAL_STATE_FUNCTIONS(topk, &topk_type);
+SKETCH_TOTAL_FUNCTION(topk, &topk_type);
 SQL_FUNCTION(topk_state_add, add_row(fcinfo, TOPK_SPACE_SAVING, false));
 SQL_FUNCTION(topk_weighted_state_add, add_row(fcinfo, TOPK_SPACE_SAVING, true));
 SQL_FUNCTION(misra_gries_state_add, add_row(fcinfo, TOPK_MISRA_GRIES, false));

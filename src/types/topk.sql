@@ -6,14 +6,9 @@ CREATE FUNCTION topk_info(
 	sketch topk, OUT version int, OUT kind text, OUT method text, OUT capacity int,
 	OUT items int, OUT total bigint, OUT error_bound bigint
 ) AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
-CREATE AGGREGATE topk_union_agg(sketch topk) (
-	SFUNC = topk_state_merge, STYPE = topk, SSPACE = 8192,
-	COMBINEFUNC = topk_state_merge, FINALFUNC = topk_state_flatten, PARALLEL = SAFE
-);
 
 COMMENT ON FUNCTION topk_error_bound(topk) IS 'the most by which a count errs, or that an absent item has';
 COMMENT ON FUNCTION topk_info(topk) IS 'format version, kind of value, parameters and total';
-COMMENT ON AGGREGATE topk_union_agg(topk) IS 'summary of all the streams together';
 
 -- each type | default | example
 --   text       | DEFAULT NULL |

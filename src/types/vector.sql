@@ -4,7 +4,7 @@
 --   vector_distance
 --   vector_within
 --   lp_distance
---   hamming_within
+--   plain_within
 --   vector_from_doubles
 CREATE FUNCTION @name@_support(internal) RETURNS internal
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;

@@ -81,9 +81,9 @@ vector_distance_support(PG_FUNCTION_ARGS)
 	PG_RETURN_POINTER(request);
 }
 
-PG_FUNCTION_INFO_V1(hamming_within_support);
+PG_FUNCTION_INFO_V1(plain_within_support);
 Datum
-hamming_within_support(PG_FUNCTION_ARGS)
+plain_within_support(PG_FUNCTION_ARGS)
 {
 	Node *request = (Node *) PG_GETARG_POINTER(0);
 	SupportRequestSelectivity *ask = (SupportRequestSelectivity *) request;
@@ -99,7 +99,7 @@ hamming_within_support(PG_FUNCTION_ARGS)
 
 SQL_FUNCTION(vector_within_support, IsA(PG_GETARG_POINTER(0), SupportRequestCost)
                                         ? vector_distance_support(fcinfo)
-                                        : hamming_within_support(fcinfo));
+                                        : plain_within_support(fcinfo));
 
 /* Only an operator can order an index scan, so lp_distance(column, value, p) becomes
  * one. */

@@ -15,7 +15,8 @@
 #include "common/compat.h"
 #include "core/hash.h"
 
-#define FOR_EACH_TYPE(X) X(minhash) X(cms) X(count_sketch) X(topk)
+#define FOR_EACH_TYPE(X)                                                               \
+	X(minhash) X(cms) X(count_sketch) X(topk) X(cms_range) X(lp_sketch)
 
 #define DECLARE(type)                                                                  \
 	extern Datum type##_in(PG_FUNCTION_ARGS), type##_out(PG_FUNCTION_ARGS),            \

@@ -13,6 +13,13 @@ INSERT INTO seeds SELECT pg_typeof(value), value::text FROM (
 		topk_empty(), topk_agg(n % 3), misra_gries_agg(chr(225 + n % 7), 3), topk_agg(ARRAY[n % 2]), topk_agg(md5('a')::uuid),
 		topk_agg(date '2000-01-01' + n % 2), topk_agg(timestamp '2000-01-01'), topk_agg(time '12:00'), topk_agg(n % 2 * 1.5)])
 	FROM generate_series(1, 40) n) made (value);
+INSERT INTO seeds SELECT pg_typeof(value), value::text FROM (
+	SELECT unnest(ARRAY[
+		cms_range_empty(), cms_range_weighted_agg(n * n - 50, 3 - n) FILTER (WHERE n < 12), cms_range_agg(to_timestamp(n % 3)),
+		cms_range_subtract(cms_range_agg(n, 0.99), cms_range_agg(n, 0.99) FILTER (WHERE n > 1))])
+	FROM generate_series(1, 300) n) made (value);
+INSERT INTO seeds SELECT pg_typeof(value), value::text FROM unnest(ARRAY[
+	lp_sketch_empty(2, 1), lp_sketch_add(lp_sketch_empty(0.5, 8, -1), 'a', 1e100)]) value;
 
 SELECT function, translate(encode(input, 'base64'), E'\n', '')
 FROM pg_depend JOIN pg_type t ON t.oid = objid AND classid = 'pg_type'::regclass AND typelem = 0 AND typtype = 'b'

@@ -38,6 +38,9 @@ my %FAMILIES = (
 	cosine   => vectors($WIDE,       '(v cosine_ops)', 'cosine_within(a, b, 1e-12)', 'a <=> b', 10_000),
 	l1       => vectors(numbers(32), '(v l1_ops)',     'l1_within(a, b, 500)',       'a <+> b', 20_000),
 	lp       => vectors(numbers(32), '(v lp_ops) WITH (p = 0.5)', 'lp_within(a, b, 0.5, 500)', 'lp_distance(a, b, 0.5)', 20_000),
+	profile  => {
+		type => 'lp_sketch', value => 'lp_sketch_add(lp_sketch_empty(1, 16), id, 1)', index => '(v) WITH (tables = 2, width = 0.5)', rows => 14_000,
+		near => 'lp_sketch_within(a, b, 0)', distance => 'a <-> b' },
 	textbook => vectors(numbers(32), '(v) WITH (tables = 4, width = 2000)', 'l2_within(a, b, 0)', 'a <-> b', 20_000),
 	bits     => {
 		type => 'varbit', value => q{(('x' || md5((id / 4)::text))::bit(126) || id::bit(2))::varbit}, index => '(v)', rows => 25_000,

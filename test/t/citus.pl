@@ -27,6 +27,7 @@ answer($setup . $FILL . $bands);
 $single->safe_psql('postgres', $setup =~ s/^SELECT create_distributed.*//mr . $FILL);
 
 for my $aggregate ('cms_agg(tag)', 'cms_weighted_agg(tag, id, 0.01)', 'count_sketch_agg(tag)', 'minhash_agg(tag)', 'minhash_union_agg(sig)',
+	'cms_range_agg(id)',
 	'cms_union_agg(cms_add(cms_empty(0.1), id))', 'count_sketch_union_agg(count_sketch_add(count_sketch_empty(0.5), id))')
 {
 	my $query = "SELECT md5(${aggregate}::text) FROM docs";

@@ -9,7 +9,7 @@ use Sketches qw(start_node in_background report);
 use Test::More;
 use Time::HiRes qw(sleep);
 
-my $ROUNDS = $ENV{LONG} ? 225 : 10;
+my $ROUNDS = $ENV{LONG} ? 200 : 10;
 my $BATCH  = 300;
 
 # What the victim does over and over, when to strike, and the longest wait after that.
@@ -123,8 +123,8 @@ $node->safe_psql('postgres', join "\n", map { <<~"SQL" } @families);
 	INSERT INTO $_.scratch SELECT * FROM $_.items WHERE id <= 3000;
 	SQL
 
-# The numbers of families and phases have no common divisor, so every pair has its turn.
-crash_round($_, $families[ $_ % @families ], @{ $PHASES[ $_ % @PHASES ] }) for 1 .. $ROUNDS;
+# The phases shift with each round of the families, so every pair has its turn.
+crash_round($_, $families[ $_ % @families ], @{ $PHASES[ ($_ + int $_ / @families) % @PHASES ] }) for 1 .. $ROUNDS;
 report("$ROUNDS kills, $interrupted_segments of which left a segment half written");
 cmp_ok($interrupted_segments, '>', 0, 'some kills fell into the writing of a segment') if $ENV{LONG};
 

@@ -23,11 +23,15 @@ $node->safe_psql('source', <<~'SQL');
 	FROM generate_series(1, 3000) id, concat(md5((id / 3)::text), md5((id / 3 + 1)::text), id % 3) body;
 	CREATE INDEX on_column ON docs USING lsh (sig) WITH (threshold = 0.7);
 	CREATE INDEX on_expression ON docs USING lsh (shingles(body)) WITH (seed = -9000000000);
-	CREATE TABLE counts AS SELECT cms_agg(id), count_sketch_agg(body), topk_agg(left(body, 2), 50) FROM docs;
+	CREATE TABLE counts AS SELECT cms_agg(id), count_sketch_agg(body), topk_agg(left(body, 2), 50),
+		cms_range_agg(id) AS listed, cms_range_agg(id, 0.5) AS counted, lp_sketch_agg(body, id, 1) FROM docs;
+	CREATE INDEX on_point ON docs USING spgist ((ARRAY[id % 50, id / 50]::real[]) rp_tree_ops);
 	CREATE VIEW pairs AS
 	SELECT a.id AS a, b.id AS b FROM docs a JOIN docs b ON jaccard_similar(a.sig, b.sig, 0.8) AND a.id < b.id
 	UNION ALL
-	SELECT a.id, b.id FROM docs a JOIN docs b ON shingles(a.body) % shingles(b.body) WHERE a.id < 30;
+	SELECT a.id, b.id FROM docs a JOIN docs b ON shingles(a.body) % shingles(b.body) WHERE a.id < 30
+	UNION ALL
+	SELECT id, 0 FROM docs WHERE l2_within(ARRAY[id % 50, id / 50]::real[], '{9, 9}', 2);
 	ANALYZE;
 	SQL
 
@@ -46,7 +50,7 @@ my $before = $node->safe_psql('source', $content);
 
 like($before, qr/\At[|]/, 'there are pairs to compare');
 is($node->safe_psql('target', $content), $before, 'the copy gives the same results');
-like($node->safe_psql('target', 'EXPLAIN TABLE pairs'), qr/on_column.*on_expression/s, 'through both indexes');
+like($node->safe_psql('target', 'EXPLAIN TABLE pairs'), qr/on_column.*on_expression.*on_point/s, 'through all indexes');
 
 is($node->safe_psql('source', <<~"SQL"), '3000', 'binary COPY keeps signatures');
 	COPY (SELECT id, kept FROM docs) TO '$folder/copy' (FORMAT binary);

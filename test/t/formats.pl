@@ -30,6 +30,11 @@ sub mix {
 	return $x ^ ($x >> 31);
 }
 
+sub salt {
+	my ($seed, $position) = @_;
+	return mix((mix($seed) + ($position + 1) * number('9e3779b97f4a7c15')) % $WORD);
+}
+
 sub key {
 	my ($bytes) = @_;
 
@@ -42,7 +47,7 @@ sub slot {
 	my @values;
 
 	for my $round (0 .. $hashes - 1, $hashes + $slot) {
-		my $salt = mix((mix(Math::BigInt->new($seed) % $WORD) + ($round + 1) * number('9e3779b97f4a7c15')) % $WORD);
+		my $salt = salt(Math::BigInt->new($seed) % $WORD, $round);
 
 		for my $hash (map { mix($_ ^ $salt) } @keys) {
 			if    ($round >= $hashes)                          { push @values, $WORD / 4 + ($hash >> 2) }
@@ -134,24 +139,60 @@ sub zigzag {
 	return $number < 0 ? -2 * $number - 1 : 2 * $number;
 }
 
-# Of one text with a weight.
-sub linear {
-	my ($kind, $epsilon, $delta, $width, $depth, $text, $weight) = @_;
-	my ($hash, $next, $counters) = (mix(key($text)), 0, '');
+# Of one key with a weight.
+sub counters {
+	my ($is_signed, $width, $depth, $key, $weight) = @_;
+	my ($hash, $next, $counters) = (mix($key), 0, varints($depth));
 
 	for my $row (0 .. $depth - 1) {
 		my $position = $row * $width + (($hash >> 32) * $width >> 32)->numify;
 
 		$counters .= varints(0, $position - $next - 1) if $position > $next;
-		$counters .= varints(zigzag($kind == 3 && ($hash >> 31) % 2 ? -$weight : $weight));
+		$counters .= varints(zigzag($is_signed && ($hash >> 31) % 2 ? -$weight : $weight));
 		($hash, $next) = ($hash * number('f1357aea2e62a9c5') % $WORD, $position + 1);
 	}
-	return literal(pack('C C C/a d< d<', $kind, 1, 'text', $epsilon, $delta) . varints(zigzag($weight), $depth) . $counters);
+	return $counters;
+}
+
+sub linear {
+	my ($kind, $epsilon, $delta, $width, $depth, $text, $weight) = @_;
+
+	return literal(pack('C C C/a d< d<', $kind, 1, 'text', $epsilon, $delta) . varints(zigzag($weight))
+		  . counters($kind == 3, $width, $depth, key($text), $weight));
 }
 
 is($node->safe_psql('postgres', q{SELECT cms_add(cms_empty(), 'word', -300)}), linear(2, 0.001, 0.01, 2719, 5, 'word', -300), 'a cms');
 is($node->safe_psql('postgres', q{SELECT count_sketch_add(count_sketch_empty(), 'a longer word', 7)}),
 	linear(3, 0.02, 0.01, 25_000, 5, 'a longer word', 7), 'a count_sketch');
+
+my $range = pack 'C C C/a d<', 5, 1, 'integer', 0.5;
+is($node->safe_psql('postgres', q{SELECT cms_range_weighted_agg(n, n, 0.5) FROM unnest('{300, -2}'::int[]) n}),
+	literal($range . varints(zigzag(298), 0, 2, 9_223_372_036_854_775_806, zigzag(-2), 302, zigzag(300))), 'a cms_range that lists its values');
+is($node->safe_psql('postgres', 'SELECT cms_range_subtract(cms_range_agg(n, 0.5), cms_range_agg(nullif(n, 77), 0.5)) FROM generate_series(1, 513) n'),
+	literal($range . varints(2, 1) . join '',
+		map { counters(0, 512, 3, ((($WORD / 2 + 77) >> 62 - 2 * $_) + $_ * number('9e3779b97f4a7c15')) % $WORD, 1) } 0 .. 31),
+	'a cms_range of counters');
+
+# The middle of the numbers that share their first seven bits with this one, as a fraction.
+sub middle_of {
+	my ($number) = @_;
+	my $step = 2**(length(sprintf '%b', $number | 1) - 7);
+
+	return (int(($number | 1) / $step) + 0.5) * $step / 2**32;
+}
+
+sub quick_sample {
+	my ($p, $bits) = @_;
+	my $angle       = (1 - middle_of(($bits >> 32)->numify)) * atan2 1, 0;
+	my $exponential = -log(1 - middle_of(($bits % 2**32)->numify));
+
+	return ($bits % 2 ? -1 : 1) * sin($p * $angle) / ($p * cos $angle)**(1 / $p) * (cos((1 - $p) * $angle) / $exponential)**((1 - $p) / $p);
+}
+
+my @profile = unpack 'C C C/a d< q< C d<20', pack 'H*', substr $node->safe_psql('postgres', q{SELECT lp_sketch_agg('key', 3, 0.7, 20, 5)}), 2;
+my $own_seed = key('key') ^ salt(Math::BigInt->new(5), 0);
+is("@profile[0 .. 5]", '6 1 text 0.7 5 20', 'the parameters of an lp_sketch');
+is(scalar(grep { abs($profile[ 6 + $_ ] / 3 / quick_sample(0.7, salt($own_seed, $_)) - 1) < 1e-9 } 0 .. 19), 20, 'and its slots');
 
 sub topk {
 	my ($kind, $numbers, @items) = @_;
@@ -170,6 +211,10 @@ for my $case (
 	[ 'a counter past its row', cms => qr/out of place/, literal($tiny_cms . varints(2, 1, 0, 2, 2)) ],
 	[ 'a padded number',      cms  => qr/malformed/,    literal("$tiny_cms\x80\0\0") ],
 	[ 'a huge width',         cms  => qr/out of range/, literal(pack('C C C/a d< d<', 2, 1, '', 1e-12, 0.5) . "\0\0") ],
+	[ 'a value twice',        cms_range => qr/twice/,      literal($range . varints(4, 0, 2, 5, 2, 0, 2)) ],
+	[ 'a wrong sum',          cms_range => qr/contradict/, literal($range . varints(4, 0, 1, 5, 2)) ],
+	[ 'no counters for its total', cms_range => qr/contradict/, literal($range . varints(2, 1, (0) x 32)) ],
+	[ 'an infinite slot',     lp_sketch => qr/not finite/, literal(pack 'C C C/a d< q< C d<', 6, 1, 'text', 1, 0, 1, 9**9**9) ],
 	[ 'too many items',       topk => qr/is the most/,  topk('text', [ 0, 1, 2, 0 ], [ 1, 1, 'a' ], [ 1, 1, 'b' ]) ],
 	[ 'an item twice',        topk => qr/twice/,        topk('text', [ 0, 2, 3, 0 ], [ 2, 2, 'a' ], [ 1, 1, 'a' ]) ],
 	[ 'items out of order',   topk => qr/out of order/, topk('text', [ 0, 2, 3, 0 ], [ 1, 1, 'a' ], [ 2, 2, 'b' ]) ],

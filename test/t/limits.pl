@@ -97,6 +97,13 @@ for my $case (
 	[ 'hashes of bits', indexed(500, "substring($BITS FOR 100)", 'WITH (hashes = N)', 'hamming_within(v, query, 9)'), 24, 128, '22023' ],
 	[ 'bits of a simhash', q{SELECT length(simhash(spot(1, 500), N)) = N}, 16_000, 128, '22023' ],
 	[ 'capacity', q{SELECT topk_total(topk_agg(n, N)) = 2500000 FROM (SELECT generate_series(1, 2500000)) s (n)}, 1_000_000, 512, '54000' ],
+	[ 'slots', q{SELECT lp_sketch_norm(lp_sketch_agg(n, 1, 1, N)) > 0 FROM generate_series(1, 3000) n}, 16_384, 64, '22023' ],
+	[ 'indexed slots', indexed(300, 'lp_sketch_add(lp_sketch_empty(1, N), id, 1)', 'WITH (tables = 128, hashes = 14, width = 1)', 'lp_sketch_within(v, query, 0)'),
+		1792, 128, '54000' ],
+	[ 'dimensions in a tree', q{CREATE TEMP TABLE t AS SELECT spot(id, N) AS v FROM generate_series(1, 1000) id; CREATE INDEX ON t USING spgist (v two_means_tree_ops);}
+		  . q{SELECT count(*) = 1 FROM t WHERE l2_within(v, spot(1, N), 0)}, 256, 64, '54000' ],
+	[ 'epsilon of a cms_range', q{SELECT cms_range_count(cms_range_agg(hashint8extended(n, 0), 1.0 / N), 0, 9000000000000000000) > 0 FROM generate_series(1, 600000) n},
+		1000, 768, '54000', 'long' ],
 	[ 'a counter', q{SELECT cms_count(cms_add(cms_add(cms_empty(), 1, 9223372036854775806), 1, N), 1) > 0}, 1, 64, '22003' ],
 	[ 'samples of lsh_recall', indexed(50, 'id::bigint', '', q{v = query AND (SELECT recall = 1 FROM lsh_recall('t_lsh', N))}), 10_000, 64, '22023' ],
 	[ 'k of lsh_recall', indexed(2000, 'id::bigint', '', q{v = query AND (SELECT recall = 1 FROM lsh_recall('t_lsh', 9, N))}), 1000, 64, '22023' ],

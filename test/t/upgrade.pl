@@ -22,8 +22,11 @@ $old->safe_psql('postgres', <<~'SQL');
 	CREATE TABLE moods AS SELECT (enum_range(NULL::mood))[1 + n % 3:3] AS moods FROM generate_series(1, 100) n;
 	CREATE INDEX moods_lsh ON moods USING lsh (moods);
 	CREATE TABLE counts AS
-	SELECT cms_agg(n % 1000), count_sketch_agg(n::text), topk_agg(n % 77 * n, 5000), misra_gries_agg(point(n % 5, 1)::text), minhash_agg(n)
+	SELECT cms_agg(n % 1000), count_sketch_agg(n::text), topk_agg(n % 77 * n, 5000), misra_gries_agg(point(n % 5, 1)::text), minhash_agg(n),
+		   cms_range_agg(n, 0.1)
 	FROM generate_series(1::bigint, 50000) n GROUP BY n % 3;
+	CREATE TABLE points AS SELECT ARRAY[n % 70, n / 70]::real[] AS v FROM generate_series(1, 5000) n;
+	CREATE INDEX ON points USING spgist (v pd_tree_ops);
 	SQL
 
 # Each has a segment with dead rows, and rows in its buffer.
@@ -34,6 +37,7 @@ for my $name (families()) {
 
 my $CONTENT = join "\n", 'SELECT md5(string_agg(counts::text, chr(32) ORDER BY counts::text)), sum(cms_count(cms_agg, 7)) FROM counts;',
   q{SELECT lsh_check('moods_lsh');},
+  q{SET enable_seqscan = off; SELECT v FROM points ORDER BY v <-> '{9.1, 8.3}' LIMIT 5; RESET enable_seqscan;},
   map { "SELECT md5(string_agg(v::text, ' ' ORDER BY id)), $_.by_index($_.value(8), true) FROM $_.items;" } families();
 my $LAYOUT = q{SELECT info FROM pg_class, lsh_info(oid) info WHERE relname = 'items_lsh' ORDER BY info::text};
 my ($content, $layout) = map { $old->safe_psql('postgres', $_) } $CONTENT, $LAYOUT;

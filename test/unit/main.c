@@ -46,6 +46,8 @@ main(int count, char **arguments)
 		{"kernels", test_vector_kernels},
 		{"vectors", test_vectors},
 		{"probing", test_probing},
+		{"partitions", test_partitions},
+		{"ranges", test_ranges},
 		{"golden", test_golden},
 	};
 

@@ -10,14 +10,17 @@
 #include "core/banding.h"
 #include "core/cells.h"
 #include "core/centroids.h"
+#include "core/dyadic.h"
 #include "core/host.h"
 #include "core/linear.h"
 #include "core/minhash.h"
 #include "core/multiprobe.h"
+#include "core/partition.h"
 #include "core/postings.h"
 #include "core/principal.h"
 #include "core/quantize.h"
 #include "core/simhash.h"
+#include "core/stable_sketch.h"
 #include "unit.h"
 
 #define DIMENSIONS 96
@@ -164,6 +167,50 @@ make_postings(void)
 	absorb(block, postings_size(block));
 }
 
+static void
+make_ranges(void)
+{
+	Dyadic sketch;
+
+	dyadic_begin(&sketch, dyadic_width(0.7));
+	for (int i = 0; i < 500; i++)
+		dyadic_add(&sketch, hash_mix(i) >> i % 64, i);
+	for (int level = 0; level < DYADIC_LEVELS; level++)
+		for (uint32_t i = 0; i < sketch.levels[level].counters.length; i++)
+			absorb_word(counters_get(&sketch.levels[level].counters, i));
+}
+
+static void
+make_slots(void)
+{
+	StableSampler *sampler = host_alloc(sizeof(StableSampler));
+
+	for (int tenths = 1; tenths <= 20; tenths += tenths < 5 ? 4 : 5)
+	{
+		double slots[50] = {0};
+
+		stable_sampler_prepare(sampler, tenths / 10.0);
+		for (int key = 0; key < 100; key++)
+			stable_sketch_add(slots, LENGTH(slots), sampler, 3, key, key - 30);
+		absorb(sampler, sizeof(*sampler));
+		absorb(slots, sizeof(slots));
+	}
+}
+
+static void
+make_splits(void)
+{
+	for (int i = 0; i < 8; i++)
+	{
+		const Split *split =
+			partition_choose(i % 4, fixed_vector(1), i < 4 ? DIMENSIONS / 4 : 1, 4, 0);
+
+		absorb(split, partition_split_size(split));
+		for (int number = 0; number < 40; number++)
+			absorb_word(partition_part_of(split, fixed_vector(number) + number));
+	}
+}
+
 void
 test_golden(void)
 {
@@ -180,6 +227,9 @@ test_golden(void)
 		{"codes", make_codes, UINT64_C(0x1235ef7daa2d2d33)},
 		{"centroids", make_centroids, UINT64_C(0xea74442ad96b5f6c)},
 		{"postings", make_postings, UINT64_C(0xd6aa0a090d9f795e)},
+		{"ranges", make_ranges, UINT64_C(0xd37db4d7464ba91e)},
+		{"slots", make_slots, UINT64_C(0xa66ad08a4fe5af5a)},
+		{"splits", make_splits, UINT64_C(0xf3b5f69c4b128cf9)},
 	};
 
 	for (const Kernels *const *set = kernels_available(); *set; set++)

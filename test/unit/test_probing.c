@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "core/distance.h"
+#include "core/entropy.h"
 #include "core/host.h"
 #include "core/kernels.h"
 #include "core/multiprobe.h"
@@ -181,6 +182,52 @@ test_chance(double p, bool by_sign, double spread)
 	      p, by_sign ? ", signs" : "", chance);
 }
 
+/* How many buckets an order needs to hold a near point with the chance 0.9. */
+static int
+buckets_needed(const float *projections, bool by_entropy, bool *are_distinct)
+{
+	const StableTail tail = {.p = 2};
+	Multiprobe probe;
+
+	multiprobe_begin(&probe, &(Cells){3, 10, false}, projections);
+	if (by_entropy)
+		entropy_scatter(&probe, &tail, 0.25);
+	while (multiprobe_chance(&probe, probe.taken_count, &tail, 0.25) < 0.9)
+		if (!multiprobe_extend(&probe, probe.taken_count + 5))
+			return 1000000;
+	for (int i = 0; i < probe.taken_count; i++)
+		for (int other = 0; other < i; other++)
+			*are_distinct &= probe.taken[i].table != probe.taken[other].table ||
+			                 probe.taken[i].steps != probe.taken[other].steps;
+	return probe.taken_count;
+}
+
+static void
+test_entropy(void)
+{
+	const StableTail tail = {.p = 2};
+	bool are_distinct = true;
+	int needed[2] = {0};
+	Multiprobe probe;
+
+	for (int round = 0; round < 40; round++)
+	{
+		float projections[30];
+
+		for (int i = 0; i < 30; i++)
+			projections[i] = (float) (3 * random_normal());
+		needed[round % 2] += buckets_needed(projections, round % 2, &are_distinct);
+	}
+	check(are_distinct && needed[1] > needed[0] && needed[1] < 4 * needed[0],
+	      "entropy probing takes each bucket once, and %.1f times as many",
+	      (double) needed[1] / needed[0]);
+
+	multiprobe_begin(&probe, &(Cells){1, 1, false}, (float[]){0.3F});
+	entropy_scatter(&probe, &tail, 0.4);
+	check(!multiprobe_extend(&probe, 4) && probe.taken_count == 3,
+	      "it ends when no new bucket turns up");
+}
+
 void
 test_probing(void)
 {
@@ -195,4 +242,5 @@ test_probing(void)
 	test_chance(1, false, 0.15);
 	test_chance(0.5, false, 0.02);
 	test_chance(2, true, 0.8);
+	test_entropy();
 }

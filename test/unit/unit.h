@@ -29,6 +29,8 @@ extern void test_counting(void);
 extern void test_golden(void);
 extern void test_kernels(void);
 extern void test_minhash(void);
+extern void test_partitions(void);
+extern void test_ranges(void);
 extern void test_postings(void);
 extern void test_text(void);
 extern void test_probing(void);

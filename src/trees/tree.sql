@@ -1,0 +1,35 @@
+-- Partition trees, as operator classes of SP-GiST.
+
+-- each name | arguments | result
+--   partition_tree_config           | internal, internal | void
+--   partition_tree_choose           | internal, internal | void
+--   partition_tree_inner_consistent | internal, internal | void
+--   partition_tree_leaf_consistent  | internal, internal | boolean
+--   partition_tree_compress         | real[]             | bytea
+--   kd_tree_picksplit               | internal, internal | void
+--   rp_tree_picksplit               | internal, internal | void
+--   pd_tree_picksplit               | internal, internal | void
+--   two_means_tree_picksplit        | internal, internal | void
+CREATE FUNCTION @name@(@arguments@) RETURNS @result@
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION @name@(@arguments@) IS 'SP-GiST support';
+-- end
+
+-- each tree | split
+--   kd_tree        | at the median of a coordinate
+--   rp_tree        | along a random direction
+--   pd_tree        | along the principal direction
+--   two_means_tree | between two means
+CREATE OPERATOR CLASS @tree@_ops FOR TYPE real[] USING spgist AS
+	OPERATOR 1 <->= (real[], record),
+	OPERATOR 3 <-> (real[], real[]) FOR ORDER BY pg_catalog.float_ops,
+	FUNCTION 1 partition_tree_config(internal, internal),
+	FUNCTION 2 partition_tree_choose(internal, internal),
+	FUNCTION 3 @tree@_picksplit(internal, internal),
+	FUNCTION 4 partition_tree_inner_consistent(internal, internal),
+	FUNCTION 5 partition_tree_leaf_consistent(internal, internal),
+	FUNCTION 6 partition_tree_compress(real[]),
+	STORAGE bytea;
+COMMENT ON OPERATOR CLASS @tree@_ops USING spgist IS 'exact search among short vectors, split @split@';
+
+-- end
