@@ -8,11 +8,14 @@ use Bench::Counting;
 use Bench::Distances;
 use Bench::Growth;
 use Bench::Plans;
+use Bench::Probing;
 use Bench::Server qw(sql);
+use Bench::Summaries;
 use Bench::Text;
+use Bench::Trees;
 use Bench::Vectors;
 
-my @SUITES = qw(text counting vectors distances growth plans);
+my @SUITES = qw(text counting summaries vectors distances probing trees growth plans);
 my ($folder, $limit) = @ARGV;
 my @chosen = $ENV{ONLY} ? split ' ', $ENV{ONLY} : @SUITES;
 

@@ -20,6 +20,7 @@ my %DIGESTS = (
 	l2       => 'cf6d6ff9d777e2b27eeba6e1c0dec445',
 	lp       => '66e8d01e4dcfbcafd15dd10d2664f425',
 	minhash  => '16f2dcc1ddfbd74572676e1c15ede698',
+	profile  => '7dcb36bf1c6114036cf0b1a9885980ef',
 	textbook => '0d331ded0e38ca0c2d1090b3c221cc2b');
 
 my $node = start_node('autovacuum = off');

@@ -1,9 +1,9 @@
-# L1, Lp and Hamming beside a sequential scan, and what probing saves the textbook scheme.
+# L1, Lp and Hamming beside a sequential scan.
 package Bench::Distances;
 
 use strict;
 use warnings;
-use Bench::Nearest qw(load_set drop_set counted find_truth measure radius_recall result);
+use Bench::Nearest qw(load_set drop_set counted find_truth measure radius_recall);
 use Bench::Report qw(table row duration ratio);
 use Bench::Server qw(sql best_seconds);
 
@@ -39,23 +39,6 @@ sub compare_bits {
 	return sql('DROP TABLE signatures, queries; ALTER TABLE vectors RENAME TO queries');
 }
 
-# How many tables of the textbook scheme a recall of 0.9 takes.
-sub count_tables {
-	my ($probes_per_table) = @_;
-
-	for my $tables (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128) {
-		my ($recall, $time) = split /[|]/, sql(<<~"SQL");
-			CREATE INDEX textbook ON few USING lsh (v) WITH (tables = $tables, hashes = 8, width = 3500);
-			SET sketches.probes = @{[ $tables * $probes_per_table ]};
-			SELECT recall, milliseconds / 1000 FROM lsh_recall('textbook');
-			RESET sketches.probes;
-			DROP INDEX textbook
-			SQL
-		return row($probes_per_table, $tables, result($time, $recall)) if $recall >= 0.9;
-	}
-	return row($probes_per_table, 'over 128', '', '');
-}
-
 sub run {
 	my ($folder, $limit) = @_;
 
@@ -69,11 +52,6 @@ sub run {
 	load_set($folder, 'fashion', $limit);
 	compare_with_scan('L1, fashion', 'built', '(v l1_ops)', 't.v <+> q.v', 'l1_within(t.v, q.v, tenth)');
 	compare_with_scan('p = 0.5, fashion', 'built', '(v lp_ops) WITH (p = 0.5)', 'lp_distance(t.v, q.v, 0.5)', 'lp_within(t.v, q.v, 0.5, tenth)');
-
-	table('Tables for a recall of 0.9 in the textbook scheme', 'Probes a table', qw(Tables Query Recall));
-	sql('CREATE TABLE few (LIKE plain INCLUDING STORAGE); INSERT INTO few SELECT * FROM plain WHERE id <= 10000');
-	count_tables($_) for 1, 8, 64;
-	sql('DROP TABLE few');
 	return drop_set();
 }
 

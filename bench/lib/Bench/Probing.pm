@@ -1,0 +1,67 @@
+# What probing saves the textbook scheme, in either order.
+package Bench::Probing;
+
+use strict;
+use warnings;
+use Bench::Nearest qw(load_set drop_set find_truth measure result);
+use Bench::Report qw(table row);
+use Bench::Server qw(sql);
+use List::Util qw(min);
+
+my ($ROWS, $QUERIES, $RECALL) = (10_000, 100, 0.9);
+my $DISTANCE = 't.v <-> q.v';
+my @ORDERS   = qw(entropy query_directed);
+
+sub try_probes {
+	my ($order, $probes) = @_;
+
+	sql("SET sketches.probe_order = $order; SET sketches.probes = $probes");
+	return [ $probes, measure('textbook', 'built', $DISTANCE, $DISTANCE, $QUERIES) ];
+}
+
+# The fewest probes, within a fifth, that reach the recall; up to 64 a table.
+sub least_probes {
+	my ($order, $tables) = @_;
+	my $enough = try_probes($order, 64 * $tables);
+
+	return if $enough->[2] < $RECALL;
+	for (my $few = $tables; $enough->[0] > 1.2 * $few + 1;) {
+		my $tried = try_probes($order, int sqrt $few * $enough->[0]);
+
+		if   ($tried->[2] >= $RECALL) { $enough = $tried }
+		else                          { $few    = $tried->[0] + 1 }
+	}
+	return $enough;
+}
+
+sub show {
+	my ($name, $tables, $tried) = @_;
+
+	return row($name, $tables, $tried->[0], result(@{$tried}[ 1, 2 ]));
+}
+
+sub run {
+	my ($folder, $limit) = @_;
+	my $has_both = 0;
+
+	table("Tables and probes for a recall of $RECALL in the textbook scheme", qw(Order Tables Probes Query Recall));
+	load_set($folder, 'fashion', min($ROWS, $limit || $ROWS));
+	find_truth($DISTANCE, $QUERIES);
+	for my $tables (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 80, 96, 128) {
+		sql("DROP INDEX IF EXISTS textbook; CREATE INDEX textbook ON built USING lsh (v) WITH (tables = $tables, hashes = 8, width = 3500)");
+
+		# Up to the fewest tables that serve both orders.
+		my %found = map { $_ => scalar least_probes($_, $tables) } $has_both ? () : @ORDERS;
+		show("`$_`", $tables, $found{$_}) for grep { $found{$_} } @ORDERS;
+		$has_both ||= !grep { !$found{$_} } @ORDERS;
+
+		my $plain = try_probes($ORDERS[-1], $tables);
+		next if $plain->[2] < $RECALL && $tables < 128;
+		show('plain: one bucket a table', $tables, $plain);
+		last;
+	}
+	sql('RESET sketches.probe_order; RESET sketches.probes');
+	return drop_set();
+}
+
+1;
