@@ -19,7 +19,8 @@ SELECT cms_range_count(sketch, ' 1999-12-31', '2000-01-02') - 961 BETWEEN 0 AND 
 	   cms_range_quantile(sketch, 0, NULL::timestamptz) AS first, cms_range_quantile(sketch, 1, NULL::timestamptz) > '2000-01-30' AS last,
 	   (cms_range_info(sketch)).exact
 FROM times;
-SELECT cms_range_count(sketch, '-3', '3') FROM few;
+SELECT cms_range_count(cms_range_add(sketch, '2', 10), '-3', '3') FROM few;
+SELECT cms_range_add(cms_range_empty(), '2');
 SELECT cms_range_count(sketch, 1, 2) FROM times;
 SELECT cms_range_quantile(sketch, 0.5) FROM times;
 SELECT few.sketch || times.sketch FROM few, times;

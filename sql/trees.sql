@@ -76,6 +76,12 @@ SELECT (SELECT count(*) FROM places WHERE l2_within(v, query, radius)) AS within
 	   (SELECT count(*) FROM (SELECT FROM places ORDER BY v <-> query LIMIT 9999) nearest) AS ordered
 FROM (VALUES (NULL::real[], 1::float8), ('{0, 0}', NULL), ('{0, 0}', 'Infinity')) operands (query, radius);
 
+-- A scan that does not need the vector reads the index alone.
+CREATE TEMP TABLE covered AS TABLE places;
+CREATE INDEX ON covered USING spgist (v kd_tree_ops) INCLUDE (id);
+VACUUM ANALYZE covered;
+SELECT scans('SELECT count(*), sum(id) FROM covered'), count(*), sum(id) FROM covered;
+
 -- Bad vectors are refused. One of another length troubles only the queries that see it.
 INSERT INTO places VALUES (0, cloud(0, 257));
 SELECT v, state_of(format('INSERT INTO places VALUES (0, %L)', v)) AS as_row,

@@ -41,7 +41,8 @@ run_fuzz() {
 	local corpus
 
 	mkdir -p build && build_fuzzer && write_seeds || return
-	for corpus in "$work"/corpus/${FUNCTIONS:-*}; do
+	for corpus in "$work"/corpus/*; do
+		[[ " ${FUNCTIONS:-${corpus##*/}} " = *" ${corpus##*/} "* ]] || continue
 		[ "$(jobs -rp | wc -l)" -lt "$cores" ] || wait -n
 		fuzz_function "${corpus##*/}" &
 	done

@@ -4,7 +4,7 @@
  *
  * A value is known by its compressed bytes or by its toast pointer.  That could name
  * another value only after the OID counter has wrapped and the first has been vacuumed
- *away.
+ * away.
  */
 #include "postgres.h"
 

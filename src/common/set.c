@@ -23,11 +23,17 @@ typedef struct Member
 	uint8 sides; /* a bit for each array that holds it */
 } Member;
 
+static inline uint64
+hash_of(Bytes bytes)
+{
+	return hash_mix(hash_key(bytes.data, bytes.length));
+}
+
 #define SH_PREFIX members
 #define SH_ELEMENT_TYPE Member
 #define SH_KEY_TYPE Bytes
 #define SH_KEY bytes
-#define SH_HASH_KEY(table, key) ((uint32) hash_mix(hash_key((key).data, (key).length)))
+#define SH_HASH_KEY(table, key) ((uint32) hash_of(key))
 #define SH_EQUAL(table, a, b)                                                          \
 	((a).length == (b).length && memcmp((a).data, (b).data, (a).length) == 0)
 #define SH_STORE_HASH
@@ -36,6 +42,16 @@ typedef struct Member
 #define SH_DECLARE
 #define SH_DEFINE
 #include "lib/simplehash.h"
+
+/* A hash table heeds no cancel while it grows, so a large set is many tables. */
+#define TABLE_MEMBERS 131072
+
+struct Set
+{
+	uint32 members;
+	uint32 table_count;
+	members_hash *tables[FLEXIBLE_ARRAY_MEMBER];
+};
 
 /* Walks the elements of an array other than NULL. */
 typedef struct Elements
@@ -70,17 +86,38 @@ elements_next(Elements *elements, Datum *value)
 }
 
 Set *
-set_create(size_t expected)
+set_create(size_t most)
 {
-	return members_create(CurrentMemoryContext,
-	                      (uint32) Min(expected + expected / 2, 65536), NULL);
+	uint32 count = (uint32) (Min(most, SET_MAX_MEMBERS) / TABLE_MEMBERS + 1);
+	Set *set = palloc(sizeof(Set) + count * sizeof(members_hash *));
+
+	*set = (Set){.table_count = count};
+	for (uint32 i = 0; i < count; i++)
+		set->tables[i] = members_create(
+			CurrentMemoryContext, (uint32) Min(most + most / 2, 65536) / count, NULL);
+	return set;
+}
+
+static void
+destroy(Set *set)
+{
+	for (uint32 i = 0; i < set->table_count; i++)
+	{
+		members_destroy(set->tables[i]);
+		CHECK_FOR_INTERRUPTS();
+	}
+	pfree(set);
 }
 
 static inline Member *
 find_or_add(Set *set, Bytes bytes, bool *found)
 {
-	Member *member = members_insert(set, bytes, found);
+	uint64 hash = hash_of(bytes);
+	Member *member =
+		members_insert_hash(set->tables[(hash >> 32) * set->table_count >> 32], bytes,
+	                        (uint32) hash, found);
 
+	set->members += !*found;
 	if (set->members > SET_MAX_MEMBERS)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 		        errmsg("set has more than %d distinct members", SET_MAX_MEMBERS),
@@ -125,7 +162,7 @@ set_array_similarity(ValueCodec *codec, ArrayType *a, ArrayType *b)
 		}
 	}
 	similarity = shared ? (double) shared / set->members : 0;
-	members_destroy(set);
+	destroy(set);
 	pfree(scratch);
 	return similarity;
 }

@@ -10,9 +10,9 @@
 /* The most members of a set that is held in memory. */
 #define SET_MAX_MEMBERS 25000000
 
-typedef struct members_hash Set;
+typedef struct Set Set;
 
-extern Set *set_create(size_t expected);
+extern Set *set_create(size_t most);
 
 /* Whether the bytes are new to the set, which keeps a pointer to them. */
 extern bool set_add(Set *set, Bytes bytes);

@@ -15,7 +15,7 @@
 typedef struct Points
 {
 	int count;
-	int dimensions; /* a multiple of 32, up to 2,048 */
+	int dimensions; /* a multiple of 32; CENTROIDS_ROUNDING holds up to 2,048 */
 	float *units;
 	float *squares; /* of the rows' lengths, in units */
 	int16_t *rows;

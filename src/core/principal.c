@@ -16,9 +16,9 @@
 /* Of its length, a row that is left with less is rounding noise. */
 #define DEPENDENT 1e-4
 
-static void
-add_multiple(float *restrict target, const float *restrict source, float factor,
-             int count)
+void
+principal_add_multiple(float *restrict target, const float *restrict source,
+                       float factor, int count)
 {
 	for (int i = 0; i < count; i++)
 		target[i] += factor * source[i];
@@ -40,8 +40,8 @@ principal_orthonormalize(float *rows, int count, int dimensions)
 		{
 			kernels->project(rows, i, row, dimensions, overlaps);
 			for (int other = 0; other < i; other++)
-				add_multiple(row, rows + (size_t) other * dimensions, -overlaps[other],
-				             dimensions);
+				principal_add_multiple(row, rows + (size_t) other * dimensions,
+				                       -overlaps[other], dimensions);
 		}
 		after = sqrt(kernels->sum_products(row, row, dimensions));
 		for (int at = 0; at < dimensions; at++)

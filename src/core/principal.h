@@ -7,6 +7,9 @@
 
 #include <stdint.h>
 
+extern void principal_add_multiple(float *restrict target, const float *restrict source,
+                                   float factor, int count);
+
 /* Makes the rows orthonormal; one that depends on those before becomes zero. */
 extern void principal_orthonormalize(float *rows, int count, int dimensions);
 

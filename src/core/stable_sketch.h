@@ -2,9 +2,9 @@
  * stable_sketch.h
  *	  Indyk's sketch of the Lp norm of a sparse vector.
  *
- * Each slot is the vector's product with a p-stable direction, and so a p-stable sample
- * times its norm.  The median of their magnitudes estimates that norm, or for p = 2
- *their root mean square.  Sketches add and subtract as their vectors do.
+ * Each slot is the vector's product with a p-stable direction, and so a p-stable
+ * sample times its norm.  The median of their magnitudes estimates that norm, or for
+ * p = 2 their root mean square.  Sketches add and subtract as their vectors do.
  */
 #ifndef SKETCHES_CORE_STABLE_SKETCH_H
 #define SKETCHES_CORE_STABLE_SKETCH_H

@@ -37,7 +37,8 @@ get_shape(const LshTuning *tuning, Bytes stored, LshCellShape *shape)
 	const VectorModel *model = (const VectorModel *) stored.data;
 
 	if (stored.length < sizeof(VectorModel) ||
-	    model->dimensions != vector_tuning_of(tuning).dimensions || model->tables < 1 ||
+	    model->dimensions != vector_tuning_of(tuning).dimensions ||
+	    model->dimensions > VECTOR_CODED_DIMENSIONS || model->tables < 1 ||
 	    model->tables > MODEL_MAX_TABLES || model->hashes < 0 ||
 	    model->hashes > MULTIPROBE_MAX_HASHES ||
 	    model->rotated < (model->components ? model->components : model->dimensions) ||
@@ -73,31 +74,53 @@ describe(const void *stored, StringInfo json)
 		                 model->tables, model->hashes, model->hashed, model->width);
 }
 
+/* Returns the square of what is left. */
+static double
+keep_components(const VectorModel *model, const float *centred, float *components)
+{
+	struct
+	{
+		float scale[2];
+		int16 row[MODEL_MAX_PADDED];
+	} memory;
+	Points point = points_at(&memory, 1, model_padded(model));
+	Points directions = model_directions(model);
+	int32 products[MODEL_MAX_ROTATED];
+
+	points_set(&point, 0, centred);
+	kernels->multiply_shorts(directions.rows, directions.count, point.rows,
+	                         point.dimensions, products);
+	for (int i = 0; i < directions.count; i++)
+		components[i] = directions.units[i] * (float) products[i] * point.units[0];
+	return (point.units[0] > 0
+	            ? (double) point.units[0] * point.units[0] * point.squares[0]
+	            : kernels->sum_products(centred, centred, model->dimensions)) -
+	       kernels->sum_products(components, components, directions.count);
+}
+
 float
-model_transform(const VectorModel *model, float *vector, float *rotated,
+model_transform(const VectorModel *model, const float *vector, float *rotated,
                 float *projections)
 {
 	ModelParts parts = model_parts(model);
 	int hashes = model->tables * model->hashes;
+	float centred[MODEL_MAX_PADDED];
 	double residual = 0;
 
 	for (int i = 0; i < model->dimensions; i++)
-		vector[i] -= model->numbers[parts.mean + i];
-	kernels->project(model->numbers + parts.hash_rows, hashes, vector,
+		centred[i] = vector[i] - model->numbers[parts.mean + i];
+	memset(centred + model->dimensions, 0,
+	       (model_padded(model) - model->dimensions) * sizeof(float));
+	kernels->project(model->numbers + parts.hash_rows, hashes, centred,
 	                 model->dimensions, projections);
 	for (int i = 0; i < hashes; i++)
 		projections[i] += model->numbers[parts.offsets + i];
 
 	memset(rotated, 0, model->rotated * sizeof(float));
 	if (model->components == 0)
-		memcpy(rotated, vector, model->dimensions * sizeof(float));
+		memcpy(rotated, centred, model->dimensions * sizeof(float));
 	else
-	{
-		kernels->project(model->numbers + parts.directions, model->components, vector,
-		                 model->dimensions, rotated);
-		residual = kernels->sum_products(vector, vector, model->dimensions) -
-		           kernels->sum_products(rotated, rotated, model->components);
-	}
+		residual = keep_components(model, centred, rotated);
 	rotation_apply(model->numbers + parts.signs, rotated, model->rotated);
 	return residual > 0 ? (float) sqrt(residual) : 0;
 }
@@ -152,16 +175,15 @@ begin_search(const LshQuery *base, const void *stored)
 	ModelSearch *search = palloc0(sizeof(ModelSearch));
 	float projections[MODEL_MAX_TABLES * MULTIPROBE_MAX_HASHES];
 	float rotated[MODEL_MAX_ROTATED];
-	float *vector = memcpy(palloc(model->dimensions * sizeof(float)), query->elements,
-	                       model->dimensions * sizeof(float));
 	double share = model_has_keys(model) ? 1 - MODEL_BUCKETS_SHARE : MODEL_CELLS_SHARE;
 
 	/* Floats must have room for the squares. */
-	if (kernels->sum_squares(vector, model->numbers, model->dimensions) > 1e30)
+	if (kernels->sum_squares(query->elements, model->numbers, model->dimensions) > 1e30)
 		return NULL;
 	search->query = query;
 	search->model = model;
-	search->cells.residual = model_transform(model, vector, rotated, projections);
+	search->cells.residual =
+		model_transform(model, query->elements, rotated, projections);
 	search->cells.deviations = deviations_for(share * base->loss);
 	cell_query_prepare(&search->cells, rotated, model->rotated, model->bits);
 	if (model->hashes > 0)

@@ -40,11 +40,18 @@ typedef struct VectorModel
 	float numbers[FLEXIBLE_ARRAY_MEMBER];
 } VectorModel;
 
+/* Of a direction, which is kept in 16-bit integers: they multiply thrice as fast. */
+static inline int
+model_padded(const VectorModel *model)
+{
+	return TYPEALIGN(32, model->dimensions);
+}
+
 /* Where the parts of "numbers" start. */
 typedef struct ModelParts
 {
 	size_t mean;
-	size_t directions; /* a row for each component */
+	size_t directions; /* a point for each component */
 	size_t signs;
 	size_t hash_rows; /* a row for each hash of each table, in widths */
 	size_t offsets;
@@ -58,7 +65,8 @@ model_parts(const VectorModel *model)
 	size_t hashes = (size_t) model->tables * model->hashes;
 	ModelParts parts = {.directions = model->dimensions};
 
-	parts.signs = parts.directions + (size_t) model->components * model->dimensions;
+	parts.signs = parts.directions +
+	              points_size(model->components, model_padded(model)) / sizeof(float);
 	parts.hash_rows = parts.signs + (size_t) ROTATION_ROUNDS * model->rotated;
 	parts.offsets = parts.hash_rows + hashes * model->dimensions;
 	parts.centroids = parts.offsets + hashes;
@@ -73,6 +81,14 @@ model_size(const VectorModel *model)
 	return sizeof(VectorModel) + model_parts(model).end * sizeof(float);
 }
 
+static inline Points
+model_directions(const VectorModel *model)
+{
+	return points_at(
+		unconstify(float *, model->numbers + model_parts(model).directions),
+		model->components, model_padded(model));
+}
+
 static inline bool
 model_has_keys(const VectorModel *model)
 {
@@ -80,6 +96,7 @@ model_has_keys(const VectorModel *model)
 }
 
 #define MODEL_MAX_ROTATED (CELLS_MAX_BYTES * 8)
+#define MODEL_MAX_PADDED TYPEALIGN(32, VECTOR_CODED_DIMENSIONS)
 #define MODEL_MAX_TABLES 8
 #define MODEL_MAX_CLUSTERS 1024
 
@@ -95,10 +112,9 @@ extern Bytes model_train(const LshTuning *tuning, const uint8 *codes, int count,
 /* model.c */
 extern const LshModelMethods vector_model_methods;
 
-/* Centres a vector in place, and derives what cells and hashes see; returns the length
- * of the rest. */
-extern float model_transform(const VectorModel *model, float *vector, float *rotated,
-                             float *projections);
+/* Derives what cells and hashes see of a vector; returns the length of the rest. */
+extern float model_transform(const VectorModel *model, const float *vector,
+                             float *rotated, float *projections);
 
 /* Takes buckets until a row at this distance is in them with this chance; false if it
  * gives up. */

@@ -6,8 +6,8 @@
  * query than the nearest one, and nearly always far less.  A cluster's margin is that
  * excess over d, times the fourth root of its rank: where many centroids are about as
  * far, each is the less likely.  A tenth of the sample's neighbours exceed
- *usual_margin, and that share is taken to fall by e with each margin_decay, which is
- *slower than it does.
+ * usual_margin, and that share is taken to fall by e with each margin_decay, which is
+ * slower than it does.
  *
  * The sample speaks for the nearest few rows only.  A search for more goes on for as
  * long as further clusters add to its answer.
@@ -221,12 +221,6 @@ clusters_count(const Training *training)
 	return Min(count, MODEL_MAX_CLUSTERS) / 4 * 4;
 }
 
-static inline const uint8 *
-code_at(const Training *training, int row)
-{
-	return training->codes + row * quantize_code_size(training->dimensions);
-}
-
 static Points
 transform_sample(const Training *training, const VectorModel *model)
 {
@@ -237,7 +231,7 @@ transform_sample(const Training *training, const VectorModel *model)
 
 	for (int row = 0; row < sample.count; row++)
 	{
-		quantize_restore(code_at(training, row), training->dimensions, vector);
+		quantize_restore(sample_code(training, row), training->dimensions, vector);
 		model_transform(model, vector, rotated, NULL);
 		points_set(&sample, row, rotated);
 		CHECK_FOR_INTERRUPTS();
@@ -259,10 +253,10 @@ find_neighbours(const Training *training, const Points *sample, int query,
 	for (int row = 0; row < sample->count; row++)
 		if (row != query)
 			neighbours_offer(candidates, CANDIDATES, (Neighbour){squares[row], row});
-	quantize_restore(code_at(training, query), training->dimensions, vectors[0]);
+	quantize_restore(sample_code(training, query), training->dimensions, vectors[0]);
 	for (int i = 0; i < CANDIDATES; i++)
 	{
-		quantize_restore(code_at(training, candidates[i].row), training->dimensions,
+		quantize_restore(sample_code(training, candidates[i].row), training->dimensions,
 		                 vectors[1]);
 		candidates[i].square =
 			kernels->sum_squares(vectors[0], vectors[1], training->dimensions);

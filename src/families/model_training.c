@@ -63,31 +63,31 @@ model_sample_size(const LshTuning *tuning, uint32 rows)
 
 /* False if floats have no room for what follows. */
 static bool
-load_sample(Training *training, const LshTuning *tuning)
+load_sample(Training *training)
 {
-	const uint8 *codes = training->codes;
 	int dimensions = training->dimensions;
 	double variance = 0;
 
 	training->sample = palloc(sizeof(float) * training->size * dimensions);
 	training->mean = palloc0(dimensions * sizeof(float));
-	for (int row = 0; row < training->size; row++, codes += tuning->code_size)
+	for (int row = 0; row < training->size; row++)
 	{
 		CodeHeader header;
 
-		memcpy(&header, codes, sizeof(header));
+		memcpy(&header, sample_code(training, row), sizeof(header));
 		training->code_error += header.error / training->size;
-		quantize_restore(codes, dimensions, sample_row(training, row));
-		for (int i = 0; i < dimensions; i++)
-			training->mean[i] += sample_row(training, row)[i] / (float) training->size;
+		quantize_restore(sample_code(training, row), dimensions,
+		                 sample_row(training, row));
+		principal_add_multiple(training->mean, sample_row(training, row),
+		                       1 / (float) training->size, dimensions);
 	}
 	for (int row = 0; row < training->size; row++)
 	{
-		variance += kernels->sum_squares(sample_row(training, row), training->mean,
-		                                 dimensions) /
+		principal_add_multiple(sample_row(training, row), training->mean, -1,
+		                       dimensions);
+		variance += kernels->sum_products(sample_row(training, row),
+		                                  sample_row(training, row), dimensions) /
 		            training->size;
-		for (int i = 0; i < dimensions; i++)
-			sample_row(training, row)[i] -= training->mean[i];
 	}
 	return variance > 1e-14 && variance < 1e14;
 }
@@ -131,20 +131,29 @@ choose_components(Training *training)
 	return 0;
 }
 
-/* The nearest rows of the sample that are not equal to this one. */
+/* The nearest rows of the sample that are not equal to this one.  Codes rule out most.
+ */
 static void
 find_neighbours(const Training *training, int query, Neighbour *nearest)
 {
+	float vector[VECTOR_CODED_DIMENSIONS];
+	float enough = INFINITY;
+
+	quantize_restore(sample_code(training, query), training->dimensions, vector);
 	neighbours_clear(nearest, TRIAL_NEIGHBOURS, query);
 	for (int row = 0; row < training->size; row++)
 	{
-		Neighbour found = {kernels->sum_squares(sample_row(training, query),
-		                                        sample_row(training, row),
-		                                        training->dimensions),
-		                   row};
+		Neighbour found = {.row = row};
 
+		if (quantize_lower_bound(vector, sample_code(training, row),
+		                         training->dimensions, 2, false, enough) > enough)
+			continue;
+		found.square =
+			kernels->sum_squares(sample_row(training, query), sample_row(training, row),
+		                         training->dimensions);
 		if (found.square > 0)
 			neighbours_offer(nearest, TRIAL_NEIGHBOURS, found);
+		enough = (float) sqrt(nearest[TRIAL_NEIGHBOURS - 1].square);
 	}
 	CHECK_FOR_INTERRUPTS();
 }
@@ -251,12 +260,15 @@ assemble(const Training *training, const VectorModel *shape)
 {
 	VectorModel *model = memcpy(palloc0(model_size(shape)), shape, sizeof(VectorModel));
 	ModelParts parts = model_parts(model);
+	Points directions = model_directions(model);
+	float *padded = palloc0(directions.dimensions * sizeof(float));
 	size_t dimensions = model->dimensions;
 
 	memcpy(model->numbers + parts.mean, training->mean, dimensions * sizeof(float));
-	if (model->components > 0)
-		memcpy(model->numbers + parts.directions, training->directions,
-		       model->components * dimensions * sizeof(float));
+	for (int i = 0; i < model->components; i++)
+		points_set(&directions, i,
+		           memcpy(padded, training->directions + i * dimensions,
+		                  dimensions * sizeof(float)));
 	rotation_signs(model->numbers + parts.signs, model->rotated, training->seed + 3);
 	return model;
 }
@@ -305,7 +317,7 @@ model_train(const LshTuning *tuning, const uint8 *codes, int count, uint32 rows)
 	VectorModel shape = {.dimensions = parameters.dimensions, .tables = 1};
 	VectorModel *model;
 
-	if (count < 8 * TRIAL_QUERIES || !load_sample(&training, tuning))
+	if (count < 8 * TRIAL_QUERIES || !load_sample(&training))
 		return (Bytes){0};
 	if ((uint64) rows * tuning->code_size >= LEAST_PRINCIPAL_BYTES ||
 	    shape.dimensions > MODEL_MAX_ROTATED)

@@ -3,11 +3,12 @@
  *	  What the files that choose a segment's model share.
  *
  * Each way to search is tried on the sample, and costs the bytes that a usual query
- *reads.
+ * reads.
  */
 #ifndef SKETCHES_FAMILIES_TRAINING_H
 #define SKETCHES_FAMILIES_TRAINING_H
 
+#include "core/quantize.h"
 #include "families/model.h"
 
 #define TRIAL_QUERIES 32
@@ -45,6 +46,12 @@ static inline float *
 sample_row(const Training *training, int row)
 {
 	return training->sample + (size_t) row * training->dimensions;
+}
+
+static inline const uint8 *
+sample_code(const Training *training, int row)
+{
+	return training->codes + row * quantize_code_size(training->dimensions);
 }
 
 static inline double

@@ -11,6 +11,7 @@
 
 #include "access/spgist.h"
 #include "catalog/pg_type.h"
+#include "utils/array.h"
 
 #include "common/vector.h"
 #include "core/distance.h"
@@ -176,6 +177,11 @@ partition_tree_leaf_consistent(PG_FUNCTION_ARGS)
 
 	if (!search)
 		PG_RETURN_BOOL(false);
+
+	/* A scan that needs other columns or none is index-only, and wants some value here.
+	 */
+	if (in->returnData)
+		out->leafValue = PointerGetDatum(construct_empty_array(FLOAT4OID));
 	if (in->norderbys > 0)
 		out->distances = palloc(in->norderbys * sizeof(double));
 	for (int i = 0; i < search->count; i++)

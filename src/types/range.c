@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "utils/builtins.h"
 #include "utils/float.h"
 
 #include "types/range.h"
@@ -252,19 +253,35 @@ const SketchType range_type = {{"cms_range", 5, 1, "cms_range_agg"},
                                merge,
                                total};
 
-/* Counts the second argument.  A timestamptz is a bigint, too. */
+uint64
+range_read_place(const RangeSketch *sketch, const text *value)
+{
+	Datum literal = CStringGetDatum(text_to_cstring(value));
+
+	if (!sketch->base.kind[0])
+		ereport(
+			ERROR, errcode(ERRCODE_INDETERMINATE_DATATYPE),
+			errmsg("could not determine the type of the first value of a cms_range"),
+			errhint("Cast it to bigint or timestamptz."));
+	return range_place_of(DatumGetInt64(
+		strcmp(sketch->base.kind, RANGE_INTEGERS) == 0
+			? DirectFunctionCall1(int8in, literal)
+			: DirectFunctionCall3(timestamptz_in, literal, ObjectIdGetDatum(InvalidOid),
+	                              Int32GetDatum(-1))));
+}
+
 static void
-count_value(RangeSketch *sketch, FunctionCallInfo fcinfo, int64 weight)
+count_value(RangeSketch *sketch, uint64 place, int64 weight)
 {
 	MemoryContext previous = MemoryContextSwitchTo(sketch->base.context);
 
-	if (!add_weight(sketch, range_place_of(PG_GETARG_INT64(1)), weight) ||
-	    !counter_add(&sketch->total, weight))
+	if (!add_weight(sketch, place, weight) || !counter_add(&sketch->total, weight))
 		sketch_report_overflow(&sketch->base, sketch->total, weight);
 	MemoryContextSwitchTo(previous);
 }
 
-/* The arguments are the state, a value, perhaps a weight, and perhaps epsilon. */
+/* The arguments are the state, a bigint or a timestamptz, perhaps a weight, and perhaps
+ * epsilon. */
 static Datum
 add_row(FunctionCallInfo fcinfo, bool weighted)
 {
@@ -284,7 +301,8 @@ add_row(FunctionCallInfo fcinfo, bool weighted)
 		sketch_adopt_kind(&state->base, call->codec->kind);
 	}
 	require_epsilon(state, epsilon);
-	count_value(state, fcinfo, weighted ? PG_GETARG_INT64(2) : 1);
+	count_value(state, range_place_of(PG_GETARG_INT64(1)),
+	            weighted ? PG_GETARG_INT64(2) : 1);
 	return state_return(fcinfo, &state->base);
 }
 
@@ -305,8 +323,20 @@ cms_range_add(PG_FUNCTION_ARGS)
 	Sketch *sketch = sketch_read(&range_type, PG_GETARG_DATUM(0));
 
 	sketch_adopt_kind(sketch, sketch_call(fcinfo, true)->codec->kind);
-	count_value((RangeSketch *) sketch, fcinfo, PG_GETARG_INT64(2));
+	count_value((RangeSketch *) sketch, range_place_of(PG_GETARG_INT64(1)),
+	            PG_GETARG_INT64(2));
 	PG_RETURN_BYTEA_P(sketch_write(sketch));
+}
+
+PG_FUNCTION_INFO_V1(cms_range_add_text);
+Datum
+cms_range_add_text(PG_FUNCTION_ARGS)
+{
+	RangeSketch *sketch = (RangeSketch *) sketch_read(&range_type, PG_GETARG_DATUM(0));
+
+	count_value(sketch, range_read_place(sketch, PG_GETARG_TEXT_PP(1)),
+	            PG_GETARG_INT64(2));
+	PG_RETURN_BYTEA_P(sketch_write(&sketch->base));
 }
 
 SKETCH_FUNCTIONS(cms_range, &range_type);

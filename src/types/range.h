@@ -44,6 +44,9 @@ range_place_of(int64 value)
 	return (uint64) value ^ UINT64CONST(1) << 63;
 }
 
+/* Of a literal, as the kind that the sketch has. */
+extern uint64 range_read_place(const RangeSketch *sketch, const text *value);
+
 /* A copy of the listed values, ascending. */
 extern RangeEntry *range_list(const RangeSketch *sketch, uint32 *count);
 

@@ -4,6 +4,8 @@ CREATE FUNCTION cms_range_empty(epsilon float8 DEFAULT 0.01) RETURNS cms_range
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 CREATE FUNCTION cms_range_subtract(a cms_range, b cms_range) RETURNS cms_range
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000;
+CREATE FUNCTION cms_range_add(sketch cms_range, value text, weight bigint DEFAULT 1) RETURNS cms_range
+	AS 'MODULE_PATHNAME', 'cms_range_add_text' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 1000;
 CREATE FUNCTION cms_range_count(sketch cms_range, low text, high text) RETURNS bigint
 	AS 'MODULE_PATHNAME', 'cms_range_count_text' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 100;
 CREATE FUNCTION cms_range_quantile(sketch cms_range, share float8) RETURNS bigint
@@ -17,7 +19,8 @@ CREATE FUNCTION cms_range_info(
 
 COMMENT ON FUNCTION cms_range_empty(float8) IS 'sketch of nothing';
 COMMENT ON FUNCTION cms_range_subtract(cms_range, cms_range) IS 'sketch of the first stream less the second';
-COMMENT ON FUNCTION cms_range_count(cms_range, text, text) IS 'the same, with ends that are read as the kind of the sketch';
+COMMENT ON FUNCTION cms_range_add(cms_range, text, bigint) IS 'sketch with one more value, which is read as the kind of the sketch';
+COMMENT ON FUNCTION cms_range_count(cms_range, text, text) IS 'estimated count between ends that are read as the kind of the sketch';
 COMMENT ON FUNCTION cms_range_quantile(cms_range, float8) IS 'least value up to which the count reaches this share of the total';
 COMMENT ON FUNCTION cms_range_error_bound(cms_range) IS 'epsilon times total weight, or 0 while it is exact';
 COMMENT ON FUNCTION cms_range_info(cms_range) IS 'format version, kind of value, parameters and total';

@@ -6,7 +6,6 @@
 
 #include <math.h>
 
-#include "utils/builtins.h"
 #include "utils/timestamp.h"
 
 #include "types/range.h"
@@ -79,18 +78,6 @@ cms_range_count(PG_FUNCTION_ARGS)
 	                              range_place_of(PG_GETARG_INT64(2))));
 }
 
-static uint64
-read_end(const RangeSketch *sketch, const text *end)
-{
-	Datum literal = CStringGetDatum(text_to_cstring(end));
-
-	return range_place_of(DatumGetInt64(
-		strcmp(sketch->base.kind, RANGE_INTEGERS) == 0
-			? DirectFunctionCall1(int8in, literal)
-			: DirectFunctionCall3(timestamptz_in, literal, ObjectIdGetDatum(InvalidOid),
-	                              Int32GetDatum(-1))));
-}
-
 /* For bare literals and untyped parameters, which are read as the sketch's kind. */
 PG_FUNCTION_INFO_V1(cms_range_count_text);
 Datum
@@ -100,8 +87,9 @@ cms_range_count_text(PG_FUNCTION_ARGS)
 
 	if (!sketch->base.kind[0])
 		PG_RETURN_INT64(0);
-	PG_RETURN_INT64(count_between(sketch, read_end(sketch, PG_GETARG_TEXT_PP(1)),
-	                              read_end(sketch, PG_GETARG_TEXT_PP(2))));
+	PG_RETURN_INT64(count_between(sketch,
+	                              range_read_place(sketch, PG_GETARG_TEXT_PP(1)),
+	                              range_read_place(sketch, PG_GETARG_TEXT_PP(2))));
 }
 
 /* The least value up to which the count reaches a share of a total that is above 0. */

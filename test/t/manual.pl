@@ -17,11 +17,15 @@ for my $page (grep { !/shards|pgvector/ && sql_blocks($_) } @pages) {
 
 	$node->safe_psql('postgres', qq{CREATE DATABASE "$database"});
 	$node->safe_psql($database, 'CREATE EXTENSION sketches') if $page ne 'README.md';
-	is(error_of($node, join('', sql_blocks($page)), $database), '', "the SQL of $page runs");
-}
+	my $sql = join '', sql_blocks($page);
 
-is(join(' ', map { $node->safe_psql('readme', $_) =~ s/\n/,/gr } grep { /\ASELECT/ } map { s/\A(?:\s|--.*)*//r } split /;/, join '', sql_blocks('README.md')),
-	join(' ', map { /-- gives (.*)/g } sql_blocks('README.md')) =~ s/, /,/gr, 'the README gives what it says');
+	is(error_of($node, $sql, $database), '', "the SQL of $page runs");
+	while ($sql =~ /^(SELECT[^;]*);\n-- gives (.*)/mg) {
+		my ($query, $result) = ($1, $2);
+
+		is($node->safe_psql($database, $query) =~ s/\n/, /gr, $result, "$page: a query gives $result");
+	}
+}
 
 is($node->safe_psql('recipes', 'SELECT array_agg(id ORDER BY id) FROM docs'), '{1,3}', 'one row of each group is kept');
 like(error_of($node, q{INSERT INTO docs VALUES (9, 'PACK my box with five dozen liquor jugs!')}, 'recipes'),

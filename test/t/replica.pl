@@ -32,13 +32,15 @@ sub reuse_pages_under_search {
 	my ($name) = @_;
 	my $logged = -s $standby->logfile;
 	my $nearest = "ARRAY(SELECT $name.distance(v, $name.value(1)) FROM $name.items ORDER BY 1 LIMIT 2)::text";
-	my @readers = map { in_background($standby, <<~"SQL") } 1 .. 4;
+	my $near    = "ARRAY(SELECT id FROM $name.items WHERE $name.near(v, $name.value(1)) ORDER BY id + 0)::text";
+	my @readers = map { in_background($standby, <<~"SQL") } $nearest, $nearest, $near, $near;
 		SET sketches.recall = 1;
 		SET enable_indexscan = off;
-		SELECT pg_backend_pid(), set_config('test.truth', $nearest, false);
+		SET enable_bitmapscan = off;
+		SELECT pg_backend_pid(), set_config('test.truth', $_, false);
 		RESET enable_indexscan;
 		SET enable_seqscan = off;
-		DO \$\$ BEGIN LOOP ASSERT $nearest = current_setting('test.truth'); END LOOP; END \$\$
+		DO \$\$ BEGIN LOOP ASSERT $_ = current_setting('test.truth'); END LOOP; END \$\$
 		SQL
 
 	for my $reader (@readers) {
