@@ -79,6 +79,21 @@ stretch_at(const Points *points, int first)
 }
 
 void
+points_multiply(const Points *points, const Points *others, int other, float *products)
+{
+	int32_t whole[STRETCH];
+
+	for (int first = 0; first < points->count; first += STRETCH)
+	{
+		kernels->multiply_shorts(row_of(points, first), stretch_at(points, first),
+		                         row_of(others, other), points->dimensions, whole);
+		for (int i = 0; i < stretch_at(points, first); i++)
+			products[first + i] =
+				points->units[first + i] * (float) whole[i] * others->units[other];
+	}
+}
+
+void
 points_measure(const Points *points, const Points *others, int other, float *squares)
 {
 	for (int first = 0; first < points->count; first += STRETCH)

@@ -33,6 +33,10 @@ points_size(int count, int dimensions)
 
 extern void points_set(const Points *points, int position, const float *vector);
 
+/* The product of each point with one of some others. */
+extern void points_multiply(const Points *points, const Points *others, int other,
+                            float *products);
+
 /* The squared distance of each point from one of some others. */
 extern void points_measure(const Points *points, const Points *others, int other,
                            float *squares);

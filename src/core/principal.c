@@ -5,7 +5,9 @@
 #include "core/principal.h"
 
 #include <math.h>
+#include <string.h>
 
+#include "core/centroids.h"
 #include "core/hash.h"
 #include "core/host.h"
 #include "core/kernels.h"
@@ -65,39 +67,63 @@ principal_randomize(float *values, int count, uint64_t seed)
 	}
 }
 
-/* Subspace iteration.  Each product has the small matrix as its matrix, for the cache.
- */
+/* The rows of a matrix, or its columns if the strides say so. */
+static Points
+as_points(const float *matrix, int count, size_t stride, int length,
+          size_t element_stride)
+{
+	int padded = (length + 31) / 32 * 32;
+	Points points = points_at(host_alloc(points_size(count, padded)), count, padded);
+	float *vector =
+		memset(host_alloc(padded * sizeof(float)), 0, padded * sizeof(float));
+
+	for (int i = 0; i < count; i++)
+	{
+		for (int at = 0; at < length; at++)
+			vector[at] = matrix[i * stride + at * element_stride];
+		points_set(&points, i, vector);
+	}
+	host_free(vector);
+	return points;
+}
+
+/* Writes the product of row i and point j to result[i * points->count + j]. */
+static void
+multiply(const float *rows, int count, int length, const Points *points, float *result)
+{
+	Points factors = as_points(rows, count, length, length, 1);
+	float *products = host_alloc(count * sizeof(float));
+
+	for (int point = 0; point < points->count; point++)
+	{
+		points_multiply(&factors, points, point, products);
+		for (int i = 0; i < count; i++)
+			result[(size_t) i * points->count + point] = products[i];
+	}
+	host_free(products);
+	host_free(factors.units);
+	host_check_interrupts();
+}
+
+/* Subspace iteration. */
 void
 principal_directions(const float *sample, int size, int dimensions, float *directions,
                      int count, uint64_t seed)
 {
+	Points rows = as_points(sample, size, dimensions, dimensions, 1);
+	Points columns = as_points(sample, dimensions, 1, size, dimensions);
 	float *scores = host_alloc(sizeof(float) * count * size);
-	float *column = host_alloc(size * sizeof(float));
-	float *products = host_alloc(count * sizeof(float));
 
 	principal_randomize(directions, count * dimensions, seed);
 	for (int iteration = 0; iteration < ITERATIONS; iteration++)
 	{
-		for (int row = 0; row < size; row++)
-		{
-			kernels->project(directions, count, sample + (size_t) row * dimensions,
-			                 dimensions, products);
-			for (int i = 0; i < count; i++)
-				scores[i * size + row] = products[i];
-		}
-		for (int at = 0; at < dimensions; at++)
-		{
-			for (int row = 0; row < size; row++)
-				column[row] = sample[(size_t) row * dimensions + at];
-			kernels->project(scores, count, column, size, products);
-			for (int i = 0; i < count; i++)
-				directions[(size_t) i * dimensions + at] = products[i];
-		}
+		multiply(directions, count, dimensions, &rows, scores);
+		multiply(scores, count, size, &columns, directions);
 		principal_orthonormalize(directions, count, dimensions);
 	}
-	host_free(products);
-	host_free(column);
 	host_free(scores);
+	host_free(columns.units);
+	host_free(rows.units);
 }
 
 static inline int

@@ -85,13 +85,9 @@ keep_components(const VectorModel *model, const float *centred, float *component
 	} memory;
 	Points point = points_at(&memory, 1, model_padded(model));
 	Points directions = model_directions(model);
-	int32 products[MODEL_MAX_ROTATED];
 
 	points_set(&point, 0, centred);
-	kernels->multiply_shorts(directions.rows, directions.count, point.rows,
-	                         point.dimensions, products);
-	for (int i = 0; i < directions.count; i++)
-		components[i] = directions.units[i] * (float) products[i] * point.units[0];
+	points_multiply(&directions, &point, 0, components);
 	return (point.units[0] > 0
 	            ? (double) point.units[0] * point.units[0] * point.squares[0]
 	            : kernels->sum_products(centred, centred, model->dimensions)) -

@@ -34,6 +34,9 @@
 #define HASHED_COMPONENTS 24
 #define TRIAL_NEIGHBOURS 8
 
+/* Where the trials only have to show that the codes are fine enough. */
+#define FEW_TRIALS 8
+
 /* No keys can be much quicker than a pass over fewer bytes of cells than this. */
 #define LEAST_PASS_BYTES (256 * 1024)
 
@@ -181,6 +184,12 @@ unseen_share(const Training *training, int components, int row, Neighbour neighb
 	               neighbour.square;
 }
 
+static inline bool
+has_choice(const Training *training, const VectorModel *shape)
+{
+	return training->rows * cell_bytes_of(shape) >= LEAST_PASS_BYTES;
+}
+
 /* Over all neighbours of the trial queries. */
 typedef struct Moments
 {
@@ -189,10 +198,10 @@ typedef struct Moments
 } Moments;
 
 static void
-note_share(Moments *moments, double share)
+note_share(Moments *moments, double share, int trials)
 {
-	moments->mean += share / (TRIAL_QUERIES * TRIAL_NEIGHBOURS);
-	moments->square += share * share / (TRIAL_QUERIES * TRIAL_NEIGHBOURS);
+	moments->mean += share / (trials * TRIAL_NEIGHBOURS);
+	moments->square += share * share / (trials * TRIAL_NEIGHBOURS);
 }
 
 /*
@@ -206,13 +215,15 @@ measure_neighbours(Training *training, VectorModel *shape)
 	Moments in_hashed = {0};
 	Moments unseen = {0};
 	int hashed = training->hashed = Min(HASHED_COMPONENTS, training->directions_count);
+	int trials = shape->components > 0 || has_choice(training, shape) ? TRIAL_QUERIES
+	                                                                  : FEW_TRIALS;
 	double growth = 0;
 
 	training->leading = palloc(sizeof(float) * training->size * hashed);
 	for (int row = 0; row < training->size; row++)
 		kernels->project(training->directions, hashed, sample_row(training, row),
 		                 training->dimensions, training->leading + row * hashed);
-	for (int trial = 0; trial < TRIAL_QUERIES; trial++)
+	for (int trial = 0; trial < trials; trial++)
 	{
 		int query = training->size - 1 - trial;
 		Neighbour nearest[TRIAL_NEIGHBOURS];
@@ -224,21 +235,23 @@ measure_neighbours(Training *training, VectorModel *shape)
 			           kernels->sum_squares(training->leading + query * hashed,
 			                                training->leading + nearest[i].row * hashed,
 			                                hashed) /
-			               nearest[i].square);
+			               nearest[i].square,
+			           trials);
 			if (shape->components > 0)
-				note_share(&unseen, unseen_share(training, shape->components, query,
-				                                 nearest[i]));
+				note_share(&unseen,
+				           unseen_share(training, shape->components, query, nearest[i]),
+				           trials);
 		}
 		training->distances[trial] = sqrt(nearest[TRIAL_NEIGHBOURS - 1].square);
 		growth += log(nearest[TRIAL_NEIGHBOURS - 1].square / nearest[1].square) / 2 /
-		          log(TRIAL_NEIGHBOURS / 2.0) / TRIAL_QUERIES;
+		          log(TRIAL_NEIGHBOURS / 2.0) / trials;
 	}
-	for (int trial = 0; trial < TRIAL_QUERIES; trial++)
+	for (int trial = 0; trial < trials; trial++)
 	{
 		training->distances[trial] *=
 			pow((double) USUAL_K / TRIAL_NEIGHBOURS * training->size / training->rows,
 		        fmin(growth, 0.25));
-		training->typical_distance += training->distances[trial] / TRIAL_QUERIES;
+		training->typical_distance += training->distances[trial] / trials;
 	}
 
 	shape->typical_distance = (float) training->typical_distance;
@@ -281,7 +294,7 @@ choose_search(const Training *training, const VectorModel *cells)
 	VectorModel *model = assemble(training, &shape);
 	double least = pass;
 
-	shape.clusters = pass >= LEAST_PASS_BYTES ? clusters_count(training) : 0;
+	shape.clusters = has_choice(training, &shape) ? clusters_count(training) : 0;
 	if (shape.clusters > 0)
 	{
 		VectorModel *clustered = assemble(training, &shape);

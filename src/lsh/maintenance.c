@@ -26,6 +26,10 @@
 #define SMALL_MERGE_PAGES (16 * 1024 * 1024 / BLCKSZ)
 #define MEDIUM_MERGE_PAGES (512 * 1024 * 1024 / BLCKSZ)
 
+/* A model takes long over rows with codes of more than so many bytes. */
+#define WIDE_CODE_SIZE 600
+#define WIDE_MERGE_RATIO 1.5
+
 /* VACUUM rewrites a segment with more than this share of dead rows. */
 #define MAX_DEAD_SHARE 0.2
 
@@ -203,12 +207,15 @@ merge_newest(LshMaintenance *maintenance, double ratio, uint64 most_pages)
  * which is tried only when the step before has yielded something sizeable.
  */
 static void
-merge_as_insert(LshMaintenance *maintenance)
+merge_as_insert(LshMaintenance *maintenance, const LshTuning *tuning)
 {
-	if (merge_newest(maintenance, INSERT_MERGE_RATIO, SMALL_MERGE_PAGES) >=
-	        SMALL_MERGE_PAGES / 4 &&
-	    merge_newest(maintenance, INSERT_MERGE_RATIO, MEDIUM_MERGE_PAGES) >=
-	        MEDIUM_MERGE_PAGES / 2)
+	double ratio =
+		maintenance->index->family->model && tuning->code_size > WIDE_CODE_SIZE
+			? WIDE_MERGE_RATIO
+			: INSERT_MERGE_RATIO;
+
+	if (merge_newest(maintenance, ratio, SMALL_MERGE_PAGES) >= SMALL_MERGE_PAGES / 4 &&
+	    merge_newest(maintenance, ratio, MEDIUM_MERGE_PAGES) >= MEDIUM_MERGE_PAGES / 2)
 		merge_newest(maintenance, LARGE_MERGE_RATIO, PG_UINT64_MAX);
 }
 
@@ -221,7 +228,7 @@ lsh_maintenance_keep_up(LshMaintenance *maintenance)
 	if (!lsh_buffer_is_due(&meta))
 		return;
 	flush_buffer(maintenance, &meta);
-	merge_as_insert(maintenance);
+	merge_as_insert(maintenance, &meta.tuning);
 }
 
 void
