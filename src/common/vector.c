@@ -50,7 +50,7 @@ vector_require_finite(Vector vector)
 
 	for (int i = 0; i < vector.dimensions; i++)
 		faults += !(fabsf(vector.elements[i]) <= FLT_MAX);
-	for (int i = 0; faults > 0; i++)
+	for (int i = 0; faults > 0 && i < vector.dimensions; i++)
 		if (!isfinite(vector.elements[i]))
 			ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
 			        errmsg("element %d of a vector is %s", i + 1,
