@@ -24,6 +24,10 @@
 
 #define ROUNDING 0x1p-22F
 
+#define SHAPE_HINT                                                                     \
+	"An index holds sketches with the parameters of its first. To change that, "       \
+	"REINDEX it once the table has no others."
+
 typedef struct ProfileQuery
 {
 	VectorQuery vector;
@@ -168,7 +172,7 @@ plan_query(LshQuery *base, const LshTuning *tuning, double goal)
 	const ProfileQuery *query = (const ProfileQuery *) base;
 	LshPlan plan = vector_plain_plan(&query->vector);
 
-	profile_require_shape(shape_of(tuning), query->shape, NULL);
+	profile_require_shape(shape_of(tuning), query->shape, SHAPE_HINT);
 	if (tuning->tables > 0 && base->loss > 0)
 		vector_tables_plan(&query->vector, tuning, goal, &plan);
 	return plan;
