@@ -139,10 +139,7 @@ encode(LshColumn *column, const LshTuning *tuning, Datum value, uint8 *code,
 {
 	ProfileQuery row = round_profile(value);
 
-	profile_require_shape(
-		shape_of(tuning), row.shape,
-		"An index holds sketches with the parameters of its first. To "
-		"change that, REINDEX it once the table has no others.");
+	profile_require_shape(shape_of(tuning), row.shape, SHAPE_HINT);
 	memcpy(code, &row.kind, sizeof(uint32));
 	memcpy(code + sizeof(uint32), row.vector.elements, row.shape.count * sizeof(float));
 	if (tuning->tables > 0)

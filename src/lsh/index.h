@@ -34,7 +34,7 @@ lsh_family_value(const LshIndex *index, Datum value)
 }
 
 extern void lsh_report_damage(const LshIndex *index, const char *detail, ...)
-	pg_attribute_printf(2, 3) COMPAT_NORETURN;
+	__attribute__((format(__printf__, 2, 3))) COMPAT_NORETURN;
 
 extern void lsh_check_tuning(LshIndex *index, const LshTuning *tuning);
 
