@@ -37,7 +37,7 @@ SQL_PARTS = \
 DATA_built = sketches--$(EXTVERSION).sql
 DATA = $(wildcard src/upgrades/*.sql src/pgvector/*.sql)
 
-REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
+REGRESS ?= $(sort $(basename $(notdir $(wildcard sql/*.sql))))
 REGRESS_OPTS = --encoding=UTF8 --no-locale --load-extension=sketches
 
 ISOLATION = $(sort $(basename $(notdir $(wildcard test/isolation/specs/*.spec))))

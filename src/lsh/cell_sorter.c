@@ -36,7 +36,7 @@ LshCellSorter
 lsh_cell_sorter_make(LshCrew *crew, LshCellShape shape, uint32 rows)
 {
 	LshCellSorter sorter = {
-		.runs = {crew, shape.tables, sizeof(Posting) + cell_size(shape.bytes)},
+		.runs = {crew, shape.tables, sizeof(Posting) + cell_size(shape.bytes), NIL},
 		.cell_size = cell_size(shape.bytes)};
 
 	sorter.capacity = (uint32) Min(

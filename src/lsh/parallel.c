@@ -96,7 +96,7 @@ scan_share(LshWriter *writer, const LshCrewJob *job)
 		.context = CurrentMemoryContext,
 		.row_context = AllocSetContextCreate(CurrentMemoryContext, "lsh row",
 	                                         ALLOCSET_DEFAULT_SIZES),
-		.batch = {&tuning, NULL, lsh_entry_size(&tuning)},
+		.batch = {&tuning, NULL, lsh_entry_size(&tuning), 0},
 		.capacity = BATCH_PAGES * (int) lsh_rows_per_page(&tuning),
 		.rest = lsh_crew_create_file(writer->crew, LSH_FILE_ENTRIES),
 	};
