@@ -14,7 +14,7 @@ my $GROUPS = 200;
 sub percent {
 	my ($share) = @_;
 
-	return sprintf '%.2g%%', 100 * $share;
+	return figure(100 * $share) . '%';
 }
 
 # The ranges lie between 100 of the values.
@@ -59,17 +59,17 @@ sub estimate_distances {
 
 sub find_profiles {
 	my $query = sub {
-		"SELECT count(*) FROM stored q, LATERAL (SELECT FROM stored ORDER BY sketch <-> q.sketch LIMIT 10) t WHERE q.id <= $_[0]";
+		"SELECT count(*) FROM stored q, LATERAL (SELECT FROM stored ORDER BY sketch <-> q.sketch LIMIT 10) t WHERE q.id < $_[0]";
 	};
 
 	sql('CREATE TABLE stored AS SELECT id / 40 AS id, lp_sketch_agg(word, 1, 1) AS sketch FROM words GROUP BY 1; VACUUM ANALYZE stored');
-	my $scan = best_seconds($query->(1), 2) / 2;
-	sql('CREATE INDEX stored_lsh ON stored USING lsh (sketch)');
-	my $time = best_seconds(require_index('stored_lsh', $query->(19)), 2) / 20;
+	my $scan = best_seconds($query->(2), 2) / 2;
+	sql('CREATE INDEX stored_lsh ON stored USING lsh (sketch); SET enable_sort = off');
+	my $time = best_seconds(require_index('stored_lsh', $query->(20)), 2) / 20;
 
 	table('The ten nearest profiles at p = 1', qw(Rows lsh Scan Ratio));
 	row(figure(sql('SELECT count(*) FROM stored')), duration($time), duration($scan), ratio($scan, $time));
-	return sql('DROP TABLE stored');
+	return sql('DROP TABLE stored; RESET enable_sort');
 }
 
 sub run {
