@@ -196,6 +196,7 @@ sub describe_index {
 	sql('SET max_parallel_workers_per_gather = 1');
 	push @cells, sql('EXPLAIN ' . self_join($table)) =~ /Gather/ ? duration(time_of(self_join($table), 1)) : 'no parallel plan';
 	sql('RESET max_parallel_workers_per_gather');
+	push @cells, duration(time_of("SELECT FROM lsh_clusters('${table}_lsh', 'id', 0.8)", 1));
 	return row($name, @cells);
 }
 
@@ -206,7 +207,7 @@ sub run {
 	prepare();
 	compare_with_peers();
 	table('Time and recall, with the plans that the planner picks',
-		'Index', 'Segments', 'Lookup at 0.8', 'Lookup at 0.6', 'Ten nearest', 'Self-join', 'On two cores');
+		'Index', 'Segments', 'Lookup at 0.8', 'Lookup at 0.6', 'Ten nearest', 'Self-join', 'On two cores', '`lsh_clusters`');
 	describe_index('built on the full table', 'built');
 	describe_index('filled by INSERT', 'grown');
 	sql('VACUUM grown');
