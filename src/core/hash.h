@@ -50,18 +50,21 @@ hash_pack(uint64_t word, size_t length)
 static inline uint64_t
 hash_key(const void *data, size_t length)
 {
+	static const uint8_t zeros[HASH_PACKED_MAX] = {0};
 	const uint8_t *bytes = data;
-	uint64_t word = 0;
+	const uint8_t *wide;
+	size_t rest = length % 4;
 
 	if (length > HASH_PACKED_MAX)
 		return XXH3_64bits(data, length);
-	if (length >= 4)
-		word = bytes_load32(bytes) | (uint64_t) bytes_load32(bytes + length - 4)
-		                                 << (8 * (length - 4));
-	else if (length > 0)
-		word = bytes[0] | (uint64_t) bytes[length / 2] << (8 * (length / 2)) |
-		       (uint64_t) bytes[length - 1] << (8 * (length - 1));
-	return word | (uint64_t) length << 56;
+	if (length == 0)
+		return 0;
+
+	/* Lengths of words are not predictable, so no branch tells 1 to 3 from 4 to 7. */
+	wide = (const uint8_t *[]){zeros, bytes}[length / 4];
+	return bytes_load32(wide) | (uint64_t) bytes_load32(wide + rest) << (8 * rest) |
+	       bytes[0] | (uint64_t) bytes[length / 2] << (8 * (length / 2)) |
+	       (uint64_t) bytes[length - 1] << (8 * (length - 1)) | (uint64_t) length << 56;
 }
 
 #endif
