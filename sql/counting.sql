@@ -32,6 +32,10 @@ SELECT cms_count(cms_agg(7), '7');
 SELECT cms_agg(date '2026-01-01') || cms_agg(timestamp '2026-01-01');
 SELECT count_sketch_add(signed, ARRAY[1]) FROM sketches;
 
+-- So is a sketch, where its union was meant.
+SELECT cms_agg(cms_empty());
+SELECT topk_agg(topk_empty());
+
 -- Counters have 64 bits.
 SELECT cms_count(cms_weighted_agg(1, 4294967296), 1), count_sketch_count(count_sketch_weighted_agg(1, 4294967296), 1),
 	   topk_count(topk_weighted_agg(1, 4294967296), 1)

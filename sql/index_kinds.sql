@@ -110,4 +110,11 @@ CREATE INDEX ON spilled USING lsh (sig);
 SELECT segments, lsh_check(name), same_rows('SELECT t.id FROM queries q JOIN spilled t ON t.sig % q.sig')
 FROM lsh_info('spilled_sig_idx');
 
-DROP TABLE docs, unlogged, parted, late, spilled CASCADE;
+-- Floats that were meant as a vector get a notice, once.
+CREATE TABLE doubles AS SELECT ARRAY[0.5::float8] AS v, ARRAY[1] AS items;
+CREATE INDEX ON doubles USING lsh (v);
+CREATE INDEX ON doubles USING lsh (items);
+CREATE INDEX ON doubles USING lsh ((v::real[]));
+REINDEX TABLE doubles;
+
+DROP TABLE docs, unlogged, parted, late, spilled, doubles CASCADE;

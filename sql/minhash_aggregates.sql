@@ -45,5 +45,6 @@ SELECT count(*) AS same_groups, count(numbers) AS with_values FROM (TABLE serial
 
 SELECT minhash_agg(n, 8 + part) FROM (SELECT * FROM numbers ORDER BY n LIMIT 2) two;
 SELECT minhash_agg(1, NULL);
+SELECT minhash_agg(minhash_sig('a'));
 SELECT minhash_add_text(minhash_sig('a'), 'b');
 DROP TABLE numbers, in_parallel;

@@ -88,6 +88,17 @@ kind_find_plain(const char *kind)
 	return NULL;
 }
 
+void
+kind_refuse_own(const char *kind, const char *sketch_type)
+{
+	if (strcmp(kind, sketch_type) == 0)
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+		        errmsg("cannot add a %s to a %s as a value", kind, sketch_type),
+		        errhint("Merge them with %s_union_agg or ||. To take it as a value, "
+		                "cast it to text.",
+		                sketch_type));
+}
+
 bool
 kind_accepts(const PlainKind *kind, Bytes bytes)
 {

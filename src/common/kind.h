@@ -21,6 +21,9 @@ extern const char *kind_of_type(Oid base_type, const char *member);
 /* NULL for a kind whose values need a label to be shown. */
 extern const PlainKind *kind_find_plain(const char *kind);
 
+/* Whoever passes a sketch as a value of its own type's aggregate means the union. */
+extern void kind_refuse_own(const char *kind, const char *sketch_type);
+
 /* Whether these can be the bytes of such a value. */
 extern bool kind_accepts(const PlainKind *kind, Bytes bytes);
 

@@ -5,9 +5,12 @@
 #include "postgres.h"
 
 #include "access/tableam.h"
+#include "catalog/index.h"
+#include "catalog/pg_type.h"
 #include "commands/progress.h"
 #include "optimizer/plancat.h"
 #include "pgstat.h"
+#include "utils/lsyscache.h"
 #include "utils/memutils.h"
 
 #include "lsh/builder.h"
@@ -165,6 +168,23 @@ estimate_rows(Relation heap)
 	return rows;
 }
 
+/* ARRAY[...] of floats is double precision[], whose default class is that of sets. */
+static void
+notice_vectors_as_sets(const LshIndex *index)
+{
+	Relation relation = index->relation;
+
+	if (!ReindexIsProcessingIndex(RelationGetRelid(relation)) &&
+	    relation->rd_opcintype[0] == ANYARRAYOID &&
+	    getBaseType(TupleDescAttr(RelationGetDescr(relation), 0)->atttypid) ==
+	        FLOAT8ARRAYOID)
+		ereport(NOTICE,
+		        errmsg("index \"%s\" takes arrays of double precision as sets, not as "
+		               "vectors",
+		               RelationGetRelationName(relation)),
+		        errhint("For distances, give the column the type real[]."));
+}
+
 IndexBuildResult *
 lsh_build(Relation heap, Relation relation, IndexInfo *info)
 {
@@ -180,6 +200,7 @@ lsh_build(Relation heap, Relation relation, IndexInfo *info)
 
 	lsh_index_open(&build->index, relation);
 	build->tuning = lsh_options_configure(&build->index, estimate_rows(heap));
+	notice_vectors_as_sets(&build->index);
 	lsh_index_create(&build->index, MAIN_FORKNUM, &build->tuning);
 	adopt_first_live_row(build, heap, info);
 

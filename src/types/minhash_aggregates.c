@@ -11,6 +11,7 @@
 #include "catalog/pg_type.h"
 
 #include "common/call.h"
+#include "common/kind.h"
 #include "common/signature.h"
 #include "common/value.h"
 
@@ -81,7 +82,11 @@ Datum
 minhash_add_any(PG_FUNCTION_ARGS)
 {
 	if (!fcinfo->flinfo->fn_extra)
-		value_codec_of_call(fcinfo, get_fn_expr_argtype(fcinfo->flinfo, 1));
+	{
+		Oid type = get_fn_expr_argtype(fcinfo->flinfo, 1);
+
+		kind_refuse_own(value_codec_of_call(fcinfo, type)->kind, "minhash");
+	}
 	return add_value(fcinfo, argument_aggregate_context(fcinfo));
 }
 

@@ -101,16 +101,20 @@ sketch_require_kind(const Sketch *sketch, const char *kind)
 			ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 			errmsg("this %s holds values of kind %s, not %s",
 		           sketch->type->envelope.name, readable(sketch->kind), readable(kind)),
-			errhint(
-				"Cast the values to one type. A quoted literal is taken for text."));
+			strcmp(kind, "text") == 0
+				? errhint("Cast the value. A quoted literal is text, and so is an item "
+		                  "of topk_items without its third argument.")
+				: errhint("Cast the values to one type."));
 }
 
 void
 sketch_adopt_kind(Sketch *sketch, const char *kind)
 {
 	sketch_require_kind(sketch, kind);
-	if (!sketch->kind[0] && kind[0])
-		sketch->kind = MemoryContextStrdup(sketch->context, kind);
+	if (sketch->kind[0] || !kind[0])
+		return;
+	kind_refuse_own(kind, sketch->type->envelope.name);
+	sketch->kind = MemoryContextStrdup(sketch->context, kind);
 }
 
 bool
