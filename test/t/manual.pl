@@ -27,7 +27,7 @@ for my $page (grep { !/shards|pgvector/ && sql_blocks($_) } @pages) {
 	}
 }
 
-is($node->safe_psql('recipes', 'SELECT array_agg(id ORDER BY id) FROM docs'), '{1,3}', 'one row of each group is kept');
+is($node->safe_psql('recipes', 'SELECT array_agg(id ORDER BY id) FROM docs'), '{1,3,5}', 'one row of each group is kept, and loaded');
 like(error_of($node, q{INSERT INTO docs VALUES (9, 'PACK my box with five dozen liquor jugs!')}, 'recipes'),
 	qr/23505.*near-duplicate of row 3/, 'a near-duplicate is refused');
 is(error_of($node, q{UPDATE docs SET body = body || '!'}, 'recipes'), '', 'but no row is its own');

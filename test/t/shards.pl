@@ -10,9 +10,9 @@ use Test::More;
 
 my ($on_shard, $on_coordinator, $count, $top, $similar, $nearest) = sql_blocks('docs/shards.md', 'postgres_fdw');
 my %shards = map { $_ => start_node('session_preload_libraries = auto_explain', 'auto_explain.log_min_duration = 0') } qw(one two);
-my $coordinator = start_node();
+my $coordinator = start_node('plan_cache_mode = force_generic_plan');
 
-$_->safe_psql('postgres', $on_shard) for values %shards;
+$_->safe_psql('postgres', "CREATE ROLE app LOGIN IN ROLE pg_read_all_data, pg_write_all_data; $on_shard") for values %shards;
 $coordinator->safe_psql('postgres', 'CREATE DATABASE app');
 $coordinator->safe_psql('app', $on_coordinator =~ s/host '(\w+).example.com', dbname 'app'/
 	"host '@{[ $shards{$1}->host ]}', port '@{[ $shards{$1}->port ]}', dbname 'postgres', batch_size '1000'"/ger . $FILL);
