@@ -41,3 +41,28 @@ SELECT scans($$SELECT id FROM large WHERE sig % minhash_sig('common')$$) AS comm
 -- An estimate raises no error of its own.
 SELECT scans($$SELECT id FROM large WHERE jaccard_similar(sig, minhash_sig('common', 64), 7)$$) IS NOT NULL AS planned;
 DROP TABLE large, tiny;
+
+-- The rows within a radius are estimated from the statistics, whose faulty vectors raise no error.
+CREATE TABLE points AS
+SELECT ARRAY[n, 0]::real[] AS v, hashint8extended(n, 0) AS code, hashint8extended(n, 0)::bit(64) AS bits
+FROM generate_series(1, 10000) n;
+CREATE TABLE faulty AS
+SELECT v::real[] FROM unnest(ARRAY['{1, 2}', '{1}', '{}', '{1, NULL}', '{1, NaN}', '{{1, 2}}']) v, generate_series(1, 100);
+ANALYZE points, faulty;
+CREATE FUNCTION pg_temp.rows_of(query text, OUT estimated float8, OUT counted float8) LANGUAGE plpgsql AS $$
+DECLARE
+	plan json;
+BEGIN
+	EXECUTE 'EXPLAIN (ANALYZE, FORMAT json) ' || query INTO plan;
+	estimated := plan #>> '{0, Plan, Plan Rows}';
+	counted := plan #>> '{0, Plan, Actual Rows}';
+END $$;
+SELECT condition, abs(estimated - counted) <= greatest(counted / 4, 10) AS close
+FROM unnest(ARRAY[$$l2_within(v, '{0, 0}', 3)$$, $$l2_within(v, '{0, 0}', 3000)$$, $$l1_within('{5000, 0}', v, 4000)$$,
+				  $$lp_within(v, '{0, 0}', 0.5, 6000)$$, 'hamming_within(code, 0::bigint, 34)',
+				  'hamming_within(bits, 0::bit(64), 34)']) condition,
+	 pg_temp.rows_of('SELECT FROM points WHERE ' || condition);
+SELECT count(scans('SELECT FROM faulty WHERE ' || condition)) AS planned
+FROM unnest(ARRAY[$$l2_within(v, '{1, 2}', 1)$$, $$cosine_within(v, '{1, NaN}', 1)$$, $$l1_within(v, '{}', 1)$$,
+				  $$l2_within(v, '{1, 2}', -1)$$, $$lp_within(v, '{1, 2}', 0, 1)$$]) condition;
+DROP TABLE points, faulty;

@@ -43,13 +43,33 @@ vector_from_datum(Datum datum)
 	return (Vector){(const float *) ARR_DATA_PTR(array), ARR_DIMS(array)[0]};
 }
 
-void
-vector_require_finite(Vector vector)
+static int
+count_faults(Vector vector)
 {
 	int faults = 0;
 
 	for (int i = 0; i < vector.dimensions; i++)
 		faults += !(fabsf(vector.elements[i]) <= FLT_MAX);
+	return faults;
+}
+
+int
+vector_sound_dimensions(Datum datum)
+{
+	ArrayType *array = DatumGetArrayTypeP(datum);
+
+	if (ARR_NDIM(array) != 1 || ARR_DIMS(array)[0] > VECTOR_MAX_DIMENSIONS ||
+	    array_contains_nulls(array) ||
+	    count_faults(vector_from_datum(PointerGetDatum(array))) > 0)
+		return 0;
+	return ARR_DIMS(array)[0];
+}
+
+void
+vector_require_finite(Vector vector)
+{
+	int faults = count_faults(vector);
+
 	for (int i = 0; faults > 0 && i < vector.dimensions; i++)
 		if (!isfinite(vector.elements[i]))
 			ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),

@@ -20,6 +20,9 @@ extern Vector vector_from_datum(Datum datum);
 
 extern void vector_require_finite(Vector vector);
 
+/* 0 for an array that either of those refuses. */
+extern int vector_sound_dimensions(Datum datum);
+
 /* "what" is "vectors" or "bit strings". */
 extern void vector_require_length(const char *what, int expected, int length,
                                   const char *hint);

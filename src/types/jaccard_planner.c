@@ -6,18 +6,16 @@
 
 #include <math.h>
 
-#include "access/htup_details.h"
-#include "catalog/pg_statistic.h"
 #include "catalog/pg_type.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "nodes/supportnodes.h"
 #include "optimizer/optimizer.h"
 #include "utils/lsyscache.h"
-#include "utils/selfuncs.h"
 
 #include "common/settings.h"
 #include "common/signature.h"
+#include "common/statistics.h"
 #include "families/predicate.h"
 
 extern PGDLLEXPORT Datum minhash_in(PG_FUNCTION_ARGS);
@@ -40,14 +38,6 @@ chance_by_accident(double threshold)
 	return pow(10, -10 * threshold);
 }
 
-static double
-share_not_null(const VariableStatData *column)
-{
-	if (!HeapTupleIsValid(column->statsTuple))
-		return 1;
-	return 1 - ((Form_pg_statistic) GETSTRUCT(column->statsTuple))->stanullfrac;
-}
-
 /* Without statistics, near-duplicates are taken to be rare. */
 static double
 distinct_values(VariableStatData *column)
@@ -58,35 +48,20 @@ distinct_values(VariableStatData *column)
 	return is_default && column->rel ? Max(distinct, column->rel->tuples) : distinct;
 }
 
-/* The share of the rows that the matching values of one statistics slot stand for. */
-static double
-share_in_slot(const VariableStatData *column, int kind, const Signature *query,
-              double threshold)
+typedef struct Likeness
 {
-	bool common = kind == STATISTIC_KIND_MCV;
-	AttStatsSlot slot;
-	double share = 0;
-	int matches = 0;
+	const Signature *query;
+	double threshold;
+} Likeness;
 
-	if (!get_attstatsslot(&slot, column->statsTuple, kind, InvalidOid,
-	                      ATTSTATSSLOT_VALUES | (common ? ATTSTATSSLOT_NUMBERS : 0)))
-		return 0;
-	for (int i = 0; i < slot.nvalues; i++)
-	{
-		const Signature *value = signature_from_datum(slot.values[i]);
+static bool
+is_alike(Datum datum, void *argument)
+{
+	const Likeness *likeness = argument;
+	const Signature *value = signature_from_datum(datum);
 
-		if (!signature_has_shape(value, query->hashes, query->seed) ||
-		    signature_similarity(value, query) < threshold)
-			continue;
-
-		/* One bound of a histogram may be the very row that is asked for. */
-		if (common)
-			share += slot.numbers[i];
-		else if (++matches > 1)
-			share += share_not_null(column) / slot.nvalues;
-	}
-	free_attstatsslot(&slot);
-	return share;
+	return signature_has_shape(value, likeness->query->hashes, likeness->query->seed) &&
+	       signature_similarity(value, likeness->query) >= likeness->threshold;
 }
 
 /* Anyone may name these estimators for an operator on other types. */
@@ -108,16 +83,14 @@ static double
 share_in_statistics(const VariableStatData *column, const Node *other, double threshold)
 {
 	const Const *constant = (const Const *) other;
-	const Signature *query;
 
-	if (!HeapTupleIsValid(column->statsTuple) || !column->acl_ok ||
-	    !IsA(other, Const) || constant->constisnull ||
+	if (!IsA(other, Const) || constant->constisnull ||
 	    !is_signature_type(getBaseType(constant->consttype)) ||
 	    !is_signature_type(getBaseType(column->atttype)))
 		return 0;
-	query = signature_from_datum(constant->constvalue);
-	return share_in_slot(column, STATISTIC_KIND_MCV, query, threshold) +
-	       share_in_slot(column, STATISTIC_KIND_HISTOGRAM, query, threshold);
+	return statistics_share_passing(
+		column, is_alike,
+		&(Likeness){signature_from_datum(constant->constvalue), threshold});
 }
 
 static Selectivity
@@ -131,7 +104,8 @@ restriction_selectivity(Comparison comparison, int relation)
 	if (!get_restriction_variable(comparison.root, comparison.sides, relation, &column,
 	                              &other, &on_left))
 		return Max(share, DEFAULT_EQ_SEL);
-	share = share_not_null(&column) * Max(share, 1 / distinct_values(&column));
+	share =
+		statistics_share_not_null(&column) * Max(share, 1 / distinct_values(&column));
 	share = fmax(share, share_in_statistics(&column, other, comparison.threshold));
 	ReleaseVariableStats(column);
 	return Min(share, 1);
@@ -150,7 +124,7 @@ join_selectivity(Comparison comparison, SpecialJoinInfo *join)
 	                   &reversed);
 	share = fmax(chance_by_accident(comparison.threshold),
 	             1 / fmax(distinct_values(&left), distinct_values(&right)));
-	share *= share_not_null(&left) * share_not_null(&right);
+	share *= statistics_share_not_null(&left) * statistics_share_not_null(&right);
 
 	/* These ask for the share of outer rows that have any match. */
 	inner = reversed ? &left : &right;

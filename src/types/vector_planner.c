@@ -15,13 +15,15 @@
 #include "utils/array.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
+#include "utils/varbit.h"
 
 #include "common/call.h"
 #include "common/compat.h"
+#include "common/statistics.h"
 #include "common/vector.h"
 #include "families/predicate.h"
 
-/* Statistics say nothing of distances, and a radius is there to keep few rows. */
+/* Unless the statistics show more: a radius is there to keep few rows. */
 #define WITHIN_SELECTIVITY 0.001
 #define WITHIN_JOIN_SELECTIVITY 0.0001
 
@@ -81,6 +83,81 @@ vector_distance_support(PG_FUNCTION_ARGS)
 	PG_RETURN_POINTER(request);
 }
 
+/* A predicate with all its arguments but the row's value. */
+typedef struct Trial
+{
+	FmgrInfo predicate;
+	Oid type;
+	int length;
+	Datum query;
+	Datum limits[2]; /* the radius, or p and the radius */
+} Trial;
+
+/* 0 for a value that has no distance, or whose type is not tried. */
+static int
+length_of(Oid type, Datum value)
+{
+	if (type == FLOAT4ARRAYOID)
+		return vector_sound_dimensions(value);
+	return type == VARBITOID ? VARBITLEN(DatumGetVarBitP(value)) : type == INT8OID;
+}
+
+static bool
+is_within(Datum value, void *argument)
+{
+	Trial *trial = argument;
+
+	if (length_of(trial->type, value) != trial->length)
+		return false;
+	return DatumGetBool(
+		trial->predicate.fn_nargs == 3
+			? FunctionCall3(&trial->predicate, value, trial->query, trial->limits[0])
+			: FunctionCall4(&trial->predicate, value, trial->query, trial->limits[0],
+	                        trial->limits[1]));
+}
+
+/* False if the arguments are not known, or are such that the predicate fails. */
+static bool
+prepare_trial(Trial *trial, const SupportRequestSelectivity *ask, const Node *other)
+{
+	const Const *query = (const Const *) other;
+
+	if (!IsA(query, Const) || query->constisnull)
+		return false;
+	for (int i = 2; i < list_length(ask->args); i++)
+	{
+		double limit = predicate_estimate_limit(ask->root, list_nth(ask->args, i));
+
+		if (!(limit > 0))
+			return false;
+		trial->limits[i - 2] = Float8GetDatum(limit);
+	}
+	fmgr_info(ask->funcid, &trial->predicate);
+	trial->type = getBaseType(exprType(linitial(ask->args)));
+	trial->query = query->constvalue;
+	trial->length = length_of(trial->type, trial->query);
+	return trial->length > 0;
+}
+
+static Selectivity
+within_selectivity(const SupportRequestSelectivity *ask)
+{
+	VariableStatData column;
+	double share = 0;
+	Node *other;
+	bool on_left;
+	Trial trial;
+
+	if (!get_restriction_variable(ask->root,
+	                              list_make2(linitial(ask->args), lsecond(ask->args)),
+	                              ask->varRelid, &column, &other, &on_left))
+		return WITHIN_SELECTIVITY;
+	if (prepare_trial(&trial, ask, other))
+		share = statistics_share_passing(&column, is_within, &trial);
+	ReleaseVariableStats(column);
+	return Max(share, WITHIN_SELECTIVITY);
+}
+
 PG_FUNCTION_INFO_V1(plain_within_support);
 Datum
 plain_within_support(PG_FUNCTION_ARGS)
@@ -93,7 +170,7 @@ plain_within_support(PG_FUNCTION_ARGS)
 			predicate_index_conditions((SupportRequestIndexCondition *) request));
 	if (!IsA(request, SupportRequestSelectivity))
 		PG_RETURN_POINTER(NULL);
-	ask->selectivity = ask->is_join ? WITHIN_JOIN_SELECTIVITY : WITHIN_SELECTIVITY;
+	ask->selectivity = ask->is_join ? WITHIN_JOIN_SELECTIVITY : within_selectivity(ask);
 	PG_RETURN_POINTER(ask);
 }
 
