@@ -31,6 +31,14 @@ points_size(int count, int dimensions)
 	return count * (2 * sizeof(float) + dimensions * sizeof(int16_t));
 }
 
+static inline Points
+points_part(const Points *points, int first, int count)
+{
+	return (Points){count, points->dimensions, points->units + first,
+	                points->squares + first,
+	                points->rows + (size_t) first * points->dimensions};
+}
+
 extern void points_set(const Points *points, int position, const float *vector);
 
 /* The product of each point with one of some others. */

@@ -41,6 +41,7 @@
 #define ROWS_PER_QUERY 24
 #define CANDIDATES 8
 #define NEIGHBOURS 3
+#define STRETCH_ROWS 64
 
 /* The bytes of a centroid are read this much quicker than those of cells. */
 #define CENTROID_SHARE 0.5
@@ -239,20 +240,41 @@ transform_sample(const Training *training, const VectorModel *model)
 	return sample;
 }
 
-/* "squares" has room for the whole sample. */
-static void
-find_neighbours(const Training *training, const Points *sample, int query,
-                float *squares, Neighbour *nearest)
+/* The sample is larger than a cache, so each stretch of it serves all the queries. */
+static Neighbour *
+find_candidates(const Points *sample, int queries)
 {
-	Neighbour candidates[CANDIDATES];
+	Neighbour *candidates = palloc(sizeof(Neighbour) * queries * CANDIDATES);
+	int first_query = sample->count - queries;
+	float squares[STRETCH_ROWS];
+
+	for (int i = 0; i < queries; i++)
+		neighbours_clear(candidates + i * CANDIDATES, CANDIDATES, first_query + i);
+	for (int first = 0; first < sample->count; first += STRETCH_ROWS)
+	{
+		Points stretch =
+			points_part(sample, first, Min(STRETCH_ROWS, sample->count - first));
+
+		for (int i = 0; i < queries; i++)
+		{
+			points_measure(&stretch, sample, first_query + i, squares);
+			for (int row = 0; row < stretch.count; row++)
+				if (first + row != first_query + i)
+					neighbours_offer(candidates + i * CANDIDATES, CANDIDATES,
+					                 (Neighbour){squares[row], first + row});
+		}
+		CHECK_FOR_INTERRUPTS();
+	}
+	return candidates;
+}
+
+static void
+find_neighbours(const Training *training, int query, Neighbour *candidates,
+                Neighbour *nearest)
+{
 	float vectors[2][VECTOR_CODED_DIMENSIONS];
 
-	neighbours_clear(candidates, CANDIDATES, query);
 	neighbours_clear(nearest, NEIGHBOURS, query);
-	points_measure(sample, sample, query, squares);
-	for (int row = 0; row < sample->count; row++)
-		if (row != query)
-			neighbours_offer(candidates, CANDIDATES, (Neighbour){squares[row], row});
 	quantize_restore(sample_code(training, query), training->dimensions, vectors[0]);
 	for (int i = 0; i < CANDIDATES; i++)
 	{
@@ -278,7 +300,7 @@ measure_margins(const Training *training, VectorModel *model, const Points *samp
                 int queries)
 {
 	double *margins = palloc(sizeof(double) * queries * NEIGHBOURS);
-	float *squares = palloc(sample->count * sizeof(float));
+	Neighbour *candidates = find_candidates(sample, queries);
 	Points centroids = centroids_of(model);
 	int count = 0;
 	int tail;
@@ -289,7 +311,8 @@ measure_margins(const Training *training, VectorModel *model, const Points *samp
 		float least = measure_centroids(model, sample, query, distances);
 		Neighbour nearest[NEIGHBOURS];
 
-		find_neighbours(training, sample, query, squares, nearest);
+		find_neighbours(training, query, candidates, nearest);
+		candidates += CANDIDATES;
 		for (int i = 0; i < NEIGHBOURS && isfinite(nearest[i].square); i++)
 		{
 			int cluster = points_nearest(&centroids, sample, nearest[i].row);

@@ -41,7 +41,7 @@ sub compare_with_tenth {
 
 	sql('CREATE TABLE tenth AS SELECT * FROM built WHERE id <= (SELECT count(*) / 10 FROM built)');
 	my (undef, $memory) = map { make_index($_, $column) } qw(tenth built);
-	row(compare($name, 'tenth', 'built', $query_of, 2), $memory);
+	row(compare($name, 'tenth', 'built', $query_of, 5), $memory);
 	return sql('DROP TABLE tenth');
 }
 
@@ -53,7 +53,7 @@ sub grow_text {
 	compare_with_tenth('functions', 'sig', $lookups);
 	sql('CREATE TABLE tenfold AS SELECT id, minhash_sig(body, size => size) AS sig FROM functions, generate_series(5, 14) size');
 	my $memory = make_index('tenfold', 'sig');
-	row(compare('functions, to ten signatures of each', 'built', 'tenfold', $lookups, 1), $memory);
+	row(compare('functions, to ten signatures of each', 'built', 'tenfold', $lookups, 2), $memory);
 	return sql('DROP TABLE functions, built, queries, tenfold');
 }
 
