@@ -200,6 +200,16 @@ sub describe_index {
 	return row($name, @cells);
 }
 
+# The two take turns, which the rows of the table do not.
+sub compare_grown {
+	my @cells;
+
+	for my $query_of (sub { our_lookups($_[0], 0.8) }, sub { our_lookups($_[0], 0.6) }, sub { nearest($_[0], 100) }) {
+		push @cells, ratio(in_turns(10, map { 'SELECT count(*) FROM (' . $query_of->($_) . ') answer' } qw(grown built)));
+	}
+	return row('its time over the first, in turns', '', @cells, ('') x 3);
+}
+
 sub run {
 	my ($folder, $limit) = @_;
 
@@ -210,6 +220,7 @@ sub run {
 		'Index', 'Segments', 'Lookup at 0.8', 'Lookup at 0.6', 'Ten nearest', 'Self-join', 'On two cores', '`lsh_clusters`');
 	describe_index('built on the full table', 'built');
 	describe_index('filled by INSERT', 'grown');
+	compare_grown();
 	sql('VACUUM grown');
 	describe_index('the same after VACUUM', 'grown');
 	return sql('DROP TABLE functions, built, banded, grown, queries, truth, true_nearest');

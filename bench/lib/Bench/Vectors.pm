@@ -56,7 +56,7 @@ sub run_ours {
 	$ours{size} = bytes_of('built_lsh');
 	try_settings('built', 'built');
 	try_settings('grown', 'inserted');
-	($ours{query}, $ours{grown}) = map { $_ / $QUERIES } in_turns(4, map { counted($_, $distance, $QUERIES) } qw(built grown));
+	($ours{query}, $ours{grown}) = map { $_ / $QUERIES } in_turns(10, map { counted($_, $distance, $QUERIES) } qw(built grown));
 	push @summary, [ $name, 'lsh', duration($ours{query}), duration($ours{build}), megabytes($ours{size}), duration($ours{insert}) ],
 	  [ $name, 'lsh, filled by INSERT', beside(\&duration, @ours{qw(grown query)}), '', beside(\&megabytes, bytes_of('grown_lsh'), $ours{size}), '' ];
 	sql('DROP TABLE grown');
