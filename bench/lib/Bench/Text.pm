@@ -32,6 +32,12 @@ sub nearest {
 	  . " WHERE q.id <= $queries";
 }
 
+sub our_nearest {
+	my ($table) = @_;
+
+	return require_index("${table}_lsh", nearest($table, 100));
+}
+
 sub self_join {
 	my ($table) = @_;
 
@@ -157,7 +163,7 @@ sub compare_with_peers {
 	sql('CHECKPOINT');
 	compare_lookups();
 
-	my $ordered = require_index('built_lsh', nearest('built', 100));
+	my $ordered = our_nearest('built');
 	@times = in_turns(6, map { "SET enable_indexscan = $_->[0]; SELECT count(*) FROM ($_->[1]) answer" } [ on => $ordered ], [ off => nearest('built', 5) ]);
 	faster('ten nearest', $times[0] / 100, 'sequential scan', $times[1] / 5);
 	sql('RESET enable_indexscan; DROP INDEX banded_gin');
@@ -189,7 +195,7 @@ sub describe_index {
 		push @cells, duration(time_of($query, 9) / $QUERIES) . ', '
 		  . recall($query, "SELECT query, id FROM truth WHERE similarity >= $threshold");
 	}
-	my $ordered = require_index("${table}_lsh", nearest($table, 100));
+	my $ordered = our_nearest($table);
 	push @cells, duration(time_of($ordered, 3) / 100) . ', ' . recall($ordered, 'TABLE true_nearest');
 	push @cells, duration(time_of(self_join($table), 1));
 
@@ -204,7 +210,7 @@ sub describe_index {
 sub compare_grown {
 	my @cells;
 
-	for my $query_of (sub { our_lookups($_[0], 0.8) }, sub { our_lookups($_[0], 0.6) }, sub { nearest($_[0], 100) }) {
+	for my $query_of (sub { our_lookups($_[0], 0.8) }, sub { our_lookups($_[0], 0.6) }, \&our_nearest) {
 		push @cells, ratio(in_turns(10, map { 'SELECT count(*) FROM (' . $query_of->($_) . ') answer' } qw(grown built)));
 	}
 	return row('its time over the first, in turns', '', @cells, ('') x 3);
