@@ -31,6 +31,8 @@ sub ask {
 }
 
 for my $case ([ 'Count-Min', $count, qr/cms_agg.*Aggregate/s ], [ 'a threshold', $similar, qr/Index Scan (on|using) docs_sig_idx/ ],
+	[ 'a threshold around a constant', q{SELECT id FROM docs WHERE jaccard_similar(sig, minhash_sig('a quick brown fox'), 0.8) ORDER BY id},
+		qr/Index Scan (on|using) docs_sig_idx/ ],
 	[ 'the nearest', $nearest, qr/Index Scan using docs_v_idx/ ])
 {
 	my $truth = $coordinator->safe_psql('postgres', "SET enable_indexscan = off; SET enable_bitmapscan = off; $case->[1]");
