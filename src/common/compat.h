@@ -17,8 +17,18 @@
 #if PG_VERSION_NUM >= 160000
 #include "varatt.h"
 #define compat_relation_file(relation) ((relation)->rd_locator)
+#define compat_add_zero_blocks(file, first, count)                                     \
+	smgrzeroextend(file, MAIN_FORKNUM, first, count, false)
 #else
 #define compat_relation_file(relation) ((relation)->rd_node)
+#define compat_add_zero_blocks(file, first, count)                                     \
+	do                                                                                 \
+	{                                                                                  \
+		PGAlignedBlock zeros = {0};                                                    \
+                                                                                       \
+		for (int added = 0; added < (count); added++)                                  \
+			smgrextend(file, MAIN_FORKNUM, (first) + added, zeros.data, false);        \
+	} while (0)
 
 /* The server's own macro exports a function only from version 16 on. */
 #undef PG_FUNCTION_INFO_V1

@@ -6,10 +6,14 @@
 
 #include "miscadmin.h"
 #include "storage/lmgr.h"
+#include "storage/smgr.h"
 
+#include "common/compat.h"
 #include "lsh/buffer.h"
 #include "lsh/segment.h"
 #include "lsh/space.h"
+
+#define BLOCKS_AT_ONCE 512
 
 typedef struct Ranges
 {
@@ -103,22 +107,20 @@ find_free(LshSpace *space)
 	pfree(used.items);
 }
 
+/* The blocks get no buffers here, since their writer does not read them. */
 BlockNumber
 lsh_space_extend(LshSpace *space, uint32 length)
 {
 	Relation relation = space->index->relation;
-	BlockNumber first = InvalidBlockNumber;
+	BlockNumber first;
 
 	LockRelationForExtension(relation, ExclusiveLock);
-	for (uint32 i = 0; i < length; i++)
+	first = RelationGetNumberOfBlocks(relation);
+	for (uint32 done = 0; done < length; done += BLOCKS_AT_ONCE)
 	{
-		Buffer buffer;
-
 		CHECK_FOR_INTERRUPTS();
-		buffer = ReadBuffer(relation, P_NEW);
-		if (i == 0)
-			first = BufferGetBlockNumber(buffer);
-		ReleaseBuffer(buffer);
+		compat_add_zero_blocks(RelationGetSmgr(relation), first + done,
+		                       (int) Min(length - done, BLOCKS_AT_ONCE));
 	}
 	UnlockRelationForExtension(relation, ExclusiveLock);
 	return first;

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "access/xlog.h"
 #include "access/xloginsert.h"
 #include "miscadmin.h"
 
@@ -14,6 +15,9 @@
 
 /* Blocks are taken in runs of this share of the segment, to bound its extents. */
 #define RUNS_PER_SEGMENT 128
+
+/* After so many pages the WAL writer is woken, to wait for the disk in our place. */
+#define PAGES_PER_WAKEUP 256
 
 #define MAX_FENCES (LSH_MAX_FENCE_PAGES * LSH_FENCES_PER_PAGE)
 #define NO_UNIT PG_UINT32_MAX
@@ -130,6 +134,7 @@ write_page(LshWriter *writer, uint32 position, LshPageKind kind, const void *con
 	                                   lsh_segment_block(writer->header, position),
 	                                   RBM_ZERO_AND_LOCK, NULL);
 	Page page = BufferGetPage(buffer);
+	XLogRecPtr logged = InvalidXLogRecPtr;
 
 	START_CRIT_SECTION();
 	lsh_page_init(page, kind, writer->draft->id, position);
@@ -137,9 +142,11 @@ write_page(LshWriter *writer, uint32 position, LshPageKind kind, const void *con
 	lsh_page_set_used(page, size);
 	MarkBufferDirty(buffer);
 	if (RelationNeedsWAL(relation))
-		log_newpage_buffer(buffer, true);
+		logged = log_newpage_buffer(buffer, true);
 	END_CRIT_SECTION();
 	UnlockReleaseBuffer(buffer);
+	if (!XLogRecPtrIsInvalid(logged) && (position + 1) % PAGES_PER_WAKEUP == 0)
+		XLogSetAsyncXactLSN(logged);
 }
 
 /* Returns the first of so many new positions. */
