@@ -33,8 +33,6 @@ typedef struct MemoryRun
 	PostingStream stream;
 	const LshBuilder *builder;
 	int table;
-	Posting *postings;
-	Posting *scratch;
 } MemoryRun;
 
 typedef struct FileRun
@@ -42,6 +40,7 @@ typedef struct FileRun
 	PostingStream stream;
 	LshRun *run;
 	Posting *batch;
+	size_t capacity;
 } FileRun;
 
 struct LshBuilder
@@ -52,7 +51,8 @@ struct LshBuilder
 	MemoryContext context;
 
 	MemoryContext key_context;
-	List *blocks; /* of KeyColumn arrays */
+	List *blocks;      /* of KeyColumn arrays; each run fills those of the last */
+	Posting *postings; /* twice as many as the first run has rows */
 	uint32 keyed_rows;
 	uint32 max_keyed_rows;
 
@@ -125,21 +125,21 @@ sort_next_table(PostingStream *stream)
 {
 	MemoryRun *run = (MemoryRun *) stream;
 	const LshBuilder *builder = run->builder;
+	Posting *postings = builder->postings;
 	uint32 count = 0;
 	uint32 strays = 0;
-	ListCell *cell;
 
 	if (run->table == builder->tuning.tables)
 		return false;
-	foreach(cell, builder->blocks)
+	while (count < builder->keyed_rows)
 	{
-		KeyColumn *columns = lfirst(cell);
+		KeyColumn *columns = list_nth(builder->blocks, (int) (count / BLOCK_ROWS));
 		const uint32 *keys = columns[1 + run->table];
 		uint32 rows = Min(BLOCK_ROWS, builder->keyed_rows - count);
 
 		for (uint32 i = 0; i < rows; i++)
 		{
-			run->postings[count + i] = posting_make(keys[i], columns[0][i]);
+			postings[count + i] = posting_make(keys[i], columns[0][i]);
 			strays |= keys[i] >> builder->tuning.key_bits ^ run->table;
 		}
 		count += rows;
@@ -147,7 +147,7 @@ sort_next_table(PostingStream *stream)
 	if (strays)
 		lsh_report_damage(builder->index, "A key in the buffer is not of its table.");
 	stream->next =
-		radix_sort(run->postings, run->scratch, count, 32, builder->tuning.key_bits);
+		radix_sort(postings, postings + count, count, 32, builder->tuning.key_bits);
 	stream->end = stream->next + count;
 	run->table++;
 	return true;
@@ -157,14 +157,11 @@ static PostingStream *
 sort_keys(LshBuilder *builder)
 {
 	MemoryRun *run = MemoryContextAlloc(builder->key_context, sizeof(MemoryRun));
-	size_t size = builder->keyed_rows * sizeof(Posting);
 
-	*run = (MemoryRun){
-		.stream = {.refill = sort_next_table},
-		.builder = builder,
-		.postings = MemoryContextAllocHuge(builder->key_context, size),
-		.scratch = MemoryContextAllocHuge(builder->key_context, size),
-	};
+	if (!builder->postings)
+		builder->postings = MemoryContextAllocHuge(
+			builder->key_context, 2 * sizeof(Posting) * builder->keyed_rows);
+	*run = (MemoryRun){.stream = {.refill = sort_next_table}, .builder = builder};
 	return &run->stream;
 }
 
@@ -175,27 +172,23 @@ read_next_batch(PostingStream *stream)
 
 	stream->next = source->batch;
 	stream->end =
-		source->batch + lsh_run_read(source->run, source->batch, POSTING_STREAM_BATCH);
+		source->batch + lsh_run_read(source->run, source->batch, source->capacity);
 	return stream->next < stream->end;
 }
 
 static void
 spill_keys(LshBuilder *builder)
 {
-	BufFile *file;
+	LshSpool *file;
 
 	if (builder->keyed_rows == 0)
 		return;
 	file = lsh_runs_add(&builder->runs, builder->keyed_rows);
 	for (PostingStream *sorted = sort_keys(builder); posting_stream_ready(sorted);
 	     sorted->next = sorted->end)
-		BufFileWrite(file, unconstify(Posting *, sorted->next),
-		             (sorted->end - sorted->next) * sizeof(Posting));
-
-	list_free(builder->blocks);
-	builder->blocks = NIL;
+		lsh_spool_append(file, sorted->next,
+		                 (sorted->end - sorted->next) * sizeof(Posting));
 	builder->keyed_rows = 0;
-	MemoryContextReset(builder->key_context);
 }
 
 static void
@@ -203,16 +196,18 @@ add_keys(LshBuilder *builder, uint32 row, const uint8 *keys)
 {
 	int tables = builder->tuning.tables;
 	KeyColumn *columns;
+	int block;
 	uint32 place;
 
 	if (builder->keyed_rows == builder->max_keyed_rows)
 		spill_keys(builder);
+	block = (int) (builder->keyed_rows / BLOCK_ROWS);
 	place = builder->keyed_rows++ % BLOCK_ROWS;
-	if (place == 0)
+	if (block == list_length(builder->blocks))
 		builder->blocks = lappend(
 			builder->blocks,
 			MemoryContextAlloc(builder->key_context, (tables + 1) * sizeof(KeyColumn)));
-	columns = llast(builder->blocks);
+	columns = list_nth(builder->blocks, block);
 	columns[0][place] = row;
 	for (int table = 0; table < tables; table++)
 		memcpy(&columns[1 + table][place], keys + table * sizeof(uint32),
@@ -249,13 +244,16 @@ merge_runs(LshWriter *writer, const LshRuns *runs, int first, int tables)
 {
 	List *opened = lsh_runs_open(runs, first, tables);
 	PostingStream **streams = palloc(list_length(opened) * sizeof(PostingStream *));
+	size_t share = lsh_crew_memory(writer->crew) / 4 / Max(list_length(opened), 1);
 
 	for (int i = 0; i < list_length(opened); i++)
 	{
 		FileRun *source = palloc0(sizeof(FileRun));
 
 		source->run = list_nth(opened, i);
-		source->batch = palloc(POSTING_STREAM_BATCH * sizeof(Posting));
+		source->capacity =
+			Max(Min(share, LSH_SPOOL_CHUNK) / sizeof(Posting), POSTING_STREAM_BATCH);
+		source->batch = palloc(source->capacity * sizeof(Posting));
 		source->stream.refill = read_next_batch;
 		source->stream.weight = source->run->records;
 		streams[i] = &source->stream;
@@ -305,6 +303,7 @@ write_postings(LshBuilder *builder)
 		return;
 	}
 	spill_keys(builder);
+	MemoryContextReset(builder->key_context);
 	if (!writer->crew)
 		merge_runs(writer, &builder->runs, 0, builder->tuning.tables);
 	lsh_runs_close(&builder->runs);

@@ -15,7 +15,6 @@
 #include "lsh/cell_sorter.h"
 
 #define LOOKAHEAD 8
-#define MOST_BATCH_BYTES (64 * 1024)
 
 typedef struct Source
 {
@@ -75,9 +74,8 @@ write_record(void *argument, Posting posting, const void *cell)
 {
 	const LshCellSorter *sorter = argument;
 
-	BufFileWrite(linitial(sorter->runs.files), &posting, sizeof(posting));
-	BufFileWrite(linitial(sorter->runs.files), unconstify(void *, cell),
-	             sorter->cell_size);
+	lsh_spool_append(linitial(sorter->runs.files), &posting, sizeof(posting));
+	lsh_spool_append(linitial(sorter->runs.files), cell, sorter->cell_size);
 }
 
 static void
@@ -157,7 +155,7 @@ merge_table(const LshRuns *runs, int table, LshCellReceiver receive, void *argum
 {
 	List *opened = lsh_runs_open(runs, table, 1);
 	int count = list_length(opened);
-	size_t capacity = Min(lsh_crew_memory(runs->crew) / 2 / count, MOST_BATCH_BYTES) /
+	size_t capacity = Min(lsh_crew_memory(runs->crew) / 2 / count, LSH_SPOOL_CHUNK) /
 	                      runs->record_size +
 	                  1;
 	char *batches = MemoryContextAllocHuge(CurrentMemoryContext,

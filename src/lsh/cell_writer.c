@@ -156,11 +156,10 @@ static void
 write_with_crew(CellWriter *cells, Bytes model)
 {
 	LshCrew *crew = cells->writer->crew;
-	BufFile *file = lsh_crew_create_file(crew, LSH_FILE_MODEL);
+	LshSpool *file = lsh_crew_create_file(crew, LSH_FILE_MODEL);
 
-	BufFileWrite(file, unconstify(char *, model.data), model.length);
-	BufFileClose(file);
-	cells->writer->header->model_size = (uint32) model.length;
+	lsh_spool_append(file, model.data, model.length);
+	lsh_spool_close(file);
 	lsh_crew_run(crew, LSH_STEP_ENCODE);
 	if (cells->shape.has_keys)
 		lsh_crew_run(crew, LSH_STEP_CELLS);
@@ -169,13 +168,13 @@ write_with_crew(CellWriter *cells, Bytes model)
 static Bytes
 read_model(const LshWriter *writer)
 {
-	LshRun whole = {linitial(lsh_crew_open_files(writer->crew, LSH_FILE_MODEL)), 0, 1,
-	                writer->header->model_size};
-	char *model = palloc(whole.record_size);
+	LshSpool *file = linitial(lsh_crew_open_files(writer->crew, LSH_FILE_MODEL));
+	size_t size = lsh_spool_size(file);
+	char *model = palloc(size);
 
-	lsh_run_read(&whole, model, 1);
-	BufFileClose(whole.file);
-	return (Bytes){model, whole.record_size};
+	lsh_spool_read(file, 0, model, size);
+	lsh_spool_close(file);
+	return (Bytes){model, size};
 }
 
 void

@@ -4,8 +4,6 @@
  */
 #include "postgres.h"
 
-#include <fcntl.h>
-
 #include "access/genam.h"
 #include "access/parallel.h"
 #include "access/table.h"
@@ -203,10 +201,10 @@ file_name(LshCrewFile kind, uint32 number)
 	return psprintf("lsh%d.%u", kind, number);
 }
 
-BufFile *
+LshSpool *
 lsh_crew_create_file(LshCrew *crew, LshCrewFile kind)
 {
-	return BufFileCreateFileSet(
+	return lsh_spool_create_shared(
 		&crew->shared->files.fs,
 		file_name(kind, pg_atomic_fetch_add_u32(&crew->shared->file_counts[kind], 1)));
 }
@@ -217,7 +215,7 @@ lsh_crew_open_files(LshCrew *crew, LshCrewFile kind)
 	List *files = NIL;
 
 	for (uint32 i = 0; i < pg_atomic_read_u32(&crew->shared->file_counts[kind]); i++)
-		files = lappend(files, BufFileOpenFileSet(&crew->shared->files.fs,
-		                                          file_name(kind, i), O_RDONLY, false));
+		files = lappend(
+			files, lsh_spool_open_shared(&crew->shared->files.fs, file_name(kind, i)));
 	return files;
 }

@@ -9,10 +9,11 @@
 #ifndef SKETCHES_LSH_CREW_H
 #define SKETCHES_LSH_CREW_H
 
-#include "storage/buffile.h"
 #include "storage/dsm.h"
 #include "storage/shm_toc.h"
 #include "utils/rel.h"
+
+#include "lsh/spool.h"
 
 typedef struct LshCrew LshCrew;
 
@@ -68,7 +69,7 @@ extern void lsh_crew_await_turn(LshCrew *crew, uint32 unit);
 extern void lsh_crew_pass_turn(LshCrew *crew);
 
 /* A file that has been closed can be opened by anyone from the next step on. */
-extern BufFile *lsh_crew_create_file(LshCrew *crew, LshCrewFile kind);
+extern LshSpool *lsh_crew_create_file(LshCrew *crew, LshCrewFile kind);
 extern List *lsh_crew_open_files(LshCrew *crew, LshCrewFile kind);
 
 #endif

@@ -20,6 +20,7 @@
 #include "lsh/builder.h"
 #include "lsh/cell_writer.h"
 #include "lsh/parallel.h"
+#include "lsh/runs.h"
 
 /* A member claims so many pages of rows at a time. */
 #define BATCH_PAGES 16
@@ -42,7 +43,7 @@ typedef struct Scanner
 	MemoryContext row_context;
 	LshRows batch;
 	int capacity;
-	BufFile *rest;
+	LshSpool *rest;
 } Scanner;
 
 static inline ParallelTableScanDesc
@@ -61,7 +62,7 @@ hand_in_batch(Scanner *scanner)
 	    lsh_builder_claim(scanner->builder, batch->count))
 		lsh_builder_add(scanner->builder, batch);
 	else
-		BufFileWrite(scanner->rest, batch->first, batch->count * batch->stride);
+		lsh_spool_append(scanner->rest, batch->first, batch->count * batch->stride);
 	batch->count = 0;
 	if (!IsParallelWorker())
 		pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, (int64) entries);
@@ -108,7 +109,7 @@ scan_share(LshWriter *writer, const LshCrewJob *job)
 		job->table, job->index, info, true, !IsParallelWorker(), scan_row, &scanner,
 		table_beginscan_parallel(job->table, table_scan_of(scanner.shared)));
 	hand_in_batch(&scanner);
-	BufFileClose(scanner.rest);
+	lsh_spool_close(scanner.rest);
 	lsh_builder_leave(scanner.builder);
 
 	pg_atomic_fetch_add_u64(&scanner.shared->table_rows, (int64) rows);
@@ -222,16 +223,25 @@ lsh_parallel_read_rest(LshCrew *crew, const LshTuning *tuning,
                        void (*add)(void *argument, const uint8 *entry), void *argument)
 {
 	List *files = lsh_crew_open_files(crew, LSH_FILE_ENTRIES);
-	uint8 entry[LSH_PAGE_ROOM];
+	size_t entry_size = lsh_entry_size(tuning);
+	uint8 *batch = palloc(LSH_SPOOL_CHUNK);
 	ListCell *cell;
 
 	foreach(cell, files)
 	{
-		while (BufFileRead(lfirst(cell), entry, lsh_entry_size(tuning)) ==
-		       lsh_entry_size(tuning))
-			add(argument, entry);
-		BufFileClose(lfirst(cell));
+		LshRun run = {lfirst(cell), 0, lsh_spool_size(lfirst(cell)) / entry_size,
+		              entry_size};
+
+		while (run.records > 0)
+		{
+			size_t count = lsh_run_read(&run, batch, LSH_SPOOL_CHUNK / entry_size);
+
+			for (size_t i = 0; i < count; i++)
+				add(argument, batch + i * entry_size);
+		}
+		lsh_spool_close(run.file);
 	}
+	pfree(batch);
 }
 
 void

@@ -6,14 +6,14 @@
 
 #include "lsh/runs.h"
 
-BufFile *
+LshSpool *
 lsh_runs_add(LshRuns *runs, uint32 rows)
 {
 	if (!runs->files)
 		runs->files =
 			list_make1(runs->crew ? lsh_crew_create_file(runs->crew, LSH_FILE_RUNS)
-		                          : BufFileCreateTemp(false));
-	BufFileWrite(linitial(runs->files), &rows, sizeof(rows));
+		                          : lsh_spool_create());
+	lsh_spool_append(linitial(runs->files), &rows, sizeof(rows));
 	return linitial(runs->files);
 }
 
@@ -21,13 +21,6 @@ void
 lsh_runs_collect(LshRuns *runs)
 {
 	runs->files = lsh_crew_open_files(runs->crew, LSH_FILE_RUNS);
-}
-
-static bool
-read_at(BufFile *file, off_t offset, void *bytes, size_t size)
-{
-	return BufFileSeek(file, 0, offset, SEEK_SET) == 0 &&
-	       BufFileRead(file, bytes, size) == size;
 }
 
 List *
@@ -38,13 +31,14 @@ lsh_runs_open(const LshRuns *runs, int first, int tables)
 
 	foreach(cell, runs->files)
 	{
-		uint32 rows;
-
-		for (off_t offset = 0; read_at(lfirst(cell), offset, &rows, sizeof(rows));)
+		for (off_t offset = 0; offset < lsh_spool_size(lfirst(cell));)
 		{
-			off_t table_size = (off_t) (rows * runs->record_size);
 			LshRun *run = palloc(sizeof(LshRun));
+			uint32 rows;
+			off_t table_size;
 
+			lsh_spool_read(lfirst(cell), offset, &rows, sizeof(rows));
+			table_size = (off_t) (rows * runs->record_size);
 			offset += sizeof(rows);
 			*run = (LshRun){lfirst(cell), offset + first * table_size,
 			                (uint64) rows * tables, runs->record_size};
@@ -60,10 +54,7 @@ lsh_run_read(LshRun *run, void *records, size_t most)
 {
 	size_t count = Min(run->records, most);
 
-	if (count > 0 &&
-	    !read_at(run->file, run->offset, records, count * run->record_size))
-		ereport(ERROR, errcode(ERRCODE_IO_ERROR),
-		        errmsg("could not read from the temporary file of an lsh index"));
+	lsh_spool_read(run->file, run->offset, records, count * run->record_size);
 	run->offset += (off_t) (count * run->record_size);
 	run->records -= count;
 	return count;
@@ -75,6 +66,6 @@ lsh_runs_close(LshRuns *runs)
 	ListCell *cell;
 
 	foreach(cell, runs->files)
-		BufFileClose(lfirst(cell));
+		lsh_spool_close(lfirst(cell));
 	runs->files = NIL;
 }

@@ -20,14 +20,14 @@ typedef struct LshRuns
 /* What is left to read of a run. */
 typedef struct LshRun
 {
-	BufFile *file;
+	LshSpool *file;
 	off_t offset;
 	uint64 records;
 	size_t record_size;
 } LshRun;
 
 /* Returns the file to which the records are to be written. */
-extern BufFile *lsh_runs_add(LshRuns *runs, uint32 rows);
+extern LshSpool *lsh_runs_add(LshRuns *runs, uint32 rows);
 
 /* In the place of its own runs, takes those that the crew's members have closed. */
 extern void lsh_runs_collect(LshRuns *runs);

@@ -4,7 +4,7 @@ use strict;
 use warnings;
 use Families qw(families rows_of create_family insert_sql faults_of);
 use PostgreSQL::Test::Utils;
-use Sketches qw(start_node error_of in_background wait_until);
+use Sketches qw(start_node error_of in_background wait_until can_limit limit_backend);
 use Test::More;
 
 my $node = start_node('log_temp_files = 0');
@@ -30,6 +30,13 @@ my $logged = -s $node->logfile;
 $node->safe_psql('postgres', q{SET maintenance_work_mem = '2MB'; CREATE INDEX same_lsh ON same USING lsh (sig)});
 like(slurp_file($node->logfile, $logged), qr/temporary file: .* size 256\d{5}/, 'a build spills past its memory');
 is($node->safe_psql('postgres', q{SELECT segments, lsh_check(name) FROM lsh_info('same_lsh')}), '1|t', 'and is whole');
+like(error_of($node, "SET maintenance_work_mem = '2MB'; SET temp_file_limit = '1MB'; ALTER TABLE same SET (parallel_workers = $_); REINDEX TABLE same"),
+	qr/53400.*temp_file_limit/, "temp_file_limit holds with $_ workers") for 0, 2;
+SKIP: {
+	skip 'this system cannot limit a running process', 1 if !can_limit();
+	like(error_of($node, limit_backend('--fsize=20000001') . q{SET maintenance_work_mem = '2MB'; ALTER TABLE same SET (parallel_workers = 0); REINDEX TABLE same}),
+		qr/could not write to file.*pgsql_tmp.*too large/, 'a temporary file that cannot grow is an error');
+}
 
 my $PARALLEL = 'SET max_parallel_maintenance_workers = 2; SET client_min_messages = debug1;';
 
