@@ -5,8 +5,10 @@ use strict;
 use warnings;
 use Bench::Nearest qw(%SETS load_set drop_set counted);
 use Bench::Report qw(table row duration ratio megabytes);
-use Bench::Server qw(sql in_turns peak_memory require_index);
+use Bench::Server qw(sql seconds in_turns side_by_side peak_memory require_index);
 use Bench::Text;
+use List::Util qw(min);
+use Time::HiRes qw(clock_gettime CLOCK_MONOTONIC);
 
 my $QUERIES = 1000;
 
@@ -16,16 +18,48 @@ sub grown {
 	return $show->($small) . ' to ' . $show->($large) . ', ' . ratio($large, $small);
 }
 
+sub rebuild_seconds {
+	my ($table, $workers) = @_;
+
+	return seconds("SET max_parallel_maintenance_workers = $workers; REINDEX TABLE $table");
+}
+
+# The time for each of two builds that run at once and share nothing, which shows what the machine's second core is worth.
+sub twin_seconds {
+	my ($table) = @_;
+	my $create = sql("SELECT pg_get_indexdef('${table}_lsh'::regclass)") =~ s/${table}_lsh/twin_:half/r;
+	my $start  = clock_gettime(CLOCK_MONOTONIC);
+
+	side_by_side("SET max_parallel_maintenance_workers = 0; $create");
+	my $both = clock_gettime(CLOCK_MONOTONIC) - $start;
+	sql('DROP INDEX twin_0, twin_1');
+	return $both / 2;
+}
+
+# The best of each kind, in turns.
+sub build_seconds {
+	my ($small, $large, $runs) = @_;
+	my @best;
+
+	for (1 .. $runs) {
+		sql('CHECKPOINT');
+		my @times = (rebuild_seconds($small, 0), rebuild_seconds($large, 0), rebuild_seconds($large, 1), twin_seconds($large));
+		@best = map { min($times[$_], $best[$_] // ()) } 0 .. $#times;
+	}
+	sql('RESET max_parallel_maintenance_workers');
+	return @best;
+}
+
 # Both tables have an index, named after them.
 sub compare {
 	my ($name, $small, $large, $query_of, $runs) = @_;
-	my @builds = in_turns($runs, map { "SET max_parallel_maintenance_workers = $_->[1]; REINDEX TABLE $_->[0]" } [ $small, 0 ], [ $large, 0 ], [ $large, 1 ]);
+	my @builds = build_seconds($small, $large, $runs);
 	my @sizes  = map { sql("SELECT pg_relation_size('${_}_lsh')") } $small, $large;
 
 	sql('CHECKPOINT');
 	my @queries = in_turns(5, map { require_index("${_}_lsh", $query_of->($_)) } $small, $large);
 	return ($name, grown(\&duration, @builds[ 0, 1 ]), grown(\&megabytes, @sizes), grown(\&duration, map { $_ / $QUERIES } @queries),
-		duration($builds[2]) . ', ' . ratio(@builds[ 1, 2 ]));
+		duration($builds[2]) . ', ' . ratio(@builds[ 1, 2 ]), ratio(@builds[ 1, 3 ]));
 }
 
 # In a new backend, which has no memory left over from other work.
@@ -60,7 +94,7 @@ sub grow_text {
 sub run {
 	my ($folder, $limit) = @_;
 
-	table('From a tenth of the rows to all', 'Set', 'Build on one core', 'Size', 'Query', 'Build of all on two cores', 'Its peak memory');
+	table('From a tenth of the rows to all', 'Set', 'Build on one core', 'Size', 'Query', 'Build of all on two cores', 'Two builds at once', 'Peak memory');
 	grow_text($folder, $limit);
 	for my $name (sort keys %SETS) {
 		load_set($folder, $name, $limit);
