@@ -49,6 +49,7 @@ struct LshBuilder
 	LshTuning tuning;
 	LshWriter *writer;
 	MemoryContext context;
+	size_t memory;
 
 	MemoryContext key_context;
 	List *blocks;      /* of KeyColumn arrays; each run fills those of the last */
@@ -83,6 +84,7 @@ create_builder(LshWriter *writer, size_t memory, MemoryContext previous)
 	builder->writer = writer;
 	builder->runs = (LshRuns){writer->crew, tuning->tables, sizeof(Posting), NIL};
 	builder->context = context;
+	builder->memory = memory;
 	builder->key_context = GenerationContextCreate(context, "lsh keys", 0, 8192, 8192);
 	builder->max_keyed_rows =
 		(uint32) Min(blocks * BLOCK_ROWS, lsh_segment_max_rows(tuning));
@@ -240,11 +242,11 @@ lsh_builder_add(LshBuilder *builder, const LshRows *entries)
 
 /* Writes the postings of so many tables from "first" on. */
 static void
-merge_runs(LshWriter *writer, const LshRuns *runs, int first, int tables)
+merge_runs(LshWriter *writer, const LshRuns *runs, int first, int tables, size_t memory)
 {
 	List *opened = lsh_runs_open(runs, first, tables);
 	PostingStream **streams = palloc(list_length(opened) * sizeof(PostingStream *));
-	size_t share = lsh_crew_memory(writer->crew) / 4 / Max(list_length(opened), 1);
+	size_t share = memory / 4 / Max(list_length(opened), 1);
 
 	for (int i = 0; i < list_length(opened); i++)
 	{
@@ -286,7 +288,7 @@ lsh_builder_merge_tables(LshWriter *writer)
 	while (lsh_writer_take_unit(writer, runs.tables, &table))
 	{
 		MemoryContextReset(CurrentMemoryContext);
-		merge_runs(writer, &runs, (int) table, 1);
+		merge_runs(writer, &runs, (int) table, 1, lsh_crew_memory(writer->crew));
 	}
 	MemoryContextDelete(MemoryContextSwitchTo(previous));
 	lsh_runs_close(&runs);
@@ -305,7 +307,7 @@ write_postings(LshBuilder *builder)
 	spill_keys(builder);
 	MemoryContextReset(builder->key_context);
 	if (!writer->crew)
-		merge_runs(writer, &builder->runs, 0, builder->tuning.tables);
+		merge_runs(writer, &builder->runs, 0, builder->tuning.tables, builder->memory);
 	lsh_runs_close(&builder->runs);
 	if (writer->crew)
 		lsh_crew_run(writer->crew, LSH_STEP_POSTINGS);

@@ -204,7 +204,7 @@ file_name(LshCrewFile kind, uint32 number)
 LshSpool *
 lsh_crew_create_file(LshCrew *crew, LshCrewFile kind)
 {
-	return lsh_spool_create_shared(
+	return lsh_spool_create(
 		&crew->shared->files.fs,
 		file_name(kind, pg_atomic_fetch_add_u32(&crew->shared->file_counts[kind], 1)));
 }
@@ -215,7 +215,7 @@ lsh_crew_open_files(LshCrew *crew, LshCrewFile kind)
 	List *files = NIL;
 
 	for (uint32 i = 0; i < pg_atomic_read_u32(&crew->shared->file_counts[kind]); i++)
-		files = lappend(
-			files, lsh_spool_open_shared(&crew->shared->files.fs, file_name(kind, i)));
+		files =
+			lappend(files, lsh_spool_open(&crew->shared->files.fs, file_name(kind, i)));
 	return files;
 }

@@ -12,7 +12,7 @@ lsh_runs_add(LshRuns *runs, uint32 rows)
 	if (!runs->files)
 		runs->files =
 			list_make1(runs->crew ? lsh_crew_create_file(runs->crew, LSH_FILE_RUNS)
-		                          : lsh_spool_create());
+		                          : lsh_spool_create(NULL, NULL));
 	lsh_spool_append(linitial(runs->files), &rows, sizeof(rows));
 	return linitial(runs->files);
 }

@@ -14,12 +14,12 @@
 
 typedef struct LshSpool LshSpool;
 
-/* One that only this backend sees, and that is gone when it is closed. */
-extern LshSpool *lsh_spool_create(void);
-
-/* One that others can open once it is closed, and that lasts as long as the set. */
-extern LshSpool *lsh_spool_create_shared(FileSet *set, const char *name);
-extern LshSpool *lsh_spool_open_shared(FileSet *set, const char *name);
+/*
+ * Without a set, it needs no name and is gone when it is closed.  With one, others
+ * can then open it.  The name must last until it is closed.
+ */
+extern LshSpool *lsh_spool_create(FileSet *set, const char *name);
+extern LshSpool *lsh_spool_open(FileSet *set, const char *name);
 
 extern void lsh_spool_append(LshSpool *spool, const void *bytes, size_t size);
 extern off_t lsh_spool_size(const LshSpool *spool);

@@ -1,6 +1,6 @@
 #!/usr/bin/perl
 # Vectors in the amounts at which other indexes have failed. LONG=1 runs the full
-# sizes, which take 3 GB of disk; otherwise the three largest are a tenth of that.
+# sizes, which take 5 GB of disk; otherwise the three largest are a tenth of that.
 use strict;
 use warnings;
 use Sketches qw(start_node in_background);
@@ -64,6 +64,18 @@ SKIP: {
 			   substring(pg_read_file('/proc/self/status') FROM 'VmHWM:\\s*(\\d+)')::int / 1024 < $memory + 64 + 40;
 		DROP TABLE numbers;
 		SQL
+}
+
+# 8 bytes a posting make 2.3 GB of runs, in files of 1 GB.
+if ($ENV{LONG}) {
+	answer('CREATE UNLOGGED TABLE banded AS SELECT minhash_sig(ARRAY[id], 1024) AS sig FROM generate_series(1, 280000) id');
+	is(answer(<<~"SQL"), '280000|t', "runs go on in further files, with $_ workers") for 0, 1;
+		SET max_parallel_maintenance_workers = $_;
+		CREATE INDEX banded_lsh ON banded USING lsh (sig) WITH (bands = 1024);
+		SELECT rows, lsh_check(name) FROM lsh_info('banded_lsh');
+		DROP INDEX banded_lsh;
+		SQL
+	answer('DROP TABLE banded');
 }
 
 answer(<<~"SQL");
