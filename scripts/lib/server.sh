@@ -79,7 +79,8 @@ wrap_in_valgrind() {
 	cat >"$server" <<-EOF
 		#!/bin/sh
 		case \$1 in --boot | --check | --single | -V | -C) exec "$server.real" "\$@" ;; esac
-		exec valgrind --quiet --leak-check=no --num-callers=24 --fullpath-after= --log-file="$work/valgrind/%p" "$server.real" "\$@"
+		exec valgrind --quiet --leak-check=no --num-callers=24 --suppressions="$work/source/test/valgrind.supp" \\
+			--log-file="$work/valgrind/%p" "$server.real" "\$@"
 	EOF
 	chmod +x "$server"
 	export PGCTLTIMEOUT=900 PG_TEST_TIMEOUT_DEFAULT=1800 PGISOLATIONTIMEOUT=1800

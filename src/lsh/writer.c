@@ -7,6 +7,7 @@
 #include "access/xlog.h"
 #include "access/xloginsert.h"
 #include "miscadmin.h"
+#include "utils/memdebug.h"
 
 #include "core/hash.h"
 
@@ -136,6 +137,7 @@ write_page(LshWriter *writer, uint32 position, LshPageKind kind, const void *con
 	Page page = BufferGetPage(buffer);
 	XLogRecPtr logged = InvalidXLogRecPtr;
 
+	VALGRIND_CHECK_MEM_IS_DEFINED(content, size);
 	START_CRIT_SECTION();
 	lsh_page_init(page, kind, writer->draft->id, position);
 	memcpy(lsh_page_content(page), content, size);

@@ -54,6 +54,7 @@ like($node->safe_psql('postgres', <<~"SQL"), qr/Index Scan using toasted_v_idx/,
 # The peak counts 64 MB of shared buffers too.
 SKIP: {
 	skip 'this system does not tell the memory of a process', 1 if !-e '/proc/self/status';
+	skip 'valgrind has memory of its own', 1 if $ENV{VALGRIND};
 	my $memory = int 64 * $SHARE;
 
 	is(answer(<<~"SQL"), 't|t', 'entries of sixteen times the memory are built within it');

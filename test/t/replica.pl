@@ -49,7 +49,7 @@ sub reuse_pages_under_search {
 	my @pids = map { $_->{output} =~ /\A(\d+)/ } @readers;
 	sleep 0.05;
 	kill STOP => @pids;
-	$primary->safe_psql('postgres', ('BEGIN;' . insert_sql($name, 200_001, 200_000 + rows_of($name) / 2) . "ROLLBACK; VACUUM $name.items;") x 2);
+	$primary->safe_psql('postgres', 'BEGIN;' . insert_sql($name, 200_001, 200_000 + rows_of($name) / 2) . "ROLLBACK; VACUUM $name.items") for 1, 2;
 	sleep 0.2;
 	kill CONT => @pids;
 	$primary->wait_for_catchup($standby);
