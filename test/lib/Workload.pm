@@ -43,6 +43,8 @@ sub start_clients {
 	my %run = (folder => File::Temp->newdir(DIR => $node->basedir), output => '', errors => '');
 	my @files;
 
+	# There the clients would take all their time to connect.
+	$seconds *= 25 if $ENV{VALGRIND};
 	for my $name (families()) {
 		for my $kind (sort keys %weights) {
 			append_to_file("$run{folder}/$name.$kind", '\set id random(1, ' . rows_of($name) . ")\n" . $SCRIPTS{$kind}->($name) . "\n");
