@@ -47,7 +47,7 @@ sub reuse_pages_under_search {
 		$reader->{harness}->pump until $reader->{output} =~ /\n/;
 	}
 	my @pids = map { $_->{output} =~ /\A(\d+)/ } @readers;
-	sleep 0.05;
+	sleep($ENV{VALGRIND} ? 4 : 0.05);
 	kill STOP => @pids;
 	$primary->safe_psql('postgres', 'BEGIN;' . insert_sql($name, 200_001, 200_000 + rows_of($name) / 2) . "ROLLBACK; VACUUM $name.items") for 1, 2;
 	sleep 0.2;
