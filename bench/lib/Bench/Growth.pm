@@ -5,10 +5,8 @@ use strict;
 use warnings;
 use Bench::Nearest qw(%SETS load_set drop_set counted);
 use Bench::Report qw(table row duration ratio megabytes);
-use Bench::Server qw(sql seconds in_turns side_by_side peak_memory require_index);
+use Bench::Server qw(sql in_turns side_by_side peak_memory require_index);
 use Bench::Text;
-use List::Util qw(min);
-use Time::HiRes qw(clock_gettime CLOCK_MONOTONIC);
 
 my $QUERIES = 1000;
 
@@ -18,36 +16,15 @@ sub grown {
 	return $show->($small) . ' to ' . $show->($large) . ', ' . ratio($large, $small);
 }
 
-sub rebuild_seconds {
-	my ($table, $workers) = @_;
-
-	return seconds("SET max_parallel_maintenance_workers = $workers; REINDEX TABLE $table");
-}
-
-# The time for each of two builds that run at once and share nothing, which shows what the machine's second core is worth.
-sub twin_seconds {
-	my ($table) = @_;
-	my $create = sql("SELECT pg_get_indexdef('${table}_lsh'::regclass)") =~ s/${table}_lsh/twin_:half/r;
-	my $start  = clock_gettime(CLOCK_MONOTONIC);
-
-	side_by_side("SET max_parallel_maintenance_workers = 0; $create");
-	my $both = clock_gettime(CLOCK_MONOTONIC) - $start;
-	sql('DROP INDEX twin_0, twin_1');
-	return $both / 2;
-}
-
-# The best of each kind, in turns.
+# The last is the time for each of two builds that run at once and share nothing, which shows what a second core is worth.
 sub build_seconds {
 	my ($small, $large, $runs) = @_;
-	my @best;
+	my $workers = 'SET max_parallel_maintenance_workers';
+	my $twin    = sql("SELECT pg_get_indexdef('${large}_lsh'::regclass)") =~ s/${large}_lsh/twin_:half/r;
+	my (undef, @times) = in_turns($runs, 'CHECKPOINT', (map { "$workers = $_->[1]; REINDEX TABLE $_->[0]" } [ $small, 0 ], [ $large, 0 ], [ $large, 1 ]),
+		sub { side_by_side("$workers = 0; $twin") }, 'DROP INDEX twin_0, twin_1; RESET max_parallel_maintenance_workers');
 
-	for (1 .. $runs) {
-		sql('CHECKPOINT');
-		my @times = (rebuild_seconds($small, 0), rebuild_seconds($large, 0), rebuild_seconds($large, 1), twin_seconds($large));
-		@best = map { min($times[$_], $best[$_] // ()) } 0 .. $#times;
-	}
-	sql('RESET max_parallel_maintenance_workers');
-	return @best;
+	return (@times[ 0 .. 2 ], $times[3] / 2);
 }
 
 # Both tables have an index, named after them.

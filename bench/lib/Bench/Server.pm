@@ -51,11 +51,12 @@ sub load {
 	return sql("\\copy $table FROM '$quoted'" . ($rows ? " WHERE id <= $rows" : ''));
 }
 
+# Of statements, or of a function that runs some.
 sub seconds {
-	my ($statements) = @_;
+	my ($work) = @_;
 	my $start = clock_gettime(CLOCK_MONOTONIC);
 
-	sql($statements);
+	ref $work ? $work->() : sql($work);
 	return clock_gettime(CLOCK_MONOTONIC) - $start;
 }
 
