@@ -66,6 +66,9 @@ for my $name ($ENV{LONG} ? families() : qw(minhash l2)) {
 	ok((any { reuse_pages_under_search($name) } 1 .. 60), "$name: a search whose pages are reused starts over, and is right");
 }
 
+# A reader's first answer takes so long there that a conflict would always come before it.
+$standby->safe_psql('postgres', "ALTER SYSTEM SET max_standby_streaming_delay = '20s'") if $ENV{VALGRIND};
+
 for my $feedback (qw(off on)) {
 	my (%reads, @write_errors, @read_errors);
 	my $logged = -s $standby->logfile;
