@@ -47,6 +47,10 @@ copy_installation() {
 	done
 	find "$work/install" -type l -path "$work/install/*sketches*" -delete
 	PATH=$work/install$("$PG_CONFIG" --bindir):$PATH
+
+	# Such a server would run the extension that is installed, and not the one just built.
+	[ "$(pg_config --sharedir)" -ef "$work/install$("$PG_CONFIG" --sharedir)" ] ||
+		die "the server of $PG_CONFIG does not run from a copy: set PG_CONFIG to another, or use \"make install installcheck\""
 }
 
 copy_sources() {
