@@ -104,13 +104,14 @@ half_byte_range(const float *elements, int bits)
 	return range;
 }
 
-void
-cell_query_prepare(CellQuery *query, const float *rotated, int count, int bits)
+static inline __attribute__((always_inline)) void
+prepare_query(CellQuery *query, const float *rotated, int count, int bits)
 {
 	int halves = count * bits / 4;
 	uint8_t *tables = host_alloc((size_t) halves * 16);
 	float widest = 0;
 	float total = 0;
+	float per_unit;
 	float values[4][16]; /* what each entry takes its elements for */
 
 	for (int i = 0; i < 4 / bits; i++)
@@ -128,20 +129,23 @@ cell_query_prepare(CellQuery *query, const float *rotated, int count, int bits)
 	query->unit =
 		fmaxf(fmaxf(widest / 254, total / (float) (UINT16_MAX - halves)), 1e-30F);
 	query->base = -total / 2;
+	per_unit = 1 / query->unit;
 	for (int half = 0; half < halves; half++)
 	{
 		const float *elements = rotated + half * (4 / bits);
 		float middle = half_byte_range(elements, bits) / 2;
-		float unit = query->unit;
-		float sums[16];
+		uint8_t *restrict table = tables + (size_t) half * 16;
 
-		for (int entry = 0; entry < 16; entry++)
-			sums[entry] = middle;
-		for (int i = 0; i < 4 / bits; i++)
-			for (int entry = 0; entry < 16; entry++)
-				sums[entry] += elements[i] * values[i][entry];
-		for (int entry = 0; entry < 16; entry++)
-			tables[half * 16 + entry] = (uint8_t) (int32_t) (sums[entry] / unit + 0.5F);
+		for (size_t entry = 0; entry < 16; entry++)
+		{
+			float sum = middle + elements[0] * values[0][entry];
+
+			if (bits <= 2)
+				sum += elements[1] * values[1][entry];
+			if (bits == 1)
+				sum += elements[2] * values[2][entry] + elements[3] * values[3][entry];
+			table[entry] = (uint8_t) (int32_t) (sum * per_unit + 0.5F);
+		}
 	}
 	query->tables = tables;
 	query->bytes = halves / 2;
@@ -150,6 +154,19 @@ cell_query_prepare(CellQuery *query, const float *rotated, int count, int bits)
 	/* Rounding an entry errs evenly within a unit; a squared distance has twice the
 	 * sum. */
 	query->noise = NOISE_DEVIATIONS * 2 * query->unit * sqrtf((float) halves / 12);
+}
+
+/* A query does this for each segment.  Its loops are vectorised if "bits" is constant.
+ */
+void
+cell_query_prepare(CellQuery *query, const float *rotated, int count, int bits)
+{
+	if (bits == 1)
+		prepare_query(query, rotated, count, 1);
+	else if (bits == 2)
+		prepare_query(query, rotated, count, 2);
+	else
+		prepare_query(query, rotated, count, 4);
 }
 
 /* A distance d is likely if the estimate of its square is at most d^2 + 2 * slack * d.

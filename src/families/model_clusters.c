@@ -138,26 +138,38 @@ slack_of(const Points *points, int point, double code_error)
 	                                       sqrt(points->squares[point]));
 }
 
+/* It is the same for all segments, so it is kept with the query. */
+static float
+code_error_of(const VectorQuery *query)
+{
+	if (query->code_error == 0)
+	{
+		uint8 *code = palloc(quantize_code_size(query->dimensions));
+		CodeHeader header;
+
+		quantize_vector(query->elements, query->dimensions, code);
+		memcpy(&header, code, sizeof(header));
+		unconstify(VectorQuery *, query)->code_error = header.error;
+	}
+	return query->code_error;
+}
+
 ClusterSearch *
 clusters_begin(const VectorModel *model, const VectorQuery *query, const float *rotated)
 {
 	ClusterSearch *search = palloc(sizeof(ClusterSearch));
 	uint64 *order = palloc(2 * sizeof(uint64) * model->clusters);
-	uint8 *code = palloc(quantize_code_size(model->dimensions));
 	float distances[MODEL_MAX_CLUSTERS];
 	OnePoint memory;
 	Points point = as_point(model, rotated, &memory);
-	CodeHeader header;
 
 	measure_centroids(model, &point, 0, distances);
 	for (int i = 0; i < model->clusters; i++)
 		order[i] = (uint64) bytes_of_float(distances[i]) << 32 | i;
-	quantize_vector(query->elements, model->dimensions, code);
-	memcpy(&header, code, sizeof(header));
 	*search = (ClusterSearch){
 		model,
 		query,
-		slack_of(&point, 0, header.error),
+		slack_of(&point, 0, code_error_of(query)),
 		radix_sort(order, order + model->clusters, model->clusters, 32, 31),
 		0,
 		false};

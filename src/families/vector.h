@@ -33,7 +33,8 @@ typedef struct VectorQuery
 	bool is_cosine;
 	bool is_projected; /* its elements are p-stable projections already */
 	double p;
-	double radius; /* NaN for a distance query */
+	double radius;    /* NaN for a distance query */
+	float code_error; /* that a row like it would have; 0 until it is asked for */
 } VectorQuery;
 
 static inline VectorTuning
