@@ -28,7 +28,7 @@
 
 /* A model takes long over rows with codes of more than so many bytes. */
 #define WIDE_CODE_SIZE 600
-#define WIDE_MERGE_RATIO 1.5
+#define WIDE_MERGE_RATIO 2.0
 
 /* VACUUM rewrites a segment with more than this share of dead rows. */
 #define MAX_DEAD_SHARE 0.2
