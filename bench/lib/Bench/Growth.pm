@@ -9,6 +9,7 @@ use Bench::Server qw(sql in_turns side_by_side peak_memory require_index);
 use Bench::Text;
 
 my $QUERIES = 1000;
+my $RUNS    = 5;
 
 sub grown {
 	my ($show, $small, $large) = @_;
@@ -18,10 +19,10 @@ sub grown {
 
 # The last is the time for each of two builds that run at once and share nothing, which shows what a second core is worth.
 sub build_seconds {
-	my ($small, $large, $runs) = @_;
+	my ($small, $large) = @_;
 	my $workers = 'SET max_parallel_maintenance_workers';
 	my $twin    = sql("SELECT pg_get_indexdef('${large}_lsh'::regclass)") =~ s/${large}_lsh/twin_:half/r;
-	my (undef, @times) = in_turns($runs, 'CHECKPOINT', (map { "$workers = $_->[1]; REINDEX TABLE $_->[0]" } [ $small, 0 ], [ $large, 0 ], [ $large, 1 ]),
+	my (undef, @times) = in_turns($RUNS, 'CHECKPOINT', (map { "$workers = $_->[1]; REINDEX TABLE $_->[0]" } [ $small, 0 ], [ $large, 0 ], [ $large, 1 ]),
 		sub { side_by_side("$workers = 0; $twin") }, 'DROP INDEX twin_0, twin_1; RESET max_parallel_maintenance_workers');
 
 	return (@times[ 0 .. 2 ], $times[3] / 2);
@@ -29,12 +30,12 @@ sub build_seconds {
 
 # Both tables have an index, named after them.
 sub compare {
-	my ($name, $small, $large, $query_of, $runs) = @_;
-	my @builds = build_seconds($small, $large, $runs);
+	my ($name, $small, $large, $query_of) = @_;
+	my @builds = build_seconds($small, $large);
 	my @sizes  = map { sql("SELECT pg_relation_size('${_}_lsh')") } $small, $large;
 
 	sql('CHECKPOINT');
-	my @queries = in_turns(5, map { require_index("${_}_lsh", $query_of->($_)) } $small, $large);
+	my @queries = in_turns($RUNS, map { require_index("${_}_lsh", $query_of->($_)) } $small, $large);
 	return ($name, grown(\&duration, @builds[ 0, 1 ]), grown(\&megabytes, @sizes), grown(\&duration, map { $_ / $QUERIES } @queries),
 		duration($builds[2]) . ', ' . ratio(@builds[ 1, 2 ]), ratio(@builds[ 1, 3 ]));
 }
@@ -52,7 +53,7 @@ sub compare_with_tenth {
 
 	sql('CREATE TABLE tenth AS SELECT * FROM built WHERE id <= (SELECT count(*) / 10 FROM built)');
 	my (undef, $memory) = map { make_index($_, $column) } qw(tenth built);
-	row(compare($name, 'tenth', 'built', $query_of, 5), $memory);
+	row(compare($name, 'tenth', 'built', $query_of), $memory);
 	return sql('DROP TABLE tenth');
 }
 
@@ -64,7 +65,7 @@ sub grow_text {
 	compare_with_tenth('functions', 'sig', $lookups);
 	sql('CREATE TABLE tenfold AS SELECT id, minhash_sig(body, size => size) AS sig FROM functions, generate_series(5, 14) size');
 	my $memory = make_index('tenfold', 'sig');
-	row(compare('functions, to ten signatures of each', 'built', 'tenfold', $lookups, 2), $memory);
+	row(compare('functions, to ten signatures of each', 'built', 'tenfold', $lookups), $memory);
 	return sql('DROP TABLE functions, built, queries, tenfold');
 }
 
