@@ -5,7 +5,7 @@ EXTENSION = sketches sketches_vector
 EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" sketches.control)
 MODULE_big = sketches
 
-SOURCES = $(sort $(wildcard src/*.c src/*/*.c))
+SOURCES = $(sort $(wildcard src/*.c src/*/*.c src/*/*/*.c))
 OBJS = $(SOURCES:.c=.o)
 PG_CPPFLAGS = -Isrc
 SHLIB_LINK = -lutf8proc -lm
@@ -18,24 +18,24 @@ PG_CFLAGS += -fvisibility=hidden '-DPGDLLEXPORT=__attribute__((visibility("defau
 
 # The install script, in the order of its dependencies.
 SQL_PARTS = \
-	src/types/minhash.sql \
-	src/types/minhash_functions.sql \
-	src/types/minhash_aggregates.sql \
-	src/types/jaccard_planner.sql \
-	src/types/jaccard.sql \
-	src/types/sketch.sql \
-	src/types/linear.sql \
-	src/types/topk.sql \
-	src/types/range.sql \
-	src/types/vector.sql \
-	src/types/bits.sql \
-	src/types/lp_sketch.sql \
+	src/types/minhash/minhash_type.sql \
+	src/types/minhash/minhash_functions.sql \
+	src/types/minhash/minhash_aggregates.sql \
+	src/planner/jaccard_planner.sql \
+	src/types/minhash/jaccard.sql \
+	src/types/sketch/sketch.sql \
+	src/types/counting/cms.sql \
+	src/types/counting/topk.sql \
+	src/types/counting/range.sql \
+	src/types/vector/distances.sql \
+	src/types/vector/bits.sql \
+	src/types/vector/lp_sketch.sql \
 	src/lsh/lsh.sql \
-	src/families/jaccard.sql \
-	src/families/vector.sql \
+	src/families/jaccard_family.sql \
+	src/families/vector_families.sql \
 	src/trees/tree.sql
 DATA_built = sketches--$(EXTVERSION).sql
-DATA = $(wildcard src/upgrades/*.sql src/pgvector/*.sql)
+DATA = $(wildcard src/upgrades/*.sql)
 
 REGRESS ?= $(sort $(basename $(notdir $(wildcard sql/*.sql))))
 REGRESS_OPTS = --encoding=UTF8 --no-locale --load-extension=sketches
@@ -55,7 +55,7 @@ endif
 include $(PGXS)
 BITCODE_CFLAGS += -ffp-contract=off
 
-$(OBJS) $(OBJS:.o=.bc): $(wildcard src/*/*.h)
+$(OBJS) $(OBJS:.o=.bc): $(wildcard src/*/*.h src/*/*/*.h)
 
 $(DATA_built): scripts/assemble.awk $(SQL_PARTS)
 	awk -f $^ >$@.part

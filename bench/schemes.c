@@ -9,9 +9,9 @@
 #include <stdio.h>
 #include <time.h>
 
-#include "core/hash.h"
-#include "core/kernels.h"
-#include "core/minhash.h"
+#include "core/kernels/kernels.h"
+#include "core/sets/minhash.h"
+#include "core/util/hash.h"
 
 #define HASHES 128
 #define LARGEST_SET 30000

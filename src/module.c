@@ -7,9 +7,9 @@
 #include "fmgr.h"
 #include "utils/guc.h"
 
-#include "common/settings.h"
-#include "core/kernels.h"
-#include "lsh/options.h"
+#include "core/kernels/kernels.h"
+#include "lsh/am/options.h"
+#include "server/settings.h"
 
 PG_MODULE_MAGIC;
 

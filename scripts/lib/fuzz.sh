@@ -5,9 +5,10 @@ build_fuzzer() {
 	clang -std=gnu11 -D_GNU_SOURCE -O1 -g -fwrapv -fno-strict-aliasing -ffp-contract=off -ffunction-sections -fdata-sections \
 		-fsanitize=fuzzer,address,undefined,signed-integer-overflow -fno-sanitize-recover=all -fsanitize-address-globals-dead-stripping \
 		-Isrc -isystem "$("$PG_CONFIG" --includedir-server)" -o "$work/fuzzer" test/fuzz/*.c \
-		src/types/{minhash,minhash_aggregates,sketch,sketch_counters,linear,topk,range,lp_sketch}.c \
-		src/common/{call,envelope,host,kind,profile,signature,text}.c \
-		src/core/{counters,dyadic,frequent,linear,minhash,radix_sort,select,stable_sketch}.c \
+		src/types/minhash/minhash_{type,aggregates}.c src/types/sketch/sketch.c src/types/vector/lp_sketch.c \
+		src/types/counting/{stored_counters,cms,topk,range}.c src/server/{call,core_host}.c \
+		src/values/{envelope,kind,lp_sketch_value,signature,text}.c src/core/counting/*.c \
+		src/core/{sets/minhash,util/radix_sort,util/select,projections/stable_sketch}.c \
 		-L"$("$PG_CONFIG" --pkglibdir)" -L"$("$PG_CONFIG" --libdir)" -lpgcommon -lpgport -lm \
 		-Wl,--gc-sections -Wl,--unresolved-symbols=ignore-all -no-pie
 }

@@ -7,15 +7,15 @@
  * to read, and scores codes: the lower the score, the nearer the row is likely
  * to be.  Whether a row really matches is decided on the row itself.
  */
-#ifndef SKETCHES_FAMILIES_FAMILY_H
-#define SKETCHES_FAMILIES_FAMILY_H
+#ifndef SKETCHES_FAMILY_H
+#define SKETCHES_FAMILY_H
 
 #include "access/stratnum.h"
 #include "lib/stringinfo.h"
 
-#include "common/settings.h"
-#include "common/text.h"
-#include "core/cells.h"
+#include "core/vectors/short_code.h"
+#include "server/settings.h"
+#include "values/text.h"
 
 #define LSH_STRATEGY_WITHIN 1   /* column OP ROW(value, limit) */
 #define LSH_STRATEGY_SETTING 2  /* column OP value, with the limit in a setting */

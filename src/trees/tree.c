@@ -7,8 +7,8 @@
 #include "access/spgist.h"
 #include "catalog/pg_type.h"
 
-#include "common/vector.h"
 #include "trees/tree.h"
+#include "values/vector_value.h"
 
 static COMPAT_NORETURN void
 reject_damage(void)

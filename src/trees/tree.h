@@ -5,11 +5,11 @@
  * A leaf is a version and the elements.  The prefix of an inner tuple is a Split, and
  * the label of a node the number of its part.
  */
-#ifndef SKETCHES_TREES_TREE_H
-#define SKETCHES_TREES_TREE_H
+#ifndef SKETCHES_TREE_H
+#define SKETCHES_TREE_H
 
-#include "common/compat.h"
-#include "core/partition.h"
+#include "core/vectors/partition.h"
+#include "server/compat.h"
 
 #define TREE_VERSION 1
 

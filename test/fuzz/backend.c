@@ -17,7 +17,7 @@
 #include "utils/memutils.h"
 
 #include "backend.h"
-#include "common/compat.h"
+#include "server/compat.h"
 
 typedef struct Chunk
 {

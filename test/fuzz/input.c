@@ -12,8 +12,8 @@
 #include "utils/builtins.h"
 
 #include "backend.h"
-#include "common/compat.h"
-#include "core/hash.h"
+#include "server/compat.h"
+#include "core/util/hash.h"
 
 #define FOR_EACH_TYPE(X)                                                               \
 	X(minhash) X(cms) X(count_sketch) X(topk) X(cms_range) X(lp_sketch)

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "core/host.h"
+#include "core/util/host.h"
 #include "unit.h"
 
 /* The chunks that are out, newest last. */

@@ -5,8 +5,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "core/banding.h"
-#include "core/minhash.h"
+#include "core/sets/banding.h"
+#include "core/sets/minhash.h"
 #include "unit.h"
 
 static bool

@@ -5,10 +5,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "core/frequent.h"
-#include "core/host.h"
-#include "core/linear.h"
-#include "core/select.h"
+#include "core/counting/frequent.h"
+#include "core/util/host.h"
+#include "core/counting/linear.h"
+#include "core/util/select.h"
 #include "unit.h"
 
 #define ITEMS 20000

@@ -4,10 +4,10 @@
  */
 #include <string.h>
 
-#include "core/banding.h"
-#include "core/hash.h"
-#include "core/host.h"
-#include "core/minhash.h"
+#include "core/sets/banding.h"
+#include "core/util/hash.h"
+#include "core/util/host.h"
+#include "core/sets/minhash.h"
 #include "unit.h"
 
 #define ROUNDS 300

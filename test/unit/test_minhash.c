@@ -5,9 +5,9 @@
 #include <math.h>
 #include <string.h>
 
-#include "core/hash.h"
-#include "core/host.h"
-#include "core/minhash.h"
+#include "core/util/hash.h"
+#include "core/util/host.h"
+#include "core/sets/minhash.h"
 #include "unit.h"
 
 #define HASHES 128

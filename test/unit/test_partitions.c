@@ -5,10 +5,10 @@
 #include <math.h>
 #include <string.h>
 
-#include "core/distance.h"
-#include "core/host.h"
-#include "core/kernels.h"
-#include "core/partition.h"
+#include "core/vectors/distance.h"
+#include "core/util/host.h"
+#include "core/kernels/kernels.h"
+#include "core/vectors/partition.h"
 #include "unit.h"
 
 #define POINTS 256

@@ -5,9 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/host.h"
-#include "core/posting_stream.h"
-#include "core/radix_sort.h"
+#include "core/util/host.h"
+#include "core/postings/posting_stream.h"
+#include "core/util/radix_sort.h"
 #include "unit.h"
 
 #define BLOCK_SIZE 8152

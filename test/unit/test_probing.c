@@ -5,12 +5,12 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "core/distance.h"
-#include "core/entropy.h"
-#include "core/host.h"
-#include "core/kernels.h"
-#include "core/multiprobe.h"
-#include "core/simhash.h"
+#include "core/vectors/distance.h"
+#include "core/projections/entropy.h"
+#include "core/util/host.h"
+#include "core/kernels/kernels.h"
+#include "core/projections/multiprobe.h"
+#include "core/sets/simhash.h"
 #include "unit.h"
 
 #define PI 3.141592653589793

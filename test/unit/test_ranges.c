@@ -2,8 +2,8 @@
  * test_ranges.c
  *	  Dyadic Count-Min against exact counts, on usual streams and on the worst.
  */
-#include "core/dyadic.h"
-#include "core/host.h"
+#include "core/counting/dyadic.h"
+#include "core/util/host.h"
 #include "unit.h"
 
 #define VALUES 60000

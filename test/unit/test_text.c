@@ -6,10 +6,10 @@
 #include <string.h>
 #include <utf8proc.h>
 
-#include "core/hash.h"
-#include "core/host.h"
-#include "core/normalize.h"
-#include "core/shingle.h"
+#include "core/util/hash.h"
+#include "core/util/host.h"
+#include "core/text/normalize.h"
+#include "core/text/shingle.h"
 #include "unit.h"
 
 static bool

@@ -5,12 +5,12 @@
 #include <math.h>
 #include <string.h>
 
-#include "core/cells.h"
-#include "core/centroids.h"
-#include "core/distance.h"
-#include "core/host.h"
-#include "core/principal.h"
-#include "core/quantize.h"
+#include "core/vectors/short_code.h"
+#include "core/vectors/centroids.h"
+#include "core/vectors/distance.h"
+#include "core/util/host.h"
+#include "core/vectors/principal.h"
+#include "core/vectors/quantize.h"
 #include "unit.h"
 
 static float *

@@ -1,0 +1,88 @@
+/*
+ * dyadic.c
+ *	  Counts of ranges (Cormode and Muthukrishnan).
+ */
+#include "core/counting/dyadic.h"
+
+#include <math.h>
+
+#define LEVEL_BITS 2
+
+uint32_t
+dyadic_width(double epsilon)
+{
+	return (uint32_t) ceil((1 - 1e-9) * 8 * DYADIC_LEVELS / epsilon);
+}
+
+void
+dyadic_begin(Dyadic *sketch, uint32_t width)
+{
+	for (int level = 0; level < DYADIC_LEVELS; level++)
+		sketch->levels[level] = linear_make(false, width, DYADIC_DEPTH);
+}
+
+static inline int
+shift_of(int level)
+{
+	return 64 - LEVEL_BITS * (level + 1);
+}
+
+static inline uint64_t
+key_of(uint64_t value, int level)
+{
+	return (value >> shift_of(level)) + level * HASH_GOLDEN;
+}
+
+bool
+dyadic_add(Dyadic *sketch, uint64_t value, int64_t weight)
+{
+	for (int level = 0; level < DYADIC_LEVELS; level++)
+		if (!linear_add(&sketch->levels[level], key_of(value, level), weight))
+			return false;
+	return true;
+}
+
+bool
+dyadic_merge(Dyadic *sketch, const Dyadic *other, bool subtract)
+{
+	for (int level = 0; level < DYADIC_LEVELS; level++)
+		if (!linear_merge(&sketch->levels[level], &other->levels[level], subtract))
+			return false;
+	return true;
+}
+
+/*
+ * Of the four intervals of a level from "first" on, which together hold at most "most".
+ * That bound stops the errors of the finer levels where there is little to count.
+ */
+static int64_t
+count_parts(const Dyadic *sketch, int level, uint64_t first, int64_t most, uint64_t low,
+            uint64_t high)
+{
+	uint64_t length = UINT64_C(1) << shift_of(level);
+	int64_t sum = 0;
+
+	for (int part = 0; part < 1 << LEVEL_BITS; part++, first += length)
+	{
+		uint64_t last = first + (length - 1);
+		int64_t count;
+
+		if (last < low || first > high)
+			continue;
+		count = linear_least(&sketch->levels[level], key_of(first, level));
+		if (count > 0 && (first < low || last > high))
+			count = count_parts(sketch, level + 1, first, count, low, high);
+		if (count >= most - sum)
+			return most;
+		sum += count > 0 ? count : 0;
+	}
+	return sum;
+}
+
+int64_t
+dyadic_count(const Dyadic *sketch, uint64_t low, uint64_t high)
+{
+	int64_t total = sketch->levels[0].total;
+
+	return low <= high && total > 0 ? count_parts(sketch, 0, 0, total, low, high) : 0;
+}

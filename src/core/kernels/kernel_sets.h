@@ -1,0 +1,70 @@
+/*
+ * kernel_sets.h
+ *	  What the files of kernels share.  Everyone else includes kernels.h.
+ */
+#ifndef SKETCHES_KERNEL_SETS_H
+#define SKETCHES_KERNEL_SETS_H
+
+#include "core/kernels/kernels.h"
+
+#ifdef KERNELS_EMULATED
+#define SIMDE_ENABLE_NATIVE_ALIASES
+#define KERNELS_TARGET(features)
+#else
+#define KERNELS_TARGET(features) __attribute__((target(features)))
+#endif
+
+extern const Kernels kernels_portable;
+extern const Kernels kernels_avx2;
+extern const Kernels kernels_avx512;
+extern const Kernels kernels_neon;
+
+/* The vector kernels leave their last few items, or all, to these. */
+extern size_t portable_fold_ascii(const char *text, size_t length, char *output,
+                                  bool *after_space);
+extern void portable_throw_keys(const uint64_t *keys, size_t count, uint64_t salt,
+                                uint64_t base, uint64_t *slots, int hashes);
+extern int portable_count_equal(const uint32_t *a, const uint32_t *b, int count);
+extern uint32_t portable_largest(const uint32_t *values, int count);
+extern void portable_slice_group(const uint32_t *slots, uint8_t *code);
+
+/* AVX-512 shares these with AVX2. */
+extern size_t avx2_fold_ascii(const char *text, size_t length, char *output,
+                              bool *after_space);
+extern uint32_t avx2_largest(const uint32_t *values, int count);
+extern void avx2_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
+                             uint16_t *sums);
+extern int avx2_match_sliced(const uint8_t *query, int groups, const uint8_t *codes,
+                             size_t stride, int count, int cutoff, CodeMatch *matches);
+
+/* For each mask, the positions of its set bits; filled by kernels_available. */
+extern uint8_t kernels_set_bits[256][8];
+
+/* How many keys a vector kernel hashes before it lowers their slots. */
+#define KERNELS_THROW_BLOCK 64
+
+/* The scalar half of throw_keys: two lanes may want the same slot. */
+static inline void
+kernels_lower_slots(uint64_t *slots, const uint64_t *places, const uint64_t *values,
+                    size_t count)
+{
+#pragma GCC unroll 4
+	for (size_t i = 0; i < count; i++)
+	{
+		uint64_t old = slots[places[i]];
+
+		slots[places[i]] = values[i] < old ? values[i] : old;
+	}
+}
+
+/* Appends to "matches" if "unequal" is within the cutoff; returns their count. */
+static inline int
+kernels_keep_match(CodeMatch *matches, int found, int index, int unequal, int cutoff)
+{
+	if (unequal > cutoff)
+		return found;
+	matches[found] = (CodeMatch){index, (float) unequal};
+	return found + 1;
+}
+
+#endif

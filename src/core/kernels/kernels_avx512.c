@@ -1,0 +1,117 @@
+/*
+ * kernels_avx512.c
+ *	  The kernels for x86-64 processors with AVX-512 F, BW and DQ.
+ */
+#include "core/kernels/kernel_sets.h"
+#include "core/util/hash.h"
+
+#ifdef KERNELS_X86
+
+#ifdef KERNELS_EMULATED
+#include <simde/x86/avx512.h>
+#else
+#include <immintrin.h>
+#endif
+
+#define AVX512 KERNELS_TARGET("avx512f,avx512bw,avx512dq,popcnt")
+
+AVX512 static inline __m512i
+splat64(uint64_t value)
+{
+	return _mm512_set1_epi64((int64_t) value);
+}
+
+AVX512 static void
+avx512_throw_keys(const uint64_t *keys, size_t count, uint64_t salt, uint64_t base,
+                  uint64_t *slots, int hashes)
+{
+	uint64_t places[KERNELS_THROW_BLOCK];
+	uint64_t values[KERNELS_THROW_BLOCK];
+
+	while (count >= 8)
+	{
+		size_t block =
+			count < KERNELS_THROW_BLOCK ? count / 8 * 8 : KERNELS_THROW_BLOCK;
+
+		for (size_t i = 0; i < block; i += 8)
+		{
+			__m512i hash =
+				_mm512_xor_si512(_mm512_loadu_si512(keys + i), splat64(salt));
+
+			hash =
+				_mm512_mullo_epi64(_mm512_xor_si512(hash, _mm512_srli_epi64(hash, 30)),
+			                       splat64(HASH_MIX_FIRST));
+			hash =
+				_mm512_mullo_epi64(_mm512_xor_si512(hash, _mm512_srli_epi64(hash, 27)),
+			                       splat64(HASH_MIX_SECOND));
+			hash = _mm512_xor_si512(hash, _mm512_srli_epi64(hash, 31));
+			_mm512_storeu_si512(
+				places + i,
+				_mm512_srli_epi64(_mm512_mul_epu32(hash, splat64(hashes)), 32));
+			_mm512_storeu_si512(
+				values + i,
+				_mm512_or_si512(_mm512_srli_epi64(hash, 64 - KERNELS_FRACTION_BITS),
+			                    splat64(base)));
+		}
+		kernels_lower_slots(slots, places, values, block);
+		keys += block;
+		count -= block;
+	}
+	portable_throw_keys(keys, count, salt, base, slots, hashes);
+}
+
+AVX512 static int
+avx512_count_equal(const uint32_t *a, const uint32_t *b, int count)
+{
+	int equal = 0;
+	int at = 0;
+
+	for (; at + 16 <= count; at += 16)
+		equal += __builtin_popcount(_mm512_cmpeq_epi32_mask(
+			_mm512_loadu_si512(a + at), _mm512_loadu_si512(b + at)));
+	return at == count ? equal
+	                   : equal + portable_count_equal(a + at, b + at, count - at);
+}
+
+AVX512 static void
+avx512_slice_group(const uint32_t *slots, uint8_t *code)
+{
+	for (size_t byte = 0; byte < KERNELS_PLANE_SIZE; byte += 2)
+	{
+		__m512i mixed =
+			_mm512_mullo_epi32(_mm512_loadu_si512(slots + 8 * byte),
+		                       _mm512_set1_epi32((int32_t) KERNELS_SLICE_FACTOR));
+
+#pragma GCC unroll 8
+		for (int plane = 0; plane < KERNELS_PLANES; plane++)
+		{
+			uint16_t bits = _mm512_movepi32_mask(mixed);
+
+			memcpy(code + plane * KERNELS_PLANE_SIZE + byte, &bits, sizeof(bits));
+			mixed = _mm512_add_epi32(mixed, mixed);
+		}
+	}
+}
+
+/* SIMDe lacks these two. */
+#ifndef KERNELS_EMULATED
+#define VECTOR_WIDEN(levels, floats)                                                   \
+	_mm512_storeu_ps(floats, _mm512_cvtepi32_ps(_mm512_cvtepu8_epi32(                  \
+								 _mm_loadu_si128((const __m128i *) (levels)))))
+#endif
+#define VECTOR_TARGET AVX512
+#include "core/kernels/kernels_vector.h"
+
+const Kernels kernels_avx512 = {
+	.name = "avx512",
+	.fold_ascii = avx2_fold_ascii,
+	.throw_keys = avx512_throw_keys,
+	.count_equal = avx512_count_equal,
+	.largest = avx2_largest,
+	.slice_group = avx512_slice_group,
+	.match_sliced = avx2_match_sliced,
+	.sum_entries = avx2_sum_entries,
+	VECTOR_KERNELS,
+};
+
+#endif

@@ -1,0 +1,19 @@
+/*
+ * simhash.h
+ *	  Bit signatures by random hyperplanes (Charikar).
+ *
+ * Two signatures agree in a bit with chance 1 - angle / pi.
+ */
+#ifndef SKETCHES_SIMHASH_H
+#define SKETCHES_SIMHASH_H
+
+#include "core/text/shingle.h"
+
+/* Of the counts of the shingles; 0 if there are none. */
+extern uint64_t simhash_of_shingles(Shingler *shingler);
+
+/* The elements of random direction number "number", which are p-stable. */
+extern void simhash_direction(float *direction, int dimensions, double p, uint64_t seed,
+                              uint32_t number);
+
+#endif

@@ -1,0 +1,62 @@
+/*
+ * select.c
+ *	  The value of a given rank, in linear time.
+ *
+ * It narrows down by one byte of the values' range at a time.  Unlike
+ * quickselect that has no bad input, and counts are mostly small and equal.
+ */
+#include "core/util/select.h"
+
+#include "core/util/bytes.h"
+
+#define FEW 16
+
+static int64_t
+select_among_few(const int64_t *values, size_t count, size_t rank)
+{
+	int64_t found = 0;
+
+	for (size_t i = 0; i < count; i++)
+	{
+		size_t below = 0;
+
+		for (size_t other = 0; other < count; other++)
+			below += other < i ? values[other] <= values[i] : values[other] < values[i];
+		found = below == rank ? values[i] : found;
+	}
+	return found;
+}
+
+int64_t
+select_ranked(int64_t *values, size_t count, size_t rank)
+{
+	while (count > FEW)
+	{
+		size_t sizes[256] = {0};
+		int64_t least = values[0];
+		int64_t most = values[0];
+		size_t digit = 0;
+		size_t kept = 0;
+		int shift;
+
+		for (size_t i = 1; i < count; i++)
+		{
+			least = values[i] < least ? values[i] : least;
+			most = values[i] > most ? values[i] : most;
+		}
+		if (least == most)
+			return least;
+		shift = bytes_bit_length(((uint64_t) most - (uint64_t) least) >> 8);
+		for (size_t i = 0; i < count; i++)
+			sizes[((uint64_t) values[i] - (uint64_t) least) >> shift]++;
+		for (; rank >= sizes[digit]; digit++)
+			rank -= sizes[digit];
+		for (size_t i = 0; i < count; i++)
+		{
+			values[kept] = values[i];
+			kept += ((uint64_t) values[i] - (uint64_t) least) >> shift == digit;
+		}
+		count = kept;
+	}
+	return select_among_few(values, count, rank);
+}

@@ -1,0 +1,14 @@
+/*
+ * select.h
+ *	  The value of a given rank, in linear time.
+ */
+#ifndef SKETCHES_SELECT_H
+#define SKETCHES_SELECT_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* What values[rank] would be if they were sorted.  Overwrites them. */
+extern int64_t select_ranked(int64_t *values, size_t count, size_t rank);
+
+#endif

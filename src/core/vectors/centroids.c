@@ -1,0 +1,181 @@
+/*
+ * centroids.c
+ *	  k-means in 16-bit integers.
+ */
+#include "core/vectors/centroids.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "core/kernels/kernels.h"
+#include "core/util/host.h"
+
+/* Every row is about this long, so no product leaves 31 bits. */
+#define ROW_LENGTH 30000
+
+#define STRETCH 256
+#define ITERATIONS 5
+
+Points
+points_at(void *memory, int count, int dimensions)
+{
+	float *units = memory;
+
+	return (Points){count, dimensions, units, units + count,
+	                (int16_t *) (units + 2 * (size_t) count)};
+}
+
+static inline int16_t *
+row_of(const Points *points, int position)
+{
+	return points->rows + (size_t) position * points->dimensions;
+}
+
+void
+points_set(const Points *points, int position, const float *vector)
+{
+	int dimensions = points->dimensions;
+	double length = sqrt(kernels->sum_products(vector, vector, dimensions));
+	int16_t *restrict row = row_of(points, position);
+	int32_t square = 0;
+
+	if (!(length > 1e-18 && length < 1e18))
+	{
+		memset(row, 0, dimensions * sizeof(int16_t));
+		points->units[position] = points->squares[position] = 0;
+		return;
+	}
+	for (int i = 0; i < dimensions; i++)
+	{
+		row[i] = (int16_t) ((int32_t) (vector[i] * (float) (ROW_LENGTH / length) +
+		                               32768.5F) -
+		                    32768);
+		square += row[i] * row[i];
+	}
+	points->units[position] = (float) (length / ROW_LENGTH);
+	points->squares[position] = (float) square;
+}
+
+static void
+measure_stretch(const Points *points, int first, int count, const Points *others,
+                int other, float *restrict squares)
+{
+	float unit = others->units[other];
+	float own = unit * unit * others->squares[other];
+	int32_t products[STRETCH];
+
+	kernels->multiply_shorts(row_of(points, first), count, row_of(others, other),
+	                         points->dimensions, products);
+	for (int i = 0; i < count; i++)
+		squares[i] = own + points->units[first + i] *
+		                       (points->units[first + i] * points->squares[first + i] -
+		                        2 * unit * (float) products[i]);
+}
+
+static inline int
+stretch_at(const Points *points, int first)
+{
+	return points->count - first < STRETCH ? points->count - first : STRETCH;
+}
+
+void
+points_multiply(const Points *points, const Points *others, int other, float *products)
+{
+	int32_t whole[STRETCH];
+
+	for (int first = 0; first < points->count; first += STRETCH)
+	{
+		kernels->multiply_shorts(row_of(points, first), stretch_at(points, first),
+		                         row_of(others, other), points->dimensions, whole);
+		for (int i = 0; i < stretch_at(points, first); i++)
+			products[first + i] =
+				points->units[first + i] * (float) whole[i] * others->units[other];
+	}
+}
+
+void
+points_measure(const Points *points, const Points *others, int other, float *squares)
+{
+	for (int first = 0; first < points->count; first += STRETCH)
+		measure_stretch(points, first, stretch_at(points, first), others, other,
+		                squares + first);
+}
+
+int
+points_nearest(const Points *points, const Points *others, int other)
+{
+	float squares[STRETCH];
+	float least = INFINITY;
+	int nearest = 0;
+
+	for (int first = 0; first < points->count; first += STRETCH)
+	{
+		measure_stretch(points, first, stretch_at(points, first), others, other,
+		                squares);
+		for (int i = 0; i < stretch_at(points, first); i++)
+			if (__builtin_expect(squares[i] < least, 0))
+			{
+				least = squares[i];
+				nearest = first + i;
+			}
+	}
+	return nearest;
+}
+
+static void
+add_point(float *restrict sum, const Points *points, int position)
+{
+	const int16_t *row = row_of(points, position);
+	float unit = points->units[position];
+
+	for (int i = 0; i < points->dimensions; i++)
+		sum[i] += unit * (float) row[i];
+}
+
+/*
+ * Lloyd's method, with all of the sample in its last rounds only.  A centroid that is
+ * left with one point or none starts again from another, and so goes where the points
+ * are.
+ */
+void
+centroids_fit(const Points *centroids, const Points *sample)
+{
+	size_t dimensions = sample->dimensions;
+	size_t size = centroids->count * (dimensions + 1) * sizeof(float);
+	float *sums = host_alloc(size);
+	float *members = sums + centroids->count * dimensions;
+	int spare = 0;
+
+	for (int round = 0; round <= ITERATIONS; round++)
+	{
+		int count = round == 0               ? 0
+		            : round < ITERATIONS - 1 ? sample->count / 2
+		                                     : sample->count;
+
+		memset(sums, 0, size);
+		for (int i = 0; i < count; i++)
+		{
+			int point = round % 2 ? sample->count - 1 - i : i;
+			int nearest = points_nearest(centroids, sample, point);
+
+			add_point(sums + nearest * dimensions, sample, point);
+			members[nearest]++;
+			host_check_interrupts();
+		}
+		for (int centroid = 0; centroid < centroids->count; centroid++)
+		{
+			float *sum = sums + centroid * dimensions;
+
+			if (members[centroid] <= (float) (round < ITERATIONS))
+			{
+				memset(sum, 0, dimensions * sizeof(float));
+				add_point(sum, sample, spare++ % sample->count);
+				members[centroid] = 1;
+			}
+			for (size_t i = 0; i < dimensions; i++)
+				sum[i] /= members[centroid];
+			points_set(centroids, centroid, sum);
+		}
+	}
+	host_free(sums);
+}

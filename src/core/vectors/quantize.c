@@ -1,0 +1,171 @@
+/*
+ * quantize.c
+ *	  A vector as one byte an element, and lower bounds of its distances.
+ */
+#include "core/vectors/quantize.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#define TOP_LEVEL 255
+
+/* The fewest elements between two looks at a bound. */
+#define STRETCH 128
+
+/* Covers the rounding of a sum of floats, and that of rough_power. */
+#define SUM_SLACK 0.9999F
+#define POWER_SLACK 0.999F
+#define PRODUCT_SLACK 2e-5
+
+/* A sum below this may be made of roundings of subnormal numbers. */
+#define LEAST_SUM 1e-33F
+
+/* Four standard deviations of the error along the query's direction. */
+#define LIKELY_MARGINS 2.4F
+
+/* Beyond this, a difference from a query could overflow. */
+#define LARGEST_LEVEL 1e30F
+
+static CodeScale
+scale_of(const float *vector, int dimensions)
+{
+	float low = vector[0];
+	float high = vector[0];
+	int fractions = 0;
+
+	for (int i = 0; i < dimensions; i++)
+	{
+		low = vector[i] < low ? vector[i] : low;
+		high = vector[i] > high ? vector[i] : high;
+	}
+	if (low > -0x1p23F && high < 0x1p23F && high - low <= TOP_LEVEL)
+	{
+		for (int i = 0; i < dimensions; i++)
+			fractions += vector[i] != (float) (int32_t) vector[i];
+		if (fractions == 0)
+			return (CodeScale){.low = low, .step = 1};
+	}
+	return (CodeScale){.low = low, .step = (float) (((double) high - low) / TOP_LEVEL)};
+}
+
+void
+quantize_vector(const float *vector, int dimensions, uint8_t *code)
+{
+	CodeHeader header = {.scale = scale_of(vector, dimensions)};
+	uint8_t *restrict levels = code + sizeof(header);
+	double low = header.scale.low;
+	double step = header.scale.step;
+	double per_step = step > 0 ? 1 / step : 0;
+	double largest = 0;
+	double squares = 0;
+	double sum = 0;
+
+	/* The kernels subtract in floats, and so round by about this much. */
+	double rounding = step * TOP_LEVEL * 0x1p-22 + FLT_MIN;
+
+	for (int i = 0; i < dimensions; i++)
+	{
+		int32_t level = (int32_t) ((vector[i] - low) * per_step + 0.5);
+
+		levels[i] = (uint8_t) (level < TOP_LEVEL ? level : TOP_LEVEL);
+	}
+	for (int i = 0; i < dimensions; i++)
+	{
+		double error = vector[i] - low - step * levels[i];
+
+		largest = fabs(error) > largest ? fabs(error) : largest;
+		squares += error * error;
+		sum += error;
+	}
+
+	/* Equal elements err alike, and a query may well differ in all of them. */
+	header.scale.margin =
+		(float) (fmax(largest, fabs(sum) / sqrt(dimensions) / LIKELY_MARGINS) +
+	             rounding);
+	header.error = (float) (sqrt(squares) + rounding * sqrt(dimensions));
+	memcpy(code, &header, sizeof(header));
+}
+
+void
+quantize_restore(const uint8_t *code, int dimensions, float *vector)
+{
+	const uint8_t *restrict levels = code + sizeof(CodeHeader);
+	CodeHeader header;
+
+	memcpy(&header, code, sizeof(header));
+	for (int i = 0; i < dimensions; i++)
+		vector[i] = header.scale.low + header.scale.step * (float) levels[i];
+}
+
+static inline float
+bound_of_sum(CodeHeader header, float sum, float p, bool likely)
+{
+	float bound;
+
+	/* Where floats overflow, the code says nothing. */
+	if (!(sum > LEAST_SUM && sum <= FLT_MAX) ||
+	    fabsf(header.scale.low) + TOP_LEVEL * header.scale.step > LARGEST_LEVEL)
+		return 0;
+	if (p == 1)
+		return SUM_SLACK * sum;
+	if (p == 0.5F)
+		bound = SUM_SLACK * sum * SUM_SLACK * sum;
+	else if (p != 2)
+		bound = powf(POWER_SLACK * sum, 1 / p);
+	else if (likely && 2 * LIKELY_MARGINS * header.scale.margin < header.error)
+		bound = SUM_SLACK * sqrtf(sum > header.error * header.error
+		                              ? sum - header.error * header.error
+		                              : 0) -
+		        LIKELY_MARGINS * header.scale.margin;
+	else
+		bound = SUM_SLACK * sqrtf(sum) - header.error;
+	return bound > 0 ? (bound < FLT_MAX ? bound : FLT_MAX) : 0;
+}
+
+float
+quantize_lower_bound(const float *query, const uint8_t *code, int dimensions, float p,
+                     bool likely, float enough)
+{
+	const uint8_t *levels = code + sizeof(CodeHeader);
+	CodeHeader header;
+	float bound = 0;
+	float sum = 0;
+
+	memcpy(&header, code, sizeof(header));
+	for (int at = 0, count; at < dimensions && bound <= enough; at += count)
+	{
+		count = at / 2 > STRETCH ? at / STRETCH / 2 * STRETCH : STRETCH;
+		count = at + count + STRETCH / 2 > dimensions ? dimensions - at : count;
+		sum +=
+			p == 2
+				? kernels->code_squares(query + at, levels + at, count, header.scale)
+				: kernels->code_powers(query + at, levels + at, count, header.scale, p);
+		bound = bound_of_sum(header, sum, p, likely);
+	}
+	return bound;
+}
+
+double
+quantize_product_bound(const float *query, double query_length, const uint8_t *code,
+                       int dimensions)
+{
+	const uint8_t *levels = code + sizeof(CodeHeader);
+	float restored[STRETCH];
+	double product = 0;
+	CodeHeader header;
+
+	memcpy(&header, code, sizeof(header));
+	for (int at = 0; at < dimensions; at += STRETCH)
+	{
+		int count = dimensions - at < STRETCH ? dimensions - at : STRETCH;
+
+		for (int i = 0; i < count; i++)
+			restored[i] = header.scale.low + header.scale.step * (float) levels[at + i];
+		product += kernels->sum_products(query + at, restored, count);
+	}
+	return product +
+	       query_length * (header.error + PRODUCT_SLACK * sqrt(dimensions) *
+	                                          (fabsf(header.scale.low) +
+	                                           TOP_LEVEL * (double) header.scale.step));
+}

@@ -1,0 +1,388 @@
+/*
+ * hamming_family.c
+ *	  The families for Hamming distance: disjoint random samples of the bits.
+ *
+ * The code is the value itself.  A row within radius r differs in at most r
+ * tables, so with more tables than that some bucket has it.  With fewer, it
+ * differs in at most r / tables bits of some table, and the buckets that far
+ * from the query's are read too (Norouzi, Punjani and Fleet).  Where those are
+ * too many, a pass over the codes is.  So no row is ever missed.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "catalog/pg_type.h"
+#include "utils/varbit.h"
+
+#include "core/util/hash.h"
+#include "families/family.h"
+#include "planner/predicate.h"
+#include "server/call.h"
+#include "server/compat.h"
+#include "values/vector_value.h"
+
+#define MAX_BITS 32000
+#define MAX_TABLES 256
+#define MAX_SAMPLE_BITS 24
+
+/* By default: buckets that stay small up to millions of rows, in a few tables. */
+#define DEFAULT_SAMPLE_BITS 16
+#define DEFAULT_MOST_TABLES 16
+
+/* Past either of these, a pass over the codes is quicker. */
+#define MAX_PROBES 4096
+#define MAX_SHARE_IN_BUCKETS 0.02
+
+/* In LshTuning.parameters.  Until "length" is known, 0 is a choice not yet made. */
+typedef struct Sampling
+{
+	int64 seed;
+	double radius; /* -1 if not given */
+	int32 length;
+	int32 tables;
+	int32 bits; /* of each table */
+	int32 reserved;
+} Sampling;
+
+typedef struct HammingQuery
+{
+	LshQuery base;
+	Datum value;
+	double radius; /* NaN for a distance query */
+	uint8 *code;
+	int words;
+} HammingQuery;
+
+/* In LshColumn.cache: the positions of the sampled bits, table by table. */
+typedef struct Positions
+{
+	Sampling sampling;
+	uint16 positions[FLEXIBLE_ARRAY_MEMBER];
+} Positions;
+
+static const LshFamily bigint_family;
+
+static Sampling
+sampling_of(const LshTuning *tuning)
+{
+	Sampling sampling;
+
+	memcpy(&sampling, tuning->parameters, sizeof(sampling));
+	return sampling;
+}
+
+static inline int
+code_size_for(int length)
+{
+	return (length + 63) / 64 * (int) sizeof(uint64);
+}
+
+static void
+complete_tuning(LshTuning *tuning, int length)
+{
+	Sampling sampling = sampling_of(tuning);
+
+	if (length < 1 || length > MAX_BITS)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		        errmsg("cannot index bit strings of length %d", length),
+		        errhint("Use 1 to %d bits.", MAX_BITS));
+	if (sampling.tables == 0 && sampling.radius >= 0 && sampling.bits == 0)
+		sampling.tables = (int) fmin(sampling.radius + 1, Min(length, MAX_TABLES));
+	if (sampling.tables == 0)
+		sampling.tables =
+			Max(Min(length / (sampling.bits ? sampling.bits : DEFAULT_SAMPLE_BITS),
+		            DEFAULT_MOST_TABLES),
+		        1);
+	if (sampling.bits == 0)
+		sampling.bits = Max(Min(length / sampling.tables, MAX_SAMPLE_BITS), 1);
+	if (sampling.tables * sampling.bits > length)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("cannot sample %d tables of %d hashes from %d bits",
+		               sampling.tables, sampling.bits, length),
+		        errhint("Use tables and hashes with a product of at most %d.", length));
+	sampling.length = length;
+	memcpy(tuning->parameters, &sampling, sizeof(sampling));
+	tuning->tables = (uint16) sampling.tables;
+	tuning->key_bits = (uint8) sampling.bits;
+	tuning->code_size = (uint16) code_size_for(length);
+}
+
+static void
+configure_bits(LshTuning *tuning, const LshOptions *options, double rows)
+{
+	Sampling sampling = {
+		.seed = options->seed,
+		.radius = lsh_option_or(options, LSH_OPTION_RADIUS, -1),
+		.tables = argument_in_range("tables",
+	                                (int) lsh_option_or(options, LSH_OPTION_TABLES, 0),
+	                                0, MAX_TABLES),
+		.bits = argument_in_range("hashes",
+	                              (int) lsh_option_or(options, LSH_OPTION_HASHES, 0), 0,
+	                              MAX_SAMPLE_BITS),
+	};
+
+	memcpy(tuning->parameters, &sampling, sizeof(sampling));
+	tuning->key_bits = 1;
+}
+
+static void
+configure_bigints(LshTuning *tuning, const LshOptions *options, double rows)
+{
+	configure_bits(tuning, options, rows);
+	complete_tuning(tuning, 64);
+}
+
+static void
+adopt(LshTuning *tuning, Datum value)
+{
+	complete_tuning(tuning, VARBITLEN(DatumGetVarBitP(value)));
+}
+
+static bool
+accepts(const LshTuning *tuning, Datum value)
+{
+	return VARBITLEN(DatumGetVarBitP(value)) == sampling_of(tuning).length;
+}
+
+static bool
+is_valid_for_bits(const LshTuning *tuning)
+{
+	Sampling sampling = sampling_of(tuning);
+
+	if (sampling.tables < 0 || sampling.tables > MAX_TABLES || sampling.bits < 0 ||
+	    sampling.bits > MAX_SAMPLE_BITS)
+		return false;
+	return !lsh_tuning_is_complete(tuning) ||
+	       (sampling.length <= MAX_BITS && sampling.tables >= 1 &&
+	        sampling.tables * sampling.bits <= sampling.length &&
+	        tuning->tables == sampling.tables && tuning->key_bits == sampling.bits &&
+	        tuning->code_size == code_size_for(sampling.length));
+}
+
+static bool
+is_valid_for_bigints(const LshTuning *tuning)
+{
+	return lsh_tuning_is_complete(tuning) && sampling_of(tuning).length == 64 &&
+	       is_valid_for_bits(tuning);
+}
+
+static void
+describe(const LshTuning *tuning, StringInfo json)
+{
+	Sampling sampling = sampling_of(tuning);
+
+	appendStringInfo(json, "\"seed\": %lld", (long long) sampling.seed);
+	if (lsh_tuning_is_complete(tuning))
+		appendStringInfo(
+			json, ", \"length\": %d, \"radius\": %.15g, \"tables\": %d, \"hashes\": %d",
+			sampling.length,
+			sampling.radius >= 0 ? sampling.radius : floor(sampling.length / 8.0),
+			sampling.tables, sampling.bits);
+}
+
+static void
+write_code(const LshColumn *column, const Sampling *sampling, Datum value, uint8 *code,
+           const char *hint)
+{
+	const VarBit *bits;
+
+	if (column->family == &bigint_family)
+	{
+		bytes_store64(code, DatumGetInt64(value));
+		return;
+	}
+	bits = DatumGetVarBitP(value);
+	vector_require_length("bit strings", sampling->length, VARBITLEN(bits), hint);
+	memset(code, 0, code_size_for(sampling->length));
+	memcpy(code, VARBITS(bits), VARBITBYTES(bits));
+}
+
+static const uint16 *
+positions_of(LshColumn *column, const Sampling *sampling)
+{
+	Positions *cache = column->cache;
+
+	if (cache && cache->sampling.seed == sampling->seed &&
+	    cache->sampling.length == sampling->length)
+		return cache->positions;
+	column->cache = cache = MemoryContextAlloc(
+		column->context, sizeof(Positions) + sampling->length * sizeof(uint16));
+	cache->sampling = *sampling;
+	for (int i = 0; i < sampling->length; i++)
+	{
+		uint64 other = hash_salt(sampling->seed, i) % (i + 1);
+
+		cache->positions[i] = (uint16) i;
+		cache->positions[i] = cache->positions[other];
+		cache->positions[other] = (uint16) i;
+	}
+	return cache->positions;
+}
+
+static uint32
+key_of(const uint16 *positions, const Sampling *sampling, const uint8 *code, int table)
+{
+	uint32 key = table;
+
+	positions += table * sampling->bits;
+	for (int i = 0; i < sampling->bits; i++)
+		key = key << 1 | (code[positions[i] / 8] >> (7 - positions[i] % 8) & 1);
+	return key;
+}
+
+static bool
+encode(LshColumn *column, const LshTuning *tuning, Datum value, uint8 *code,
+       uint32 *keys)
+{
+	Sampling sampling = sampling_of(tuning);
+
+	write_code(column, &sampling, value, code,
+	           "An index holds bit strings of the length of its first. To change that, "
+	           "REINDEX it once the table has no others.");
+	for (int table = 0; table < sampling.tables; table++)
+		keys[table] = key_of(positions_of(column, &sampling), &sampling, code, table);
+	return true;
+}
+
+static LshQuery *
+begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
+{
+	PredicateOperand operand = {.value = value, .limit = NAN};
+	HammingQuery *query = palloc0(sizeof(HammingQuery));
+
+	if (strategy == LSH_STRATEGY_WITHIN)
+	{
+		if (!predicate_unpack(value,
+		                      column->family == &bigint_family ? INT8OID : VARBITOID,
+		                      false, &operand))
+			return NULL;
+		vector_check_radius(operand.limit);
+	}
+	query->base = lsh_query_begin(column);
+	query->value = operand.value;
+	query->radius = operand.limit;
+	return &query->base;
+}
+
+/* How many bits of a table's key may differ; -1 if the table is not needed. */
+static inline int
+flips_in(const Sampling *sampling, int radius, int table)
+{
+	return (radius + sampling->tables - table) / sampling->tables - 1;
+}
+
+/* The number of buckets that hold every row within a radius, or 0 if a pass is quicker.
+ */
+static int
+count_probes(const Sampling *sampling, int radius)
+{
+	double count = 0;
+
+	for (int table = 0; table < sampling->tables; table++)
+	{
+		double ways = 1;
+
+		for (int flips = 0;
+		     flips <= Min(flips_in(sampling, radius, table), sampling->bits); flips++)
+		{
+			count += ways;
+			ways *= (double) (sampling->bits - flips) / (flips + 1);
+		}
+	}
+	return count > MAX_PROBES || ldexp(count, -sampling->bits) > MAX_SHARE_IN_BUCKETS
+	           ? 0
+	           : (int) rint(count);
+}
+
+/* In ascending order: the keys that differ from "key" in at most "flips" of its low
+ * "bits". */
+static uint32 *
+list_keys(uint32 *keys, uint32 key, int bits, int flips)
+{
+	uint32 top = (uint32) 1 << bits >> 1;
+
+	if (flips < 0)
+		return keys;
+	if (flips == 0 || bits == 0)
+	{
+		*keys = key;
+		return keys + 1;
+	}
+	keys = list_keys(keys, key & ~top, bits - 1, flips - ((key & top) != 0));
+	return list_keys(keys, key | top, bits - 1, flips - ((key & top) == 0));
+}
+
+static LshPlan
+plan_query(LshQuery *base, const LshTuning *tuning, double goal)
+{
+	HammingQuery *query = (HammingQuery *) base;
+	Sampling sampling = sampling_of(tuning);
+	double wanted = !isnan(query->radius) ? query->radius
+	                : goal > 0            ? goal
+	                                      : sampling.tables - 1;
+	int radius = (int) fmin(wanted, sampling.length);
+	LshPlan plan = {.key_count = count_probes(&sampling, radius),
+	                .cutoff = (float) radius,
+	                .reach = radius + 1};
+	uint32 *keys = palloc(plan.key_count * sizeof(uint32));
+
+	query->code = palloc(tuning->code_size);
+	query->words = tuning->code_size / (int) sizeof(uint64);
+	write_code(base->column, &sampling, query->value, query->code, NULL);
+	plan.keys = keys;
+	plan.may_miss = plan.key_count - 1;
+	for (int table = 0; plan.key_count > 0 && table < sampling.tables; table++)
+		keys = list_keys(keys,
+		                 key_of(positions_of(base->column, &sampling), &sampling,
+		                        query->code, table),
+		                 sampling.bits, flips_in(&sampling, radius, table));
+	return plan;
+}
+
+static int
+match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float cutoff,
+      CodeMatch *matches)
+{
+	const HammingQuery *query = (const HammingQuery *) base;
+
+	return kernels->match_bits(query->code, query->words, codes, stride, count,
+	                           (int) fminf(cutoff, MAX_BITS), matches);
+}
+
+static int
+estimate_probes(const LshTuning *tuning, StrategyNumber strategy, double limit)
+{
+	Sampling sampling = sampling_of(tuning);
+
+	if (!lsh_tuning_is_complete(tuning) || strategy == LSH_STRATEGY_DISTANCE)
+		return 0;
+	if (2 * limit >= sampling.length)
+		return -1;
+	return count_probes(&sampling, limit >= 0 ? (int) limit : sampling.length / 8);
+}
+
+#define HAMMING_FAMILY                                                                 \
+	.options = 1 << LSH_OPTION_RADIUS | 1 << LSH_OPTION_TABLES |                       \
+	           1 << LSH_OPTION_HASHES | 1 << LSH_OPTION_SEED,                          \
+	.describe = describe, .encode = encode, .begin_query = begin_query,                \
+	.plan = plan_query, .match = match, .estimate_probes = estimate_probes
+
+static const LshFamily bits_family = {
+	.name = "hamming",
+	.configure = configure_bits,
+	.adopt = adopt,
+	.accepts = accepts,
+	.is_valid = is_valid_for_bits,
+	HAMMING_FAMILY,
+};
+
+static const LshFamily bigint_family = {
+	.name = "bigint_hamming",
+	.configure = configure_bigints,
+	.is_valid = is_valid_for_bigints,
+	HAMMING_FAMILY,
+};
+
+SQL_FUNCTION(lsh_hamming_family, PointerGetDatum(&bits_family));
+SQL_FUNCTION(lsh_bigint_hamming_family, PointerGetDatum(&bigint_family));

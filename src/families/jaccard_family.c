@@ -1,0 +1,457 @@
+/*
+ * jaccard_family.c
+ *	  The families for Jaccard similarity: bands of a MinHash signature.
+ *
+ * On a minhash column the predicate is about the slots themselves.  A row at
+ * the threshold has a known number of unequal slots, each of which spoils one
+ * band at most, and its code can only make it look nearer.  So with more bands
+ * than that number, or by a pass over the codes, no row is missed.
+ *
+ * On an array column the predicate is about the sets, and the signature that
+ * the index makes is a sample of them.  Bands and codes can both lose a row,
+ * and share the loss that sketches.recall allows.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "utils/float.h"
+
+#include "core/sets/banding.h"
+#include "families/family.h"
+#include "planner/predicate.h"
+#include "server/call.h"
+#include "server/settings.h"
+#include "values/set.h"
+#include "values/signature.h"
+
+#define MAX_HASHES 4096
+#define MAX_BANDS 1024
+
+/* Of the loss that sketches.recall allows; the rest is a margin. */
+#define BANDS_SHARE_OF_LOSS 0.7
+#define CODES_SHARE_OF_LOSS 0.1
+#define ORDER_SHARE_OF_LOSS 0.5
+
+/* The chance that the codes of two unequal slots differ. */
+#define CODE_SENSITIVITY (1 - 1.0 / (1 << KERNELS_PLANES))
+
+StaticAssertDecl(MAX_HASHES / KERNELS_GROUP_SLOTS * KERNELS_GROUP_SIZE +
+                         MAX_BANDS * sizeof(uint32) <=
+                     LSH_MAX_ENTRY_SIZE,
+                 "the largest entry fits a page");
+
+/* In LshTuning.parameters.  Until "hashes" is known, 0 is a choice not yet made. */
+typedef struct Banding
+{
+	double threshold;
+	int64 seed;
+	int32 hashes;
+	int32 bands;
+	int32 rows;
+	int32 reserved;
+} Banding;
+
+StaticAssertDecl(sizeof(Banding) == sizeof(((LshTuning *) NULL)->parameters),
+                 "the parameters have no padding");
+
+typedef struct JaccardQuery
+{
+	LshQuery base;
+	bool of_sets;
+	Datum value;      /* detoasted */
+	double threshold; /* NaN for a distance query */
+
+	/* Set by plan. */
+	int hashes;
+	bool empty; /* and so at distance 1 from everything */
+	uint8 *code;
+	double *bounds; /* for each score, or -1 */
+} JaccardQuery;
+
+static const LshFamily array_family;
+
+static Banding
+banding_of(const LshTuning *tuning)
+{
+	Banding banding;
+
+	memcpy(&banding, tuning->parameters, sizeof(banding));
+	return banding;
+}
+
+static void
+complete_tuning(LshTuning *tuning, int hashes, int64 seed)
+{
+	Banding banding = banding_of(tuning);
+
+	if (hashes > MAX_HASHES)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		        errmsg("cannot index signatures of %d hashes", hashes),
+		        errhint("Use at most %d hashes.", MAX_HASHES));
+	if (banding.rows == 0)
+		banding.rows = banding.bands ? Max(hashes / banding.bands, 1)
+		                             : banding_default_rows(banding.threshold, hashes);
+	if (banding.bands == 0)
+		banding.bands = Max(Min(hashes / banding.rows, MAX_BANDS), 1);
+	signature_require_bands(hashes, banding.bands, banding.rows);
+	banding.hashes = hashes;
+	banding.seed = seed;
+
+	memcpy(tuning->parameters, &banding, sizeof(banding));
+	tuning->tables = (uint16) banding.bands;
+	tuning->code_size = (uint16) (banding_code_groups(hashes) * KERNELS_GROUP_SIZE);
+	tuning->key_bits = Min(tuning->key_bits, 32 - bytes_bit_length(banding.bands - 1));
+}
+
+/* Keys are long enough that few rows share a bucket by accident, also after growth. */
+static void
+configure_signatures(LshTuning *tuning, const LshOptions *options, double rows)
+{
+	Banding banding = {
+		.threshold =
+			lsh_option_or(options, LSH_OPTION_THRESHOLD, SETTINGS_DEFAULT_THRESHOLD),
+		.bands = (int32) lsh_option_or(options, LSH_OPTION_BANDS, 0),
+		.rows = (int32) lsh_option_or(options, LSH_OPTION_ROWS, 0),
+	};
+
+	if (banding.bands > 0)
+		argument_in_range("bands", banding.bands, 1, MAX_BANDS);
+	if (banding.rows > 0)
+		signature_require_bands(MAX_HASHES, Max(banding.bands, 1), banding.rows);
+	memcpy(tuning->parameters, &banding, sizeof(banding));
+	tuning->key_bits = rows < 1 ? 24 : (uint8) fmin(fmax(log2(rows) + 3.5, 22), 30);
+}
+
+static void
+configure_arrays(LshTuning *tuning, const LshOptions *options, double rows)
+{
+	double needed = lsh_option_or(options, LSH_OPTION_BANDS, 1) *
+	                lsh_option_or(options, LSH_OPTION_ROWS, 1);
+
+	configure_signatures(tuning, options, rows);
+	complete_tuning(tuning,
+	                (int) lsh_option_or(options, LSH_OPTION_HASHES,
+	                                    fmax(needed, SIGNATURE_DEFAULT_HASHES)),
+	                options->seed);
+}
+
+static void
+adopt_signature(LshTuning *tuning, Datum value)
+{
+	const Signature *signature = signature_from_datum(value);
+
+	complete_tuning(tuning, signature->hashes, signature->seed);
+}
+
+static bool
+accepts_signature(const LshTuning *tuning, Datum value)
+{
+	Banding banding = banding_of(tuning);
+
+	return signature_has_shape(signature_from_datum(value), banding.hashes,
+	                           banding.seed);
+}
+
+static bool
+is_valid_for_arrays(const LshTuning *tuning)
+{
+	Banding banding = banding_of(tuning);
+
+	return banding.threshold >= 0 && banding.threshold <= 1 &&
+	       banding.hashes <= MAX_HASHES && banding.bands >= 1 && banding.rows >= 1 &&
+	       (int64) banding.bands * banding.rows <= banding.hashes &&
+	       tuning->tables == banding.bands &&
+	       tuning->code_size ==
+	           banding_code_groups(banding.hashes) * KERNELS_GROUP_SIZE;
+}
+
+static bool
+is_valid_for_signatures(const LshTuning *tuning)
+{
+	Banding banding = banding_of(tuning);
+
+	if (lsh_tuning_is_complete(tuning))
+		return is_valid_for_arrays(tuning);
+	return banding.threshold >= 0 && banding.threshold <= 1 && banding.bands >= 0 &&
+	       banding.bands <= MAX_BANDS && banding.rows >= 0;
+}
+
+static void
+describe(const LshTuning *tuning, StringInfo json)
+{
+	Banding banding = banding_of(tuning);
+
+	appendStringInfo(json, "\"threshold\": %.15g", banding.threshold);
+	if (banding.bands > 0)
+		appendStringInfo(json, ", \"bands\": %d", banding.bands);
+	if (banding.rows > 0)
+		appendStringInfo(json, ", \"rows\": %d", banding.rows);
+	if (lsh_tuning_is_complete(tuning))
+		appendStringInfo(json, ", \"hashes\": %d, \"seed\": %lld", banding.hashes,
+		                 (long long) banding.seed);
+}
+
+static const uint32 *
+slots_of(LshColumn *column, const Banding *banding, Datum value, const char *hint)
+{
+	ArrayType *array;
+	uint32 *slots;
+
+	if (column->family != &array_family)
+	{
+		const Signature *signature = signature_from_datum(value);
+
+		signature_require_shape(signature, banding->hashes, banding->seed, hint);
+		return signature->slots;
+	}
+	array = DatumGetArrayTypeP(value);
+	if (!column->cache || ((ValueCodec *) column->cache)->type != ARR_ELEMTYPE(array))
+		column->cache = value_codec_create_local(ARR_ELEMTYPE(array), column->collation,
+		                                         column->context);
+	slots = palloc(banding->hashes * sizeof(uint32));
+	set_array_signature(column->cache, array, slots, banding->hashes, banding->seed);
+	return slots;
+}
+
+static void
+write_keys(const LshTuning *tuning, const uint32 *slots, int count, uint32 *keys)
+{
+	int rows = banding_of(tuning).rows;
+
+	for (int band = 0; band < count; band++)
+		keys[band] =
+			(uint32) band << tuning->key_bits |
+			(uint32) (banding_key(slots, band, rows) >> (64 - tuning->key_bits));
+}
+
+static bool
+encode(LshColumn *column, const LshTuning *tuning, Datum value, uint8 *code,
+       uint32 *keys)
+{
+	Banding banding = banding_of(tuning);
+	const uint32 *slots =
+		slots_of(column, &banding, value,
+	             "An index holds signatures of one length and seed. To change them, "
+	             "drop the index first, or REINDEX it once the table has no others.");
+
+	banding_code(slots, banding.hashes, code);
+	write_keys(tuning, slots, banding.bands, keys);
+	return true;
+}
+
+/* What a query asks for under the present settings. */
+static JaccardQuery
+make_query(bool of_sets, StrategyNumber strategy, double limit)
+{
+	JaccardQuery query = {
+		.base = lsh_query_begin(NULL), .of_sets = of_sets, .threshold = limit};
+
+	if (strategy == LSH_STRATEGY_SETTING)
+		query.threshold = settings_similarity_threshold;
+	else if (strategy == LSH_STRATEGY_DISTANCE)
+		query.threshold = get_float8_nan();
+
+	return query;
+}
+
+static LshQuery *
+begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
+{
+	PredicateOperand operand = {.value = value};
+	JaccardQuery *query;
+
+	if (strategy == LSH_STRATEGY_WITHIN)
+	{
+		if (!predicate_unpack(value, column->type, false, &operand))
+			return NULL;
+		argument_share("threshold", operand.limit);
+	}
+	query = palloc(sizeof(JaccardQuery));
+	*query = make_query(column->family == &array_family, strategy, operand.limit);
+	query->base.column = column;
+	query->value = PointerGetDatum(PG_DETOAST_DATUM(operand.value));
+	return &query->base;
+}
+
+/* A plan, less its keys, that reads a bucket in each of the first "bands" tables. */
+static LshPlan
+any_band(int bands, int cutoff)
+{
+	return (LshPlan){
+		.key_count = bands, .may_miss = bands - 1, .cutoff = (float) cutoff};
+}
+
+static LshPlan
+choose_plan(const JaccardQuery *query, const Banding *banding, double threshold)
+{
+	int cutoff = banding_max_unequal(threshold, banding->hashes);
+	bool may_lose = query->of_sets || threshold < banding->threshold;
+	double miss;
+
+	if (cutoff < banding->bands && (!query->of_sets || threshold == 1))
+		return (LshPlan){
+			.key_count = banding->bands, .may_miss = cutoff, .cutoff = (float) cutoff};
+
+	if (query->of_sets)
+	{
+		miss = 1 - banding_probability(threshold, banding->bands, banding->rows);
+		cutoff = banding_binomial_quantile(
+			banding->hashes, (1 - threshold) * CODE_SENSITIVITY,
+			threshold > 0 ? CODES_SHARE_OF_LOSS * query->base.loss : 0);
+	}
+	else
+		miss = banding_miss_bound(banding->hashes - cutoff, banding->hashes,
+		                          banding->bands, banding->rows);
+
+	if (may_lose && query->base.probes > 0 && !isnan(query->threshold))
+		return any_band(Min(query->base.probes, banding->bands), cutoff);
+	if (may_lose && query->base.loss > 0 &&
+	    miss <= BANDS_SHARE_OF_LOSS * query->base.loss)
+		return any_band(banding->bands, cutoff);
+	return (LshPlan){.cutoff = (float) cutoff};
+}
+
+static LshPlan
+plan_query(LshQuery *base, const LshTuning *tuning, double goal)
+{
+	JaccardQuery *query = (JaccardQuery *) base;
+	Banding banding = banding_of(tuning);
+	const uint32 *slots = slots_of(
+		query->base.column, &banding, query->value,
+		"Compute the query with the hashes and seed of the indexed signatures.");
+	double threshold = isnan(query->threshold) ? banding.threshold : query->threshold;
+	LshPlan plan = choose_plan(query, &banding, threshold);
+	uint32 *keys = palloc(plan.key_count * sizeof(uint32));
+
+	query->hashes = banding.hashes;
+	query->code = palloc(tuning->code_size);
+	query->bounds = NULL;
+	banding_code(slots, banding.hashes, query->code);
+	write_keys(tuning, slots, plan.key_count, keys);
+	plan.keys = keys;
+	if (goal > 0)
+		plan.key_count = 0; /* buckets reach no further than the first time */
+	plan.reach = 1 - threshold;
+	query->empty = minhash_is_empty(slots);
+	if (query->empty && threshold > 0)
+		plan.cutoff = -1;
+	return plan;
+}
+
+static int
+match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float cutoff,
+      CodeMatch *matches)
+{
+	const JaccardQuery *query = (const JaccardQuery *) base;
+
+	return kernels->match_sliced(query->code, banding_code_groups(query->hashes), codes,
+	                             stride, count, (int) fminf(cutoff, MAX_HASHES),
+	                             matches);
+}
+
+static double
+bound(LshQuery *base, float score)
+{
+	JaccardQuery *query = (JaccardQuery *) base;
+	int unequal = Min((int) score, query->hashes);
+
+	if (query->empty)
+		return 1;
+	if (!query->of_sets)
+		return 1 - minhash_share(query->hashes - unequal, query->hashes);
+
+	if (!query->bounds)
+	{
+		query->bounds = palloc((query->hashes + 1) * sizeof(double));
+		for (int i = 0; i <= query->hashes; i++)
+			query->bounds[i] = -1;
+	}
+	if (query->bounds[unequal] < 0)
+		query->bounds[unequal] = fmin(
+			1, banding_binomial_lower_limit(query->hashes, unequal,
+		                                    ORDER_SHARE_OF_LOSS * query->base.loss) /
+				   CODE_SENSITIVITY);
+	return query->bounds[unequal];
+}
+
+static int
+estimate_probes(bool of_sets, const LshTuning *tuning, StrategyNumber strategy,
+                double limit)
+{
+	JaccardQuery query = make_query(of_sets, strategy, limit);
+	Banding banding;
+	LshPlan plan;
+
+	if (!lsh_tuning_is_complete(tuning))
+		return 0;
+	if (strategy == LSH_STRATEGY_DISTANCE)
+		return of_sets && query.base.loss == 0 ? -1 : 0;
+	banding = banding_of(tuning);
+	if (!(query.threshold >= 0 && query.threshold <= 1))
+		query.threshold = banding.threshold;
+	plan = choose_plan(&query, &banding, query.threshold);
+	if (plan.key_count == 0 && plan.cutoff >= (float) banding.hashes * CODE_SENSITIVITY)
+		return -1;
+	return Min(plan.key_count, plan.may_miss + 2);
+}
+
+static int
+estimate_signature_probes(const LshTuning *tuning, StrategyNumber strategy,
+                          double limit)
+{
+	return estimate_probes(false, tuning, strategy, limit);
+}
+
+static int
+estimate_array_probes(const LshTuning *tuning, StrategyNumber strategy, double limit)
+{
+	return estimate_probes(true, tuning, strategy, limit);
+}
+
+#define BANDING_OPTIONS                                                                \
+	(1 << LSH_OPTION_THRESHOLD | 1 << LSH_OPTION_BANDS | 1 << LSH_OPTION_ROWS)
+
+static const LshFamily signature_family = {
+	.name = "minhash",
+	.options = BANDING_OPTIONS,
+	.configure = configure_signatures,
+	.adopt = adopt_signature,
+	.accepts = accepts_signature,
+	.is_valid = is_valid_for_signatures,
+	.describe = describe,
+	.encode = encode,
+	.begin_query = begin_query,
+	.plan = plan_query,
+	.match = match,
+	.bound = bound,
+	.estimate_probes = estimate_signature_probes,
+};
+
+static const LshFamily array_family = {
+	.name = "jaccard",
+	.options = BANDING_OPTIONS | 1 << LSH_OPTION_HASHES | 1 << LSH_OPTION_SEED,
+	.configure = configure_arrays,
+	.is_valid = is_valid_for_arrays,
+	.describe = describe,
+	.encode = encode,
+	.begin_query = begin_query,
+	.plan = plan_query,
+	.match = match,
+	.bound = bound,
+	.estimate_probes = estimate_array_probes,
+};
+
+PG_FUNCTION_INFO_V1(lsh_minhash_family);
+Datum
+lsh_minhash_family(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_POINTER(&signature_family);
+}
+
+PG_FUNCTION_INFO_V1(lsh_jaccard_family);
+Datum
+lsh_jaccard_family(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_POINTER(&array_family);
+}

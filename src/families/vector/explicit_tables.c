@@ -1,0 +1,280 @@
+/*
+ * explicit_tables.c
+ *	  The textbook scheme for vectors, which explicit options ask for.
+ *
+ * A hash is floor((a . v + b) / width) with a p-stable direction a (Datar,
+ * Immorlica, Indyk and Mirrokni), or for cosine the sign of a . v.  A query reads
+ * buckets in multi-probe order until a row at its radius is in them with the
+ * promised chance, and takes the pass over the codes if that needs too many.
+ */
+#include "postgres.h"
+
+#include <float.h>
+
+#include "utils/memutils.h"
+
+#include "core/projections/entropy.h"
+#include "core/sets/simhash.h"
+#include "core/util/hash.h"
+#include "families/vector/vector_family.h"
+#include "server/call.h"
+
+#define MAX_TABLES 128
+#define DEFAULT_TABLES 8
+#define DEFAULT_HASHES 8
+#define DEFAULT_HYPERPLANES 12
+#define KEY_BITS 24
+
+/* Of the loss that sketches.recall allows; the rest is a margin. */
+#define SHARE_OF_LOSS 0.7
+
+#define MAX_PROBES 8192
+#define FIRST_PROBES_PER_TABLE 4
+
+/* Of a neighbour whose distance is not known yet, in a well-chosen width. */
+#define USUAL_SPREAD 0.3
+
+/* Past this a float cannot place a projection within its cell. */
+#define MAX_PROJECTION 1e5F
+
+#define KEPT_SCHEMES 4
+#define KEPT_BYTES ((size_t) 64 * 1024 * 1024)
+
+/* The directions follow from the seed, and take long enough to be kept. */
+typedef struct Scheme
+{
+	VectorTuning parameters;
+	bool is_projected; /* then it has no directions */
+	Cells cells;
+	StableTail tail;
+	float directions[FLEXIBLE_ARRAY_MEMBER];
+} Scheme;
+
+void
+vector_tables_configure(LshTuning *tuning, VectorTuning parameters,
+                        const LshOptions *options)
+{
+	if (options->given[LSH_OPTION_TABLES] || options->given[LSH_OPTION_HASHES] ||
+	    options->given[LSH_OPTION_WIDTH])
+	{
+		parameters.tables = (int16) argument_in_range(
+			"tables", (int) lsh_option_or(options, LSH_OPTION_TABLES, DEFAULT_TABLES),
+			1, MAX_TABLES);
+		parameters.hashes = (int16) argument_in_range(
+			"hashes",
+			(int) lsh_option_or(options, LSH_OPTION_HASHES,
+		                        parameters.is_cosine ? DEFAULT_HYPERPLANES
+		                                             : DEFAULT_HASHES),
+			1, MULTIPROBE_MAX_HASHES);
+		parameters.width = lsh_option_or(options, LSH_OPTION_WIDTH, 0);
+	}
+	if (options->given[LSH_OPTION_WIDTH] && parameters.width == 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("option \"width\" must be above 0"),
+		        errhint("Write, for example, WITH (width = 4)."));
+	memcpy(tuning->parameters, &parameters, sizeof(parameters));
+	tuning->key_bits = KEY_BITS;
+}
+
+bool
+vector_tables_are_valid(const LshTuning *tuning)
+{
+	VectorTuning parameters = vector_tuning_of(tuning);
+
+	return parameters.p > 0 && parameters.p <= 2 && parameters.width >= 0 &&
+	       isfinite(parameters.width) && parameters.tables >= 0 &&
+	       parameters.tables <= MAX_TABLES &&
+	       parameters.hashes >= (parameters.tables > 0) &&
+	       parameters.hashes <= MULTIPROBE_MAX_HASHES && tuning->key_bits == KEY_BITS &&
+	       (!lsh_tuning_is_complete(tuning) || tuning->tables == parameters.tables);
+}
+
+void
+vector_tables_describe(const LshTuning *tuning, StringInfo json)
+{
+	VectorTuning parameters = vector_tuning_of(tuning);
+
+	if (parameters.tables > 0)
+		appendStringInfo(json, ", \"tables\": %d, \"hashes\": %d", parameters.tables,
+		                 parameters.hashes);
+	if (parameters.width > 0 && !parameters.is_cosine)
+		appendStringInfo(json, ", \"width\": %.15g", parameters.width);
+}
+
+/* Frees the first place, and drops the oldest that are too many or too large. */
+static void
+make_room(Scheme **kept, size_t bytes)
+{
+	int count = 0;
+
+	for (int i = 0; i < KEPT_SCHEMES; i++)
+	{
+		Scheme *scheme = kept[i];
+
+		kept[i] = NULL;
+		if (!scheme)
+			continue;
+		bytes += MemoryContextMemAllocated(GetMemoryChunkContext(scheme), false);
+		if (bytes > KEPT_BYTES || count == KEPT_SCHEMES - 1)
+			MemoryContextDelete(GetMemoryChunkContext(scheme));
+		else
+			kept[count++] = scheme;
+	}
+	for (; count > 0; count--)
+		kept[count] = kept[count - 1];
+	kept[0] = NULL;
+}
+
+/* Good until the next call. */
+static const Scheme *
+scheme_of(const LshTuning *tuning, bool is_projected)
+{
+	static Scheme *kept[KEPT_SCHEMES];
+	VectorTuning parameters = vector_tuning_of(tuning);
+	size_t count = is_projected ? 0 : (size_t) parameters.tables * parameters.hashes;
+	MemoryContext context;
+	Scheme *scheme;
+
+	for (int i = 0; i < KEPT_SCHEMES; i++)
+		if (kept[i] && kept[i]->is_projected == is_projected &&
+		    memcmp((const char *) &kept[i]->parameters, tuning->parameters,
+		           sizeof(parameters)) == 0)
+			return kept[i];
+
+	make_room(kept, count * parameters.dimensions * sizeof(float));
+	context = AllocSetContextCreate(CurrentMemoryContext, "lsh directions",
+	                                ALLOCSET_SMALL_SIZES);
+	scheme = MemoryContextAlloc(
+		context, sizeof(Scheme) + count * parameters.dimensions * sizeof(float));
+	scheme->parameters = parameters;
+	scheme->is_projected = is_projected;
+	scheme->cells = (Cells){parameters.tables, parameters.hashes, parameters.is_cosine};
+	stable_tail_prepare(&scheme->tail, parameters.p);
+	for (uint32 i = 0; i < count; i++)
+		simhash_direction(scheme->directions + (size_t) i * parameters.dimensions,
+		                  parameters.dimensions, parameters.p, parameters.seed, i);
+
+	MemoryContextSetParent(context, TopMemoryContext);
+	return kept[0] = scheme;
+}
+
+/* In units of the width. */
+static float *
+project(const Scheme *scheme, const float *elements)
+{
+	const VectorTuning *parameters = &scheme->parameters;
+	int count = parameters->tables * parameters->hashes;
+	float *projections = palloc(count * sizeof(float));
+
+	for (int i = 0; i < count; i++)
+	{
+		double product =
+			scheme->is_projected
+				? elements[i]
+				: kernels->sum_products(scheme->directions +
+		                                    (size_t) i * parameters->dimensions,
+		                                elements, parameters->dimensions);
+		double offset = (double) (hash_salt(~parameters->seed, i) >> 11) / 0x1p53;
+
+		projections[i] =
+			(float) (parameters->is_cosine ? product
+		                                   : product / parameters->width + offset);
+	}
+	return projections;
+}
+
+static inline uint32
+table_key(const LshTuning *tuning, int table, uint64 hash)
+{
+	return (uint32) table << tuning->key_bits |
+	       (uint32) (hash >> (64 - tuning->key_bits));
+}
+
+void
+vector_tables_encode(const LshTuning *tuning, const float *elements, bool is_projected,
+                     uint32 *keys)
+{
+	const Scheme *scheme = scheme_of(tuning, is_projected);
+	const float *projections = project(scheme, elements);
+
+	for (int table = 0; table < tuning->tables; table++)
+		keys[table] = table_key(tuning, table,
+		                        multiprobe_key(&scheme->cells, projections, table));
+}
+
+/* Of the difference of two projections; for cosine the tangent of the angle. */
+static double
+spread_at(const Scheme *scheme, double distance)
+{
+	if (!scheme->parameters.is_cosine)
+		return distance / scheme->parameters.width;
+	return distance < 1 ? sqrt(distance * (2 - distance)) / (1 - distance) : INFINITY;
+}
+
+/* The buckets that hold a row with the promised chance; 0 if there are too many. */
+static int
+probes_for(const VectorQuery *query, const Scheme *scheme, Multiprobe *probe,
+           double spread)
+{
+	for (int count = scheme->cells.tables; count <= MAX_PROBES && isfinite(spread);
+	     count += count / 2 + 1)
+	{
+		bool more = multiprobe_extend(probe, count);
+
+		if (multiprobe_chance(probe, probe->taken_count, &scheme->tail, spread) >=
+		    1 - SHARE_OF_LOSS * query->base.loss)
+			return probe->taken_count;
+		if (!more)
+			break;
+	}
+	return 0;
+}
+
+static int
+compare_keys(const void *left, const void *right)
+{
+	return (*(const uint32 *) left > *(const uint32 *) right) -
+	       (*(const uint32 *) left < *(const uint32 *) right);
+}
+
+/*
+ * A distance query first reads a few buckets to learn how far its neighbours are,
+ * and then comes back with that as its goal.  A fixed budget is taken at its word.
+ */
+void
+vector_tables_plan(const VectorQuery *query, const LshTuning *tuning, double goal,
+                   LshPlan *plan)
+{
+	const Scheme *scheme = scheme_of(tuning, query->is_projected);
+	const float *projections = project(scheme, query->elements);
+	bool is_first = isnan(query->radius) && goal == 0;
+	double spread =
+		is_first ? USUAL_SPREAD
+				 : spread_at(scheme, isnan(query->radius) ? goal : query->radius);
+	int count = query->base.probes;
+	Multiprobe probe;
+	uint32 *keys;
+
+	for (int i = 0; i < scheme->cells.tables * scheme->cells.hashes; i++)
+		if (!(fabsf(projections[i]) < MAX_PROJECTION) && count == 0)
+			return;
+	multiprobe_begin(&probe, &scheme->cells, projections);
+	if (query->base.probe_order == PROBE_ORDER_ENTROPY)
+		entropy_scatter(&probe, &scheme->tail, spread);
+	plan->reach = count > 0 ? DBL_MAX : goal;
+	if (count == 0 && is_first)
+		count = FIRST_PROBES_PER_TABLE * scheme->cells.tables;
+	else if (count == 0)
+		count = probes_for(query, scheme, &probe, spread);
+	multiprobe_extend(&probe, count);
+	count = Min(count, probe.taken_count);
+
+	keys = palloc(count * sizeof(uint32));
+	for (int i = 0; i < count; i++)
+		keys[i] = table_key(tuning, probe.taken[i].table,
+		                    multiprobe_bucket_key(&probe, &probe.taken[i]));
+	qsort(keys, count, sizeof(uint32), compare_keys);
+	plan->keys = keys;
+	plan->key_count = count;
+	plan->may_miss = count - 1;
+}

@@ -1,0 +1,140 @@
+/*
+ * model_buckets.c
+ *	  Chooses the hashes of a segment's model.
+ *
+ * They are p-stable ones of the leading components, with orthogonal directions.
+ * Their width follows from the distance of neighbours, and their number by trial.
+ */
+#include "postgres.h"
+
+#include "core/util/hash.h"
+#include "families/vector/training.h"
+
+#define TABLES 4
+#define WIDTH_IN_SPREADS 3.5
+
+/* In the hashed components, in widths: orthogonal rows for each table, and then the
+ * offsets. */
+static float *
+make_hashes(const Training *training, const VectorModel *shape)
+{
+	int count = shape->tables * shape->hashes;
+	float *rows = palloc(sizeof(float) * count * (training->hashed + 1));
+
+	principal_randomize(rows, count * training->hashed, training->seed + 1);
+	for (int table = 0; table < shape->tables; table++)
+		principal_orthonormalize(rows + table * shape->hashes * training->hashed,
+		                         shape->hashes, training->hashed);
+	for (int i = 0; i < count * training->hashed; i++)
+		rows[i] /= shape->width;
+	for (int i = 0; i < count; i++)
+		rows[count * training->hashed + i] =
+			(float) (hash_salt(training->seed + 2, i) >> 40) / 0x1p24F;
+	return rows;
+}
+
+static void
+project_row(const Training *training, const float *rows, int count, int row,
+            float *projections)
+{
+	kernels->project(rows, count, training->leading + row * training->hashed,
+	                 training->hashed, projections);
+	for (int i = 0; i < count; i++)
+		projections[i] += rows[count * training->hashed + i];
+}
+
+/* The bytes that a usual query reads with these hashes; gives up past "most". */
+static double
+try_hashes(const Training *training, const VectorModel *shape, double most)
+{
+	enum
+	{
+		SLOTS = 1 << 18
+	};
+	Cells cells = {shape->tables, shape->hashes, false};
+	const float *rows = make_hashes(training, shape);
+	uint16 *sizes = palloc0(SLOTS * sizeof(uint16));
+	float projections[TABLES * MULTIPROBE_MAX_HASHES];
+	int others = training->size - TRIAL_QUERIES;
+	double bytes = 0;
+
+	for (int row = 0; row < others; row++)
+	{
+		project_row(training, rows, shape->tables * shape->hashes, row, projections);
+		for (int table = 0; table < shape->tables; table++)
+			sizes[multiprobe_key(&cells, projections, table) % (SLOTS / TABLES) *
+			          TABLES +
+			      table]++;
+	}
+	for (int trial = 0; trial < TRIAL_QUERIES && bytes < most; trial++)
+	{
+		Multiprobe probe;
+		double found = 0;
+
+		project_row(training, rows, shape->tables * shape->hashes,
+		            training->size - 1 - trial, projections);
+		multiprobe_begin(&probe, &cells, projections);
+		if (!model_extend_probes(shape, &probe, training->distances[trial],
+		                         1 - USUAL_LOSS))
+			found = others;
+		for (int i = 0; i < probe.taken_count; i++)
+			found += sizes[multiprobe_bucket_key(&probe, &probe.taken[i]) %
+			                   (SLOTS / TABLES) * TABLES +
+			               probe.taken[i].table];
+
+		/* Those that share a slot by chance are in no bucket. */
+		found = fmax(found - (double) probe.taken_count * others * TABLES / SLOTS, 0);
+		bytes += (found / others * training->rows * cell_bytes_of(shape) +
+		          (double) probe.taken_count * PROBE_BYTES) /
+		         TRIAL_QUERIES;
+		pfree(probe.heap);
+		pfree(probe.taken);
+	}
+	pfree(sizes);
+	return bytes;
+}
+
+void
+buckets_choose(const Training *training, VectorModel *shape, double most)
+{
+	double spread = sqrt(training->hashed_share / training->hashed);
+	VectorModel trial = *shape;
+
+	trial.clusters = 0;
+	trial.tables = TABLES;
+	trial.hashed = training->hashed;
+	trial.width = (float) (WIDTH_IN_SPREADS * spread * training->typical_distance);
+	trial.spread = (float) (spread / trial.width);
+	if (!(trial.width > 0))
+		return;
+	for (trial.hashes = 4; trial.hashes <= Min(16, training->hashed); trial.hashes += 2)
+	{
+		double bytes = try_hashes(training, &trial, most);
+
+		if (bytes < most)
+		{
+			most = bytes;
+			*shape = trial;
+		}
+	}
+}
+
+void
+buckets_fill(const Training *training, VectorModel *model)
+{
+	ModelParts parts = model_parts(model);
+	size_t dimensions = model->dimensions;
+	int count = model->tables * model->hashes;
+	const float *rows = make_hashes(training, model);
+
+	for (int hash = 0; hash < count; hash++)
+	{
+		float *row = model->numbers + parts.hash_rows + hash * dimensions;
+
+		for (int component = 0; component < training->hashed; component++)
+			for (size_t i = 0; i < dimensions; i++)
+				row[i] += rows[hash * training->hashed + component] *
+				          training->directions[component * dimensions + i];
+		model->numbers[parts.offsets + hash] = rows[count * training->hashed + hash];
+	}
+}

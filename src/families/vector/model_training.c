@@ -1,0 +1,347 @@
+/*
+ * model_training.c
+ *	  Chooses a segment's model from a sample of its rows.
+ *
+ * Where a few principal components hold most of the variance, cells keep those
+ * at several bits each; otherwise they keep one bit of every dimension.  Then a
+ * pass over the cells, clusters and buckets compete.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "core/vectors/quantize.h"
+#include "families/vector/training.h"
+
+/* A pass over the rows' own codes is quick enough below these. */
+#define LEAST_BYTES (192 * 1024)
+#define LEAST_ROWS 512
+#define LEAST_DIMENSIONS 16
+
+/* Below this, principal components cost an insert more than they save a query. */
+#define LEAST_PRINCIPAL_BYTES (4 * 1024 * 1024)
+
+#define LARGEST_SAMPLE 16384
+#define SAMPLE_ELEMENTS (6 << 20)
+#define FLOAT_ELEMENTS (2 << 20)
+#define PRINCIPAL_SAMPLE 1536
+
+#define MOST_COMPONENTS 128
+#define ENOUGH_VARIANCE 0.97
+#define LEAST_VARIANCE 0.85
+#define CELL_BITS 256
+
+#define HASHED_COMPONENTS 24
+#define TRIAL_NEIGHBOURS 8
+
+/* Where the trials only have to show that the codes are fine enough. */
+#define FEW_TRIALS 8
+
+/* No keys can be much quicker than a pass over fewer bytes of cells than this. */
+#define LEAST_PASS_BYTES (256 * 1024)
+
+/* Clusters cost each merge a search for every row's centroid. */
+#define CLUSTERS_GAIN 1.3
+
+/* Buckets take four times the space, so they must be this much quicker than the rest.
+ */
+#define BUCKETS_GAIN 1.5
+#define LEAST_BUCKETS_BYTES (1024 * 1024)
+
+int
+model_sample_size(const LshTuning *tuning, uint32 rows)
+{
+	VectorTuning parameters = vector_tuning_of(tuning);
+
+	if (parameters.p != 2 || parameters.tables > 0 ||
+	    parameters.dimensions < LEAST_DIMENSIONS ||
+	    parameters.dimensions > VECTOR_CODED_DIMENSIONS || rows < LEAST_ROWS ||
+	    (uint64) rows * tuning->code_size < (parameters.dimensions > MODEL_MAX_ROTATED
+	                                             ? LEAST_PRINCIPAL_BYTES
+	                                             : LEAST_BYTES))
+		return 0;
+	return Min(Min(LARGEST_SAMPLE, Max(SAMPLE_ELEMENTS / parameters.dimensions, 512)),
+	           Max((int) (rows / 6), 512));
+}
+
+/* False if floats have no room for what follows. */
+static bool
+load_sample(Training *training)
+{
+	int dimensions = training->dimensions;
+	double variance = 0;
+
+	training->sample = palloc(sizeof(float) * training->size * dimensions);
+	training->mean = palloc0(dimensions * sizeof(float));
+	for (int row = 0; row < training->size; row++)
+	{
+		CodeHeader header;
+
+		memcpy(&header, sample_code(training, row), sizeof(header));
+		training->code_error += header.error / training->size;
+		quantize_restore(sample_code(training, row), dimensions,
+		                 sample_row(training, row));
+		principal_add_multiple(training->mean, sample_row(training, row),
+		                       1 / (float) training->size, dimensions);
+	}
+	for (int row = 0; row < training->size; row++)
+	{
+		principal_add_multiple(sample_row(training, row), training->mean, -1,
+		                       dimensions);
+		variance += kernels->sum_products(sample_row(training, row),
+		                                  sample_row(training, row), dimensions) /
+		            training->size;
+	}
+	return variance > 1e-14 && variance < 1e14;
+}
+
+/* The directions come from the first rows, and are judged on the last quarter. */
+static int
+choose_components(Training *training)
+{
+	int fitted = Min(training->size / 4 * 3, PRINCIPAL_SAMPLE);
+	int count = Min(training->dimensions, training->dimensions > MOST_COMPONENTS
+	                                          ? MOST_COMPONENTS
+	                                          : MOST_COMPONENTS / 2);
+	double variances[MOST_COMPONENTS] = {0};
+	double total = 0;
+	double kept = 0;
+
+	training->directions_count = count;
+	training->directions = palloc(sizeof(float) * count * training->dimensions);
+	principal_directions(training->sample, fitted, training->dimensions,
+	                     training->directions, count, training->seed);
+	for (int row = training->size / 4 * 3; row < training->size; row++)
+	{
+		float scores[MOST_COMPONENTS];
+
+		kernels->project(training->directions, count, sample_row(training, row),
+		                 training->dimensions, scores);
+		total += kernels->sum_products(sample_row(training, row),
+		                               sample_row(training, row), training->dimensions);
+		for (int i = 0; i < count; i++)
+			variances[i] += (double) scores[i] * scores[i];
+	}
+	for (int components = 1;
+	     components <= count && 2 * components <= training->dimensions; components++)
+	{
+		kept += variances[components - 1];
+		if (components % 32 == 0 &&
+		    kept >= total * (components == MOST_COMPONENTS ? LEAST_VARIANCE
+		                                                   : ENOUGH_VARIANCE))
+			return components;
+	}
+	return 0;
+}
+
+/* The nearest rows of the sample that are not equal to this one.  Codes rule out most.
+ */
+static void
+find_neighbours(const Training *training, int query, Neighbour *nearest)
+{
+	float vector[VECTOR_CODED_DIMENSIONS];
+	float enough = INFINITY;
+
+	quantize_restore(sample_code(training, query), training->dimensions, vector);
+	neighbours_clear(nearest, TRIAL_NEIGHBOURS, query);
+	for (int row = 0; row < training->size; row++)
+	{
+		Neighbour found = {.row = row};
+
+		if (quantize_lower_bound(vector, sample_code(training, row),
+		                         training->dimensions, 2, false, enough) > enough)
+			continue;
+		found.square =
+			kernels->sum_squares(sample_row(training, query), sample_row(training, row),
+		                         training->dimensions);
+		if (found.square > 0)
+			neighbours_offer(nearest, TRIAL_NEIGHBOURS, found);
+		enough = (float) sqrt(nearest[TRIAL_NEIGHBOURS - 1].square);
+	}
+	CHECK_FOR_INTERRUPTS();
+}
+
+/* The share of two rows' squared distance that their cells do not see. */
+static double
+unseen_share(const Training *training, int components, int row, Neighbour neighbour)
+{
+	const float *vectors[] = {sample_row(training, row),
+	                          sample_row(training, neighbour.row)};
+	float kept[2][MOST_COMPONENTS];
+	double residuals[2];
+
+	for (int i = 0; i < 2; i++)
+	{
+		kernels->project(training->directions, components, vectors[i],
+		                 training->dimensions, kept[i]);
+		residuals[i] = sqrt(
+			fmax(kernels->sum_products(vectors[i], vectors[i], training->dimensions) -
+		             kernels->sum_products(kept[i], kept[i], components),
+		         0));
+	}
+	return 1 - (kernels->sum_squares(kept[0], kept[1], components) +
+	            pow(residuals[0] - residuals[1], 2)) /
+	               neighbour.square;
+}
+
+static inline bool
+has_choice(const Training *training, const VectorModel *shape)
+{
+	return training->rows * cell_bytes_of(shape) >= LEAST_PASS_BYTES;
+}
+
+/* Over all neighbours of the trial queries. */
+typedef struct Moments
+{
+	double mean;
+	double square;
+} Moments;
+
+static void
+note_share(Moments *moments, double share, int trials)
+{
+	moments->mean += share / (trials * TRIAL_NEIGHBOURS);
+	moments->square += share * share / (trials * TRIAL_NEIGHBOURS);
+}
+
+/*
+ * Neighbours in the whole segment are nearer than in the sample, by a power that
+ * the growth from the first to the last one shows.  They also lie less in the
+ * leading components, so the share found here errs on the safe side.
+ */
+static bool
+measure_neighbours(Training *training, VectorModel *shape)
+{
+	Moments in_hashed = {0};
+	Moments unseen = {0};
+	int hashed = training->hashed = Min(HASHED_COMPONENTS, training->directions_count);
+	int trials = shape->components > 0 || has_choice(training, shape) ? TRIAL_QUERIES
+	                                                                  : FEW_TRIALS;
+	double growth = 0;
+
+	training->leading = palloc(sizeof(float) * training->size * hashed);
+	for (int row = 0; row < training->size; row++)
+		kernels->project(training->directions, hashed, sample_row(training, row),
+		                 training->dimensions, training->leading + row * hashed);
+	for (int trial = 0; trial < trials; trial++)
+	{
+		int query = training->size - 1 - trial;
+		Neighbour nearest[TRIAL_NEIGHBOURS];
+
+		find_neighbours(training, query, nearest);
+		for (int i = 0; i < TRIAL_NEIGHBOURS; i++)
+		{
+			note_share(&in_hashed,
+			           kernels->sum_squares(training->leading + query * hashed,
+			                                training->leading + nearest[i].row * hashed,
+			                                hashed) /
+			               nearest[i].square,
+			           trials);
+			if (shape->components > 0)
+				note_share(&unseen,
+				           unseen_share(training, shape->components, query, nearest[i]),
+				           trials);
+		}
+		training->distances[trial] = sqrt(nearest[TRIAL_NEIGHBOURS - 1].square);
+		growth += log(nearest[TRIAL_NEIGHBOURS - 1].square / nearest[1].square) / 2 /
+		          log(TRIAL_NEIGHBOURS / 2.0) / trials;
+	}
+	for (int trial = 0; trial < trials; trial++)
+	{
+		training->distances[trial] *=
+			pow((double) USUAL_K / TRIAL_NEIGHBOURS * training->size / training->rows,
+		        fmin(growth, 0.25));
+		training->typical_distance += training->distances[trial] / trials;
+	}
+
+	shape->typical_distance = (float) training->typical_distance;
+	shape->unseen_mean = (float) unseen.mean;
+	shape->unseen_spread =
+		(float) sqrt(fmax(unseen.square - unseen.mean * unseen.mean, 0));
+
+	/* Buckets miss those with a large share, so each counts by its own. */
+	training->hashed_share = in_hashed.mean > 0 ? in_hashed.square / in_hashed.mean : 0;
+
+	/* Cells are made from the codes, and are no use if those are too rough. */
+	return isfinite(training->typical_distance) &&
+	       training->code_error < training->typical_distance / 4;
+}
+
+/* With all but its hashes or centroids. */
+static VectorModel *
+assemble(const Training *training, const VectorModel *shape)
+{
+	VectorModel *model = memcpy(palloc0(model_size(shape)), shape, sizeof(VectorModel));
+	ModelParts parts = model_parts(model);
+	Points directions = model_directions(model);
+	float *padded = palloc0(directions.dimensions * sizeof(float));
+	size_t dimensions = model->dimensions;
+
+	memcpy(model->numbers + parts.mean, training->mean, dimensions * sizeof(float));
+	for (int i = 0; i < model->components; i++)
+		points_set(&directions, i,
+		           memcpy(padded, training->directions + i * dimensions,
+		                  dimensions * sizeof(float)));
+	rotation_signs(model->numbers + parts.signs, model->rotated, training->seed + 3);
+	return model;
+}
+
+static VectorModel *
+choose_search(const Training *training, const VectorModel *cells)
+{
+	VectorModel shape = *cells;
+	double pass = training->rows * cell_bytes_of(&shape);
+	VectorModel *model = assemble(training, &shape);
+	double least = pass;
+
+	shape.clusters = has_choice(training, &shape) ? clusters_count(training) : 0;
+	if (shape.clusters > 0)
+	{
+		VectorModel *clustered = assemble(training, &shape);
+		double bytes = clusters_fill(training, clustered);
+
+		if (bytes * CLUSTERS_GAIN < pass)
+		{
+			model = clustered;
+			least = bytes;
+		}
+	}
+	if (least >= LEAST_BUCKETS_BYTES)
+		buckets_choose(training, &shape, least / BUCKETS_GAIN);
+	if (shape.hashes > 0)
+	{
+		model = assemble(training, &shape);
+		buckets_fill(training, model);
+	}
+	return model;
+}
+
+Bytes
+model_train(const LshTuning *tuning, const uint8 *codes, int count, uint32 rows)
+{
+	VectorTuning parameters = vector_tuning_of(tuning);
+	Training training = {
+		.rows = rows,
+		.seed = parameters.seed,
+		.codes = codes,
+		.code_count = count,
+		.size = Min(count, Max(FLOAT_ELEMENTS / parameters.dimensions, 512)),
+		.dimensions = parameters.dimensions};
+	VectorModel shape = {.dimensions = parameters.dimensions, .tables = 1};
+	VectorModel *model;
+
+	if (count < 8 * TRIAL_QUERIES || !load_sample(&training))
+		return (Bytes){0};
+	if ((uint64) rows * tuning->code_size >= LEAST_PRINCIPAL_BYTES ||
+	    shape.dimensions > MODEL_MAX_ROTATED)
+		shape.components = choose_components(&training);
+	shape.rotated =
+		TYPEALIGN(32, shape.components ? shape.components : shape.dimensions);
+	shape.bits = shape.components > 0 || 4 * shape.rotated <= CELL_BITS ? 4
+	             : shape.rotated < CELL_BITS                            ? 2
+	                                                                    : 1;
+	if (shape.rotated > MODEL_MAX_ROTATED || !measure_neighbours(&training, &shape))
+		return (Bytes){0};
+	model = choose_search(&training, &shape);
+	return (Bytes){(const char *) model, model_size(model)};
+}

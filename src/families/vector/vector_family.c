@@ -1,0 +1,344 @@
+/*
+ * vector_family.c
+ *	  The families for vectors: L2, L1, Lp, cosine and the inner product.
+ *
+ * A row's code is the vector at one byte an element, and its score a distance
+ * that it does not undercut.  A pass over the codes therefore misses nothing,
+ * and fetches hardly a row in vain.
+ */
+#include "postgres.h"
+
+#include <float.h>
+
+#include "access/htup_details.h"
+#include "catalog/pg_type.h"
+#include "funcapi.h"
+#include "utils/array.h"
+#include "utils/float.h"
+
+#include "core/vectors/distance.h"
+#include "core/vectors/quantize.h"
+#include "families/vector/model.h"
+#include "planner/predicate.h"
+#include "server/call.h"
+#include "server/compat.h"
+#include "values/vector_value.h"
+
+/* Covers the rounding of scaling to length 1. */
+#define UNIT_SLACK 2e-7F
+
+#define LARGEST_PRODUCT 1e30
+
+static const LshFamily cosine_family;
+static const LshFamily lp_family;
+
+static inline int
+coded_dimensions(int dimensions)
+{
+	return Min(dimensions, VECTOR_CODED_DIMENSIONS);
+}
+
+static void
+configure(LshTuning *tuning, const LshOptions *options, double p, bool is_cosine)
+{
+	if (p == 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("option \"p\" must be given, and above 0"),
+		        errhint("Write, for example, WITH (p = 0.5)."));
+	vector_tables_configure(
+		tuning, (VectorTuning){.p = p, .seed = options->seed, .is_cosine = is_cosine},
+		options);
+}
+
+static void
+configure_l2(LshTuning *tuning, const LshOptions *options, double rows)
+{
+	configure(tuning, options, 2, false);
+}
+
+static void
+configure_l1(LshTuning *tuning, const LshOptions *options, double rows)
+{
+	configure(tuning, options, 1, false);
+}
+
+static void
+configure_lp(LshTuning *tuning, const LshOptions *options, double rows)
+{
+	configure(tuning, options, lsh_option_or(options, LSH_OPTION_P, 0), false);
+}
+
+static void
+configure_cosine(LshTuning *tuning, const LshOptions *options, double rows)
+{
+	configure(tuning, options, 2, true);
+}
+
+/* Explicit tables that were given no width take the first vector's length for it. */
+static void
+adopt(LshTuning *tuning, Datum value)
+{
+	VectorTuning parameters = vector_tuning_of(tuning);
+	Vector vector = vector_from_datum(value);
+
+	vector_require_finite(vector);
+	parameters.dimensions = (int16) vector.dimensions;
+	if (parameters.tables > 0 && parameters.width == 0)
+	{
+		double length =
+			distance_lp(vector.elements, palloc0(vector.dimensions * sizeof(float)),
+		                vector.dimensions, parameters.p);
+
+		parameters.width =
+			length > 0 && isfinite(length) && !parameters.is_cosine ? length : 1;
+	}
+	memcpy(tuning->parameters, &parameters, sizeof(parameters));
+	tuning->tables = parameters.tables;
+	tuning->code_size =
+		(uint16) quantize_code_size(coded_dimensions(vector.dimensions));
+}
+
+static bool
+accepts(const LshTuning *tuning, Datum value)
+{
+	ArrayType *array = DatumGetArrayTypeP(value);
+	Vector vector;
+
+	if (ARR_NDIM(array) != 1 ||
+	    ARR_DIMS(array)[0] != vector_tuning_of(tuning).dimensions ||
+	    array_contains_nulls(array))
+		return false;
+	vector = vector_from_datum(PointerGetDatum(array));
+	return isfinite(
+		kernels->sum_products(vector.elements, vector.elements, vector.dimensions));
+}
+
+static bool
+is_valid(const LshTuning *tuning)
+{
+	VectorTuning parameters = vector_tuning_of(tuning);
+
+	if (!vector_tables_are_valid(tuning))
+		return false;
+	return !lsh_tuning_is_complete(tuning) ||
+	       (parameters.dimensions >= 1 &&
+	        parameters.dimensions <= VECTOR_MAX_DIMENSIONS &&
+	        tuning->code_size ==
+	            quantize_code_size(coded_dimensions(parameters.dimensions)));
+}
+
+static void
+describe(const LshTuning *tuning, StringInfo json)
+{
+	VectorTuning parameters = vector_tuning_of(tuning);
+
+	appendStringInfo(json, "\"seed\": %lld", (long long) parameters.seed);
+	if (!parameters.is_cosine)
+		appendStringInfo(json, ", \"p\": %.15g", parameters.p);
+	if (lsh_tuning_is_complete(tuning))
+		appendStringInfo(json, ", \"dimensions\": %d", parameters.dimensions);
+	vector_tables_describe(tuning, json);
+}
+
+/* Checked, and for cosine of length 1; no elements for a vector that has no direction.
+ */
+static Vector
+prepare_vector(const LshColumn *column, Datum value)
+{
+	Vector vector = vector_from_datum(value);
+	double scale;
+	float *unit;
+
+	vector_require_finite(vector);
+	if (column->family != &cosine_family)
+		return vector;
+	scale = 1 / sqrt(kernels->sum_products(vector.elements, vector.elements,
+	                                       vector.dimensions));
+	if (isinf(scale))
+		return (Vector){NULL, vector.dimensions};
+	unit = palloc(vector.dimensions * sizeof(float));
+	for (int i = 0; i < vector.dimensions; i++)
+		unit[i] = (float) (vector.elements[i] * scale);
+	return (Vector){unit, vector.dimensions};
+}
+
+static bool
+encode(LshColumn *column, const LshTuning *tuning, Datum value, uint8 *code,
+       uint32 *keys)
+{
+	Vector vector = prepare_vector(column, value);
+
+	vector_require_length("vectors", vector_tuning_of(tuning).dimensions,
+	                      vector.dimensions,
+	                      "An index holds vectors of the length of its first. To "
+	                      "change that, REINDEX it once the table has no others.");
+	if (!vector.elements)
+		return false;
+	quantize_vector(vector.elements, coded_dimensions(vector.dimensions), code);
+	if (tuning->tables > 0)
+		vector_tables_encode(tuning, vector.elements, false, keys);
+	return true;
+}
+
+static LshQuery *
+begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
+{
+	bool has_p = column->family == &lp_family;
+	bool is_within = strategy == LSH_STRATEGY_WITHIN;
+	PredicateOperand operand = {.value = value};
+	VectorQuery *query = palloc0(sizeof(VectorQuery));
+	Vector vector;
+
+	if ((is_within || has_p) &&
+	    !predicate_unpack(value, FLOAT4ARRAYOID, is_within && has_p, &operand))
+		return NULL;
+	query->base = lsh_query_begin(column);
+	query->radius = is_within ? vector_check_radius(operand.limit) : NAN;
+	if (has_p)
+		query->p = vector_check_p(is_within ? operand.parameter : operand.limit);
+	vector = prepare_vector(column, operand.value);
+	query->elements = vector.elements;
+	query->dimensions = vector.dimensions;
+	query->is_cosine = column->family == &cosine_family;
+	return vector.elements ? &query->base : NULL;
+}
+
+static LshPlan
+plan_query(LshQuery *base, const LshTuning *tuning, double goal)
+{
+	VectorQuery *query = (VectorQuery *) base;
+	VectorTuning parameters = vector_tuning_of(tuning);
+	LshPlan plan = vector_plain_plan(query);
+
+	vector_require_length("vectors", parameters.dimensions, query->dimensions, NULL);
+	if (base->column->family != &lp_family)
+		query->p = parameters.p;
+	plan.by_model = query->p == 2 && base->loss >= LSH_LEAST_MODEL_LOSS;
+	if (tuning->tables > 0 && query->p == parameters.p && base->loss > 0)
+		vector_tables_plan(query, tuning, goal, &plan);
+	return plan;
+}
+
+/* Codes serve any p up to 2, also one that the index was not made for. */
+static int
+match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float cutoff,
+      CodeMatch *matches)
+{
+	const VectorQuery *query = (const VectorQuery *) base;
+	int dimensions = coded_dimensions(query->dimensions);
+	float enough = (float) vector_gap_of(query, cutoff) * 1.0001F + 2 * UNIT_SLACK;
+	int found = 0;
+
+	for (int i = 0; i < count; i++, codes += stride)
+	{
+		float score = query->p > 2
+		                  ? 0
+		                  : quantize_lower_bound(
+								query->elements, codes, dimensions, (float) query->p,
+								base->loss >= LSH_LEAST_MODEL_LOSS, enough);
+
+		if (query->is_cosine)
+			score =
+				score > UNIT_SLACK
+					? fmaxf((score - UNIT_SLACK) * (score - UNIT_SLACK) / 2 - 1e-15F, 0)
+					: 0;
+		matches[found] = (CodeMatch){i, score};
+		found += score <= cutoff;
+	}
+	return found;
+}
+
+static LshPlan
+plan_products(LshQuery *base, const LshTuning *tuning, double goal)
+{
+	const VectorQuery *query = (const VectorQuery *) base;
+
+	if (!isnan(query->radius))
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+		        errmsg("an inner product is no distance, and has no radius"),
+		        errhint("Use an index by cosine."));
+	vector_require_length("vectors", vector_tuning_of(tuning).dimensions,
+	                      query->dimensions, NULL);
+	return (LshPlan){.cutoff = INFINITY};
+}
+
+/* A score is the inverse of a product that the row does not exceed. */
+static int
+match_products(const LshQuery *base, const uint8 *codes, size_t stride, int count,
+               float cutoff, CodeMatch *matches)
+{
+	const VectorQuery *query = (const VectorQuery *) base;
+	double length = sqrt(
+		kernels->sum_products(query->elements, query->elements, query->dimensions));
+	int found = 0;
+
+	for (int i = 0; i < count; i++, codes += stride)
+	{
+		double most = query->dimensions > VECTOR_CODED_DIMENSIONS
+		                  ? INFINITY
+		                  : quantize_product_bound(query->elements, length, codes,
+		                                           query->dimensions);
+
+		matches[found] = (CodeMatch){
+			i,
+			most < LARGEST_PRODUCT ? (float) (1 / fmax(most, 1 / LARGEST_PRODUCT)) : 0};
+		found += matches[found].score <= cutoff;
+	}
+	return found;
+}
+
+/* The order is by the negative product. */
+static double
+bound_product(LshQuery *query, float score)
+{
+	return score > 0 ? -1.000001 / score : -INFINITY;
+}
+
+static Datum
+operand_with_p(const LshTuning *tuning, Datum value)
+{
+	TupleDesc shape = CreateTemplateTupleDesc(2);
+	Datum values[] = {value, Float8GetDatum(vector_tuning_of(tuning).p)};
+
+	TupleDescInitEntry(shape, 1, "f1", FLOAT4ARRAYOID, -1, 0);
+	TupleDescInitEntry(shape, 2, "f2", FLOAT8OID, -1, 0);
+	return HeapTupleGetDatum(
+		heap_form_tuple(BlessTupleDesc(shape), values, (bool[]){false, false}));
+}
+
+#define SCHEME_OPTIONS                                                                 \
+	(1 << LSH_OPTION_TABLES | 1 << LSH_OPTION_HASHES | 1 << LSH_OPTION_SEED)
+#define STABLE_OPTIONS (SCHEME_OPTIONS | 1 << LSH_OPTION_WIDTH)
+#define CODED_FAMILY                                                                   \
+	.adopt = adopt, .accepts = accepts, .is_valid = is_valid, .describe = describe,    \
+	.encode = encode, .begin_query = begin_query,                                      \
+	.estimate_probes = vector_estimate_probes
+#define VECTOR_FAMILY                                                                  \
+	CODED_FAMILY, .plan = plan_query, .match = match, .model = &vector_model_methods
+
+static const LshFamily l2_family = {
+	.name = "l2", .options = STABLE_OPTIONS, .configure = configure_l2, VECTOR_FAMILY};
+static const LshFamily l1_family = {
+	.name = "l1", .options = STABLE_OPTIONS, .configure = configure_l1, VECTOR_FAMILY};
+static const LshFamily cosine_family = {.name = "cosine",
+                                        .options = SCHEME_OPTIONS,
+                                        .configure = configure_cosine,
+                                        VECTOR_FAMILY};
+static const LshFamily lp_family = {.name = "lp",
+                                    .options = STABLE_OPTIONS | 1 << LSH_OPTION_P,
+                                    .configure = configure_lp,
+                                    .distance_operand = operand_with_p,
+                                    VECTOR_FAMILY};
+static const LshFamily product_family = {.name = "product",
+                                         .is_signed = true,
+                                         .configure = configure_l2,
+                                         .plan = plan_products,
+                                         .match = match_products,
+                                         .bound = bound_product,
+                                         CODED_FAMILY};
+
+SQL_FUNCTION(lsh_l2_family, PointerGetDatum(&l2_family));
+SQL_FUNCTION(lsh_l1_family, PointerGetDatum(&l1_family));
+SQL_FUNCTION(lsh_cosine_family, PointerGetDatum(&cosine_family));
+SQL_FUNCTION(lsh_lp_family, PointerGetDatum(&lp_family));
+SQL_FUNCTION(lsh_product_family, PointerGetDatum(&product_family));

@@ -1,0 +1,228 @@
+/*
+ * build.c
+ *	  CREATE INDEX and REINDEX.
+ */
+#include "postgres.h"
+
+#include "access/tableam.h"
+#include "catalog/index.h"
+#include "catalog/pg_type.h"
+#include "commands/progress.h"
+#include "optimizer/plancat.h"
+#include "pgstat.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+
+#include "lsh/am/method.h"
+#include "lsh/am/options.h"
+#include "lsh/maintain/builder.h"
+#include "lsh/maintain/maintenance.h"
+#include "lsh/maintain/parallel_build.h"
+
+#define PHASE_SCAN (PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE + 1)
+#define PHASE_WRITE (PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE + 2)
+
+typedef struct Build
+{
+	LshIndex index;
+	LshMaintenance *maintenance;
+	LshTuning tuning;
+	LshBuilder *builder; /* NULL between segments */
+	MemoryContext row_context;
+	int64 rows;
+	uint8 entry[LSH_PAGE_ROOM];
+} Build;
+
+char *
+lsh_build_phase_name(int64 phase)
+{
+	switch (phase)
+	{
+		case PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE:
+			return "initializing";
+		case PHASE_SCAN:
+			return "scanning table";
+		case PHASE_WRITE:
+			return "sorting and writing postings";
+		default:
+			return NULL;
+	}
+}
+
+static void
+finish_segment(Build *build)
+{
+	if (build->builder)
+		lsh_maintenance_add_segment(build->maintenance,
+		                            lsh_builder_finish(build->builder));
+	build->builder = NULL;
+}
+
+static void
+adopt_live_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls,
+               bool alive, void *argument)
+{
+	Build *build = argument;
+
+	if (alive && !nulls[0] && !lsh_tuning_is_complete(&build->tuning))
+		lsh_meta_adopt(&build->index, &build->tuning, values[0]);
+}
+
+/* A table whose values have just been replaced still starts with the old ones. */
+static void
+adopt_first_live_row(Build *build, Relation heap, IndexInfo *info)
+{
+	BlockNumber blocks = RelationGetNumberOfBlocks(heap);
+
+	for (uint64 start = 0; start < blocks && !lsh_tuning_is_complete(&build->tuning);
+	     start = 2 * start + 1)
+		table_index_build_range_scan(
+			heap, build->index.relation, info, false, false, false, (BlockNumber) start,
+			(BlockNumber) Min(start + 1, blocks - start), adopt_live_row, build, NULL);
+}
+
+static void
+add_entry(void *argument, const uint8 *entry)
+{
+	Build *build = argument;
+
+	if (build->builder && !lsh_builder_has_room(build->builder, 1))
+		finish_segment(build);
+	if (!build->builder)
+		build->builder = lsh_builder_begin(&build->maintenance->space, &build->tuning,
+		                                   lsh_crew_memory(NULL), 0, NULL);
+	lsh_builder_add(build->builder,
+	                &(LshRows){&build->tuning, unconstify(uint8 *, entry), 0, 1});
+}
+
+static void
+add_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls, bool alive,
+        void *argument)
+{
+	Build *build = argument;
+	MemoryContext previous = MemoryContextSwitchTo(build->row_context);
+	bool adopts = !nulls[0] && !lsh_tuning_is_complete(&build->tuning);
+
+	if (adopts)
+		lsh_meta_adopt(&build->index, &build->tuning, values[0]);
+	lsh_encode_built_entry(&build->index, &build->tuning, tid, values[0], nulls[0],
+	                       alive, build->entry);
+	MemoryContextSwitchTo(build->maintenance->space.context);
+	MemoryContextReset(build->row_context);
+
+	if (adopts)
+		finish_segment(build);
+	add_entry(build, build->entry);
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, ++build->rows);
+	MemoryContextSwitchTo(previous);
+}
+
+static void
+report_scanned(int64 rows)
+{
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_TOTAL, rows);
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, rows);
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_WRITE);
+}
+
+static IndexBuildResult
+build_alone(Build *build, Relation heap, IndexInfo *info)
+{
+	double table_rows;
+
+	build->row_context =
+		AllocSetContextCreate(CurrentMemoryContext, "lsh row", ALLOCSET_DEFAULT_SIZES);
+	table_rows = table_index_build_scan(heap, build->index.relation, info, true, true,
+	                                    add_row, build, NULL);
+	report_scanned(build->rows);
+	finish_segment(build);
+	return (IndexBuildResult){table_rows, (double) build->rows};
+}
+
+/* The crew makes the first segment, which has room for all rows of any usual table. */
+static IndexBuildResult
+build_with_crew(Build *build, LshCrew *crew, IndexInfo *info)
+{
+	IndexBuildResult result;
+
+	build->builder = lsh_builder_begin(&build->maintenance->space, &build->tuning,
+	                                   lsh_crew_memory(crew), 0, crew);
+	result = lsh_parallel_scan(crew, info);
+	report_scanned((int64) result.index_tuples);
+	lsh_parallel_read_rest(crew, &build->tuning, add_entry, build);
+	finish_segment(build);
+	lsh_parallel_end(crew);
+	return result;
+}
+
+static double
+estimate_rows(Relation heap)
+{
+	BlockNumber pages;
+	double rows;
+	double all_visible;
+
+	if (RelationGetNumberOfBlocks(heap) == 0)
+		return 0;
+	estimate_rel_size(heap, NULL, &pages, &rows, &all_visible);
+	return rows;
+}
+
+/* ARRAY[...] of floats is double precision[], whose default class is that of sets. */
+static void
+notice_vectors_as_sets(const LshIndex *index)
+{
+	Relation relation = index->relation;
+
+	if (!ReindexIsProcessingIndex(RelationGetRelid(relation)) &&
+	    relation->rd_opcintype[0] == ANYARRAYOID &&
+	    getBaseType(TupleDescAttr(RelationGetDescr(relation), 0)->atttypid) ==
+	        FLOAT8ARRAYOID)
+		ereport(NOTICE,
+		        errmsg("index \"%s\" takes arrays of double precision as sets, not as "
+		               "vectors",
+		               RelationGetRelationName(relation)),
+		        errhint("For distances, give the column the type real[]."));
+}
+
+IndexBuildResult *
+lsh_build(Relation heap, Relation relation, IndexInfo *info)
+{
+	IndexBuildResult *result = palloc0(sizeof(IndexBuildResult));
+	Build *build = palloc0(sizeof(Build));
+	LshCrew *crew;
+
+	/* Such a check reads the index under a dirty snapshot, and must miss nothing. */
+	if (info->ii_ExclusionOps)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+		        errmsg("access method \"lsh\" does not support exclusion constraints"),
+		        errhint("Look for a similar row in a trigger."));
+
+	lsh_index_open(&build->index, relation);
+	build->tuning = lsh_options_configure(&build->index, estimate_rows(heap));
+	notice_vectors_as_sets(&build->index);
+	lsh_index_create(&build->index, MAIN_FORKNUM, &build->tuning);
+	adopt_first_live_row(build, heap, info);
+
+	build->maintenance = lsh_maintenance_begin(&build->index, true);
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SCAN);
+	crew = lsh_tuning_is_complete(&build->tuning)
+	           ? lsh_parallel_begin(heap, relation, info)
+	           : NULL;
+	*result =
+		crew ? build_with_crew(build, crew, info) : build_alone(build, heap, info);
+	lsh_maintenance_end(build->maintenance);
+	pfree(build);
+	return result;
+}
+
+void
+lsh_build_empty(Relation relation)
+{
+	LshIndex index;
+	LshTuning tuning;
+
+	lsh_index_open(&index, relation);
+	tuning = lsh_options_configure(&index, 0);
+	lsh_index_create(&index, INIT_FORKNUM, &tuning);
+}

@@ -1,0 +1,101 @@
+/*
+ * insert.c
+ *	  Adds a row to the buffer, and does the maintenance that has come due.
+ */
+#include "postgres.h"
+
+#include "storage/latch.h"
+#include "utils/memutils.h"
+#include "utils/wait_event.h"
+
+#include "lsh/am/method.h"
+#include "lsh/maintain/maintenance.h"
+#include "lsh/storage/pending.h"
+
+/*
+ * Many backends can fill the buffer faster than one empties it.  For each
+ * BACKLOG_PAGES that wait, a backend sleeps a millisecond after filling a page.
+ */
+#define BACKLOG_PAGES (8 * LSH_BUFFER_PAGES)
+#define MAX_SLEEP_MILLISECONDS 20
+
+/* Kept for the length of a statement. */
+typedef struct Inserter
+{
+	LshIndex index;
+	MemoryContext row_context;
+} Inserter;
+
+static Inserter *
+inserter_of(Relation relation, IndexInfo *info)
+{
+	Inserter *inserter = info->ii_AmCache;
+
+	if (!inserter)
+	{
+		MemoryContext previous = MemoryContextSwitchTo(info->ii_Context);
+
+		inserter = palloc(sizeof(Inserter));
+		lsh_index_open(&inserter->index, relation);
+		inserter->row_context =
+			AllocSetContextCreate(info->ii_Context, "lsh insert", ALLOCSET_SMALL_SIZES);
+		info->ii_AmCache = inserter;
+		MemoryContextSwitchTo(previous);
+	}
+	inserter->index.relation = relation;
+	return inserter;
+}
+
+static void
+maintain(LshIndex *index, uint64 sealed_pages)
+{
+	LshMaintenance *maintenance = lsh_maintenance_begin(index, false);
+
+	if (maintenance)
+	{
+		lsh_maintenance_keep_up(maintenance);
+		lsh_maintenance_end(maintenance);
+	}
+	else if (sealed_pages >= BACKLOG_PAGES)
+	{
+		(void) WaitLatch(
+			MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH,
+			(long) Min(sealed_pages / BACKLOG_PAGES, MAX_SLEEP_MILLISECONDS),
+			PG_WAIT_EXTENSION);
+		ResetLatch(MyLatch);
+		CHECK_FOR_INTERRUPTS();
+	}
+}
+
+bool
+lsh_insert(Relation relation, Datum *values, bool *nulls, ItemPointer tid,
+           Relation heap, IndexUniqueCheck unique, bool unchanged, IndexInfo *info)
+{
+	Inserter *inserter = inserter_of(relation, info);
+	LshIndex *index = &inserter->index;
+	MemoryContext previous = MemoryContextSwitchTo(inserter->row_context);
+	uint8 entry[LSH_PAGE_ROOM];
+	bool advanced = false;
+	LshTuning tuning;
+	LshMeta meta;
+
+	lsh_meta_read(index, &meta);
+	tuning = meta.tuning;
+	if (!lsh_tuning_is_complete(&tuning) && !nulls[0])
+		lsh_meta_adopt(index, &tuning, values[0]);
+	lsh_encode_entry(index, &tuning, tid, values[0], nulls[0], entry);
+
+	while (!lsh_buffer_append(index, meta.tail, &tuning, entry))
+	{
+		CHECK_FOR_INTERRUPTS();
+		lsh_buffer_advance(index, meta.tail);
+		lsh_meta_read(index, &meta);
+		advanced = true;
+	}
+	if (advanced && lsh_buffer_is_due(&meta))
+		maintain(index, lsh_buffer_sealed_pages(&meta));
+
+	MemoryContextSwitchTo(previous);
+	MemoryContextReset(inserter->row_context);
+	return false;
+}

@@ -1,0 +1,156 @@
+/*
+ * vacuum.c
+ *	  Marks dead rows, and has them dropped.
+ */
+#include "postgres.h"
+
+#include "commands/vacuum.h"
+
+#include "lsh/am/method.h"
+#include "lsh/maintain/maintenance.h"
+#include "lsh/storage/pending.h"
+#include "lsh/storage/segment.h"
+
+typedef struct Sweep
+{
+	LshIndex *index;
+	IndexBulkDeleteResult *stats;
+	IndexBulkDeleteCallback is_dead;
+	void *argument;
+} Sweep;
+
+/*
+ * Asks about each row of a page, and marks the dead ones; returns how many the
+ * page now has.  The question is asked of a copy, since it may take long.  The
+ * maintenance lock keeps the rows in their places meanwhile.
+ */
+static uint32
+sweep_page(Sweep *sweep, Buffer buffer, LshRows *rows)
+{
+	BlockNumber block = BufferGetBlockNumber(buffer);
+	uint16 doomed[LSH_PAGE_ROOM / sizeof(ItemPointerData)];
+	uint32 doomed_count = 0;
+	uint32 dead = 0;
+	PGAlignedBlock copy;
+
+	lsh_rows_detach(rows, buffer, &copy);
+	for (int i = 0; i < rows->count; i++)
+	{
+		LshRow row = lsh_row_checked(sweep->index, rows, i);
+
+		if (row.flags & LSH_ROW_DEAD)
+			dead++;
+		else if (sweep->is_dead(&row.tid, sweep->argument))
+			doomed[doomed_count++] = (uint16) i;
+	}
+	if (doomed_count > 0)
+	{
+		GenericXLogState *record = GenericXLogStart(sweep->index->relation);
+		LshRows marked = *rows;
+
+		buffer = lsh_page_lock(sweep->index, block, BUFFER_LOCK_EXCLUSIVE);
+		marked.first = (uint8 *) GenericXLogRegisterBuffer(record, buffer, 0) +
+		               (rows->first - (uint8 *) copy.data);
+		for (uint32 i = 0; i < doomed_count; i++)
+		{
+			LshRow row = lsh_row_get(&marked, doomed[i]);
+
+			row.flags |= LSH_ROW_DEAD;
+			lsh_row_put(lsh_row_code(&marked, doomed[i]), marked.tuning, row);
+		}
+		GenericXLogFinish(record);
+		UnlockReleaseBuffer(buffer);
+	}
+	sweep->stats->tuples_removed += doomed_count;
+	return dead + doomed_count;
+}
+
+static void
+sweep_buffer(Sweep *sweep, const LshMeta *meta)
+{
+	LshRows rows;
+
+	for (LshBufferRef page = meta->head; page.sequence <= meta->tail.sequence;)
+		sweep_page(sweep,
+		           lsh_buffer_lock_next(sweep->index, &page, BUFFER_LOCK_SHARE, &rows),
+		           &rows);
+}
+
+static void
+sweep_segment(Sweep *sweep, const LshMeta *meta, uint32 position, LshPause pause)
+{
+	LshSegment *segment = lsh_segment_open(sweep->index, &meta->segments[position]);
+	uint32 dead = 0;
+	LshRows rows;
+
+	for (uint32 page = 0; page < segment->row_pages; page++)
+	{
+		dead += sweep_page(sweep, lsh_segment_lock_rows(segment, page, &rows), &rows);
+		lsh_pause(pause);
+	}
+	if (dead != meta->segments[position].dead)
+	{
+		LshMetaChange change = lsh_meta_begin_change(sweep->index);
+
+		change.meta->segments[position].dead = dead;
+		lsh_meta_commit_change(&change);
+	}
+	pfree(segment);
+}
+
+/*
+ * The buffer comes first.  Whatever the pauses flush and merge after that has
+ * been swept already, or is newer than this VACUUM.
+ */
+IndexBulkDeleteResult *
+lsh_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats,
+                IndexBulkDeleteCallback is_dead, void *argument)
+{
+	LshIndex index;
+	Sweep sweep = {&index, stats ? stats : palloc0(sizeof(IndexBulkDeleteResult)),
+	               is_dead, argument};
+	LshMaintenance *maintenance;
+	LshMeta meta;
+	LshJob job;
+
+	lsh_index_open(&index, info->index);
+	maintenance = lsh_maintenance_begin(&index, true);
+	maintenance->in_vacuum = true;
+	lsh_meta_read(&index, &meta);
+	sweep_buffer(&sweep, &meta);
+
+	job = lsh_maintenance_begin_job(maintenance, &meta);
+	for (uint32 position = meta.segment_count; position-- > 0;)
+		sweep_segment(&sweep, &meta, position, job.pause);
+	lsh_maintenance_end_job(maintenance, job);
+	lsh_maintenance_end(maintenance);
+	return sweep.stats;
+}
+
+IndexBulkDeleteResult *
+lsh_vacuum_cleanup(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
+{
+	LshMaintenance *maintenance;
+	LshIndex index;
+	LshMeta meta;
+
+	if (info->analyze_only)
+		return stats;
+	if (!stats)
+		stats = palloc0(sizeof(IndexBulkDeleteResult));
+
+	lsh_index_open(&index, info->index);
+	maintenance = lsh_maintenance_begin(&index, true);
+	maintenance->in_vacuum = true;
+	lsh_maintenance_tidy(maintenance);
+
+	lsh_meta_read(&index, &meta);
+	stats->num_index_tuples = 0;
+	for (uint32 i = 0; i < meta.segment_count; i++)
+		stats->num_index_tuples += meta.segments[i].rows - meta.segments[i].dead;
+	stats->pages_deleted = stats->pages_free =
+		lsh_space_count_free(&maintenance->space);
+	stats->num_pages = RelationGetNumberOfBlocks(info->index);
+	lsh_maintenance_end(maintenance);
+	return stats;
+}

@@ -1,0 +1,130 @@
+/*
+ * info.c
+ *	  lsh_info: what an index holds, for a person to read.
+ */
+#include "postgres.h"
+
+#include "funcapi.h"
+#include "utils/builtins.h"
+
+#include "lsh/functions/inspect.h"
+#include "lsh/segments/model_pages.h"
+#include "lsh/storage/pending.h"
+
+typedef struct Totals
+{
+	int64 rows;
+	int64 dead_rows;
+	int64 buffered_rows;
+	int64 used_pages;
+	int64 largest_bucket;
+	StringInfo models; /* as JSON objects */
+} Totals;
+
+static bool
+describe_model(const LshSegment *segment, StringInfo json)
+{
+	LshModel model;
+
+	if (!lsh_model_read(segment, &model))
+		return false;
+	appendStringInfo(json, "%s{\"rows\": %u, ", json->len ? ", " : "",
+	                 segment->header->rows);
+	segment->index->family->model->describe(model.content, json);
+	appendStringInfoChar(json, '}');
+	return true;
+}
+
+/* False if the index has changed under it. */
+static bool
+add_up(LshIndex *index, const LshMeta *meta, Totals *totals)
+{
+	*totals = (Totals){.models = makeStringInfo(),
+	                   .used_pages = 2 + (int64) lsh_buffer_sealed_pages(meta)};
+	for (LshBufferRef page = meta->head; page.sequence <= meta->tail.sequence;)
+	{
+		LshRows rows;
+		Buffer buffer = lsh_buffer_lock_next(index, &page, BUFFER_LOCK_SHARE, &rows);
+
+		if (!BufferIsValid(buffer))
+			return false;
+		for (int i = 0; i < rows.count; i++)
+			*(lsh_row_get(&rows, i).flags & LSH_ROW_DEAD ? &totals->dead_rows
+			                                             : &totals->buffered_rows) += 1;
+		UnlockReleaseBuffer(buffer);
+	}
+	totals->rows = totals->buffered_rows;
+	for (uint32 i = 0; i < meta->segment_count; i++)
+	{
+		const LshSegmentRef *reference = &meta->segments[i];
+		LshSegment *segment = lsh_segment_open(index, reference);
+
+		if (!segment || (segment->header->model_size > 0 &&
+		                 !describe_model(segment, totals->models)))
+			return false;
+		totals->rows += (int64) reference->rows - reference->dead;
+		totals->dead_rows += reference->dead;
+		totals->used_pages += reference->pages;
+		totals->largest_bucket =
+			Max(totals->largest_bucket, segment->header->largest_bucket);
+		pfree(segment);
+	}
+	return true;
+}
+
+static Datum
+parameters_of(const LshIndex *index, const LshTuning *tuning, StringInfo models)
+{
+	StringInfo json = makeStringInfo();
+
+	appendStringInfoChar(json, '{');
+	index->family->describe(tuning, json);
+	if (models->len > 0)
+		appendStringInfo(json, ", \"tuned_segments\": [%s]", models->data);
+	appendStringInfoChar(json, '}');
+	return DirectFunctionCall1(jsonb_in, CStringGetDatum(json->data));
+}
+
+static void
+put_row(ReturnSetInfo *result, LshIndex *index, const LshMeta *meta,
+        const Totals *totals)
+{
+	int64 pages = RelationGetNumberOfBlocks(index->relation);
+	Datum values[] = {
+		ObjectIdGetDatum(RelationGetRelid(index->relation)),
+		CStringGetTextDatum(index->family->name),
+		parameters_of(index, &meta->tuning, totals->models),
+		Int64GetDatum(totals->rows),
+		Int64GetDatum(totals->dead_rows),
+		Int64GetDatum(totals->buffered_rows),
+		Int32GetDatum((int32) meta->segment_count),
+		Int64GetDatum(totals->largest_bucket),
+		Int64GetDatum(pages * BLCKSZ),
+		Int64GetDatum((pages - totals->used_pages) * BLCKSZ),
+		Int32GetDatum((int32) meta->version),
+	};
+	bool nulls[lengthof(values)] = {0};
+
+	tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
+}
+
+static void
+describe_index(LshIndex *index, Relation heap, void *argument)
+{
+	Totals totals;
+	LshMeta meta;
+
+	do
+		lsh_meta_read(index, &meta);
+	while (!add_up(index, &meta, &totals));
+	put_row(argument, index, &meta, &totals);
+}
+
+PG_FUNCTION_INFO_V1(lsh_info);
+Datum
+lsh_info(PG_FUNCTION_ARGS)
+{
+	InitMaterializedSRF(fcinfo, 0);
+	lsh_inspect(PG_GETARG_OID(0), describe_index, fcinfo->resultinfo);
+	PG_RETURN_NULL();
+}

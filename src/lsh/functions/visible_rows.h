@@ -1,0 +1,41 @@
+/*
+ * visible_rows.h
+ *	  The rows of a table that the caller may see, numbered in the order of their ids.
+ */
+#ifndef SKETCHES_VISIBLE_ROWS_H
+#define SKETCHES_VISIBLE_ROWS_H
+
+#include "lsh/search/fetch.h"
+
+#define LSH_NO_ROW PG_UINT32_MAX
+
+/* The table, or one of its partitions, with its index. */
+typedef struct LshPart
+{
+	Relation heap;
+	LshIndex index;
+	IndexScanDesc scan;
+	LshFetcher *fetcher;
+} LshPart;
+
+typedef struct LshRoster
+{
+	Relation table;
+	List *parts;
+	uint32 count;
+	Datum *ids;
+	uint64 *places;               /* of each row: its part above its TID */
+	struct numbers_hash *numbers; /* of the rows, by their places */
+} LshRoster;
+
+/* The ids are the column's values, cast to this type. */
+extern LshRoster *lsh_roster_read(Oid index_oid, const char *id_column, Oid id_type);
+extern void lsh_roster_close(LshRoster *roster);
+
+/* The row that a part's index has under this TID, or LSH_NO_ROW. */
+extern uint32 lsh_roster_find(LshRoster *roster, int part, ItemPointerData tid);
+
+/* As lsh_fetch_value. */
+extern bool lsh_roster_value(const LshRoster *roster, uint32 row, Datum *value);
+
+#endif

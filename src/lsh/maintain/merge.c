@@ -1,0 +1,169 @@
+/*
+ * merge.c
+ *	  Writes the live rows of several segments as one.
+ *
+ * Rows keep their order, so the postings of each source stay sorted under their
+ * new row numbers, and need only be interleaved.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "port/pg_bitutils.h"
+#include "utils/memutils.h"
+
+#include "lsh/maintain/merge.h"
+#include "lsh/segments/model_write.h"
+#include "lsh/storage/segment.h"
+
+/* Which of 32 rows live on, and the new number of the first that does. */
+typedef struct Survivors
+{
+	uint32 alive;
+	uint32 first;
+} Survivors;
+
+typedef struct Source
+{
+	PostingStream stream;
+	LshSegment *segment;
+	LshPause pause;
+	Survivors *survivors;
+	bool has_dead;
+	uint32 next_page;
+	Posting last; /* of the page before */
+	Posting batch[POSTINGS_BLOCK_MAX];
+} Source;
+
+static void
+copy_rows(Source *source, LshWriter *writer, const LshTuning *tuning)
+{
+	const LshSegment *segment = source->segment;
+	bool same_tuning = lsh_tuning_equal(&segment->header->tuning, tuning);
+	uint32 number = 0;
+	PGAlignedBlock copy;
+
+	source->survivors = palloc0((segment->header->rows / 32 + 1) * sizeof(Survivors));
+	for (uint32 page = 0; page < segment->row_pages; page++)
+	{
+		LshRows rows;
+
+		lsh_rows_detach(&rows, lsh_segment_lock_rows(segment, page, &rows), &copy);
+		for (int i = 0; i < rows.count; i++, number++)
+		{
+			Survivors *group = &source->survivors[number / 32];
+			LshRow row = lsh_row_get(&rows, i);
+			uint32 renumbered;
+
+			if (row.flags & LSH_ROW_DEAD)
+			{
+				source->has_dead = true;
+				continue;
+			}
+			if (!(row.flags & LSH_ROW_NULL) && !same_tuning)
+				lsh_report_damage(segment->index,
+				                  "A segment has other parameters than the index.");
+			renumbered = lsh_writer_add_row(writer, row, lsh_row_code(&rows, i));
+			if (!group->alive)
+				group->first = renumbered;
+			group->alive |= (uint32) 1 << number % 32;
+		}
+		lsh_pause(source->pause);
+	}
+}
+
+/* Renumbers a batch and drops the postings of dead rows; returns how many are left. */
+static int
+renumber(Source *source, int count)
+{
+	Posting *batch = source->batch;
+	int kept = 0;
+
+	if (!source->has_dead)
+	{
+		uint32 first = source->survivors[0].first;
+
+		for (int i = 0; i < count; i++)
+			batch[i] += first;
+		return count;
+	}
+	for (int i = 0; i < count; i++)
+	{
+		uint32 row = posting_row(batch[i]);
+		Survivors group = source->survivors[row / 32];
+		uint32 before = group.alive & (((uint32) 1 << row % 32) - 1);
+
+		batch[kept] =
+			posting_make(posting_key(batch[i]), group.first + pg_popcount32(before));
+		kept += (int) (group.alive >> row % 32 & 1);
+	}
+	return kept;
+}
+
+static bool
+read_next_page(PostingStream *stream)
+{
+	Source *source = (Source *) stream;
+	int count;
+
+	if (source->next_page == source->segment->header->posting_pages ||
+	    source->segment->header->model_size > 0)
+		return false;
+	lsh_pause(source->pause);
+	count =
+		lsh_segment_read_postings(source->segment, source->next_page++, source->batch);
+	if (source->next_page > 1 && source->batch[0] <= source->last)
+		lsh_report_damage(source->segment->index,
+		                  "The postings of a segment are out of order.");
+	source->last = source->batch[count - 1];
+	stream->next = source->batch;
+	stream->end = source->batch + renumber(source, count);
+	return true;
+}
+
+static uint32
+expected_pages(const LshSegmentRef *sources, int count)
+{
+	double pages = 0;
+
+	for (int i = 0; i < count; i++)
+		pages +=
+			sources[i].pages * (1 - (double) Min(sources[i].dead, sources[i].rows) /
+		                                Max(sources[i].rows, 1));
+	return (uint32) pages;
+}
+
+LshSegmentRef
+lsh_merge(LshSpace *space, const LshTuning *tuning, const LshSegmentRef *sources,
+          int count, LshPause pause)
+{
+	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "lsh merge",
+	                                              ALLOCSET_DEFAULT_SIZES);
+	MemoryContext previous = MemoryContextSwitchTo(context);
+	LshWriter *writer;
+	PostingStream **streams = palloc(count * sizeof(PostingStream *));
+	LshSegmentRef merged;
+
+	if (!tuning)
+		tuning = &lsh_segment_open(space->index, &sources[0])->header->tuning;
+	writer =
+		lsh_writer_begin(space, tuning, expected_pages(sources, count), pause, NULL);
+
+	for (int i = 0; i < count; i++)
+	{
+		Source *source = palloc0(sizeof(Source));
+
+		source->segment = lsh_segment_open(space->index, &sources[i]);
+		source->pause = pause;
+		source->stream.refill = read_next_page;
+		source->stream.weight = source->segment->header->postings;
+		copy_rows(source, writer, tuning);
+		streams[i] = &source->stream;
+	}
+	lsh_writer_end_rows(writer);
+	lsh_writer_add_postings(writer, posting_stream_merge(streams, count));
+	merged = lsh_writer_finish(writer, lsh_write_cells(writer));
+
+	MemoryContextSwitchTo(previous);
+	MemoryContextDelete(context);
+	return merged;
+}

@@ -1,0 +1,255 @@
+/*
+ * parallel_build.c
+ *	  Scans a table with a crew, and gives each member its work in the later steps.
+ */
+#include "postgres.h"
+
+#include "access/parallel.h"
+#include "access/table.h"
+#include "access/tableam.h"
+#include "access/xact.h"
+#include "catalog/index.h"
+#include "commands/progress.h"
+#include "optimizer/optimizer.h"
+#include "optimizer/paths.h"
+#include "pgstat.h"
+#include "utils/guc.h"
+#include "utils/memutils.h"
+#include "utils/snapmgr.h"
+
+#include "lsh/maintain/builder.h"
+#include "lsh/maintain/parallel_build.h"
+#include "lsh/segments/model_write.h"
+#include "lsh/write/runs.h"
+
+/* A member claims so many pages of rows at a time. */
+#define BATCH_PAGES 16
+
+/* LSH_AREA_SCAN has this, and then the table's own description of the scan. */
+typedef struct SharedScan
+{
+	Snapshot snapshot; /* the leader's, and only for it */
+	pg_atomic_uint64 entries;
+	pg_atomic_uint64 table_rows;
+	bool has_broken_chain;
+} SharedScan;
+
+typedef struct Scanner
+{
+	SharedScan *shared;
+	LshWriter *writer;
+	LshBuilder *builder;
+	MemoryContext context;
+	MemoryContext row_context;
+	LshRows batch;
+	int capacity;
+	LshSpool *rest;
+} Scanner;
+
+static inline ParallelTableScanDesc
+table_scan_of(SharedScan *shared)
+{
+	return (ParallelTableScanDesc) ((char *) shared + BUFFERALIGN(sizeof(SharedScan)));
+}
+
+static void
+hand_in_batch(Scanner *scanner)
+{
+	LshRows *batch = &scanner->batch;
+	uint64 entries = pg_atomic_add_fetch_u64(&scanner->shared->entries, batch->count);
+
+	if (batch->count == scanner->capacity &&
+	    lsh_builder_claim(scanner->builder, batch->count))
+		lsh_builder_add(scanner->builder, batch);
+	else
+		lsh_spool_append(scanner->rest, batch->first, batch->count * batch->stride);
+	batch->count = 0;
+	if (!IsParallelWorker())
+		pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, (int64) entries);
+}
+
+static void
+scan_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls, bool alive,
+         void *argument)
+{
+	Scanner *scanner = argument;
+	LshRows *batch = &scanner->batch;
+	MemoryContext previous = MemoryContextSwitchTo(scanner->row_context);
+
+	lsh_encode_built_entry(scanner->writer->space->index, batch->tuning, tid, values[0],
+	                       nulls[0], alive, lsh_row_code(batch, batch->count++));
+	MemoryContextSwitchTo(scanner->context);
+	MemoryContextReset(scanner->row_context);
+	if (batch->count == scanner->capacity)
+		hand_in_batch(scanner);
+	MemoryContextSwitchTo(previous);
+}
+
+static void
+scan_share(LshWriter *writer, const LshCrewJob *job)
+{
+	LshTuning tuning = writer->header->tuning;
+	IndexInfo *info = BuildIndexInfo(job->index);
+	Scanner scanner = {
+		.shared = lsh_crew_area(writer->crew, LSH_AREA_SCAN),
+		.writer = writer,
+		.builder = lsh_builder_join(writer),
+		.context = CurrentMemoryContext,
+		.row_context = AllocSetContextCreate(CurrentMemoryContext, "lsh row",
+	                                         ALLOCSET_DEFAULT_SIZES),
+		.batch = {&tuning, NULL, lsh_entry_size(&tuning), 0},
+		.capacity = BATCH_PAGES * (int) lsh_rows_per_page(&tuning),
+		.rest = lsh_crew_create_file(writer->crew, LSH_FILE_ENTRIES),
+	};
+	double rows;
+
+	scanner.batch.first = palloc(scanner.capacity * scanner.batch.stride);
+	info->ii_Concurrent = job->is_concurrent;
+	rows = table_index_build_scan(
+		job->table, job->index, info, true, !IsParallelWorker(), scan_row, &scanner,
+		table_beginscan_parallel(job->table, table_scan_of(scanner.shared)));
+	hand_in_batch(&scanner);
+	lsh_spool_close(scanner.rest);
+	lsh_builder_leave(scanner.builder);
+
+	pg_atomic_fetch_add_u64(&scanner.shared->table_rows, (int64) rows);
+	if (info->ii_BrokenHotChain)
+		scanner.shared->has_broken_chain = true;
+}
+
+static void
+perform(LshCrew *crew, const LshCrewJob *job, LshStep step)
+{
+	MemoryContext previous = MemoryContextSwitchTo(AllocSetContextCreate(
+		CurrentMemoryContext, "lsh step", ALLOCSET_DEFAULT_SIZES));
+	LshIndex index;
+	LshSpace space = {.index = &index, .context = CurrentMemoryContext};
+	LshWriter *writer = lsh_writer_join(&space, crew);
+
+	lsh_index_open(&index, job->index);
+	if (step == LSH_STEP_SCAN)
+		scan_share(writer, job);
+	else if (step == LSH_STEP_POSTINGS)
+		lsh_builder_merge_tables(writer);
+	else
+		lsh_write_share_of_cells(writer, step);
+	MemoryContextDelete(MemoryContextSwitchTo(previous));
+}
+
+void
+lsh_build_worker(dsm_segment *segment, shm_toc *contents)
+{
+	lsh_crew_serve(segment, contents, (LshCrewJob){.perform = perform});
+}
+
+static bool
+has_much_toast(Relation table)
+{
+	Relation toast;
+	BlockNumber blocks;
+
+	if (!OidIsValid(table->rd_rel->reltoastrelid))
+		return false;
+	toast = table_open(table->rd_rel->reltoastrelid, AccessShareLock);
+	blocks = RelationGetNumberOfBlocks(toast);
+	table_close(toast, AccessShareLock);
+	return blocks >= (BlockNumber) min_parallel_table_scan_size &&
+	       RelationGetNumberOfBlocks(table) <
+	           (BlockNumber) min_parallel_table_scan_size;
+}
+
+/* The planner goes by the table's own pages, which are few if long vectors are toasted.
+ */
+static int
+plan_workers(Relation table, Relation index)
+{
+	int level = NewGUCNestLevel();
+	int workers;
+
+	if (has_much_toast(table))
+		(void) set_config_option("min_parallel_table_scan_size", "0", PGC_USERSET,
+		                         PGC_S_SESSION, GUC_ACTION_SAVE, true, 0, false);
+	workers =
+		plan_create_index_workers(RelationGetRelid(table), RelationGetRelid(index));
+	AtEOXact_GUC(false, level);
+	return workers;
+}
+
+LshCrew *
+lsh_parallel_begin(Relation table, Relation index, IndexInfo *info)
+{
+	int workers =
+		IsInParallelMode() || !ActiveSnapshotSet() ? 0 : plan_workers(table, index);
+	size_t sizes[LSH_AREAS] = {[LSH_AREA_SEGMENT] = lsh_writer_shared_size()};
+	Snapshot snapshot = SnapshotAny;
+	SharedScan *shared;
+	LshCrew *crew;
+
+	if (workers == 0)
+		return NULL;
+	if (info->ii_Concurrent)
+		snapshot = RegisterSnapshot(GetTransactionSnapshot());
+	sizes[LSH_AREA_SCAN] =
+		BUFFERALIGN(sizeof(SharedScan)) + table_parallelscan_estimate(table, snapshot);
+	crew = lsh_crew_begin((LshCrewJob){table, index, info->ii_Concurrent, perform},
+	                      workers, sizes);
+	if (crew)
+	{
+		shared = lsh_crew_area(crew, LSH_AREA_SCAN);
+		shared->has_broken_chain = false;
+		pg_atomic_init_u64(&shared->entries, 0);
+		pg_atomic_init_u64(&shared->table_rows, 0);
+		table_parallelscan_initialize(table, table_scan_of(shared), snapshot);
+		shared->snapshot = snapshot;
+	}
+	else if (info->ii_Concurrent)
+		UnregisterSnapshot(snapshot);
+	return crew;
+}
+
+IndexBuildResult
+lsh_parallel_scan(LshCrew *crew, IndexInfo *info)
+{
+	SharedScan *shared = lsh_crew_area(crew, LSH_AREA_SCAN);
+
+	lsh_crew_run(crew, LSH_STEP_SCAN);
+	info->ii_BrokenHotChain |= shared->has_broken_chain;
+	return (IndexBuildResult){(double) pg_atomic_read_u64(&shared->table_rows),
+	                          (double) pg_atomic_read_u64(&shared->entries)};
+}
+
+void
+lsh_parallel_read_rest(LshCrew *crew, const LshTuning *tuning,
+                       void (*add)(void *argument, const uint8 *entry), void *argument)
+{
+	List *files = lsh_crew_open_files(crew, LSH_FILE_ENTRIES);
+	size_t entry_size = lsh_entry_size(tuning);
+	uint8 *batch = palloc(LSH_SPOOL_CHUNK);
+	ListCell *cell;
+
+	foreach(cell, files)
+	{
+		LshRun run = {lfirst(cell), 0, lsh_spool_size(lfirst(cell)) / entry_size,
+		              entry_size};
+
+		while (run.records > 0)
+		{
+			size_t count = lsh_run_read(&run, batch, LSH_SPOOL_CHUNK / entry_size);
+
+			for (size_t i = 0; i < count; i++)
+				add(argument, batch + i * entry_size);
+		}
+		lsh_spool_close(run.file);
+	}
+	pfree(batch);
+}
+
+void
+lsh_parallel_end(LshCrew *crew)
+{
+	Snapshot snapshot = ((SharedScan *) lsh_crew_area(crew, LSH_AREA_SCAN))->snapshot;
+
+	if (IsMVCCSnapshot(snapshot))
+		UnregisterSnapshot(snapshot);
+	lsh_crew_end(crew);
+}

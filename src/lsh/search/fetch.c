@@ -1,0 +1,122 @@
+/*
+ * fetch.c
+ *	  Reads the indexed value of a row from the table.
+ */
+#include "postgres.h"
+
+#include "access/tableam.h"
+#include "catalog/index.h"
+#include "executor/executor.h"
+#include "miscadmin.h"
+
+#include "lsh/search/fetch.h"
+
+struct LshFetcher
+{
+	const LshIndex *index;
+	IndexScanDesc scan;
+	IndexFetchTableData *fetch;
+	TupleTableSlot *slot;
+	IndexInfo *info;
+	EState *state;
+	ExprState *predicate;
+	FmgrInfo *functions; /* a rescan overwrites those of the scan keys */
+};
+
+LshFetcher *
+lsh_fetcher_create(const LshIndex *index, IndexScanDesc scan)
+{
+	LshFetcher *fetcher = palloc(sizeof(LshFetcher));
+
+	fetcher->index = index;
+	fetcher->scan = scan;
+	fetcher->fetch = table_index_fetch_begin(scan->heapRelation);
+	fetcher->slot = table_slot_create(scan->heapRelation, NULL);
+	fetcher->info = BuildIndexInfo(scan->indexRelation);
+	fetcher->state = CreateExecutorState();
+	GetPerTupleExprContext(fetcher->state)->ecxt_scantuple = fetcher->slot;
+	fetcher->predicate = NULL;
+	fetcher->functions = palloc(scan->numberOfOrderBys * sizeof(FmgrInfo));
+	for (int i = 0; i < scan->numberOfOrderBys; i++)
+		fmgr_info_copy(&fetcher->functions[i], &scan->orderByData[i].sk_func,
+		               CurrentMemoryContext);
+	return fetcher;
+}
+
+void
+lsh_fetcher_end(LshFetcher *fetcher)
+{
+	ExecDropSingleTupleTableSlot(fetcher->slot);
+	table_index_fetch_end(fetcher->fetch);
+	FreeExecutorState(fetcher->state);
+}
+
+bool
+lsh_fetch_row(LshFetcher *fetcher, ItemPointerData tid)
+{
+	bool call_again = false;
+
+	CHECK_FOR_INTERRUPTS();
+	lsh_check_tid(fetcher->index, fetcher->scan->heapRelation, &tid);
+	ResetPerTupleExprContext(fetcher->state);
+	return table_index_fetch_tuple(fetcher->fetch, &tid, fetcher->scan->xs_snapshot,
+	                               fetcher->slot, &call_again, NULL);
+}
+
+bool
+lsh_fetch_version(LshFetcher *fetcher, ItemPointerData tid)
+{
+	CHECK_FOR_INTERRUPTS();
+	ResetPerTupleExprContext(fetcher->state);
+	return table_tuple_fetch_row_version(fetcher->scan->heapRelation, &tid,
+	                                     fetcher->scan->xs_snapshot, fetcher->slot);
+}
+
+ItemPointerData
+lsh_fetched_tid(const LshFetcher *fetcher)
+{
+	return fetcher->slot->tts_tid;
+}
+
+bool
+lsh_fetch_value(LshFetcher *fetcher, Datum *value)
+{
+	MemoryContext previous =
+		MemoryContextSwitchTo(GetPerTupleMemoryContext(fetcher->state));
+	bool is_null = true;
+
+	if (fetcher->info->ii_Predicate && !fetcher->predicate)
+		fetcher->predicate =
+			ExecPrepareQual(fetcher->info->ii_Predicate, fetcher->state);
+	if (ExecQual(fetcher->predicate, GetPerTupleExprContext(fetcher->state)))
+		FormIndexDatum(fetcher->info, fetcher->slot, fetcher->state, value, &is_null);
+	MemoryContextSwitchTo(previous);
+	return !is_null;
+}
+
+void
+lsh_fetch_distances(LshFetcher *fetcher, Datum *distances, bool *nulls)
+{
+	MemoryContext previous =
+		MemoryContextSwitchTo(GetPerTupleMemoryContext(fetcher->state));
+	Datum value;
+	bool is_null;
+
+	FormIndexDatum(fetcher->info, fetcher->slot, fetcher->state, &value, &is_null);
+	for (int i = 0; i < fetcher->scan->numberOfOrderBys; i++)
+	{
+		ScanKey ordering = &fetcher->scan->orderByData[i];
+
+		LOCAL_FCINFO(call, 2);
+
+		/* The result may be NULL too, for a NULL inside a record. */
+		InitFunctionCallInfoData(*call, &fetcher->functions[i], 2,
+		                         ordering->sk_collation, NULL, NULL);
+		call->args[0] = (NullableDatum){value, false};
+		call->args[1] = (NullableDatum){ordering->sk_argument, false};
+		call->isnull = is_null || (ordering->sk_flags & SK_ISNULL);
+		distances[i] = call->isnull ? 0 : FunctionCallInvoke(call);
+		nulls[i] = call->isnull;
+	}
+	MemoryContextSwitchTo(previous);
+}

@@ -1,0 +1,407 @@
+/*
+ * nearest.c
+ *	  Returns rows in the order of their distance.
+ *
+ * The scan widens in stages: the query's buckets, then passes over the codes
+ * that each take the next best, and at last a sort of all that is left.
+ * Each stage yields candidates, best first, and a frontier: a distance that no
+ * row outside them undercuts.  Candidates are fetched from the table for their
+ * true distance, and a row is returned once nothing unfetched can precede it.
+ *
+ * Where a family's bounds are only likely, a row can turn up after its place
+ * has passed.  The last stage returns it at the very end.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "catalog/pg_operator.h"
+#include "catalog/pg_type.h"
+#include "executor/tuptable.h"
+#include "lib/pairingheap.h"
+#include "miscadmin.h"
+#include "utils/float.h"
+#include "utils/tuplesort.h"
+
+#include "core/util/hash.h"
+#include "lsh/search/nearest.h"
+#include "lsh/search/shortlist.h"
+
+/* Stage 0 reads the buckets that are cheap, and the next those that reach so many rows.
+ */
+#define STAGE_GOAL 1
+#define GOAL_ROWS 10
+
+#define STAGE_FIRST_PASS 2
+
+/* Where segments have models, stage 0 is repeated for ever more of the nearest rows. */
+#define FIRST_DEPTH 11
+#define DEPTH_GROWTH 4
+#define MAX_DEPTH 12000
+
+/* Fewer rows suffice where a score is close to the distance. */
+#define FIRST_PASS_ROWS 2048
+#define FIRST_TIGHT_PASS_ROWS 256
+#define PASS_GROWTH 8
+#define MAX_PASSES 12
+
+/* Of a row that waits or has been returned; as many may do either. */
+#define KNOWN_ROW_MEMORY 256
+
+/* A row that waits for its turn, or has had it. */
+typedef struct Known
+{
+	uint64 tid;
+	char status;
+	bool returned;
+} Known;
+
+#define SH_PREFIX known
+#define SH_ELEMENT_TYPE Known
+#define SH_KEY_TYPE uint64
+#define SH_KEY tid
+#define SH_HASH_KEY(table, key) ((uint32) hash_mix(key))
+#define SH_EQUAL(table, a, b) ((a) == (b))
+#define SH_SCOPE static inline pg_attribute_unused()
+#define SH_DECLARE
+#define SH_DEFINE
+#include "lib/simplehash.h"
+
+/* A fetched row that waits for its turn. */
+typedef struct Ready
+{
+	pairingheap_node node;
+	double distance;
+	uint64 tid;
+} Ready;
+
+struct LshNearest
+{
+	const LshFamily *family;
+	LshSearcher *searcher;
+	LshFetcher *fetcher;
+	LshQuery *query;
+
+	LshShortlist shortlist;
+	int stage;
+	int depth;
+	double frontier;
+
+	known_hash *known;
+	pairingheap *ready;
+	size_t ready_count;
+	size_t room;    /* for so many that are ready, and so many that are returned */
+	double ceiling; /* for lack of room, rows this far away are left for the sort */
+	double last_distance;
+
+	Tuplesortstate *rest; /* of whether it is late, the distances and the TID */
+	TupleTableSlot *rest_slot;
+};
+
+static int
+compare_ready(const pairingheap_node *left, const pairingheap_node *right,
+              void *argument)
+{
+	const Ready *a = (const Ready *) left;
+	const Ready *b = (const Ready *) right;
+
+	if (a->distance != b->distance)
+		return a->distance < b->distance ? 1 : -1;
+	return (a->tid < b->tid) - (a->tid > b->tid);
+}
+
+size_t
+lsh_nearest_room(void)
+{
+	return (size_t) work_mem * 1024 / 2 / KNOWN_ROW_MEMORY;
+}
+
+LshNearest *
+lsh_nearest_begin(LshIndex *index, LshSearcher *searcher, LshFetcher *fetcher,
+                  LshQuery *query)
+{
+	LshNearest *nearest = palloc0(sizeof(LshNearest));
+
+	nearest->family = index->family;
+	nearest->searcher = searcher;
+	nearest->fetcher = fetcher;
+	nearest->query = query;
+	nearest->stage = index->family->is_signed ? STAGE_FIRST_PASS : 0;
+	nearest->depth = index->family->model ? FIRST_DEPTH : 0;
+	nearest->known = known_create(CurrentMemoryContext, 128, NULL);
+	nearest->room = lsh_nearest_room();
+	nearest->ceiling = get_float8_infinity();
+	nearest->frontier = nearest->last_distance =
+		index->family->is_signed ? -get_float8_infinity() : 0;
+	nearest->ready = pairingheap_allocate(compare_ready, NULL);
+	return nearest;
+}
+
+static void
+begin_sort(LshNearest *nearest, int orderings)
+{
+	int columns = orderings + 2;
+	TupleDesc shape = CreateTemplateTupleDesc(columns);
+	AttrNumber *numbers = palloc(columns * sizeof(AttrNumber));
+	Oid *operators = palloc(columns * sizeof(Oid));
+
+	for (int i = 0; i < columns; i++)
+	{
+		bool is_distance = i > 0 && i <= orderings;
+
+		numbers[i] = (AttrNumber) (i + 1);
+		operators[i] = is_distance ? Float8LessOperator : Int8LessOperator;
+		TupleDescInitEntry(shape, numbers[i], NULL, is_distance ? FLOAT8OID : INT8OID,
+		                   -1, 0);
+	}
+	nearest->rest = tuplesort_begin_heap(
+		shape, columns, numbers, operators, palloc0(columns * sizeof(Oid)),
+		palloc0(columns * sizeof(bool)), Max(work_mem / 2, 64), NULL, TUPLESORT_NONE);
+	nearest->rest_slot = MakeSingleTupleTableSlot(shape, &TTSOpsMinimalTuple);
+}
+
+/* The last stage. */
+static void
+sort_rest(LshNearest *nearest, LshTids *tids, int orderings)
+{
+	known_hash *known = nearest->known;
+	TupleTableSlot *slot;
+	ItemPointerData tid;
+
+	begin_sort(nearest, orderings);
+	slot = nearest->rest_slot;
+	while (lsh_tids_next(tids, &tid))
+	{
+		const Known *row = known ? known_lookup(known, lsh_tid_pack(&tid)) : NULL;
+
+		if ((row && row->returned) || !lsh_fetch_row(nearest->fetcher, tid))
+			continue;
+		ExecClearTuple(slot);
+		lsh_fetch_distances(nearest->fetcher, slot->tts_values + 1,
+		                    slot->tts_isnull + 1);
+		slot->tts_values[0] =
+			Int64GetDatum(known && !slot->tts_isnull[1] &&
+		                  DatumGetFloat8(slot->tts_values[1]) < nearest->last_distance);
+		slot->tts_values[orderings + 1] = Int64GetDatum((int64) lsh_tid_pack(&tid));
+		slot->tts_isnull[0] = slot->tts_isnull[orderings + 1] = false;
+		tuplesort_puttupleslot(nearest->rest, ExecStoreVirtualTuple(slot));
+	}
+	lsh_tids_end(tids);
+	tuplesort_performsort(nearest->rest);
+}
+
+LshNearest *
+lsh_nearest_among(LshTids *tids, LshFetcher *fetcher, int orderings)
+{
+	LshNearest *nearest = palloc0(sizeof(LshNearest));
+
+	nearest->fetcher = fetcher;
+	sort_rest(nearest, tids, orderings);
+	return nearest;
+}
+
+static void
+run_last_stage(LshNearest *nearest)
+{
+	LshTids tids;
+
+	lsh_tids_begin(&tids);
+	lsh_search(nearest->searcher, NULL, LSH_SEARCH_ALL, 0, &tids.sink);
+	sort_rest(nearest, &tids, 1);
+}
+
+static double
+bound_at(const LshNearest *nearest, size_t position)
+{
+	float score = lsh_shortlist_score(&nearest->shortlist, position);
+
+	return nearest->family->bound ? nearest->family->bound(nearest->query, score)
+	                              : score;
+}
+
+/* The distance of the last of the next few rows that wait; 0 if there are not so many.
+ */
+static double
+next_goal(LshNearest *nearest)
+{
+	pairingheap_node *first[GOAL_ROWS];
+
+	if (nearest->ready_count < GOAL_ROWS)
+		return 0;
+	for (int i = 0; i < GOAL_ROWS; i++)
+		first[i] = pairingheap_remove_first(nearest->ready);
+	for (int i = 0; i < GOAL_ROWS; i++)
+		pairingheap_add(nearest->ready, first[i]);
+	return ((const Ready *) first[GOAL_ROWS - 1])->distance;
+}
+
+static void
+run_next_stage(LshNearest *nearest)
+{
+	LshShortlist *list = &nearest->shortlist;
+	size_t most = (size_t) work_mem * 1024 / 2 / LSH_SHORTLIST_ROW_MEMORY;
+	size_t first = Max(nearest->family->bound ? FIRST_PASS_ROWS : FIRST_TIGHT_PASS_ROWS,
+	                   2 * nearest->depth);
+	double goal = nearest->stage == STAGE_GOAL ? next_goal(nearest) : 0;
+	int stage;
+	double reach;
+
+	if (nearest->stage == STAGE_GOAL && goal == 0)
+		nearest->stage++;
+	stage = nearest->stage++;
+	lsh_shortlist_begin(
+		list, Min(stage <= STAGE_FIRST_PASS ? first : list->wanted * PASS_GROWTH, most),
+		stage > STAGE_FIRST_PASS);
+	list->sink.depth = stage == 0 ? nearest->depth : 0;
+	reach = lsh_search(nearest->searcher, nearest->query,
+	                   stage < STAGE_FIRST_PASS ? LSH_SEARCH_BUCKETS : LSH_SEARCH_CODES,
+	                   goal, &list->sink);
+	if (list->sink.went_by_model)
+	{
+		nearest->depth *= DEPTH_GROWTH;
+		nearest->stage =
+			(size_t) nearest->depth <= Min(MAX_DEPTH, most / 2) ? 0 : STAGE_FIRST_PASS;
+	}
+	else if (stage == 0 && isinf(reach))
+		nearest->stage = STAGE_FIRST_PASS + 1; /* it has been a pass */
+	if (lsh_shortlist_finish(list))
+		reach = fmin(reach, bound_at(nearest, list->count - 1));
+	nearest->frontier = fmax(nearest->frontier, reach);
+}
+
+/*
+ * Candidates beyond the frontier are fetched only as far as the next stage needs
+ * them for its goal.  That stage will list them again.
+ */
+static bool
+has_useful_candidate(const LshNearest *nearest)
+{
+	const LshShortlist *list = &nearest->shortlist;
+
+	return list->next < list->count &&
+	       (nearest->stage > STAGE_FIRST_PASS || nearest->ready_count < GOAL_ROWS ||
+	        bound_at(nearest, list->next) <= nearest->frontier);
+}
+
+/* Forgets the farther half of the rows that wait. */
+static void
+lower_ceiling(LshNearest *nearest)
+{
+	pairingheap *all = nearest->ready;
+
+	nearest->ready = pairingheap_allocate(compare_ready, NULL);
+	nearest->ready_count /= 2;
+	for (size_t i = 0; i < nearest->ready_count; i++)
+		pairingheap_add(nearest->ready, pairingheap_remove_first(all));
+	nearest->ceiling = ((const Ready *) pairingheap_first(all))->distance;
+	while (!pairingheap_is_empty(all))
+	{
+		Ready *row = (Ready *) pairingheap_remove_first(all);
+
+		known_delete(nearest->known, row->tid);
+		pfree(row);
+	}
+	pairingheap_free(all);
+}
+
+/* A row without a proper distance, or too late for its place, is left for the sort. */
+static void
+fetch_candidate(LshNearest *nearest, ItemPointerData tid)
+{
+	Datum distance;
+	bool is_null;
+	bool found;
+	Ready *row;
+
+	if (known_lookup(nearest->known, lsh_tid_pack(&tid)) ||
+	    !lsh_fetch_row(nearest->fetcher, tid))
+		return;
+	lsh_fetch_distances(nearest->fetcher, &distance, &is_null);
+	if (is_null || !(DatumGetFloat8(distance) >= nearest->last_distance &&
+	                 DatumGetFloat8(distance) < nearest->ceiling))
+		return;
+
+	row = palloc(sizeof(Ready));
+	row->distance = DatumGetFloat8(distance);
+	row->tid = lsh_tid_pack(&tid);
+	known_insert(nearest->known, row->tid, &found)->returned = false;
+	pairingheap_add(nearest->ready, &row->node);
+	if (++nearest->ready_count > nearest->room)
+		lower_ceiling(nearest);
+}
+
+/* Whether the nearest of the fetched rows precedes all that are not fetched. */
+static bool
+first_is_due(LshNearest *nearest)
+{
+	const LshShortlist *list = &nearest->shortlist;
+	double distance;
+
+	if (nearest->ready_count == 0)
+		return false;
+	distance = ((const Ready *) pairingheap_first(nearest->ready))->distance;
+	return distance <= nearest->frontier &&
+	       (list->next == list->count || distance <= bound_at(nearest, list->next));
+}
+
+static ItemPointerData
+take_first(LshNearest *nearest)
+{
+	Ready *first = (Ready *) pairingheap_remove_first(nearest->ready);
+	ItemPointerData tid = lsh_tid_unpack(first->tid);
+
+	known_lookup(nearest->known, first->tid)->returned = true;
+	nearest->ready_count--;
+	nearest->last_distance = first->distance;
+	pfree(first);
+	return tid;
+}
+
+/* Whether the memory for stages is used up. */
+static bool
+is_exhausted(const LshNearest *nearest)
+{
+	return nearest->known->members - nearest->ready_count > nearest->room ||
+	       (nearest->ready_count == 0 && !isinf(nearest->ceiling));
+}
+
+bool
+lsh_nearest_next(LshNearest *nearest, ItemPointer tid)
+{
+	TupleTableSlot *slot;
+	bool is_null;
+
+	while (!nearest->rest)
+	{
+		bool exhausted = is_exhausted(nearest);
+
+		if (!exhausted && first_is_due(nearest))
+		{
+			*tid = take_first(nearest);
+			return true;
+		}
+		if (!exhausted && has_useful_candidate(nearest))
+			fetch_candidate(nearest, lsh_shortlist_take(&nearest->shortlist));
+		else if (!exhausted && nearest->frontier < get_float8_infinity() &&
+		         nearest->stage <= MAX_PASSES)
+			run_next_stage(nearest);
+		else
+			run_last_stage(nearest);
+	}
+
+	slot = nearest->rest_slot;
+	if (!tuplesort_gettupleslot(nearest->rest, true, false, slot, NULL))
+		return false;
+	*tid = lsh_tid_unpack(
+		DatumGetInt64(slot_getattr(slot, slot->tts_tupleDescriptor->natts, &is_null)));
+	return true;
+}
+
+void
+lsh_nearest_end(LshNearest *nearest)
+{
+	if (!nearest->rest)
+		return;
+	ExecDropSingleTupleTableSlot(nearest->rest_slot);
+	tuplesort_end(nearest->rest);
+}

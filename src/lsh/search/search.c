@@ -1,0 +1,390 @@
+/*
+ * search.c
+ *	  Goes through the buffer and the segments, and hands on the rows that may match.
+ *
+ * It goes from the newest to the oldest.  The newest are the soonest to be merged
+ * away, and so a search that takes long is not made to start over and over.  But a
+ * search for the nearest rows first tries the other way: what it finds in the
+ * largest segment rules out nearly all of the rest.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/float.h"
+
+#include "lsh/search/search.h"
+#include "lsh/segments/model_search.h"
+#include "lsh/storage/pending.h"
+
+#define MAX_PAGE_ROWS (LSH_PAGE_ROOM / sizeof(ItemPointerData))
+
+/* The codes of a segment with so few pages of rows are quicker than its buckets. */
+#define SMALL_SEGMENT_PAGES 4
+
+/* Nor is it worth reading more buckets than this for each page of rows. */
+#define KEYS_PER_PAGE 8
+
+/* How far prefetching runs ahead. */
+#define PAGES_AHEAD 2
+#define CANDIDATES_AHEAD 8
+
+/* Scores are a little below distances; a frontier has to pass the last row's distance.
+ */
+#define DEPTH_MARGIN 1.005F
+
+struct LshSearcher
+{
+	LshJudge judge;
+	LshIndex *index;
+	MemoryContext context;
+	LshSegment
+		*segments[LSH_MAX_SEGMENTS]; /* as last opened at each place of the list */
+
+	LshQuery *query;
+	LshSearchMode mode;
+	double goal;
+	LshSink *sink;
+	bool has_plan;
+	LshTuning tuning; /* of the plan */
+	LshPlan plan;
+	double reach;
+	float *lowest; /* the sink's "depth" lowest scores so far, ascending */
+	int lowest_count;
+
+	int hit_count;
+	LshHit hits[MAX_PAGE_ROWS];
+	CodeMatch matches[MAX_PAGE_ROWS];
+};
+
+LshSearcher *
+lsh_searcher_create(LshIndex *index)
+{
+	LshSearcher *searcher = palloc(sizeof(LshSearcher));
+
+	memset(searcher, 0, offsetof(LshSearcher, hits));
+	searcher->index = index;
+	searcher->context = CurrentMemoryContext;
+	return searcher;
+}
+
+/* Readies the search for rows of a tuning; false if none of them can be of interest. */
+static bool
+prepare(LshSearcher *searcher, const LshTuning *tuning)
+{
+	LshPlan *plan = &searcher->plan;
+
+	if (searcher->mode == LSH_SEARCH_ALL)
+		return true;
+	if (!lsh_tuning_is_complete(tuning))
+		return false;
+	if (!searcher->has_plan || !lsh_tuning_equal(tuning, &searcher->tuning))
+	{
+		*plan = searcher->index->family->plan(searcher->query, tuning, searcher->goal);
+		if (searcher->mode == LSH_SEARCH_CODES)
+			*plan = (LshPlan){.cutoff = get_float4_infinity(),
+			                  .reach = get_float8_infinity()};
+		else if (searcher->mode == LSH_SEARCH_BUCKETS && plan->by_model &&
+		         plan->key_count == 0)
+			plan->reach = get_float8_infinity();
+		else if (searcher->mode == LSH_SEARCH_BUCKETS && plan->key_count == 0)
+			*plan = (LshPlan){.cutoff = -1, .reach = 0};
+		searcher->tuning = *tuning;
+		searcher->has_plan = true;
+		searcher->reach = Min(searcher->reach, plan->reach);
+	}
+	return plan->cutoff >= 0;
+}
+
+/* Once it has gone by a model, a search answers only for the rows that its judge wants.
+ */
+static inline float
+cutoff_of(const LshSearcher *searcher)
+{
+	float cutoff = Min(searcher->plan.cutoff, searcher->sink->cutoff);
+
+	return searcher->sink->went_by_model
+	           ? Min(cutoff, lsh_farthest(&searcher->judge.wanted))
+	           : cutoff;
+}
+
+/* Notes the hits among "count" rows of a page, from "first" on. */
+static void
+match_rows(LshSearcher *searcher, const LshRows *rows, int first, int count)
+{
+	uint16 unwanted = LSH_ROW_DEAD;
+
+	if (searcher->mode == LSH_SEARCH_ALL)
+		for (int i = 0; i < count; i++)
+			searcher->matches[i] = (CodeMatch){i, 0};
+	else
+	{
+		unwanted |= LSH_ROW_NULL;
+		count = searcher->index->family->match(
+			searcher->query, lsh_row_code(rows, first), rows->stride, count,
+			cutoff_of(searcher), searcher->matches);
+	}
+	for (int i = 0; i < count; i++)
+	{
+		LshRow row =
+			lsh_row_checked(searcher->index, rows, first + searcher->matches[i].index);
+
+		if (row.flags & unwanted)
+			continue;
+		searcher->hits[searcher->hit_count++] =
+			(LshHit){row.tid, searcher->matches[i].score};
+	}
+}
+
+static void
+note_score(LshSearcher *searcher, float score)
+{
+	int depth = searcher->sink->depth;
+	int last = Min(searcher->lowest_count, depth - 1);
+	int at = 0;
+
+	if (searcher->lowest_count == depth && score >= searcher->lowest[last])
+		return;
+	for (int end = last; at < end;)
+	{
+		int middle = (at + end) / 2;
+
+		if (searcher->lowest[middle] > score)
+			end = middle;
+		else
+			at = middle + 1;
+	}
+	memmove(searcher->lowest + at + 1, searcher->lowest + at,
+	        (last - at) * sizeof(float));
+	searcher->lowest[at] = score;
+	searcher->lowest_count = Min(searcher->lowest_count + 1, depth);
+	searcher->judge.wanted.count = searcher->lowest_count;
+	searcher->judge.wanted.recent++;
+	for (int part = 0; searcher->lowest_count == depth && part < LSH_WANTED_PARTS;
+	     part++)
+		searcher->judge.wanted.distances[part] =
+			searcher->lowest[((part + 1) * depth - 1) / LSH_WANTED_PARTS] *
+			DEPTH_MARGIN;
+}
+
+static void
+finish_page(LshSearcher *searcher, Buffer buffer)
+{
+	UnlockReleaseBuffer(buffer);
+	for (int i = 0; searcher->sink->depth > 0 && i < searcher->hit_count; i++)
+		note_score(searcher, searcher->hits[i].score);
+	if (searcher->sink->depth == 0)
+	{
+		searcher->judge.wanted.count += searcher->hit_count;
+		searcher->judge.wanted.recent += searcher->hit_count;
+	}
+	if (searcher->hit_count > 0)
+		searcher->sink->accept(searcher->sink, searcher->hits, searcher->hit_count);
+	searcher->hit_count = 0;
+	CHECK_FOR_INTERRUPTS();
+}
+
+/* Planning can run any code and take long, so no page is locked for it. */
+static bool
+search_buffer_page(LshSearcher *searcher, LshBufferRef *page)
+{
+	for (;;)
+	{
+		LshBufferRef next = *page;
+		LshRows rows;
+		Buffer buffer =
+			lsh_buffer_lock_next(searcher->index, &next, BUFFER_LOCK_SHARE, &rows);
+		LshTuning tuning;
+
+		if (!BufferIsValid(buffer))
+			return false;
+		tuning = *rows.tuning;
+		if (rows.count == 0 || searcher->mode == LSH_SEARCH_ALL ||
+		    !lsh_tuning_is_complete(&tuning) ||
+		    (searcher->has_plan && lsh_tuning_equal(&tuning, &searcher->tuning)))
+		{
+			if (rows.count > 0 && prepare(searcher, &tuning))
+				match_rows(searcher, &rows, 0, rows.count);
+			finish_page(searcher, buffer);
+			*page = next;
+			return true;
+		}
+		UnlockReleaseBuffer(buffer);
+		prepare(searcher, &tuning);
+	}
+}
+
+static bool
+pass_over_codes(LshSearcher *searcher, const LshSegment *segment)
+{
+	for (uint32 page = 0; page < segment->row_pages; page++)
+	{
+		LshRows rows;
+		Buffer buffer = lsh_segment_lock_rows(segment, page, &rows);
+
+		if (!BufferIsValid(buffer))
+			return false;
+		if (page + PAGES_AHEAD < segment->row_pages)
+			lsh_segment_prefetch_rows(segment, page + PAGES_AHEAD,
+			                          segment->rows_per_page * 2 / 3);
+		match_rows(searcher, &rows, 0, rows.count);
+		finish_page(searcher, buffer);
+	}
+	return true;
+}
+
+static bool
+match_candidates(LshSearcher *searcher, const LshSegment *segment,
+                 const uint64 *numbers, size_t count)
+{
+	for (size_t i = 0, ahead = 0; i < count;)
+	{
+		uint32 page = (uint32) numbers[i] / segment->rows_per_page;
+		uint64 first = (uint64) page * segment->rows_per_page;
+		LshRows rows;
+		Buffer buffer;
+
+		for (ahead = Max(ahead, i); ahead < Min(i + CANDIDATES_AHEAD, count); ahead++)
+			lsh_segment_prefetch_rows(segment,
+			                          (uint32) numbers[ahead] / segment->rows_per_page,
+			                          (uint32) numbers[ahead] % segment->rows_per_page);
+		buffer = lsh_segment_lock_rows(segment, page, &rows);
+		if (!BufferIsValid(buffer))
+			return false;
+		do
+			match_rows(searcher, &rows, (int) (numbers[i++] - first), 1);
+		while (i < count && numbers[i] > numbers[i - 1] &&
+		       numbers[i] < first + rows.count);
+		finish_page(searcher, buffer);
+	}
+	return true;
+}
+
+static bool
+judge_rows(LshJudge *judge, const LshSegment *segment, const uint64 *rows, size_t count)
+{
+	return match_candidates((LshSearcher *) judge, segment, rows, count);
+}
+
+static void
+limit_wanted(LshSearcher *searcher, float distance)
+{
+	float *distances = searcher->judge.wanted.distances;
+
+	for (int part = 0; part < LSH_WANTED_PARTS; part++)
+		distances[part] = Min(distances[part], distance);
+}
+
+static LshProbeResult
+search_by_model(LshSearcher *searcher, const LshSegment *segment)
+{
+	limit_wanted(searcher, searcher->plan.cutoff);
+	searcher->sink->went_by_model = true;
+	return lsh_search_cells(segment, searcher->query, &searcher->judge);
+}
+
+static const LshSegment *
+open_segment(LshSearcher *searcher, const LshMeta *meta, uint32 position)
+{
+	LshSegment **segment = &searcher->segments[position];
+
+	if (!*segment || (*segment)->id != meta->segments[position].id)
+	{
+		MemoryContext previous = MemoryContextSwitchTo(searcher->context);
+		LshSegment *opened =
+			lsh_segment_open(searcher->index, &meta->segments[position]);
+
+		if (*segment)
+			pfree(*segment);
+		*segment = opened;
+		MemoryContextSwitchTo(previous);
+	}
+	return *segment;
+}
+
+static bool
+search_segment(LshSearcher *searcher, const LshSegment *segment)
+{
+	LshProbeResult result = LSH_PROBE_TOO_MANY;
+	uint64 *numbers;
+	size_t count;
+	bool whole;
+
+	if (!prepare(searcher, &segment->header->tuning))
+		return true;
+	if (segment->header->model_size > 0)
+	{
+		if (searcher->mode != LSH_SEARCH_ALL && searcher->plan.by_model)
+			result = search_by_model(searcher, segment);
+		return result == LSH_PROBE_TOO_MANY ? pass_over_codes(searcher, segment)
+		                                    : result == LSH_PROBE_DONE;
+	}
+	if (searcher->mode != LSH_SEARCH_ALL && searcher->plan.key_count > 0 &&
+	    segment->row_pages > SMALL_SEGMENT_PAGES &&
+	    (searcher->query->probes > 0 ||
+	     (uint32) searcher->plan.key_count <= KEYS_PER_PAGE * segment->row_pages))
+		result = lsh_probe(segment, &searcher->plan, &numbers, &count);
+	if (result != LSH_PROBE_DONE)
+		return result == LSH_PROBE_TOO_MANY && pass_over_codes(searcher, segment);
+	whole = match_candidates(searcher, segment, numbers, count);
+	pfree(numbers);
+	return whole;
+}
+
+static bool
+search_buffer(LshSearcher *searcher, const LshMeta *meta)
+{
+	for (LshBufferRef page = meta->head; page.sequence <= meta->tail.sequence;)
+		if (!search_buffer_page(searcher, &page))
+			return false;
+	return true;
+}
+
+/* False if a page was reused before the search got to it. */
+static bool
+search_once(LshSearcher *searcher, bool oldest_first)
+{
+	float infinity = get_float4_infinity();
+	LshMeta meta;
+
+	searcher->judge =
+		(LshJudge){judge_rows, {.distances = {infinity, infinity, infinity}}};
+	searcher->lowest_count = 0;
+	searcher->sink->cutoff = infinity;
+	lsh_meta_read(searcher->index, &meta);
+	if (!oldest_first && !search_buffer(searcher, &meta))
+		return false;
+	for (uint32 i = 0; i < meta.segment_count; i++)
+	{
+		const LshSegment *segment = open_segment(
+			searcher, &meta, oldest_first ? i : meta.segment_count - 1 - i);
+
+		if (!segment || !search_segment(searcher, segment))
+			return false;
+	}
+	return !oldest_first || search_buffer(searcher, &meta);
+}
+
+double
+lsh_search(LshSearcher *searcher, LshQuery *query, LshSearchMode mode, double goal,
+           LshSink *sink)
+{
+	searcher->goal = goal;
+	searcher->query = query;
+	searcher->mode = mode;
+	searcher->sink = sink;
+	searcher->has_plan = false;
+	searcher->reach = get_float8_infinity();
+	searcher->hit_count = 0;
+	searcher->lowest = sink->depth > 0 ? palloc(sink->depth * sizeof(float)) : NULL;
+	for (bool first = true; !search_once(searcher, first && sink->depth > 0);
+	     first = false)
+	{
+		CHECK_FOR_INTERRUPTS();
+		elog(DEBUG1, "search of index \"%s\" starts over",
+		     RelationGetRelationName(searcher->index->relation));
+		sink->restart(sink);
+	}
+	return sink->went_by_model
+	           ? Min(searcher->reach, lsh_farthest(&searcher->judge.wanted))
+	           : searcher->reach;
+}

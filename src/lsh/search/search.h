@@ -1,0 +1,53 @@
+/*
+ * search.h
+ *	  Goes through the buffer and the segments, and hands on the rows that may match.
+ */
+#ifndef SKETCHES_SEARCH_H
+#define SKETCHES_SEARCH_H
+
+#include "lsh/storage/segment.h"
+
+typedef enum LshSearchMode
+{
+	LSH_SEARCH_PLAN,    /* the rows that the query's plan is after */
+	LSH_SEARCH_BUCKETS, /* the same, but none where the plan has no keys or model */
+	LSH_SEARCH_CODES,   /* the rows within the sink's cutoff */
+	LSH_SEARCH_ALL      /* every row, NULLs too, with score 0 */
+} LshSearchMode;
+
+typedef struct LshHit
+{
+	ItemPointerData tid;
+	float score;
+} LshHit;
+
+/* Whoever wants the rows embeds this as a first member. */
+typedef struct LshSink
+{
+	/* Called with no page locked. */
+	void (*accept)(struct LshSink *sink, const LshHit *hits, int count);
+
+	/* Pages were reused under the search, which starts over. */
+	void (*restart)(struct LshSink *sink);
+
+	float cutoff; /* the highest score that it wants; "accept" may lower it */
+
+	/* If not 0, a search by a model need find only so many of the nearest rows. */
+	int depth;
+	bool went_by_model; /* set by a search that did */
+} LshSink;
+
+/* What can be kept from one search of a scan to the next. */
+typedef struct LshSearcher LshSearcher;
+
+extern LshSearcher *lsh_searcher_create(LshIndex *index);
+
+/*
+ * Finds the rows that were in the index when it began, and maybe later ones.
+ * Returns the least reach of the plans that it followed.  The query may be NULL
+ * for LSH_SEARCH_ALL.
+ */
+extern double lsh_search(LshSearcher *searcher, LshQuery *query, LshSearchMode mode,
+                         double goal, LshSink *sink);
+
+#endif

@@ -1,0 +1,46 @@
+/*
+ * tids.h
+ *	  A sink that keeps the TIDs, past a share of work_mem in a temporary file.
+ */
+#ifndef SKETCHES_TIDS_H
+#define SKETCHES_TIDS_H
+
+#include "storage/buffile.h"
+
+#include "lsh/search/search.h"
+
+typedef struct LshTids
+{
+	LshSink sink;
+	ItemPointerData *tids;
+	size_t count;
+	size_t capacity;
+	size_t next;
+	BufFile *file;
+	bool reading_file;
+} LshTids;
+
+/* Allocates in the current memory context, then and later. */
+extern void lsh_tids_begin(LshTids *tids);
+extern bool lsh_tids_next(LshTids *tids, ItemPointer tid);
+
+/* Closes the file, if any.  Safe on zeroed memory, and more than once. */
+extern void lsh_tids_end(LshTids *tids);
+
+/* A TID as a number of 48 bits, in the same order. */
+static inline uint64
+lsh_tid_pack(const ItemPointerData *tid)
+{
+	return (uint64) ItemPointerGetBlockNumberNoCheck(tid) << 16 | tid->ip_posid;
+}
+
+static inline ItemPointerData
+lsh_tid_unpack(uint64 packed)
+{
+	ItemPointerData tid;
+
+	ItemPointerSet(&tid, (BlockNumber) (packed >> 16), (OffsetNumber) packed);
+	return tid;
+}
+
+#endif

@@ -1,0 +1,342 @@
+/*
+ * model_search.c
+ *	  Searches a segment that has a model.
+ *
+ * Blocks of cells are read bucket by bucket, or all of one table.  The rows that
+ * may be near enough are judged by their codes, the likeliest first.  In a search
+ * for the nearest rows that lowers the distance, and with it the work that is left.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+#include "core/util/bytes.h"
+#include "core/util/radix_sort.h"
+#include "lsh/segments/model_pages.h"
+#include "lsh/segments/model_search.h"
+#include "lsh/storage/buffer_hints.h"
+
+/* Candidates are judged so many at a time, and wait until there are so many. */
+#define JUDGED_AT_ONCE 16
+#define FIRST_WAITING 128
+#define MOST_WAITING 2048
+
+/*
+ * Memory is the limit.  So the blocks of a few pages are listed first, and each is
+ * fetched while the one before is compared.  The pages' own starts are fetched earlier.
+ */
+#define BATCH_PAGES 8
+#define BATCH_BLOCKS (BATCH_PAGES * LSH_MAX_CELL_BLOCKS)
+#define BATCH_CELLS (BATCH_BLOCKS * KERNELS_CELLS)
+#define LOOKAHEAD 8
+
+/* Once buckets have taken this share of a pass, the pass is taken instead. */
+#define MOST_SHARE_OF_PASS 0.7
+
+typedef struct Batch
+{
+	Buffer buffers[BATCH_PAGES];
+	int page_count;
+	LshCellBlock *blocks[BATCH_BLOCKS];
+	int block_count;
+
+	uint32 last_page;
+	void *last_content;
+	int last_blocks;
+} Batch;
+
+typedef struct CellSearch
+{
+	const LshSegment *segment;
+	const LshModelMethods *methods;
+	LshModel model;
+	void *state;
+	LshJudge *judge;
+	float visible; /* what cells see of the judge's distance */
+
+	int blocks_per_page;
+	uint8 *seen_blocks; /* a bit for each, if there are keys */
+	uint64 blocks_read;
+	uint8 *judged_rows; /* if there are several tables */
+	Batch batch;
+
+	/* The bits of a score, which is not negative, above a row. */
+	uint64 waiting[MOST_WAITING + BATCH_CELLS];
+	uint64 scratch[MOST_WAITING + BATCH_CELLS];
+	size_t waiting_count;
+	size_t patience;
+} CellSearch;
+
+/* Rounded down to the bits that candidates are sorted by. */
+static inline float
+score_of(uint64 candidate)
+{
+	return bytes_to_float((uint32) (candidate >> 48) << 16);
+}
+
+/* Sets a bit, and says whether it was clear.  Without bits, nothing comes twice. */
+static inline bool
+is_new(uint8 *bits, uint64 number)
+{
+	if (!bits)
+		return true;
+	if (bits[number / 8] & 1 << number % 8)
+		return false;
+	bits[number / 8] |= 1 << number % 8;
+	return true;
+}
+
+/*
+ * Judges up to "most" of the best that wait.  Of the others, those stay that the
+ * distance has not ruled out since.
+ */
+static bool
+judge_waiting(CellSearch *search, size_t most)
+{
+	const uint64 *sorted =
+		radix_sort(search->waiting, search->scratch, search->waiting_count, 48, 15);
+	size_t next = 0;
+	size_t kept = 0;
+
+	while (next < Min(most, search->waiting_count) &&
+	       score_of(sorted[next]) <= search->visible)
+	{
+		uint64 rows[JUDGED_AT_ONCE];
+		size_t count = 0;
+
+		for (; count < JUDGED_AT_ONCE && next < search->waiting_count &&
+		       score_of(sorted[next]) <= search->visible;
+		     next++)
+			if (is_new(search->judged_rows, (uint32) sorted[next]))
+				rows[count++] = (uint32) sorted[next];
+		if (!search->judge->judge(search->judge, search->segment, rows, count))
+			return false;
+		search->visible = search->methods->visible_distance(
+			search->state, lsh_farthest(&search->judge->wanted));
+	}
+	for (; next < search->waiting_count && score_of(sorted[next]) <= search->visible;
+	     next++)
+		search->waiting[kept++] = sorted[next];
+	search->waiting_count = kept;
+	return true;
+}
+
+/* Waiting pays: a row that is judged late has often been ruled out by then. */
+static bool
+judge_if_due(CellSearch *search)
+{
+	if (search->waiting_count < search->patience)
+		return true;
+	if (!judge_waiting(search, 2 * JUDGED_AT_ONCE))
+		return false;
+	if (search->waiting_count > MOST_WAITING / 2 &&
+	    !judge_waiting(search, search->waiting_count - MOST_WAITING / 4))
+		return false;
+	search->patience = Min(2 * search->waiting_count + FIRST_WAITING, MOST_WAITING);
+	return true;
+}
+
+static void
+match_block(CellSearch *search, LshCellBlock *block)
+{
+	CodeMatch matches[KERNELS_CELLS];
+	int count = search->methods->match(search->state, lsh_cells_of(block),
+	                                   search->visible, matches);
+
+	for (int i = 0; i < count && (uint32) matches[i].index < block->count; i++)
+	{
+		uint32 row = block->rows[matches[i].index];
+
+		if (row >= search->segment->header->rows)
+			lsh_report_damage(search->segment->index,
+			                  "A cell names a row that does not exist.");
+		search->waiting[search->waiting_count++] =
+			(uint64) bytes_of_float(matches[i].score) << 32 | row;
+	}
+}
+
+static inline void
+prefetch_cells(LshCellBlock *block, size_t size)
+{
+	for (size_t at = 0; at < size + LSH_LINE_SIZE / 2; at += LSH_LINE_SIZE)
+		__builtin_prefetch((const char *) lsh_cells_of(block) + at);
+}
+
+static void
+release_batch(Batch *batch)
+{
+	while (batch->page_count > 0)
+		UnlockReleaseBuffer(batch->buffers[--batch->page_count]);
+	batch->block_count = 0;
+}
+
+static bool
+finish_batch(CellSearch *search)
+{
+	Batch *batch = &search->batch;
+	size_t size = cell_block_size(search->model.shape.bytes);
+
+	for (int i = 0; i < batch->block_count; i++)
+	{
+		if (i + 1 < batch->block_count)
+			prefetch_cells(batch->blocks[i + 1], size);
+		match_block(search, batch->blocks[i]);
+	}
+	search->blocks_read += batch->block_count;
+	release_batch(batch);
+	CHECK_FOR_INTERRUPTS();
+	return judge_if_due(search);
+}
+
+/* Makes this the batch's last page.  Until there is a distance, every cell has to wait.
+ */
+static bool
+hold_page(CellSearch *search, uint32 page)
+{
+	Batch *batch = &search->batch;
+	Buffer buffer;
+
+	if (batch->page_count > 0 && batch->last_page == page)
+		return true;
+	if (batch->page_count >= (isinf(search->visible) ? 1 : BATCH_PAGES) &&
+	    !finish_batch(search))
+		return false;
+	buffer = lsh_model_lock_cells(search->segment, &search->model, page,
+	                              &batch->last_content, &batch->last_blocks);
+	if (!BufferIsValid(buffer))
+	{
+		release_batch(batch);
+		return false;
+	}
+	batch->buffers[batch->page_count++] = buffer;
+	batch->last_page = page;
+	return true;
+}
+
+/* From this page on and before "end", lists the blocks that can hold a key from "low"
+ * to "high". */
+static bool
+read_range(CellSearch *search, uint32 page, uint32 end, uint32 low, uint32 high)
+{
+	LshCellShape shape = search->model.shape;
+	Batch *batch = &search->batch;
+
+	for (bool more = true; more && page < end; page++)
+	{
+		if (!hold_page(search, page))
+			return false;
+		if (low < high && page + LOOKAHEAD < end)
+			lsh_segment_prefetch_cells(search->segment, page + LOOKAHEAD);
+		for (int i = 0; i < batch->last_blocks && more; i++)
+		{
+			uint32 last_key =
+				lsh_cell_block(batch->last_content, shape, 0)->last_keys[i];
+
+			if (last_key >= low && is_new(search->seen_blocks,
+			                              (uint64) page * search->blocks_per_page + i))
+				batch->blocks[batch->block_count++] =
+					lsh_cell_block(batch->last_content, shape, i);
+			more = last_key <= high;
+		}
+	}
+	return true;
+}
+
+static bool
+read_buckets(CellSearch *search, const uint32 *keys, int count)
+{
+	uint32 pages = search->segment->header->posting_pages;
+	LshPlace *places = palloc(count * sizeof(LshPlace));
+
+	if (!lsh_locate(search->segment, keys, count, places))
+		return false;
+	for (int i = 0, ahead = 0; i < count; i++)
+	{
+		for (; ahead < Min(i + LOOKAHEAD, count); ahead++)
+			if (places[ahead].page < pages)
+				lsh_segment_prefetch_cells(search->segment, places[ahead].page);
+		if (!read_range(search, places[i].page, pages, places[i].key, places[i].key))
+			return false;
+	}
+	pfree(places);
+	return finish_batch(search);
+}
+
+static bool
+read_cells(CellSearch *search, bool fixed_budget)
+{
+	uint32 pages = lsh_pages_for(search->segment->header->posting_pages,
+	                             search->model.shape.tables);
+	int count = -1;
+	uint32 *keys;
+
+	while (search->model.shape.has_keys)
+	{
+		count =
+			search->methods->next_keys(search->state, &search->judge->wanted, &keys);
+
+		/* The rows that wait may yet show that there are more to find. */
+		if (count == 0 && search->waiting_count > 0)
+		{
+			if (!judge_waiting(search, SIZE_MAX))
+				return false;
+			continue;
+		}
+		if (count <= 0 ||
+		    (!fixed_budget && (double) (search->blocks_read + count) >
+		                          MOST_SHARE_OF_PASS * pages * search->blocks_per_page))
+			break;
+		search->judge->wanted.recent = 0;
+		if (!read_buckets(search, keys, count) ||
+		    !judge_waiting(search, JUDGED_AT_ONCE))
+			return false;
+		pfree(keys);
+	}
+
+	/* A fixed budget that has found too few rows says nothing about the others. */
+	if (isinf(lsh_farthest(&search->judge->wanted)))
+		count = -1;
+
+	/* The pass is over the first table, which has every row. */
+	return (count == 0 ||
+	        (read_range(search, 0, pages, 0, PG_UINT32_MAX) && finish_batch(search))) &&
+	       judge_waiting(search, SIZE_MAX);
+}
+
+LshProbeResult
+lsh_search_cells(const LshSegment *segment, const LshQuery *query, LshJudge *judge)
+{
+	CellSearch *search = palloc(sizeof(CellSearch));
+	bool whole;
+
+	memset(search, 0, offsetof(CellSearch, waiting));
+	search->segment = segment;
+	search->methods = segment->index->family->model;
+	search->judge = judge;
+	search->waiting_count = 0;
+	search->patience = FIRST_WAITING;
+	if (!lsh_model_read(segment, &search->model))
+		return LSH_PROBE_GONE;
+	search->state = search->methods->begin_search(query, search->model.content);
+	if (!search->state)
+		return LSH_PROBE_TOO_MANY;
+
+	search->visible =
+		search->methods->visible_distance(search->state, lsh_farthest(&judge->wanted));
+	search->blocks_per_page = lsh_cell_blocks_per_page(search->model.shape);
+	if (search->model.shape.has_keys)
+		search->seen_blocks = palloc0(
+			(size_t) segment->header->posting_pages * search->blocks_per_page / 8 + 1);
+	if (search->model.shape.tables > 1)
+		search->judged_rows = palloc0(segment->header->rows / 8 + 1);
+	whole = read_cells(search, query->probes > 0);
+	if (search->judged_rows)
+		pfree(search->judged_rows);
+	if (search->seen_blocks)
+		pfree(search->seen_blocks);
+	pfree(search);
+	return whole ? LSH_PROBE_DONE : LSH_PROBE_GONE;
+}

@@ -1,0 +1,33 @@
+/*
+ * postings_search.h
+ *	  Finds the rows of a segment that are in enough of a plan's buckets.
+ */
+#ifndef SKETCHES_POSTINGS_SEARCH_H
+#define SKETCHES_POSTINGS_SEARCH_H
+
+#include "lsh/storage/segment.h"
+
+typedef enum LshProbeResult
+{
+	LSH_PROBE_DONE,
+	LSH_PROBE_TOO_MANY, /* a pass over the codes is cheaper, or fits in memory */
+	LSH_PROBE_GONE
+} LshProbeResult;
+
+/* On LSH_PROBE_DONE, *rows is a palloc'd array of row numbers, ascending. */
+extern LshProbeResult lsh_probe(const LshSegment *segment, const LshPlan *plan,
+                                uint64 **rows, size_t *count);
+
+/* Where a key's bucket starts; the page is past the last if it is nowhere. */
+typedef struct LshPlace
+{
+	uint32 key;
+	uint32 page;
+	float share; /* a guess at how far into the page */
+} LshPlace;
+
+/* Gives the places in ascending order; false if the segment is gone. */
+extern bool lsh_locate(const LshSegment *segment, const uint32 *keys, int count,
+                       LshPlace *places);
+
+#endif

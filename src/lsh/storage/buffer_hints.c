@@ -1,0 +1,90 @@
+/*
+ * buffer_hints.c
+ *	  Remembers in which shared buffer this backend last found a block.
+ */
+#include "postgres.h"
+
+#include "pgstat.h"
+#include "storage/buf_internals.h"
+#include "utils/rel.h"
+
+#include "lsh/storage/buffer_hints.h"
+#include "server/compat.h"
+
+/* Enough for 1 GB of index.  Only the part that is used takes memory. */
+#define HINTS (1 << 17)
+
+#define FIRST_LINES 2
+
+static Buffer hints[HINTS];
+
+static inline Buffer *
+hint_for(Relation relation, BlockNumber block)
+{
+	return &hints[(RelationGetRelid(relation) * 40503 + block) % HINTS];
+}
+
+/* ReadRecentBuffer does not count as a use, which matters unless the count is full. */
+static inline bool
+is_hot(Buffer buffer)
+{
+	uint32 state = pg_atomic_read_u32(&GetBufferDescriptor(buffer - 1)->state);
+
+	return BUF_STATE_GET_USAGECOUNT(state) == BM_MAX_USAGE_COUNT;
+}
+
+/* PostgreSQL's own checks of a page do not know what helps. */
+static void
+advise_reindex(void *argument)
+{
+	if (geterrcode() == ERRCODE_DATA_CORRUPTED)
+		errhint("Please REINDEX index \"%s\".",
+		        RelationGetRelationName((Relation) argument));
+}
+
+static Buffer
+read_buffer(Relation relation, BlockNumber block)
+{
+	ErrorContextCallback advice = {error_context_stack, advise_reindex, relation};
+	Buffer buffer;
+
+	error_context_stack = &advice;
+	buffer = ReadBuffer(relation, block);
+	error_context_stack = advice.previous;
+	return buffer;
+}
+
+Buffer
+lsh_recent_read(Relation relation, BlockNumber block)
+{
+	Buffer *hint = hint_for(relation, block);
+
+	if (RelationUsesLocalBuffers(relation))
+		return read_buffer(relation, block);
+	if (*hint != InvalidBuffer && is_hot(*hint) &&
+	    ReadRecentBuffer(compat_relation_file(relation), MAIN_FORKNUM, block, *hint))
+	{
+		pgstat_count_buffer_read(relation);
+		pgstat_count_buffer_hit(relation);
+	}
+	else
+		*hint = read_buffer(relation, block);
+	return *hint;
+}
+
+void
+lsh_recent_prefetch(Relation relation, BlockNumber block, size_t offset, int lines)
+{
+	Buffer hint = *hint_for(relation, block);
+	const char *page;
+
+	if (hint == InvalidBuffer)
+		return;
+	page = BufferGetPage(hint);
+	offset = Min(offset, BLCKSZ - lines * LSH_LINE_SIZE);
+	__builtin_prefetch(GetBufferDescriptor(hint - 1), 1);
+	for (size_t line = 0; line < FIRST_LINES; line++)
+		__builtin_prefetch(page + line * LSH_LINE_SIZE);
+	for (int line = 0; line < lines; line++)
+		__builtin_prefetch(page + offset + line * LSH_LINE_SIZE);
+}

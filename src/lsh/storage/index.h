@@ -1,0 +1,101 @@
+/*
+ * index.h
+ *	  An open lsh index: its family, its pages and its metapage.
+ */
+#ifndef SKETCHES_INDEX_H
+#define SKETCHES_INDEX_H
+
+#include "access/generic_xlog.h"
+#include "fmgr.h"
+#include "storage/bufmgr.h"
+#include "utils/rel.h"
+
+#include "lsh/storage/layout.h"
+#include "server/compat.h"
+
+typedef struct LshIndex
+{
+	Relation relation;
+	const LshFamily *family;
+	LshColumn column;
+	FmgrInfo *convert;      /* or NULL */
+	LshTuning valid_tuning; /* the last that was checked, if has_valid_tuning */
+	bool has_valid_tuning;
+} LshIndex;
+
+/* The family's caches go into the current memory context. */
+extern void lsh_index_open(LshIndex *index, Relation relation);
+
+/* A value of the column, or one to compare it with, as the family takes it. */
+static inline Datum
+lsh_family_value(const LshIndex *index, Datum value)
+{
+	return index->convert ? FunctionCall1(index->convert, value) : value;
+}
+
+extern void lsh_report_damage(const LshIndex *index, const char *detail, ...)
+	__attribute__((format(__printf__, 2, 3))) COMPAT_NORETURN;
+
+extern void lsh_check_tuning(LshIndex *index, const LshTuning *tuning);
+
+/* Encodes a row as the buffer holds it, in lsh_entry_size bytes. */
+extern void lsh_encode_entry(LshIndex *index, const LshTuning *tuning, ItemPointer tid,
+                             Datum value, bool is_null, uint8 *entry);
+
+/* The same for a build, which also meets rows that are no longer alive. */
+extern void lsh_encode_built_entry(LshIndex *index, const LshTuning *tuning,
+                                   ItemPointer tid, Datum value, bool is_null,
+                                   bool alive, uint8 *entry);
+
+extern void lsh_page_init(Page page, LshPageKind kind, uint64 owner, uint32 position);
+
+/* A block that the index refers to, locked in a mode of LockBuffer. */
+extern Buffer lsh_page_lock(const LshIndex *index, BlockNumber block, int mode);
+
+static inline bool
+lsh_page_is(Page page, LshPageKind kind, uint64 owner)
+{
+	const LshStamp *stamp = lsh_page_stamp(page);
+
+	return stamp->kind == kind && stamp->owner == owner;
+}
+
+/* A row whose TID is to be used. */
+static inline LshRow
+lsh_row_checked(const LshIndex *index, const LshRows *rows, int position)
+{
+	LshRow row = lsh_row_get(rows, position);
+
+	if (!ItemPointerIsValid(&row.tid) ||
+	    ItemPointerGetBlockNumber(&row.tid) == InvalidBlockNumber)
+		lsh_report_damage(index, "A row has no valid TID.");
+	return row;
+}
+
+/* For a TID that is to be fetched. */
+extern void lsh_check_tid(const LshIndex *index, Relation table,
+                          const ItemPointerData *tid);
+
+/* Writes the first pages of an index without rows. */
+extern void lsh_index_create(LshIndex *index, ForkNumber fork, const LshTuning *tuning);
+
+/* Copies the metapage as far as it is in use. */
+extern void lsh_meta_read(LshIndex *index, LshMeta *meta);
+
+/* A change to the metapage, and to any page that is registered with "record". */
+typedef struct LshMetaChange
+{
+	Buffer buffer;
+	GenericXLogState *record;
+	Page page;
+	LshMeta *meta;
+} LshMetaChange;
+
+extern LshMetaChange lsh_meta_begin_change(LshIndex *index);
+extern void lsh_meta_commit_change(LshMetaChange *change);
+extern void lsh_meta_drop_change(LshMetaChange *change);
+
+/* Completes the tuning from a first value, unless another backend was quicker. */
+extern void lsh_meta_adopt(LshIndex *index, LshTuning *tuning, Datum value);
+
+#endif

@@ -1,0 +1,277 @@
+/*
+ * layout.h
+ *	  What an lsh index keeps on its pages.  README.md explains it.
+ */
+#ifndef SKETCHES_LAYOUT_H
+#define SKETCHES_LAYOUT_H
+
+#include "storage/bufpage.h"
+#include "storage/itemptr.h"
+
+#include "core/postings/postings.h"
+#include "families/family.h"
+
+#define LSH_MAGIC 0x6C736869
+#define LSH_VERSION 1
+
+#define LSH_META_BLOCK 0
+#define LSH_MAX_SEGMENTS 255
+#define LSH_MAX_EXTENTS 400
+#define LSH_MAX_FENCE_PAGES 512
+#define LSH_MAX_POSTINGS ((uint32) 1 << POSTINGS_MAX_ROW_BITS)
+
+typedef enum LshPageKind
+{
+	LSH_PAGE_META = 1,
+	LSH_PAGE_BUFFER,
+	LSH_PAGE_HEADER,
+	LSH_PAGE_ROWS,
+	LSH_PAGE_POSTINGS,
+	LSH_PAGE_FENCES,
+	LSH_PAGE_CELLS,
+	LSH_PAGE_MODEL
+} LshPageKind;
+
+/*
+ * Tells a reader whether a page is still what it expects.  It follows the page
+ * header: in the special space it would cost a cache miss of its own.
+ */
+typedef struct LshStamp
+{
+	uint64 owner;    /* a segment's id, or a buffer page's sequence number */
+	uint32 position; /* in the segment, or the block of the next page of the ring */
+	uint32 kind;
+} LshStamp;
+
+#define LSH_STAMP_OFFSET MAXALIGN(SizeOfPageHeaderData)
+#define LSH_CONTENT_OFFSET (LSH_STAMP_OFFSET + sizeof(LshStamp))
+#define LSH_PAGE_ROOM (BLCKSZ - LSH_CONTENT_OFFSET)
+#define LSH_FENCES_PER_PAGE (LSH_PAGE_ROOM / sizeof(uint32))
+
+typedef struct LshSegmentRef
+{
+	uint64 id;
+	BlockNumber header;
+	uint32 pages;
+	uint32 rows; /* dead ones included */
+	uint32 dead; /* may be too low after a crash */
+} LshSegmentRef;
+
+typedef struct LshBufferRef
+{
+	uint64 sequence;
+	BlockNumber block;
+	uint32 reserved;
+} LshBufferRef;
+
+typedef struct LshMeta
+{
+	uint32 magic;
+	uint32 version;
+	LshTuning tuning; /* of new rows */
+	uint64 next_segment_id;
+	LshBufferRef head; /* the oldest page that is in no segment yet */
+	LshBufferRef tail; /* the page that takes new rows */
+	uint32 segment_count;
+	uint32 reserved;
+	LshSegmentRef segments[LSH_MAX_SEGMENTS]; /* oldest first */
+} LshMeta;
+
+/* Each entry is a row and then its keys. */
+typedef struct LshBufferPage
+{
+	LshTuning tuning;
+	uint16 count;
+	uint16 sealed; /* no row will be added */
+	uint32 reserved;
+	uint8 entries[FLEXIBLE_ARRAY_MEMBER];
+} LshBufferPage;
+
+/* Pages position .. position + length - 1 of a segment start at "block". */
+typedef struct LshExtent
+{
+	uint32 position;
+	BlockNumber block;
+	uint32 length;
+} LshExtent;
+
+/*
+ * Page 0 of a segment.  Pages of rows follow, then of postings, then of fences.
+ * A fence is the last key of a page of postings.  After the extents stands the
+ * last fence of each page of fences.
+ *
+ * A segment with a model has that at its end, and cells in the place of postings.
+ */
+typedef struct LshSegmentHeader
+{
+	LshTuning tuning;
+	uint32 rows;
+	uint32 postings;
+	uint32 posting_pages;
+	uint32 largest_bucket;
+	uint32 extent_count;
+	uint32 model_size;
+	uint64 digest; /* of the model, or else the sum of those of the pages of postings */
+	LshExtent extents[FLEXIBLE_ARRAY_MEMBER];
+} LshSegmentHeader;
+
+StaticAssertDecl(sizeof(LshMeta) <= LSH_PAGE_ROOM, "lsh needs pages of at least 8 kB");
+StaticAssertDecl(sizeof(LshSegmentHeader) + LSH_MAX_EXTENTS * sizeof(LshExtent) +
+                         LSH_MAX_FENCE_PAGES * sizeof(uint32) <=
+                     LSH_PAGE_ROOM,
+                 "a segment's header fits a page");
+StaticAssertDecl(sizeof(LshBufferPage) + LSH_MAX_ENTRY_SIZE + sizeof(ItemPointerData) <=
+                     LSH_PAGE_ROOM,
+                 "an entry fits a page");
+
+/*
+ * A page of cells is a number of these, each followed by its CellBlock.  The
+ * first has the last key of each, so that a search need not touch the others.
+ */
+#define LSH_MAX_CELL_BLOCKS 7
+typedef struct LshCellBlock
+{
+	uint32 last_keys[LSH_MAX_CELL_BLOCKS];
+	uint32 count;
+	uint32 rows[KERNELS_CELLS];
+} LshCellBlock;
+
+static inline size_t
+lsh_cell_block_size(LshCellShape shape)
+{
+	return sizeof(LshCellBlock) + cell_block_size(shape.bytes);
+}
+
+static inline int
+lsh_cell_blocks_per_page(LshCellShape shape)
+{
+	return (int) Min(LSH_PAGE_ROOM / lsh_cell_block_size(shape), LSH_MAX_CELL_BLOCKS);
+}
+
+static inline LshCellBlock *
+lsh_cell_block(void *content, LshCellShape shape, int position)
+{
+	return (LshCellBlock *) ((char *) content + position * lsh_cell_block_size(shape));
+}
+
+static inline CellBlock *
+lsh_cells_of(LshCellBlock *block)
+{
+	return (CellBlock *) (block + 1);
+}
+
+/* A row is a code and a TID, with these flags above the TID's offset. */
+#define LSH_ROW_DEAD 0x8000
+#define LSH_ROW_NULL 0x4000
+#define LSH_ROW_FLAGS (LSH_ROW_DEAD | LSH_ROW_NULL)
+
+static inline size_t
+lsh_row_size(const LshTuning *tuning)
+{
+	return tuning->code_size + sizeof(ItemPointerData);
+}
+
+static inline size_t
+lsh_entry_size(const LshTuning *tuning)
+{
+	return lsh_row_size(tuning) + tuning->tables * sizeof(uint32);
+}
+
+static inline uint32
+lsh_rows_per_page(const LshTuning *tuning)
+{
+	return LSH_PAGE_ROOM / lsh_row_size(tuning);
+}
+
+static inline uint32
+lsh_segment_max_rows(const LshTuning *tuning)
+{
+	return LSH_MAX_POSTINGS / Max(tuning->tables, 32);
+}
+
+static inline uint32
+lsh_pages_for(uint32 items, uint32 per_page)
+{
+	return items / per_page + (items % per_page != 0);
+}
+
+static inline bool
+lsh_tuning_equal(const LshTuning *a, const LshTuning *b)
+{
+	return memcmp(a, b, sizeof(LshTuning)) == 0;
+}
+
+/* The rows of one page, of the buffer or of a segment. */
+typedef struct LshRows
+{
+	const LshTuning *tuning;
+	uint8 *first;
+	size_t stride;
+	int count;
+} LshRows;
+
+typedef struct LshRow
+{
+	ItemPointerData tid;
+	uint16 flags;
+} LshRow;
+
+static inline uint8 *
+lsh_row_code(const LshRows *rows, int position)
+{
+	return rows->first + position * rows->stride;
+}
+
+static inline LshRow
+lsh_row_get(const LshRows *rows, int position)
+{
+	LshRow row;
+
+	memcpy(&row.tid, lsh_row_code(rows, position) + rows->tuning->code_size,
+	       sizeof(row.tid));
+	row.flags = row.tid.ip_posid & LSH_ROW_FLAGS;
+	row.tid.ip_posid &= ~LSH_ROW_FLAGS;
+	return row;
+}
+
+static inline void
+lsh_row_put(uint8 *code, const LshTuning *tuning, LshRow row)
+{
+	row.tid.ip_posid |= row.flags;
+	memcpy(code + tuning->code_size, &row.tid, sizeof(row.tid));
+}
+
+/* Only in the buffer; not aligned. */
+static inline const uint8 *
+lsh_row_keys(const LshRows *rows, int position)
+{
+	return lsh_row_code(rows, position) + lsh_row_size(rows->tuning);
+}
+
+static inline LshStamp *
+lsh_page_stamp(Page page)
+{
+	return (LshStamp *) (page + LSH_STAMP_OFFSET);
+}
+
+static inline void *
+lsh_page_content(Page page)
+{
+	return page + LSH_CONTENT_OFFSET;
+}
+
+/* WAL leaves out whatever lies past pd_lower. */
+static inline void
+lsh_page_set_used(Page page, size_t used)
+{
+	((PageHeader) page)->pd_lower = (LocationIndex) (LSH_CONTENT_OFFSET + used);
+}
+
+static inline size_t
+lsh_page_used(Page page)
+{
+	return Min((size_t) ((PageHeader) page)->pd_lower - LSH_CONTENT_OFFSET,
+	           LSH_PAGE_ROOM);
+}
+
+#endif

@@ -1,0 +1,255 @@
+/*
+ * pending.c
+ *	  The append buffer: a ring of pages with the rows that are in no segment yet.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "storage/lmgr.h"
+
+#include "lsh/storage/pending.h"
+
+/* A ring with more spare pages than this is trimmed. */
+#define MAX_SPARE_PAGES (8 * LSH_BUFFER_PAGES)
+
+static bool
+has_room(const LshBufferPage *content, const LshTuning *tuning, int more)
+{
+	return sizeof(LshBufferPage) + (content->count + more) * lsh_entry_size(tuning) <=
+	       LSH_PAGE_ROOM;
+}
+
+static LshBufferPage *
+checked_content(LshIndex *index, Buffer buffer)
+{
+	Page page = BufferGetPage(buffer);
+	LshBufferPage *content = lsh_page_content(page);
+
+	if (content->count > 0)
+		lsh_check_tuning(index, &content->tuning);
+	if (lsh_page_used(page) !=
+	    sizeof(LshBufferPage) + content->count * lsh_entry_size(&content->tuning))
+		lsh_report_damage(index, "Buffer page %u has a wrong number of rows.",
+		                  BufferGetBlockNumber(buffer));
+	return content;
+}
+
+/* InvalidBuffer if the page has been reused since the caller read the metapage. */
+static Buffer
+lock_buffer_page(LshIndex *index, LshBufferRef page, int mode)
+{
+	Buffer buffer = lsh_page_lock(index, page.block, mode);
+	LshMeta meta;
+
+	if (lsh_page_is(BufferGetPage(buffer), LSH_PAGE_BUFFER, page.sequence))
+		return buffer;
+	UnlockReleaseBuffer(buffer);
+	lsh_meta_read(index, &meta);
+	if (meta.head.sequence <= page.sequence)
+		lsh_report_damage(index, "Block %u is not the buffer page that it should be.",
+		                  page.block);
+	return InvalidBuffer;
+}
+
+bool
+lsh_buffer_append(LshIndex *index, LshBufferRef tail, const LshTuning *tuning,
+                  const uint8 *entry)
+{
+	Buffer buffer = lock_buffer_page(index, tail, BUFFER_LOCK_EXCLUSIVE);
+	size_t size = lsh_entry_size(tuning);
+	LshBufferPage *content;
+	bool fits;
+
+	if (!BufferIsValid(buffer))
+		return false;
+	content = checked_content(index, buffer);
+	fits = !content->sealed && has_room(content, tuning, 1) &&
+	       (content->count == 0 || lsh_tuning_equal(&content->tuning, tuning));
+	if (fits)
+	{
+		GenericXLogState *record = GenericXLogStart(index->relation);
+		Page page = GenericXLogRegisterBuffer(record, buffer, 0);
+
+		content = lsh_page_content(page);
+		content->tuning = *tuning;
+		memcpy(content->entries + content->count++ * size, entry, size);
+		lsh_page_set_used(page, sizeof(LshBufferPage) + content->count * size);
+		GenericXLogFinish(record);
+	}
+	UnlockReleaseBuffer(buffer);
+	return fits;
+}
+
+/* The tail, which cannot be reused while the metapage is locked. */
+static Buffer
+lock_tail(LshIndex *index, const LshMeta *meta)
+{
+	Buffer buffer = lsh_page_lock(index, meta->tail.block, BUFFER_LOCK_EXCLUSIVE);
+
+	if (!lsh_page_is(BufferGetPage(buffer), LSH_PAGE_BUFFER, meta->tail.sequence))
+		lsh_report_damage(index, "Block %u is not the last page of the buffer.",
+		                  meta->tail.block);
+	return buffer;
+}
+
+/*
+ * A page of the ring that holds no rows of the buffer.  The metapage and the
+ * tail are locked, so a damaged link must not lead to either.
+ */
+static Buffer
+lock_spare(LshIndex *index, const LshMeta *meta, BlockNumber block)
+{
+	Buffer buffer;
+	const LshStamp *stamp;
+
+	if (block == LSH_META_BLOCK || block == meta->tail.block)
+		lsh_report_damage(index, "The buffer's ring has a wrong link to block %u.",
+		                  block);
+	buffer = lsh_page_lock(index, block, BUFFER_LOCK_EXCLUSIVE);
+	stamp = lsh_page_stamp(BufferGetPage(buffer));
+	if (stamp->kind != LSH_PAGE_BUFFER || stamp->owner >= meta->head.sequence)
+		lsh_report_damage(index, "Block %u is not a spare page of the buffer.", block);
+	return buffer;
+}
+
+/* In one record: seals the tail, and makes "next" the tail, linked to "after". */
+static void
+switch_tail(LshMetaChange *change, Buffer tail, Buffer next, BlockNumber after)
+{
+	Page sealed = GenericXLogRegisterBuffer(change->record, tail, 0);
+	Page opened =
+		GenericXLogRegisterBuffer(change->record, next, GENERIC_XLOG_FULL_IMAGE);
+	LshBufferRef *reference = &change->meta->tail;
+
+	reference->sequence++;
+	reference->block = BufferGetBlockNumber(next);
+	((LshBufferPage *) lsh_page_content(sealed))->sealed = true;
+	lsh_page_stamp(sealed)->position = reference->block;
+	lsh_page_init(opened, LSH_PAGE_BUFFER, reference->sequence, after);
+	lsh_page_set_used(opened, sizeof(LshBufferPage));
+
+	lsh_meta_commit_change(change);
+	UnlockReleaseBuffer(next);
+	UnlockReleaseBuffer(tail);
+}
+
+/* False if the ring is full and may not grow. */
+static bool
+try_advance(LshIndex *index, LshBufferRef expected, bool may_grow)
+{
+	LshMetaChange change = lsh_meta_begin_change(index);
+	BlockNumber after;
+	Buffer tail;
+	Buffer next;
+
+	if (change.meta->tail.sequence != expected.sequence)
+	{
+		lsh_meta_drop_change(&change);
+		return true;
+	}
+	tail = lock_tail(index, change.meta);
+	after = lsh_page_stamp(BufferGetPage(tail))->position;
+	if (after != change.meta->head.block)
+	{
+		next = lock_spare(index, change.meta, after);
+		after = lsh_page_stamp(BufferGetPage(next))->position;
+	}
+	else if (may_grow)
+		next = ReadBufferExtended(index->relation, MAIN_FORKNUM, P_NEW,
+		                          RBM_ZERO_AND_LOCK, NULL);
+	else
+	{
+		UnlockReleaseBuffer(tail);
+		lsh_meta_drop_change(&change);
+		return false;
+	}
+	switch_tail(&change, tail, next, after);
+	return true;
+}
+
+void
+lsh_buffer_advance(LshIndex *index, LshBufferRef tail)
+{
+	if (try_advance(index, tail, false))
+		return;
+
+	/* Held until the new page is in the ring, so that no one takes it for free. */
+	LockRelationForExtension(index->relation, ExclusiveLock);
+	try_advance(index, tail, true);
+	UnlockRelationForExtension(index->relation, ExclusiveLock);
+}
+
+Buffer
+lsh_buffer_lock_next(LshIndex *index, LshBufferRef *page, int mode, LshRows *rows)
+{
+	Buffer buffer;
+	LshBufferPage *content;
+
+	CHECK_FOR_INTERRUPTS();
+	buffer = lock_buffer_page(index, *page, mode);
+	if (!BufferIsValid(buffer))
+		return InvalidBuffer;
+	content = checked_content(index, buffer);
+	*rows = (LshRows){&content->tuning, content->entries,
+	                  lsh_entry_size(&content->tuning), content->count};
+	page->sequence++;
+	page->block = lsh_page_stamp(BufferGetPage(buffer))->position;
+	return buffer;
+}
+
+List *
+lsh_buffer_blocks(LshIndex *index, const LshMeta *meta)
+{
+	BlockNumber block = meta->head.block;
+	BlockNumber limit = 0;
+	List *blocks = NIL;
+
+	do
+	{
+		Buffer buffer;
+		LshStamp stamp;
+
+		CHECK_FOR_INTERRUPTS();
+		buffer = lsh_page_lock(index, block, BUFFER_LOCK_SHARE);
+		stamp = *lsh_page_stamp(BufferGetPage(buffer));
+		UnlockReleaseBuffer(buffer);
+
+		blocks = lappend_oid(blocks, block);
+		if ((BlockNumber) list_length(blocks) > limit)
+			limit = RelationGetNumberOfBlocks(index->relation);
+		if (stamp.kind != LSH_PAGE_BUFFER || (BlockNumber) list_length(blocks) > limit)
+			lsh_report_damage(index, "The buffer's ring is broken at block %u.", block);
+		block = stamp.position;
+	} while (block != meta->head.block);
+	return blocks;
+}
+
+void
+lsh_buffer_trim(LshIndex *index)
+{
+	LshMetaChange change;
+	LshMeta meta;
+	List *blocks;
+	int kept;
+	Buffer tail;
+
+	lsh_meta_read(index, &meta);
+	blocks = lsh_buffer_blocks(index, &meta);
+	if ((uint64) list_length(blocks) <=
+	    lsh_buffer_sealed_pages(&meta) + MAX_SPARE_PAGES)
+		return;
+
+	/* Link the tail to the last few spares, if it has not got that far meanwhile. */
+	kept = list_length(blocks) - 2 * LSH_BUFFER_PAGES;
+	change = lsh_meta_begin_change(index);
+	if (lsh_buffer_sealed_pages(change.meta) >= (uint64) kept)
+	{
+		lsh_meta_drop_change(&change);
+		return;
+	}
+	tail = lock_tail(index, change.meta);
+	lsh_page_stamp(GenericXLogRegisterBuffer(change.record, tail, 0))->position =
+		list_nth_oid(blocks, kept);
+	lsh_meta_commit_change(&change);
+	UnlockReleaseBuffer(tail);
+}

@@ -1,0 +1,58 @@
+/*
+ * segment.h
+ *	  Reading a segment.
+ *
+ * A segment can be merged away and its pages reused at any moment, unless the
+ * reader holds the maintenance lock.  Every function here then reports that it
+ * is gone, by NULL, InvalidBuffer or false, and the reader starts over.
+ */
+#ifndef SKETCHES_SEGMENT_H
+#define SKETCHES_SEGMENT_H
+
+#include "core/postings/posting_stream.h"
+#include "lsh/storage/index.h"
+
+typedef struct LshSegment
+{
+	LshIndex *index;
+	uint64 id;
+	const LshSegmentHeader *header;
+	const uint32 *last_fences;
+	uint32 rows_per_page;
+	uint32 row_pages;
+	uint32 fence_pages;
+} LshSegment;
+
+/* One chunk of memory, with a copy of the header. */
+extern LshSegment *lsh_segment_open(LshIndex *index, const LshSegmentRef *reference);
+
+/* The block of a page, given the extents so far. */
+extern BlockNumber lsh_segment_block(const LshSegmentHeader *header, uint32 position);
+
+extern Buffer lsh_segment_lock_page(const LshSegment *segment, uint32 position,
+                                    LshPageKind kind);
+
+/* For a page that will soon be read at this row, or at this share of its length. */
+extern void lsh_segment_prefetch_rows(const LshSegment *segment, uint32 page,
+                                      uint32 row);
+extern void lsh_segment_prefetch_postings(const LshSegment *segment, uint32 page,
+                                          float share);
+extern void lsh_segment_prefetch_cells(const LshSegment *segment, uint32 page);
+
+/* Each share-locks a page, counted from the first of its kind, and gives its content.
+ */
+extern Buffer lsh_segment_lock_rows(const LshSegment *segment, uint32 page,
+                                    LshRows *rows);
+extern Buffer lsh_segment_lock_postings(const LshSegment *segment, uint32 page,
+                                        const PostingBlock **block);
+extern Buffer lsh_segment_lock_fences(const LshSegment *segment, uint32 page,
+                                      const uint32 **fences, int *count);
+
+/* Unpacks and checks a page of postings; returns how many, or 0 if it is gone. */
+extern int lsh_segment_read_postings(const LshSegment *segment, uint32 page,
+                                     Posting *postings);
+
+/* Copies a locked page to "copy", points "rows" there, and releases the page. */
+extern void lsh_rows_detach(LshRows *rows, Buffer buffer, PGAlignedBlock *copy);
+
+#endif

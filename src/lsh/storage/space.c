@@ -1,0 +1,166 @@
+/*
+ * space.c
+ *	  Finds blocks for new segments.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "storage/lmgr.h"
+#include "storage/smgr.h"
+
+#include "lsh/storage/pending.h"
+#include "lsh/storage/segment.h"
+#include "lsh/storage/space.h"
+#include "server/compat.h"
+
+#define BLOCKS_AT_ONCE 512
+
+typedef struct Ranges
+{
+	LshRange *items;
+	int count;
+	int capacity;
+} Ranges;
+
+static void
+add_range(Ranges *ranges, BlockNumber block, uint32 length)
+{
+	if (ranges->count == ranges->capacity)
+	{
+		ranges->capacity *= 2;
+		ranges->items = repalloc(ranges->items, ranges->capacity * sizeof(LshRange));
+	}
+	ranges->items[ranges->count++] = (LshRange){block, length};
+}
+
+static void
+add_extents(Ranges *ranges, const LshSegmentHeader *header)
+{
+	for (uint32 i = 0; i < header->extent_count; i++)
+		add_range(ranges, header->extents[i].block, header->extents[i].length);
+}
+
+static int
+compare_ranges(const void *left, const void *right)
+{
+	BlockNumber a = ((const LshRange *) left)->block;
+	BlockNumber b = ((const LshRange *) right)->block;
+
+	return (a > b) - (a < b);
+}
+
+static Ranges
+used_ranges(LshSpace *space)
+{
+	Ranges used = {.items = palloc(64 * sizeof(LshRange)), .capacity = 64};
+	LshMeta meta;
+	List *ring;
+	ListCell *cell;
+
+	lsh_meta_read(space->index, &meta);
+	add_range(&used, LSH_META_BLOCK, 1);
+	ring = lsh_buffer_blocks(space->index, &meta);
+	foreach(cell, ring)
+		add_range(&used, lfirst_oid(cell), 1);
+	list_free(ring);
+	for (uint32 i = 0; i < meta.segment_count; i++)
+	{
+		LshSegment *segment = lsh_segment_open(space->index, &meta.segments[i]);
+
+		add_extents(&used, segment->header);
+		pfree(segment);
+	}
+	foreach(cell, space->unlisted)
+		add_extents(&used, lfirst(cell));
+	qsort(used.items, used.count, sizeof(LshRange), compare_ranges);
+	return used;
+}
+
+static void
+find_free(LshSpace *space)
+{
+	Relation relation = space->index->relation;
+	BlockNumber next = 0;
+	BlockNumber end;
+	Ranges used;
+
+	/* Any block that an insert has added before this end is in the ring by now. */
+	LockRelationForExtension(relation, ExclusiveLock);
+	end = RelationGetNumberOfBlocks(relation);
+	UnlockRelationForExtension(relation, ExclusiveLock);
+
+	used = used_ranges(space);
+	add_range(&used, MaxBlockNumber, 0);
+	space->free = MemoryContextAlloc(space->context, used.count * sizeof(LshRange));
+	space->free_count = 0;
+	for (int i = 0; i < used.count; i++)
+	{
+		BlockNumber until = Min(used.items[i].block, end);
+
+		if (used.items[i].block < next)
+			lsh_report_damage(space->index, "Block %u has two owners.",
+			                  used.items[i].block);
+		if (until > next)
+			space->free[space->free_count++] = (LshRange){next, until - next};
+		next = used.items[i].block + used.items[i].length;
+	}
+	pfree(used.items);
+}
+
+/* The blocks get no buffers here, since their writer does not read them. */
+BlockNumber
+lsh_space_extend(LshSpace *space, uint32 length)
+{
+	Relation relation = space->index->relation;
+	BlockNumber first;
+
+	LockRelationForExtension(relation, ExclusiveLock);
+	first = RelationGetNumberOfBlocks(relation);
+	for (uint32 done = 0; done < length; done += BLOCKS_AT_ONCE)
+	{
+		CHECK_FOR_INTERRUPTS();
+		compat_add_zero_blocks(RelationGetSmgr(relation), first + done,
+		                       (int) Min(length - done, BLOCKS_AT_ONCE));
+	}
+	UnlockRelationForExtension(relation, ExclusiveLock);
+	return first;
+}
+
+BlockNumber
+lsh_space_take(LshSpace *space, uint32 length)
+{
+	if (!space->free)
+		find_free(space);
+	for (int i = 0; i < space->free_count; i++)
+	{
+		LshRange *range = &space->free[i];
+
+		if (range->length >= length)
+		{
+			range->block += length;
+			range->length -= length;
+			return range->block - length;
+		}
+	}
+	return lsh_space_extend(space, length);
+}
+
+void
+lsh_space_forget(LshSpace *space)
+{
+	if (space->free)
+		pfree(space->free);
+	space->free = NULL;
+}
+
+BlockNumber
+lsh_space_count_free(LshSpace *space)
+{
+	BlockNumber count = 0;
+
+	lsh_space_forget(space);
+	find_free(space);
+	for (int i = 0; i < space->free_count; i++)
+		count += space->free[i].length;
+	return count;
+}

@@ -1,0 +1,187 @@
+/*
+ * spool.c
+ *	  A temporary file that is written from start to end, and then read anywhere.
+ */
+#include "postgres.h"
+
+#include <fcntl.h>
+
+#include "commands/tablespace.h"
+#include "executor/instrument.h"
+#include "miscadmin.h"
+#include "storage/bufmgr.h"
+#include "utils/wait_event.h"
+
+#include "lsh/write/spool.h"
+
+/* Each part is a file, so a large spool is spread over all of temp_tablespaces. */
+#define PART_SIZE ((off_t) 1024 * 1024 * 1024)
+
+struct LshSpool
+{
+	FileSet *set; /* or NULL */
+	const char *name;
+	File *parts;
+	int part_count;
+	off_t written;
+	size_t pending;
+	char *chunk; /* NULL if it is only read */
+};
+
+static LshSpool *
+make_spool(FileSet *set, const char *name, bool is_written)
+{
+	LshSpool *spool = palloc(sizeof(LshSpool));
+
+	*spool = (LshSpool){.set = set,
+	                    .name = name,
+	                    .parts = palloc(sizeof(File)),
+	                    .chunk = is_written ? palloc(LSH_SPOOL_CHUNK) : NULL};
+	return spool;
+}
+
+/* False if the spool is only read, and has no more parts. */
+static bool
+add_part(LshSpool *spool)
+{
+	char name[MAXPGPATH];
+	File file;
+
+	snprintf(name, sizeof(name), "%s.%d", spool->name, spool->part_count);
+	if (!spool->set)
+		file = OpenTemporaryFile(false);
+	else if (spool->chunk)
+		file = FileSetCreate(spool->set, name);
+	else
+		file = FileSetOpen(spool->set, name, O_RDONLY);
+	if (file <= 0)
+		return false;
+	spool->parts = repalloc(spool->parts, (spool->part_count + 1) * sizeof(File));
+	spool->parts[spool->part_count++] = file;
+	return true;
+}
+
+LshSpool *
+lsh_spool_create(FileSet *set, const char *name)
+{
+	LshSpool *spool = make_spool(set, set ? name : "", true);
+
+	if (!set)
+		PrepareTempTablespaces();
+	add_part(spool);
+	return spool;
+}
+
+LshSpool *
+lsh_spool_open(FileSet *set, const char *name)
+{
+	LshSpool *spool = make_spool(set, name, false);
+	off_t last_size = -1;
+
+	while (add_part(spool))
+		last_size = FileSize(spool->parts[spool->part_count - 1]);
+	if (last_size < 0)
+		ereport(ERROR, errcode_for_file_access(),
+		        errmsg("could not open temporary file \"%s\": %m", name));
+	spool->written = (spool->part_count - 1) * PART_SIZE + last_size;
+	return spool;
+}
+
+/* Returns how many of the bytes one system call has moved, which is at least one. */
+static size_t
+transfer(LshSpool *spool, bool is_write, off_t offset, char *bytes, size_t size)
+{
+	File file = spool->parts[offset / PART_SIZE];
+	off_t at = offset % PART_SIZE;
+	int wanted = (int) Min((off_t) size, PART_SIZE - at);
+	instr_time start;
+	instr_time end;
+	ssize_t moved;
+
+	INSTR_TIME_SET_ZERO(start);
+	if (track_io_timing)
+		INSTR_TIME_SET_CURRENT(start);
+	moved = is_write ? FileWrite(file, bytes, wanted, at, WAIT_EVENT_BUFFILE_WRITE)
+	                 : FileRead(file, bytes, wanted, at, WAIT_EVENT_BUFFILE_READ);
+	if (moved == 0)
+		errno = is_write ? ENOSPC : EIO;
+	if (moved <= 0)
+		ereport(ERROR, errcode_for_file_access(),
+		        errmsg("could not %s file \"%s\": %m", is_write ? "write to" : "read",
+		               FilePathName(file)));
+
+	*(is_write ? &pgBufferUsage.temp_blks_written : &pgBufferUsage.temp_blks_read) +=
+		(moved + BLCKSZ - 1) / BLCKSZ;
+	if (track_io_timing)
+	{
+		instr_time *total = is_write ? &pgBufferUsage.temp_blk_write_time
+		                             : &pgBufferUsage.temp_blk_read_time;
+
+		INSTR_TIME_SET_CURRENT(end);
+		INSTR_TIME_ACCUM_DIFF(*total, end, start);
+	}
+	return moved;
+}
+
+static void
+write_pending(LshSpool *spool)
+{
+	for (size_t done = 0; done < spool->pending;)
+	{
+		off_t offset = spool->written + (off_t) done;
+
+		if (offset == spool->part_count * PART_SIZE)
+			add_part(spool);
+		done +=
+			transfer(spool, true, offset, spool->chunk + done, spool->pending - done);
+	}
+	spool->written += (off_t) spool->pending;
+	spool->pending = 0;
+}
+
+void
+lsh_spool_append(LshSpool *spool, const void *bytes, size_t size)
+{
+	for (size_t done = 0; done < size;)
+	{
+		size_t more = Min(size - done, LSH_SPOOL_CHUNK - spool->pending);
+
+		memcpy(spool->chunk + spool->pending, (const char *) bytes + done, more);
+		done += more;
+		spool->pending += more;
+		if (spool->pending == LSH_SPOOL_CHUNK)
+		{
+			write_pending(spool);
+			CHECK_FOR_INTERRUPTS();
+		}
+	}
+}
+
+off_t
+lsh_spool_size(const LshSpool *spool)
+{
+	return spool->written + (off_t) spool->pending;
+}
+
+void
+lsh_spool_read(LshSpool *spool, off_t offset, void *bytes, size_t size)
+{
+	write_pending(spool);
+	if (offset + (off_t) size > spool->written)
+		elog(ERROR, "temporary file of an lsh index is too short");
+	for (size_t done = 0; done < size;)
+		done += transfer(spool, false, offset + (off_t) done, (char *) bytes + done,
+		                 size - done);
+}
+
+void
+lsh_spool_close(LshSpool *spool)
+{
+	write_pending(spool);
+	for (int i = 0; i < spool->part_count; i++)
+		FileClose(spool->parts[i]);
+	if (spool->chunk)
+		pfree(spool->chunk);
+	pfree(spool->parts);
+	pfree(spool);
+}

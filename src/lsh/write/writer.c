@@ -1,0 +1,436 @@
+/*
+ * writer.c
+ *	  Writes the pages of a new segment.
+ */
+#include "postgres.h"
+
+#include "access/xlog.h"
+#include "access/xloginsert.h"
+#include "miscadmin.h"
+#include "utils/memdebug.h"
+
+#include "core/util/hash.h"
+
+#include "lsh/storage/segment.h"
+#include "lsh/write/writer.h"
+
+/* Blocks are taken in runs of this share of the segment, to bound its extents. */
+#define RUNS_PER_SEGMENT 128
+
+/* After so many pages the WAL writer is woken, to wait for the disk in our place. */
+#define PAGES_PER_WAKEUP 256
+
+#define MAX_FENCES (LSH_MAX_FENCE_PAGES * LSH_FENCES_PER_PAGE)
+#define NO_UNIT PG_UINT32_MAX
+
+/* The segment so far.  In a crew it is shared, and changed only by whoever has the
+ * turn. */
+typedef struct Draft
+{
+	uint64 id;
+	uint32 expected_pages;
+	uint32 pages;    /* that have a position, the header included */
+	uint32 reserved; /* the pages that the extents hold */
+	PGAlignedBlock header_page;
+	uint32 fences[FLEXIBLE_ARRAY_MEMBER]; /* of a crew */
+} Draft;
+
+/* A page of postings or of cells. */
+typedef struct KeyedPage
+{
+	LshPageKind kind;
+	uint32 last_key;
+	uint32 count;
+	uint32 largest_bucket;
+	uint64 digest;
+	size_t size;
+	const void *content;
+} KeyedPage;
+
+static uint64
+take_segment_id(LshIndex *index)
+{
+	LshMetaChange change = lsh_meta_begin_change(index);
+	uint64 id = change.meta->next_segment_id++;
+
+	lsh_meta_commit_change(&change);
+	return id;
+}
+
+size_t
+lsh_writer_shared_size(void)
+{
+	return sizeof(Draft) + MAX_FENCES * sizeof(uint32);
+}
+
+LshWriter *
+lsh_writer_join(LshSpace *space, LshCrew *crew)
+{
+	LshWriter *writer = palloc0(sizeof(LshWriter));
+
+	writer->space = space;
+	writer->crew = crew;
+	writer->unit = NO_UNIT;
+	writer->draft =
+		crew ? lsh_crew_area(crew, LSH_AREA_SEGMENT) : palloc(sizeof(Draft));
+	writer->header = lsh_page_content(writer->draft->header_page.data);
+	writer->fence_capacity = crew ? MAX_FENCES : 256;
+	writer->fences =
+		crew ? writer->draft->fences : palloc(writer->fence_capacity * sizeof(uint32));
+	return writer;
+}
+
+LshWriter *
+lsh_writer_begin(LshSpace *space, const LshTuning *tuning, uint32 pages, LshPause pause,
+                 LshCrew *crew)
+{
+	LshWriter *writer = lsh_writer_join(space, crew);
+	MemoryContext previous = MemoryContextSwitchTo(space->context);
+
+	memset(writer->draft, 0, sizeof(Draft));
+	writer->pause = pause;
+	writer->draft->id = take_segment_id(space->index);
+	writer->draft->expected_pages = pages;
+	writer->draft->pages = 1;
+	writer->header->tuning = *tuning;
+	space->unlisted = lappend(space->unlisted, writer->header);
+	MemoryContextSwitchTo(previous);
+	return writer;
+}
+
+/* A crew only extends the file, so its segment is one extent, which anyone may consult.
+ */
+static void
+reserve_run(LshWriter *writer)
+{
+	LshSegmentHeader *header = writer->header;
+	LshExtent *next = &header->extents[header->extent_count];
+	uint32 length =
+		Max(writer->draft->expected_pages, writer->draft->reserved) / RUNS_PER_SEGMENT +
+		1;
+	BlockNumber block;
+
+	/* After a bad guess, grow so fast that the extents that are left suffice. */
+	if (header->extent_count > LSH_MAX_EXTENTS - RUNS_PER_SEGMENT)
+		length = Max(length, writer->draft->reserved / 8);
+	block = writer->crew ? lsh_space_extend(writer->space, length)
+	                     : lsh_space_take(writer->space, length);
+
+	if (header->extent_count > 0 && next[-1].block + next[-1].length == block)
+		next[-1].length += length;
+	else if (header->extent_count == LSH_MAX_EXTENTS)
+		elog(ERROR, "lsh segment has too many extents");
+	else
+		header->extents[header->extent_count++] =
+			(LshExtent){writer->draft->reserved, block, length};
+	writer->draft->reserved += length;
+}
+
+static void
+write_page(LshWriter *writer, uint32 position, LshPageKind kind, const void *content,
+           size_t size)
+{
+	Relation relation = writer->space->index->relation;
+	Buffer buffer = ReadBufferExtended(relation, MAIN_FORKNUM,
+	                                   lsh_segment_block(writer->header, position),
+	                                   RBM_ZERO_AND_LOCK, NULL);
+	Page page = BufferGetPage(buffer);
+	XLogRecPtr logged = InvalidXLogRecPtr;
+
+	VALGRIND_CHECK_MEM_IS_DEFINED(content, size);
+	START_CRIT_SECTION();
+	lsh_page_init(page, kind, writer->draft->id, position);
+	memcpy(lsh_page_content(page), content, size);
+	lsh_page_set_used(page, size);
+	MarkBufferDirty(buffer);
+	if (RelationNeedsWAL(relation))
+		logged = log_newpage_buffer(buffer, true);
+	END_CRIT_SECTION();
+	UnlockReleaseBuffer(buffer);
+	if (!XLogRecPtrIsInvalid(logged) && (position + 1) % PAGES_PER_WAKEUP == 0)
+		XLogSetAsyncXactLSN(logged);
+}
+
+/* Returns the first of so many new positions. */
+static uint32
+take_positions(LshWriter *writer, uint32 count)
+{
+	Draft *draft = writer->draft;
+
+	while (draft->reserved < draft->pages + count)
+		reserve_run(writer);
+	draft->pages += count;
+	return draft->pages - count;
+}
+
+static void
+append_page(LshWriter *writer, LshPageKind kind, const void *content, size_t size)
+{
+	write_page(writer, take_positions(writer, 1), kind, content, size);
+	lsh_pause(writer->pause);
+}
+
+bool
+lsh_writer_claim_rows(LshWriter *writer, uint32 rows, uint32 most)
+{
+	LshSegmentHeader *header = writer->header;
+
+	Assert(writer->claimed_rows == 0 && rows % lsh_rows_per_page(&header->tuning) == 0);
+	lsh_crew_await_turn(writer->crew, lsh_crew_take_unit(writer->crew));
+	if (header->rows + rows <= most)
+	{
+		take_positions(writer, rows / lsh_rows_per_page(&header->tuning));
+		writer->next_row = header->rows;
+		writer->claimed_rows = rows;
+		header->rows += rows;
+	}
+	lsh_crew_pass_turn(writer->crew);
+	return writer->claimed_rows > 0;
+}
+
+uint32
+lsh_writer_add_row(LshWriter *writer, LshRow row, const uint8 *code)
+{
+	const LshTuning *tuning = &writer->header->tuning;
+	uint32 per_page = lsh_rows_per_page(tuning);
+	bool is_claimed = writer->claimed_rows > 0;
+	uint32 number = is_claimed ? writer->next_row++ : writer->header->rows++;
+	uint8 *place =
+		(uint8 *) writer->page.data + number % per_page * lsh_row_size(tuning);
+
+	if (number == lsh_segment_max_rows(tuning))
+		elog(ERROR, "lsh segment has too many rows");
+	writer->claimed_rows -= is_claimed;
+	if (row.flags & LSH_ROW_NULL)
+		memset(place, 0, tuning->code_size);
+	else
+		memcpy(place, code, tuning->code_size);
+	lsh_row_put(place, tuning, row);
+
+	if (number % per_page == per_page - 1)
+	{
+		write_page(writer,
+		           is_claimed ? 1 + number / per_page : take_positions(writer, 1),
+		           LSH_PAGE_ROWS, writer->page.data, per_page * lsh_row_size(tuning));
+		lsh_pause(writer->pause);
+	}
+	return number;
+}
+
+void
+lsh_writer_end_rows(LshWriter *writer)
+{
+	const LshTuning *tuning = &writer->header->tuning;
+	uint32 rows = writer->header->rows % lsh_rows_per_page(tuning);
+
+	if (rows > 0)
+		append_page(writer, LSH_PAGE_ROWS, writer->page.data,
+		            rows * lsh_row_size(tuning));
+}
+
+LshRows
+lsh_writer_read_rows(LshWriter *writer, uint32 page, PGAlignedBlock *copy)
+{
+	const LshTuning *tuning = &writer->header->tuning;
+	Buffer buffer =
+		lsh_page_lock(writer->space->index, lsh_segment_block(writer->header, 1 + page),
+	                  BUFFER_LOCK_SHARE);
+	LshRows rows = {tuning, lsh_page_content(BufferGetPage(buffer)),
+	                lsh_row_size(tuning),
+	                (int) Min(lsh_rows_per_page(tuning),
+	                          writer->header->rows - page * lsh_rows_per_page(tuning))};
+
+	lsh_rows_detach(&rows, buffer, copy);
+	lsh_pause(writer->pause);
+	return rows;
+}
+
+static void
+note_page(LshWriter *writer, const KeyedPage *page)
+{
+	LshSegmentHeader *header = writer->header;
+
+	if (header->posting_pages == MAX_FENCES)
+		elog(ERROR, "lsh segment has too many pages of postings");
+	if (header->posting_pages == writer->fence_capacity)
+	{
+		writer->fence_capacity *= 2;
+		writer->fences =
+			repalloc(writer->fences, writer->fence_capacity * sizeof(uint32));
+	}
+	writer->fences[header->posting_pages++] = page->last_key;
+	header->postings += page->count;
+	header->largest_bucket = Max(header->largest_bucket, page->largest_bucket);
+	header->digest += page->digest;
+}
+
+/* The next unit can have its turn while these pages are being written. */
+static void
+place_held_pages(LshWriter *writer, bool ends_unit)
+{
+	uint32 position;
+	ListCell *cell;
+
+	lsh_crew_await_turn(writer->crew, writer->unit);
+	position = take_positions(writer, list_length(writer->held_pages));
+	foreach(cell, writer->held_pages)
+		note_page(writer, lfirst(cell));
+	if (ends_unit)
+		lsh_crew_pass_turn(writer->crew);
+	foreach(cell, writer->held_pages)
+	{
+		const KeyedPage *page = lfirst(cell);
+
+		write_page(writer, position++, page->kind, page->content, page->size);
+		CHECK_FOR_INTERRUPTS();
+	}
+	list_free_deep(writer->held_pages);
+	writer->held_pages = NIL;
+}
+
+bool
+lsh_writer_take_unit(LshWriter *writer, uint32 units, uint32 *unit)
+{
+	if (writer->unit != NO_UNIT)
+		place_held_pages(writer, true);
+	*unit = lsh_crew_take_unit(writer->crew);
+	writer->unit = *unit < units ? *unit : NO_UNIT;
+	return *unit < units;
+}
+
+static void
+add_keyed_page(LshWriter *writer, KeyedPage page)
+{
+	KeyedPage *held;
+
+	if (writer->unit == NO_UNIT)
+	{
+		note_page(writer, &page);
+		append_page(writer, page.kind, page.content, page.size);
+		return;
+	}
+	held = palloc(sizeof(KeyedPage) + page.size);
+	*held = page;
+	held->content = memcpy(held + 1, page.content, page.size);
+	writer->held_pages = lappend(writer->held_pages, held);
+	if ((size_t) list_length(writer->held_pages) >=
+	    lsh_crew_memory(writer->crew) / 2 / BLCKSZ)
+		place_held_pages(writer, false);
+	CHECK_FOR_INTERRUPTS();
+}
+
+void
+lsh_writer_add_cells(LshWriter *writer, const void *content, size_t size,
+                     uint32 last_key, int count)
+{
+	add_keyed_page(writer, (KeyedPage){LSH_PAGE_CELLS, last_key, count, .size = size,
+	                                   .content = content});
+}
+
+/* Moves the last key and the largest bucket of "page" on; returns the size of its last
+ * bucket. */
+static uint32
+count_buckets(KeyedPage *page, const Posting *postings, uint32 size)
+{
+	uint32 key = page->last_key;
+	uint32 largest = page->largest_bucket;
+
+	for (uint32 i = 0; i < page->count; i++)
+	{
+		size = (size & -(uint32) (posting_key(postings[i]) == key)) + 1;
+		key = posting_key(postings[i]);
+		largest = Max(largest, size);
+	}
+	page->last_key = key;
+	page->largest_bucket = largest;
+	return size;
+}
+
+void
+lsh_writer_add_postings(LshWriter *writer, PostingStream *postings)
+{
+	PostingBlock *block = (PostingBlock *) writer->page.data;
+	Posting *pending = palloc(POSTINGS_BLOCK_MAX * sizeof(Posting));
+	int row_bits = bytes_bit_length(writer->header->rows - 1);
+	KeyedPage page = {LSH_PAGE_POSTINGS, .content = block};
+	uint32 bucket_size = 0;
+	size_t count = 0;
+
+	for (;;)
+	{
+		while (count < POSTINGS_BLOCK_MAX && posting_stream_ready(postings))
+		{
+			size_t more = Min(POSTINGS_BLOCK_MAX - count,
+			                  (size_t) (postings->end - postings->next));
+
+			memcpy(pending + count, postings->next, more * sizeof(Posting));
+			postings->next += more;
+			count += more;
+		}
+		if (count == 0)
+			break;
+		page.count =
+			postings_pack(block, LSH_PAGE_ROOM, pending, (int) count, row_bits);
+		page.size = postings_size(block);
+		page.digest = XXH3_64bits(block, page.size);
+		bucket_size = count_buckets(&page, pending, bucket_size);
+		add_keyed_page(writer, page);
+		count -= page.count;
+		memmove(pending, pending + page.count, count * sizeof(Posting));
+	}
+	pfree(pending);
+}
+
+/* Gives back the blocks that were not needed, and writes the header. */
+static void
+write_header(LshWriter *writer, const uint32 *last_fences, uint32 fence_pages)
+{
+	LshSegmentHeader *header = writer->header;
+	char *end = (char *) (header->extents + header->extent_count);
+
+	header->extents[header->extent_count - 1].length -=
+		writer->draft->reserved - writer->draft->pages;
+	memcpy(end, last_fences, fence_pages * sizeof(uint32));
+	write_page(writer, 0, LSH_PAGE_HEADER, header,
+	           end - (char *) header + fence_pages * sizeof(uint32));
+}
+
+/* The fences, the model if there is one, and the header. */
+static void
+write_rest(LshWriter *writer, Bytes model)
+{
+	uint32 total = writer->header->posting_pages;
+	uint32 last_fences[LSH_MAX_FENCE_PAGES];
+	uint32 pages = 0;
+
+	for (uint32 first = 0; first < total; first += LSH_FENCES_PER_PAGE)
+	{
+		uint32 count = Min(total - first, LSH_FENCES_PER_PAGE);
+
+		append_page(writer, LSH_PAGE_FENCES, writer->fences + first,
+		            count * sizeof(uint32));
+		last_fences[pages++] = writer->fences[first + count - 1];
+	}
+	for (size_t at = 0; at < model.length; at += LSH_PAGE_ROOM)
+		append_page(writer, LSH_PAGE_MODEL, model.data + at,
+		            Min(model.length - at, LSH_PAGE_ROOM));
+	writer->header->model_size = (uint32) model.length;
+	if (model.length > 0)
+		writer->header->digest = XXH3_64bits(model.data, model.length);
+	write_header(writer, last_fences, pages);
+}
+
+LshSegmentRef
+lsh_writer_finish(LshWriter *writer, Bytes model)
+{
+	LshSegmentRef reference = {.id = writer->draft->id, .rows = writer->header->rows};
+
+	if (reference.rows > 0)
+	{
+		write_rest(writer, model);
+		reference.header = writer->header->extents[0].block;
+		reference.pages = writer->draft->pages;
+	}
+	writer->space->unlisted = list_delete_ptr(writer->space->unlisted, writer->header);
+	return reference;
+}

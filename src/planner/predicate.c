@@ -1,0 +1,142 @@
+/*
+ * predicate.c
+ *	  How a predicate of three arguments reaches an index.
+ */
+#include "postgres.h"
+
+#include "access/htup_details.h"
+#include "catalog/pg_am.h"
+#include "catalog/pg_type.h"
+#include "nodes/makefuncs.h"
+#include "nodes/nodeFuncs.h"
+#include "optimizer/optimizer.h"
+#include "utils/builtins.h"
+#include "utils/float.h"
+#include "utils/lsyscache.h"
+#include "utils/typcache.h"
+
+#include "families/family.h"
+#include "planner/predicate.h"
+#include "server/compat.h"
+
+Expr *
+predicate_make_operand(List *fields)
+{
+	RowExpr *operand = makeNode(RowExpr);
+
+	operand->args = fields;
+	operand->row_typeid = RECORDOID;
+	operand->row_format = COERCE_EXPLICIT_CALL;
+	operand->location = -1;
+	for (int i = 1; i <= list_length(fields); i++)
+		operand->colnames = lappend(operand->colnames, makeString(psprintf("f%d", i)));
+	return (Expr *) operand;
+}
+
+/*
+ * An operator class of lsh names the predicate that its operator stands for.  SP-GiST
+ * has no place for that, so there the operator's function is named after it.
+ */
+static bool
+stands_for(Oid operator_oid, const SupportRequestIndexCondition *request, Oid type)
+{
+	Oid function = get_opcode(operator_oid);
+
+	if (request->index->relam != SPGIST_AM_OID)
+		return get_opfamily_proc(request->opfamily, type, type, LSH_PREDICATE_PROC) ==
+		       request->funcid;
+	return get_func_namespace(function) == get_func_namespace(request->funcid) &&
+	       strcmp(get_func_name(function),
+	              psprintf("%s_operand", get_func_name(request->funcid))) == 0;
+}
+
+List *
+predicate_index_conditions(SupportRequestIndexCondition *request)
+{
+	const FuncExpr *call = (const FuncExpr *) request->node;
+	IndexOptInfo *index = request->index;
+	Oid type = index->opcintype[request->indexcol];
+	Oid operator=
+		get_opfamily_member(request->opfamily, type, RECORDOID, LSH_STRATEGY_WITHIN);
+	List *fields;
+	Expr *operand;
+
+	if (!is_funcclause(call) || request->indexarg > 1 || !OidIsValid(operator) ||
+	    !stands_for(operator, request, type))
+		return NIL;
+
+	fields = list_make2(list_nth(call->args, 1 - request->indexarg), llast(call->args));
+	operand = predicate_make_operand(
+		list_length(call->args) > 3 ? lappend(fields, lthird(call->args)) : fields);
+	if (!is_pseudo_constant_for_index(request->root, (Node *) operand, index))
+		return NIL;
+
+	request->lossy = false;
+	return list_make1(make_opclause(operator, BOOLOID, false,
+	                                list_nth(call->args, request->indexarg), operand,
+	                                InvalidOid, call->inputcollid));
+}
+
+static bool
+has_field_types(TupleDesc shape, Oid value_type, int fields)
+{
+	Oid first;
+
+	if (shape->natts != fields ||
+	    TupleDescAttr(shape, fields - 1)->atttypid != FLOAT8OID ||
+	    TupleDescAttr(shape, 0)->attisdropped ||
+	    TupleDescAttr(shape, 1)->atttypid != FLOAT8OID || !OidIsValid(value_type))
+		return false;
+	first = TupleDescAttr(shape, 0)->atttypid;
+	return first == value_type || getBaseType(first) == getBaseType(value_type) ||
+	       (value_type == VARBITOID && getBaseType(first) == BITOID);
+}
+
+bool
+predicate_unpack(Datum record, Oid value_type, bool has_parameter,
+                 PredicateOperand *operand)
+{
+	HeapTupleHeader header = DatumGetHeapTupleHeader(record);
+	HeapTupleData tuple = {.t_len = HeapTupleHeaderGetDatumLength(header),
+	                       .t_data = header};
+	TupleDesc shape = lookup_rowtype_tupdesc(HeapTupleHeaderGetTypeId(header),
+	                                         HeapTupleHeaderGetTypMod(header));
+	Datum values[3];
+	bool nulls[3] = {0};
+
+	if (!has_field_types(shape, value_type, 2 + has_parameter))
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+		        errmsg("right operand must be a row of %s and double precision",
+		               format_type_extended(value_type, -1, FORMAT_TYPE_ALLOW_INVALID)),
+		        errhint("Call the predicate as a function, which uses the index too."));
+	heap_deform_tuple(&tuple, shape, values, nulls);
+	ReleaseTupleDesc(shape);
+	if (nulls[0] || nulls[1] || nulls[2])
+		return false;
+	*operand = (PredicateOperand){values[0], DatumGetFloat8(values[1]),
+	                              has_parameter ? DatumGetFloat8(values[2]) : 0};
+	return true;
+}
+
+bool
+predicate_split(Node *operand, Node **value, Node **limit)
+{
+	const RowExpr *row = (const RowExpr *) operand;
+
+	if (!IsA(operand, RowExpr) || list_length(row->args) < 2)
+		return false;
+	*value = linitial(row->args);
+	*limit = lsecond(row->args);
+	return true;
+}
+
+double
+predicate_estimate_limit(PlannerInfo *root, Node *limit)
+{
+	const Const *constant = (const Const *) estimate_expression_value(root, limit);
+
+	if (!IsA(constant, Const) || constant->constisnull ||
+	    constant->consttype != FLOAT8OID)
+		return get_float8_nan();
+	return DatumGetFloat8(constant->constvalue);
+}

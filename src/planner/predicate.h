@@ -1,0 +1,38 @@
+/*
+ * predicate.h
+ *	  How a predicate of three arguments reaches an index.
+ *
+ * An index condition has the form "column OP operand", so the planner is told
+ * that predicate(column, value, limit) means "column OP ROW(value, limit)".
+ * The limit is a threshold or a radius.  A parameter of the distance stands before
+ * the limit in the predicate, and after it in the row.
+ */
+#ifndef SKETCHES_PREDICATE_H
+#define SKETCHES_PREDICATE_H
+
+#include "nodes/pathnodes.h"
+#include "nodes/supportnodes.h"
+
+typedef struct PredicateOperand
+{
+	Datum value;
+	double limit;
+	double parameter; /* of the distance, if it has one */
+} PredicateOperand;
+
+/* Answers for a predicate that is symmetric in its first two arguments. */
+extern List *predicate_index_conditions(SupportRequestIndexCondition *request);
+
+extern Expr *predicate_make_operand(List *fields);
+
+/* Checks the types of the fields; false if one is NULL. */
+extern bool predicate_unpack(Datum record, Oid value_type, bool has_parameter,
+                             PredicateOperand *operand);
+
+/* The two expressions of ROW(value, limit); false for anything else. */
+extern bool predicate_split(Node *operand, Node **value, Node **limit);
+
+/* The value of a limit as far as the planner knows it, or NaN. */
+extern double predicate_estimate_limit(PlannerInfo *root, Node *limit);
+
+#endif

@@ -1,0 +1,73 @@
+/*
+ * compat.h
+ *	  Everything that differs between versions of PostgreSQL.
+ */
+#ifndef SKETCHES_COMPAT_H
+#define SKETCHES_COMPAT_H
+
+#include "fmgr.h"
+
+#if PG_VERSION_NUM < 150000
+#error "sketches needs PostgreSQL 15 or later"
+#endif
+
+/* PostgreSQL has spelt this in two ways. */
+#define COMPAT_NORETURN __attribute__((noreturn))
+
+#if PG_VERSION_NUM >= 160000
+#include "varatt.h"
+#define compat_relation_file(relation) ((relation)->rd_locator)
+#define compat_add_zero_blocks(file, first, count)                                     \
+	smgrzeroextend(file, MAIN_FORKNUM, first, count, false)
+#else
+#define compat_relation_file(relation) ((relation)->rd_node)
+#define compat_add_zero_blocks(file, first, count)                                     \
+	do                                                                                 \
+	{                                                                                  \
+		PGAlignedBlock zeros = {0};                                                    \
+                                                                                       \
+		for (int added = 0; added < (count); added++)                                  \
+			smgrextend(file, MAIN_FORKNUM, (first) + added, zeros.data, false);        \
+	} while (0)
+
+/* The server's own macro exports a function only from version 16 on. */
+#undef PG_FUNCTION_INFO_V1
+#define PG_FUNCTION_INFO_V1(name)                                                      \
+	extern PGDLLEXPORT const Pg_finfo_record *pg_finfo_##name(void);                   \
+	const Pg_finfo_record *pg_finfo_##name(void)                                       \
+	{                                                                                  \
+		static const Pg_finfo_record version = {.api_version = 1};                     \
+                                                                                       \
+		return &version;                                                               \
+	}                                                                                  \
+	extern PGDLLEXPORT Datum name(PG_FUNCTION_ARGS)
+#endif
+
+#if PG_VERSION_NUM >= 170000
+#define compat_restrict_search_path() RestrictSearchPath()
+#define compat_estimate_array_length(root, array) estimate_array_length(root, array)
+#define compat_check_snapshot_age(scan) ((void) 0)
+#else
+#define compat_restrict_search_path() ((void) 0)
+#define compat_estimate_array_length(root, array) estimate_array_length(array)
+
+/* With old_snapshot_threshold, VACUUM may have removed rows that a scan should see. */
+#define compat_check_snapshot_age(scan)                                                \
+	(old_snapshot_threshold >= 0 && !XLogRecPtrIsInvalid((scan)->xs_snapshot->lsn)     \
+	     ? TestForOldSnapshot_impl((scan)->xs_snapshot, (scan)->indexRelation)         \
+	     : (void) 0)
+#endif
+
+#if PG_VERSION_NUM >= 180000
+/* Disabled nodes count before cost; a rival plan may have several. */
+#define compat_disable_path(path) ((path)->disabled_nodes += 100)
+#define compat_vacuum_delay_point() vacuum_delay_point(false)
+#define compat_index_begin_scan(heap, index, snapshot, keys, orderings)                \
+	index_beginscan(heap, index, snapshot, NULL, keys, orderings)
+#else
+#define compat_disable_path(path) ((void) 0)
+#define compat_vacuum_delay_point() vacuum_delay_point()
+#define compat_index_begin_scan index_beginscan
+#endif
+
+#endif

@@ -1,0 +1,202 @@
+/*
+ * topk_queries.c
+ *	  What a topk tells.
+ */
+#include "postgres.h"
+
+#include "funcapi.h"
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/float.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+
+#include "types/counting/topk.h"
+#include "values/kind.h"
+
+/* Which items a call lists. */
+typedef struct Listing
+{
+	int limit;
+	bool by_share;
+	double share;
+} Listing;
+
+static inline int64
+upper_bound(const Topk *sketch, const FrequentItem *item)
+{
+	return item->above + sketch->summary.floor;
+}
+
+static inline int64
+count_of(const Topk *sketch, const FrequentItem *item)
+{
+	return sketch->method == TOPK_MISRA_GRIES ? item->seen : upper_bound(sketch, item);
+}
+
+/* By division, so that 29 of 100 is not above 0.29. */
+static inline bool
+is_above_share(const Topk *sketch, int64 count, double share)
+{
+	return (double) count / (double) sketch->summary.total > share;
+}
+
+static int
+compare_by_count(const void *left, const void *right, void *argument)
+{
+	Topk *sketch = argument;
+	int64 a = count_of(sketch, left);
+	int64 b = count_of(sketch, right);
+
+	return a != b ? (a < b ? 1 : -1)
+	              : topk_compare_items(left, right, &sketch->summary);
+}
+
+/* The text of each item to be listed, in order; returns how many. */
+static int
+choose_items(Topk *sketch, Listing listing, char **texts)
+{
+	Frequent *summary = &sketch->summary;
+	const PlainKind *kind = kind_find_plain(sketch->base.kind);
+	int level = kind_fix_settings();
+	int count = 0;
+
+	qsort_interruptible(summary->items, summary->count, sizeof(FrequentItem),
+	                    compare_by_count, sketch);
+	for (uint32 i = 0; i < summary->count && count < listing.limit; i++)
+	{
+		FrequentValue value = frequent_value_of(summary, &summary->items[i]);
+
+		if (listing.by_share &&
+		    !is_above_share(sketch, upper_bound(sketch, &summary->items[i]),
+		                    listing.share))
+			continue;
+		summary->items[count] = summary->items[i];
+		texts[count++] =
+			kind_to_text(kind, kind ? (Bytes){value.bytes, value.length}
+		                            : (Bytes){value.label, value.label_length});
+		CHECK_FOR_INTERRUPTS();
+	}
+	kind_restore_settings(level);
+	return count;
+}
+
+/* An item reaches the type of the first column through its text. */
+static void
+list_items(FunctionCallInfo fcinfo, Topk *sketch, Listing listing)
+{
+	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
+	Oid type = TupleDescAttr(result->setDesc, 0)->atttypid;
+	char **texts = palloc(sketch->summary.count * sizeof(char *));
+	FmgrInfo input;
+	Oid function;
+	Oid parameter;
+	int count;
+
+	if (PG_NARGS() > 2)
+		sketch_require_kind(
+			&sketch->base,
+			value_codec_create(type, InvalidOid, CurrentMemoryContext)->kind);
+	getTypeInputInfo(type, &function, &parameter);
+	fmgr_info(function, &input);
+	count = choose_items(sketch, listing, texts);
+	for (int i = 0; i < count; i++)
+	{
+		const FrequentItem *item = &sketch->summary.items[i];
+		Datum values[] = {
+			InputFunctionCall(&input, texts[i], parameter, -1),
+			Int64GetDatum(count_of(sketch, item)),
+			Int64GetDatum(item->seen),
+			Int64GetDatum(upper_bound(sketch, item)),
+			BoolGetDatum(is_above_share(sketch, item->seen, listing.share)),
+		};
+		bool nulls[lengthof(values)] = {0};
+
+		tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
+		CHECK_FOR_INTERRUPTS();
+	}
+}
+
+/* Not strict: a third argument is only there for its type, and a NULL limit is none. */
+PG_FUNCTION_INFO_V1(topk_items);
+Datum
+topk_items(PG_FUNCTION_ARGS)
+{
+	Listing listing = {
+		.limit = PG_ARGISNULL(1)
+	                 ? INT_MAX
+	                 : argument_in_range("n", PG_GETARG_INT32(1), 0, INT_MAX)};
+
+	InitMaterializedSRF(fcinfo, 0);
+	if (!PG_ARGISNULL(0))
+		list_items(fcinfo, (Topk *) sketch_read(&topk_type, PG_GETARG_DATUM(0)),
+		           listing);
+	PG_RETURN_NULL();
+}
+
+PG_FUNCTION_INFO_V1(topk_heavy_hitters);
+Datum
+topk_heavy_hitters(PG_FUNCTION_ARGS)
+{
+	Topk *sketch;
+	double share;
+
+	InitMaterializedSRF(fcinfo, 0);
+	if (PG_ARGISNULL(0) || PG_ARGISNULL(1))
+		PG_RETURN_NULL();
+	share = argument_share("share", PG_GETARG_FLOAT8(1));
+	sketch = (Topk *) sketch_read(&topk_type, PG_GETARG_DATUM(0));
+	if (share < 1.0 / (sketch->summary.capacity + 1))
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("a topk with capacity %u can miss items above a share of %s",
+		               sketch->summary.capacity, float8out_internal(share)),
+		        errhint("Ask for a share of at least 1/%u, or build it with a capacity "
+		                "of 1/share.",
+		                sketch->summary.capacity + 1));
+	list_items(fcinfo, sketch, (Listing){INT_MAX, true, share});
+	PG_RETURN_NULL();
+}
+
+static const Topk *
+argument_of(FunctionCallInfo fcinfo, bool takes_value)
+{
+	return (const Topk *) sketch_read_cached(&topk_type, fcinfo, takes_value);
+}
+
+PG_FUNCTION_INFO_V1(topk_count);
+Datum
+topk_count(PG_FUNCTION_ARGS)
+{
+	const Topk *sketch = argument_of(fcinfo, true);
+	ValueCodec *codec = sketch_call(fcinfo, true)->codec;
+	ValueScratch scratch;
+	Bytes bytes = value_bytes(codec, PG_GETARG_DATUM(1), &scratch);
+	FrequentValue value = frequent_value(bytes.data, bytes.length);
+	const FrequentItem *item = frequent_find(&sketch->summary, &value);
+
+	sketch_require_kind(&sketch->base, codec->kind);
+	PG_RETURN_INT64(item ? count_of(sketch, item) : 0);
+}
+
+SQL_FUNCTION(topk_error_bound,
+             Int64GetDatum(argument_of(fcinfo, false)->summary.floor));
+
+PG_FUNCTION_INFO_V1(topk_info);
+Datum
+topk_info(PG_FUNCTION_ARGS)
+{
+	const Topk *sketch = argument_of(fcinfo, false);
+	bool nulls[7] = {0};
+	Datum values[lengthof(nulls)] = {
+		Int32GetDatum(topk_type.envelope.version),
+		sketch_kind_datum(&sketch->base, &nulls[1]),
+		CStringGetTextDatum(sketch->method == TOPK_MISRA_GRIES ? "Misra-Gries"
+	                                                           : "SpaceSaving"),
+		Int32GetDatum((int32) sketch->summary.capacity),
+		Int32GetDatum((int32) sketch->summary.count),
+		Int64GetDatum(sketch->summary.total),
+		Int64GetDatum(sketch->summary.floor),
+	};
+
+	return call_return_row(fcinfo, values, nulls);
+}

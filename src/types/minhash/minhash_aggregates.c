@@ -1,0 +1,122 @@
+/*
+ * minhash_aggregates.c
+ *	  Unions of signatures, and the signature of a column.
+ *
+ * The state of every aggregate is a Signature, changed in place.  SQL knows it
+ * as "minhash", except in the polymorphic forms: engines that ship partial
+ * aggregates between servers cannot do so for those, and leave "internal" alone.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+
+#include "server/call.h"
+#include "values/kind.h"
+#include "values/signature.h"
+#include "values/value.h"
+
+static Signature *
+merge_into(Signature *target, const Signature *other)
+{
+	signature_require_match(target, other);
+	minhash_merge(target->slots, other->slots, target->hashes);
+	return target;
+}
+
+PG_FUNCTION_INFO_V1(minhash_union);
+Datum
+minhash_union(PG_FUNCTION_ARGS)
+{
+	Signature *first = PG_GETARG_SIGNATURE(0);
+
+	if (!AggCheckCallContext(fcinfo, NULL))
+		first = signature_copy(first);
+	PG_RETURN_POINTER(merge_into(first, PG_GETARG_SIGNATURE(1)));
+}
+
+/* The arguments are state, value and optionally hashes and seed. */
+static Datum
+add_value(FunctionCallInfo fcinfo, MemoryContext state_context)
+{
+	Signature *state = PG_ARGISNULL(0) ? NULL : PG_GETARG_SIGNATURE(0);
+	ValueCodec *codec = fcinfo->flinfo->fn_extra;
+	int hashes = SIGNATURE_DEFAULT_HASHES;
+	int64 seed = 0;
+
+	if (PG_ARGISNULL(1))
+	{
+		fcinfo->isnull = !state;
+		PG_RETURN_POINTER(state);
+	}
+	if (PG_NARGS() > 2)
+		hashes = DatumGetInt32(argument_required(fcinfo, 2, "hashes"));
+	if (PG_NARGS() > 3)
+		seed = DatumGetInt64(argument_required(fcinfo, 3, "seed"));
+
+	if (!state)
+	{
+		MemoryContext previous = MemoryContextSwitchTo(state_context);
+
+		state = signature_allocate(hashes, seed);
+		minhash_clear(state->slots, hashes);
+		MemoryContextSwitchTo(previous);
+	}
+	signature_require_shape(state, hashes, seed,
+	                        "Keep hashes and seed the same for all rows of a group.");
+	minhash_add_key(state->slots, hashes, seed, value_key(codec, PG_GETARG_DATUM(1)));
+	PG_RETURN_POINTER(state);
+}
+
+/* The executor copies a new state of a real type into the aggregate's memory. */
+PG_FUNCTION_INFO_V1(minhash_add_text);
+Datum
+minhash_add_text(PG_FUNCTION_ARGS)
+{
+	argument_aggregate_context(fcinfo);
+	value_codec_of_call(fcinfo, TEXTOID);
+	return add_value(fcinfo, CurrentMemoryContext);
+}
+
+PG_FUNCTION_INFO_V1(minhash_add_any);
+Datum
+minhash_add_any(PG_FUNCTION_ARGS)
+{
+	if (!fcinfo->flinfo->fn_extra)
+	{
+		Oid type = get_fn_expr_argtype(fcinfo->flinfo, 1);
+
+		kind_refuse_own(value_codec_of_call(fcinfo, type)->kind, "minhash");
+	}
+	return add_value(fcinfo, argument_aggregate_context(fcinfo));
+}
+
+PG_FUNCTION_INFO_V1(minhash_state_combine);
+Datum
+minhash_state_combine(PG_FUNCTION_ARGS)
+{
+	MemoryContext context = argument_aggregate_context(fcinfo);
+	MemoryContext previous;
+	Signature *state;
+
+	if (PG_ARGISNULL(1))
+	{
+		fcinfo->isnull = PG_ARGISNULL(0);
+		return PG_GETARG_DATUM(0);
+	}
+	if (!PG_ARGISNULL(0))
+		PG_RETURN_POINTER(merge_into(PG_GETARG_SIGNATURE(0), PG_GETARG_SIGNATURE(1)));
+	previous = MemoryContextSwitchTo(context);
+	state = signature_copy(PG_GETARG_SIGNATURE(1));
+	MemoryContextSwitchTo(previous);
+	PG_RETURN_POINTER(state);
+}
+
+/* Serves as the final, the serial and the deserial function. */
+PG_FUNCTION_INFO_V1(minhash_state_copy);
+Datum
+minhash_state_copy(PG_FUNCTION_ARGS)
+{
+	/* A bytea is aligned less strictly than the seed needs. */
+	PG_RETURN_POINTER(signature_from_datum(
+		PointerGetDatum(PG_DETOAST_DATUM_COPY(PG_GETARG_DATUM(0)))));
+}

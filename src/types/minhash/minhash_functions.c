@@ -1,0 +1,122 @@
+/*
+ * minhash_functions.c
+ *	  Shingles and signatures of one value, and what a signature tells.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "utils/memutils.h"
+
+#include "core/sets/banding.h"
+#include "server/call.h"
+#include "values/set.h"
+#include "values/signature.h"
+
+PG_FUNCTION_INFO_V1(shingles);
+Datum
+shingles(PG_FUNCTION_ARGS)
+{
+	ArrayBuildState *result = initArrayResult(TEXTOID, CurrentMemoryContext, false);
+	size_t result_size = ARR_OVERHEAD_NONULLS(1);
+	Shingler shingler;
+	Bytes shingle;
+	Set *seen;
+
+	text_begin_shingles(&shingler, PG_GETARG_DATUM(0), PG_GETARG_INT32(1),
+	                    PG_GETARG_TEXT_PP(2), PG_GETARG_BOOL(3));
+	seen = set_create(shingler.length);
+	while (shingle_next(&shingler, &shingle.data, &shingle.length))
+	{
+		text *element;
+
+		if (!set_add(seen, shingle))
+			continue;
+		element = text_from_utf8(shingle);
+		result_size += INTALIGN(VARSIZE(element));
+		if (!AllocSizeIsValid(result_size))
+			ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+			        errmsg("shingles of this document take more than 1 GB"),
+			        errhint("Use minhash_sig, which does not build the array."));
+		accumArrayResult(result, PointerGetDatum(element), false, TEXTOID,
+		                 CurrentMemoryContext);
+		pfree(element);
+	}
+	PG_RETURN_DATUM(makeArrayResult(result, CurrentMemoryContext));
+}
+
+PG_FUNCTION_INFO_V1(minhash_sig_text);
+Datum
+minhash_sig_text(PG_FUNCTION_ARGS)
+{
+	Signature *signature = signature_allocate(PG_GETARG_INT32(1), PG_GETARG_INT64(4));
+	Shingler shingler;
+
+	text_begin_shingles(&shingler, PG_GETARG_DATUM(0), PG_GETARG_INT32(2),
+	                    PG_GETARG_TEXT_PP(3), PG_GETARG_BOOL(5));
+	minhash_of_shingles(signature->slots, signature->hashes, signature->seed,
+	                    &shingler);
+	PG_RETURN_POINTER(signature);
+}
+
+PG_FUNCTION_INFO_V1(minhash_sig_array);
+Datum
+minhash_sig_array(PG_FUNCTION_ARGS)
+{
+	Signature *signature = signature_allocate(PG_GETARG_INT32(1), PG_GETARG_INT64(2));
+	ArrayType *array = PG_GETARG_ARRAYTYPE_P(0);
+
+	set_array_signature(value_codec_of_call(fcinfo, ARR_ELEMTYPE(array)), array,
+	                    signature->slots, signature->hashes, signature->seed);
+	PG_RETURN_POINTER(signature);
+}
+
+PG_FUNCTION_INFO_V1(minhash_cardinality);
+Datum
+minhash_cardinality(PG_FUNCTION_ARGS)
+{
+	const Signature *signature = PG_GETARG_SIGNATURE(0);
+
+	PG_RETURN_FLOAT8(minhash_estimate_cardinality(signature->slots, signature->hashes));
+}
+
+PG_FUNCTION_INFO_V1(minhash_containment);
+Datum
+minhash_containment(PG_FUNCTION_ARGS)
+{
+	const Signature *a = PG_GETARG_SIGNATURE(0);
+	const Signature *b = PG_GETARG_SIGNATURE(1);
+
+	signature_require_match(a, b);
+	PG_RETURN_FLOAT8(minhash_estimate_containment(a->slots, b->slots, a->hashes));
+}
+
+PG_FUNCTION_INFO_V1(lsh_probability);
+Datum
+lsh_probability(PG_FUNCTION_ARGS)
+{
+	double similarity = argument_share("similarity", PG_GETARG_FLOAT8(0));
+	int bands = argument_in_range("bands", PG_GETARG_INT32(1), 1, INT_MAX);
+	int rows = argument_in_range("rows", PG_GETARG_INT32(2), 1, INT_MAX);
+
+	PG_RETURN_FLOAT8(banding_probability(similarity, bands, rows));
+}
+
+/* The empty set is similar to nothing, so it has no keys to share. */
+PG_FUNCTION_INFO_V1(lsh_bands);
+Datum
+lsh_bands(PG_FUNCTION_ARGS)
+{
+	const Signature *signature = PG_GETARG_SIGNATURE(0);
+	int bands = PG_GETARG_INT32(1);
+	int rows = PG_GETARG_INT32(2);
+	Datum *keys;
+
+	signature_require_bands(signature->hashes, bands, rows);
+	if (minhash_is_empty(signature->slots))
+		PG_RETURN_ARRAYTYPE_P(construct_empty_array(INT8OID));
+	keys = palloc(bands * sizeof(Datum));
+	for (int band = 0; band < bands; band++)
+		keys[band] = Int64GetDatum((int64) banding_key(signature->slots, band, rows));
+	PG_RETURN_ARRAYTYPE_P(construct_array(keys, bands, INT8OID, sizeof(int64),
+	                                      FLOAT8PASSBYVAL, TYPALIGN_DOUBLE));
+}

@@ -1,0 +1,143 @@
+/*
+ * minhash_type.c
+ *	  The type minhash: input, output, equality and order.
+ */
+#include "postgres.h"
+
+#include "core/util/hash.h"
+#include "server/call.h"
+#include "values/signature.h"
+
+static Signature *
+read_signature(EnvelopeReader reader)
+{
+	int hashes = (int) envelope_get(&reader, sizeof(uint16));
+	Signature *signature;
+	int invalid;
+
+	if (hashes < 1 || hashes > MINHASH_MAX_HASHES)
+		envelope_reject(&reader, psprintf("It claims to have %d hashes.", hashes));
+	signature =
+		signature_allocate(hashes, (int64) envelope_get(&reader, sizeof(int64)));
+	for (int i = 0; i < hashes; i++)
+		signature->slots[i] = (uint32) envelope_get(&reader, sizeof(uint32));
+	envelope_end(&reader);
+
+	invalid = minhash_find_invalid(signature->slots, hashes);
+	if (invalid >= 0)
+		envelope_reject(&reader, psprintf("No set has the value %u in slot %d.",
+		                                  signature->slots[invalid], invalid));
+	return signature;
+}
+
+static bytea *
+write_signature(const Signature *signature)
+{
+	StringInfo buffer = palloc(sizeof(StringInfoData));
+
+	envelope_begin(buffer, &signature_type);
+	envelope_put(buffer, signature->hashes, sizeof(uint16));
+	envelope_put(buffer, signature->seed, sizeof(int64));
+	for (int i = 0; i < signature->hashes; i++)
+		envelope_put(buffer, signature->slots[i], sizeof(uint32));
+	return envelope_to_binary(buffer);
+}
+
+PG_FUNCTION_INFO_V1(minhash_in);
+Datum
+minhash_in(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_POINTER(
+		read_signature(envelope_from_text(PG_GETARG_CSTRING(0), &signature_type)));
+}
+
+PG_FUNCTION_INFO_V1(minhash_out);
+Datum
+minhash_out(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_CSTRING(envelope_to_text(write_signature(PG_GETARG_SIGNATURE(0))));
+}
+
+PG_FUNCTION_INFO_V1(minhash_recv);
+Datum
+minhash_recv(PG_FUNCTION_ARGS)
+{
+	StringInfo message = (StringInfo) PG_GETARG_POINTER(0);
+
+	PG_RETURN_POINTER(read_signature(envelope_from_binary(message, &signature_type)));
+}
+
+PG_FUNCTION_INFO_V1(minhash_send);
+Datum
+minhash_send(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_BYTEA_P(write_signature(PG_GETARG_SIGNATURE(0)));
+}
+
+PG_FUNCTION_INFO_V1(minhash_info);
+Datum
+minhash_info(PG_FUNCTION_ARGS)
+{
+	const Signature *signature = PG_GETARG_SIGNATURE(0);
+	Datum values[] = {
+		Int32GetDatum(signature->version),
+		Int32GetDatum(signature->hashes),
+		Int64GetDatum(signature->seed),
+		Float8GetDatum(
+			minhash_estimate_cardinality(signature->slots, signature->hashes)),
+	};
+
+	return call_return_row(fcinfo, values, NULL);
+}
+
+/* An order without meaning, for DISTINCT and GROUP BY.  Any two signatures have one. */
+static int
+compare_arguments(FunctionCallInfo fcinfo)
+{
+	Signature *a = PG_GETARG_SIGNATURE(0);
+	Signature *b = PG_GETARG_SIGNATURE(1);
+	int order = (a->hashes > b->hashes) - (a->hashes < b->hashes);
+
+	if (order == 0)
+		order = (a->seed > b->seed) - (a->seed < b->seed);
+	for (int i = 0; order == 0 && i < a->hashes; i++)
+		order = (a->slots[i] > b->slots[i]) - (a->slots[i] < b->slots[i]);
+	PG_FREE_IF_COPY(a, 0);
+	PG_FREE_IF_COPY(b, 1);
+	return order;
+}
+
+SQL_FUNCTION(minhash_cmp, Int32GetDatum(compare_arguments(fcinfo)));
+SQL_FUNCTION(minhash_eq, BoolGetDatum(compare_arguments(fcinfo) == 0));
+SQL_FUNCTION(minhash_ne, BoolGetDatum(compare_arguments(fcinfo) != 0));
+SQL_FUNCTION(minhash_lt, BoolGetDatum(compare_arguments(fcinfo) < 0));
+SQL_FUNCTION(minhash_le, BoolGetDatum(compare_arguments(fcinfo) <= 0));
+SQL_FUNCTION(minhash_gt, BoolGetDatum(compare_arguments(fcinfo) > 0));
+SQL_FUNCTION(minhash_ge, BoolGetDatum(compare_arguments(fcinfo) >= 0));
+
+/* Of the numbers, not their bytes: hash partitions keep their rows on any platform. */
+static uint64
+hash_argument(FunctionCallInfo fcinfo, uint64 seed)
+{
+	Signature *signature = PG_GETARG_SIGNATURE(0);
+	uint64 hash = hash_salt(seed, signature->seed);
+
+	for (int i = 0; i < signature->hashes; i++)
+		hash = hash_mix(hash + signature->slots[i]);
+	PG_FREE_IF_COPY(signature, 0);
+	return hash;
+}
+
+PG_FUNCTION_INFO_V1(minhash_hash);
+Datum
+minhash_hash(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_UINT32((uint32) hash_argument(fcinfo, 0));
+}
+
+PG_FUNCTION_INFO_V1(minhash_hash_extended);
+Datum
+minhash_hash_extended(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_UINT64(hash_argument(fcinfo, PG_GETARG_INT64(1)));
+}

@@ -1,0 +1,208 @@
+/*
+ * sketch.c
+ *	  What the counting types share: kinds, stored forms and unions.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+
+#include "types/sketch/sketch.h"
+#include "values/kind.h"
+
+/* Not every caller of a transition function supplies its expression. */
+SketchCall *
+sketch_prepare_call(FunctionCallInfo fcinfo, bool takes_value)
+{
+	FmgrInfo *function = fcinfo->flinfo;
+	SketchCall *call = MemoryContextAllocZero(function->fn_mcxt, sizeof(SketchCall));
+	Oid *types;
+	int count;
+
+	get_func_signature(function->fn_oid, &types, &count);
+	call->state_is_internal = types[0] == INTERNALOID;
+	if (takes_value)
+	{
+		Oid type =
+			IsPolymorphicType(types[1]) ? get_fn_expr_argtype(function, 1) : types[1];
+
+		if (!OidIsValid(type))
+			ereport(ERROR, errcode(ERRCODE_INDETERMINATE_DATATYPE),
+			        errmsg("could not determine the type of the value"),
+			        errhint("Cast it to text."));
+		call->codec = value_codec_create(type, PG_GET_COLLATION(), function->fn_mcxt);
+		call->plain_kind = kind_find_plain(call->codec->kind);
+	}
+	return function->fn_extra = call;
+}
+
+Sketch *
+sketch_allocate(const SketchType *type)
+{
+	Sketch *sketch = palloc0(type->size);
+
+	sketch->type = type;
+	sketch->context = CurrentMemoryContext;
+	sketch->kind = "";
+	return sketch;
+}
+
+static Sketch *
+read_body(const SketchType *type, EnvelopeReader *reader)
+{
+	Sketch *sketch = sketch_allocate(type);
+	Bytes kind = envelope_get_bytes(reader);
+
+	if (kind.length > KIND_MAX_LENGTH || !text_is_utf8(kind))
+		envelope_reject(reader, "The name of its kind of value is malformed.");
+	sketch->kind = pnstrdup(kind.data, kind.length);
+	type->read(sketch, reader);
+	envelope_end(reader);
+	return sketch;
+}
+
+Sketch *
+sketch_read(const SketchType *type, Datum datum)
+{
+	bytea *stored = DatumGetByteaPP(datum);
+	EnvelopeReader reader = envelope_from_bytes(
+		(Bytes){VARDATA_ANY(stored), VARSIZE_ANY_EXHDR(stored)}, &type->envelope);
+	Sketch *sketch = read_body(type, &reader);
+
+	if (PointerGetDatum(stored) != datum)
+		pfree(stored);
+	return sketch;
+}
+
+bytea *
+sketch_write(const Sketch *sketch)
+{
+	StringInfoData buffer;
+
+	envelope_begin(&buffer, &sketch->type->envelope);
+	envelope_put_bytes(&buffer, (Bytes){sketch->kind, strlen(sketch->kind)});
+	sketch->type->write(sketch, &buffer);
+	return envelope_to_binary(&buffer);
+}
+
+static char *
+readable(const char *kind)
+{
+	return kind_to_text(NULL, (Bytes){kind, strlen(kind)});
+}
+
+void
+sketch_require_kind(const Sketch *sketch, const char *kind)
+{
+	if (sketch->kind[0] && kind[0] && strcmp(sketch->kind, kind) != 0)
+		ereport(
+			ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+			errmsg("this %s holds values of kind %s, not %s",
+		           sketch->type->envelope.name, readable(sketch->kind), readable(kind)),
+			strcmp(kind, "text") == 0
+				? errhint("Cast the value. A quoted literal is text, and so is an item "
+		                  "of topk_items without its third argument.")
+				: errhint("Cast the values to one type."));
+}
+
+void
+sketch_adopt_kind(Sketch *sketch, const char *kind)
+{
+	sketch_require_kind(sketch, kind);
+	if (sketch->kind[0] || !kind[0])
+		return;
+	kind_refuse_own(kind, sketch->type->envelope.name);
+	sketch->kind = MemoryContextStrdup(sketch->context, kind);
+}
+
+bool
+sketch_merge(Sketch *sketch, const Sketch *other, bool subtract)
+{
+	MemoryContext previous;
+	bool fits;
+
+	sketch_adopt_kind(sketch, other->kind);
+	previous = MemoryContextSwitchTo(sketch->context);
+	fits = sketch->type->merge(sketch, other, subtract);
+	MemoryContextSwitchTo(previous);
+	return fits;
+}
+
+void
+sketch_report_overflow(const Sketch *sketch, int64 total, int64 amount)
+{
+	ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+	        errmsg("counter of a %s overflows when %lld is added to a total of %lld",
+	               sketch->type->envelope.name, (long long) amount, (long long) total),
+	        errdetail("A counter holds at most %lld, of either sign.",
+	                  (long long) PG_INT64_MAX),
+	        errhint("Count in larger units."));
+}
+
+void
+sketch_merge_or_fail(Sketch *sketch, const Sketch *other, bool subtract)
+{
+	int64 total = sketch->type->total ? sketch->type->total(sketch) : 0;
+	int64 amount = sketch->type->total ? sketch->type->total(other) : 0;
+
+	if (!sketch_merge(sketch, other, subtract))
+		sketch_report_overflow(sketch, total, subtract ? -amount : amount);
+}
+
+static Datum
+store_checked(const SketchType *type, EnvelopeReader reader)
+{
+	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "sketch input",
+	                                              ALLOCSET_DEFAULT_SIZES);
+	MemoryContext previous = MemoryContextSwitchTo(context);
+
+	read_body(type, &reader);
+	MemoryContextSwitchTo(previous);
+	MemoryContextDelete(context);
+	return PointerGetDatum(
+		cstring_to_text_with_len(reader.whole.data, (int) reader.whole.length));
+}
+
+Datum
+sketch_in(const SketchType *type, FunctionCallInfo fcinfo)
+{
+	return store_checked(type,
+	                     envelope_from_text(PG_GETARG_CSTRING(0), &type->envelope));
+}
+
+Datum
+sketch_receive(const SketchType *type, FunctionCallInfo fcinfo)
+{
+	return store_checked(
+		type, envelope_from_binary((StringInfo) PG_GETARG_POINTER(0), &type->envelope));
+}
+
+Datum
+sketch_out(FunctionCallInfo fcinfo)
+{
+	PG_RETURN_CSTRING(envelope_to_text(PG_GETARG_BYTEA_P(0)));
+}
+
+Datum
+sketch_send(FunctionCallInfo fcinfo)
+{
+	PG_RETURN_BYTEA_P(PG_GETARG_BYTEA_P_COPY(0));
+}
+
+Datum
+sketch_combine_arguments(const SketchType *type, FunctionCallInfo fcinfo, bool subtract)
+{
+	Sketch *sketch = sketch_read(type, PG_GETARG_DATUM(0));
+
+	sketch_merge_or_fail(sketch, sketch_read(type, PG_GETARG_DATUM(1)), subtract);
+	PG_RETURN_BYTEA_P(sketch_write(sketch));
+}
+
+Datum
+sketch_kind_datum(const Sketch *sketch, bool *is_null)
+{
+	*is_null = !sketch->kind[0];
+	return CStringGetTextDatum(readable(sketch->kind));
+}

@@ -1,0 +1,126 @@
+/*
+ * sketch_cache.c
+ *	  Decodes a sketch once, however many values it is asked for.
+ *
+ * A join may well go round several sketches for each value, so several are kept,
+ * within work_mem.  A toasted one is known by its pointer, without being read.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+#include "types/sketch/sketch.h"
+
+#define MAX_ENTRIES 256
+
+/* A stored sketch ends in its checksum, and a toast pointer in its OIDs. */
+#define TAIL_SIZE sizeof(uint64)
+
+/* Anything longer is not compared in full again while it stays in its place. */
+#define ALWAYS_COMPARED 128
+
+typedef struct Entry
+{
+	size_t size;
+	uint64 tail;
+	const void *last_seen_at;
+	const void *copy; /* of the datum as it came */
+	const Sketch *sketch;
+	size_t memory;
+} Entry;
+
+typedef struct SketchCache
+{
+	int count;
+	int last_hit;
+	size_t memory;
+	Entry *entries[MAX_ENTRIES];
+} SketchCache;
+
+static inline bool
+matches(Entry *entry, const void *datum, size_t size, uint64 tail)
+{
+	if (entry->tail != tail || entry->size != size ||
+	    ((size <= ALWAYS_COMPARED || entry->last_seen_at != datum) &&
+	     memcmp(entry->copy, datum, size) != 0))
+		return false;
+	entry->last_seen_at = datum;
+	return true;
+}
+
+/* The newest goes first: in a round that is too long, the others then still hit. */
+static void
+make_room(SketchCache *cache)
+{
+	while (cache->count > 0 &&
+	       (cache->count == MAX_ENTRIES || cache->memory > (size_t) work_mem * 1024))
+	{
+		const Entry *entry = cache->entries[--cache->count];
+
+		cache->memory -= entry->memory;
+		MemoryContextDelete(entry->sketch->context);
+	}
+}
+
+static const Sketch *
+add_entry(SketchCache *cache, const SketchType *type, const void *datum, size_t size,
+          uint64 tail)
+{
+	MemoryContext context;
+	MemoryContext previous;
+	Entry *entry;
+
+	make_room(cache);
+	context = AllocSetContextCreate(CurrentMemoryContext, "cached sketch",
+	                                ALLOCSET_SMALL_SIZES);
+	previous = MemoryContextSwitchTo(context);
+	entry = palloc(sizeof(Entry));
+	*entry = (Entry){size,
+	                 tail,
+	                 datum,
+	                 memcpy(palloc(size), datum, size),
+	                 sketch_read(type, PointerGetDatum(datum)),
+	                 0};
+	MemoryContextSwitchTo(previous);
+
+	/* Only now, so that an error leaves nothing behind. */
+	MemoryContextSetParent(context, GetMemoryChunkContext(cache));
+	entry->memory = MemoryContextMemAllocated(context, false);
+	cache->memory += entry->memory;
+	cache->last_hit = cache->count;
+	cache->entries[cache->count++] = entry;
+	return entry->sketch;
+}
+
+const Sketch *
+sketch_read_cached(const SketchType *type, FunctionCallInfo fcinfo, bool takes_value)
+{
+	SketchCall *call = sketch_call(fcinfo, takes_value);
+	const char *datum = PG_GETARG_POINTER(0);
+	SketchCache *cache = call->cache;
+	uint64 tail = 0;
+	size_t size;
+
+	/* A pointer to memory says nothing about what is there. */
+	if (VARATT_IS_EXTERNAL(datum) && !VARATT_IS_EXTERNAL_ONDISK(datum))
+		datum = (const char *) PG_GETARG_BYTEA_PP(0);
+	size = VARSIZE_ANY(datum);
+	if (size >= TAIL_SIZE)
+		memcpy(&tail, datum + size - TAIL_SIZE, TAIL_SIZE);
+
+	if (!cache)
+		call->cache = cache =
+			MemoryContextAllocZero(fcinfo->flinfo->fn_mcxt, sizeof(SketchCache));
+	for (int tried = 0, i = cache->last_hit; tried < cache->count; tried++, i++)
+	{
+		if (i >= cache->count)
+			i = 0;
+		if (matches(cache->entries[i], datum, size, tail))
+		{
+			cache->last_hit = i;
+			return cache->entries[i]->sketch;
+		}
+	}
+	return add_entry(cache, type, datum, size, tail);
+}

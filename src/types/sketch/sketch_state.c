@@ -1,0 +1,189 @@
+/*
+ * sketch_state.c
+ *	  A sketch as the state of an aggregate.
+ */
+#include "postgres.h"
+
+#include "utils/memutils.h"
+
+#include "types/sketch/sketch_state.h"
+
+/* Small, so that hash aggregation does not overshoot work_mem. */
+#define MAX_BLOCK_SIZE 65536
+
+static const char context_identity[] = "aggregate states";
+
+static void
+forget_flat(Sketch *sketch)
+{
+	if (sketch->flat)
+		pfree(sketch->flat);
+	sketch->flat = NULL;
+}
+
+static Size
+get_flat_size(ExpandedObjectHeader *header)
+{
+	Sketch *sketch = (Sketch *) header;
+	MemoryContext previous = MemoryContextSwitchTo(sketch->context);
+
+	forget_flat(sketch);
+	sketch->flat = sketch_write(sketch);
+	MemoryContextSwitchTo(previous);
+	return VARSIZE(sketch->flat);
+}
+
+static void
+flatten_into(ExpandedObjectHeader *header, void *result, Size size)
+{
+	Sketch *sketch = (Sketch *) header;
+
+	if (!sketch->flat)
+		get_flat_size(header);
+	memcpy(result, sketch->flat, size);
+	forget_flat(sketch);
+}
+
+static const ExpandedObjectMethods expanded_methods = {get_flat_size, flatten_into};
+
+/*
+ * An expanded object must have a context below the aggregate's.  All groups
+ * share one: hash aggregation visits every such context for each new group,
+ * which would take quadratic time.  That is safe since the executor deletes an
+ * object's context only when a transition returns another, and ours never do.
+ */
+static MemoryContext
+shared_context(MemoryContext parent)
+{
+	MemoryContext context;
+
+	for (context = parent->firstchild; context; context = context->nextchild)
+		if (context->ident == context_identity)
+			return context;
+	context = AllocSetContextCreate(parent, "sketches", ALLOCSET_SMALL_MINSIZE,
+	                                ALLOCSET_SMALL_INITSIZE, MAX_BLOCK_SIZE);
+	MemoryContextSetIdentifier(context, context_identity);
+	return context;
+}
+
+Sketch *
+state_create(const SketchType *type, FunctionCallInfo fcinfo, const SketchCall *call)
+{
+	MemoryContext context = argument_aggregate_context(fcinfo);
+	MemoryContext previous;
+	Sketch *state;
+
+	if (!call->state_is_internal)
+		context = shared_context(context);
+	previous = MemoryContextSwitchTo(context);
+	state = sketch_allocate(type);
+	MemoryContextSwitchTo(previous);
+
+	state->is_expanded = !call->state_is_internal;
+	if (state->is_expanded)
+		EOH_init_header(&state->header, &expanded_methods, context);
+	return state;
+}
+
+/* A moving aggregate may not return NULL, so an internal state starts out blank. */
+Datum
+state_skip(const SketchType *type, FunctionCallInfo fcinfo, Sketch *state)
+{
+	const SketchCall *call = fcinfo->flinfo->fn_extra;
+
+	return state_return(fcinfo, !state && call->state_is_internal
+	                                ? state_create(type, fcinfo, call)
+	                                : state);
+}
+
+static void
+note_input(Sketch *state, const Sketch *input, int change)
+{
+	state->inputs += change;
+	state->inputs_with_kind += input->kind[0] ? change : 0;
+	if (state->inputs_with_kind == 0)
+		state->kind = "";
+}
+
+static Sketch *
+merge_input(const SketchType *type, FunctionCallInfo fcinfo, Sketch *state,
+            const Sketch *input)
+{
+	if (!state)
+		state = state_create(type, fcinfo, fcinfo->flinfo->fn_extra);
+	if (state->inputs == 0)
+		type->imitate(state, input);
+	sketch_merge_or_fail(state, input, false);
+	note_input(state, input, 1);
+	return state;
+}
+
+Sketch *
+state_expand(const SketchType *type, FunctionCallInfo fcinfo, const SketchCall *call)
+{
+	Sketch *state =
+		merge_input(type, fcinfo, NULL, sketch_read(type, PG_GETARG_DATUM(0)));
+
+	if (call->codec)
+		sketch_adopt_kind(state, call->codec->kind);
+	return state;
+}
+
+Datum
+state_merge(const SketchType *type, FunctionCallInfo fcinfo)
+{
+	Sketch *state = state_get(type, fcinfo, sketch_call(fcinfo, false));
+
+	if (PG_ARGISNULL(1))
+		return state_skip(type, fcinfo, state);
+	return state_return(fcinfo, merge_input(type, fcinfo, state,
+	                                        sketch_read(type, PG_GETARG_DATUM(1))));
+}
+
+/* NULL has the window start over, which also serves if a counter overflows. */
+Datum
+state_unmerge(const SketchType *type, FunctionCallInfo fcinfo)
+{
+	Sketch *state = state_get(type, fcinfo, sketch_call(fcinfo, false));
+	const Sketch *input;
+
+	if (PG_ARGISNULL(1))
+		return state_return(fcinfo, state);
+	input = sketch_read(type, PG_GETARG_DATUM(1));
+	if (state->inputs == 1 || !sketch_merge(state, input, true))
+		PG_RETURN_NULL();
+	note_input(state, input, -1);
+	return state_return(fcinfo, state);
+}
+
+Datum
+state_combine(const SketchType *type, FunctionCallInfo fcinfo)
+{
+	Sketch *state = state_get(type, fcinfo, sketch_call(fcinfo, false));
+
+	if (!PG_ARGISNULL(1))
+		state = merge_input(type, fcinfo, state, (const Sketch *) PG_GETARG_POINTER(1));
+	return state_return(fcinfo, state);
+}
+
+Datum
+state_finish(FunctionCallInfo fcinfo)
+{
+	const Sketch *state = (const Sketch *) PG_GETARG_POINTER(0);
+
+	if (state->inputs == 0)
+		PG_RETURN_NULL();
+	PG_RETURN_BYTEA_P(sketch_write(state));
+}
+
+Datum
+state_flatten(FunctionCallInfo fcinfo)
+{
+	PG_RETURN_BYTEA_P(PG_GETARG_BYTEA_P(0));
+}
+
+Datum
+state_deserialize(const SketchType *type, FunctionCallInfo fcinfo)
+{
+	PG_RETURN_POINTER(sketch_read(type, PG_GETARG_DATUM(0)));
+}

@@ -1,0 +1,134 @@
+/*
+ * bits.c
+ *	  Hamming distance, and the functions that make bit signatures.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "port/pg_bitutils.h"
+#include "utils/builtins.h"
+#include "utils/varbit.h"
+
+#include "core/kernels/kernels.h"
+#include "core/sets/simhash.h"
+#include "core/vectors/distance.h"
+#include "planner/predicate.h"
+#include "server/call.h"
+#include "server/compat.h"
+#include "values/text.h"
+#include "values/vector_value.h"
+
+#define SIMHASH_MAX_BITS 16000
+#define SIMHASH_SHINGLE_SIZE 5
+
+/* So many elements of the hyperplanes are kept from one call to the next: 64 MB. */
+#define MAX_KEPT_ELEMENTS (1 << 24)
+
+static double
+distance(Oid type, Datum first, Datum second)
+{
+	const VarBit *a;
+	const VarBit *b;
+
+	if (type == INT8OID)
+		return pg_popcount64(DatumGetInt64(first) ^ DatumGetInt64(second));
+	a = DatumGetVarBitP(first);
+	b = DatumGetVarBitP(second);
+	vector_require_length("bit strings", VARBITLEN(a), VARBITLEN(b), NULL);
+	return (double) distance_hamming(VARBITS(a), VARBITS(b), VARBITBYTES(a));
+}
+
+static Datum
+is_within(FunctionCallInfo fcinfo, Oid type, Datum other, double radius)
+{
+	vector_check_radius(radius);
+	PG_RETURN_BOOL(distance(type, PG_GETARG_DATUM(0), other) <= radius);
+}
+
+static Datum
+is_within_operand(FunctionCallInfo fcinfo, Oid type)
+{
+	PredicateOperand operand;
+
+	if (!predicate_unpack(PG_GETARG_DATUM(1), type, false, &operand))
+		PG_RETURN_NULL();
+	return is_within(fcinfo, type, operand.value, operand.limit);
+}
+
+#define HAMMING_FUNCTIONS(name, type)                                                  \
+	SQL_FUNCTION(                                                                      \
+		hamming_distance_##name,                                                       \
+		Float8GetDatum(distance(type, PG_GETARG_DATUM(0), PG_GETARG_DATUM(1))));       \
+	SQL_FUNCTION(hamming_within_##name,                                                \
+	             is_within(fcinfo, type, PG_GETARG_DATUM(1), PG_GETARG_FLOAT8(2)));    \
+	SQL_FUNCTION(hamming_within_operand_##name, is_within_operand(fcinfo, type))
+
+HAMMING_FUNCTIONS(varbit, VARBITOID);
+HAMMING_FUNCTIONS(bigint, INT8OID);
+
+PG_FUNCTION_INFO_V1(simhash_text);
+Datum
+simhash_text(PG_FUNCTION_ARGS)
+{
+	Shingler shingler;
+
+	text_begin_shingles(&shingler, PG_GETARG_DATUM(0), SIMHASH_SHINGLE_SIZE,
+	                    cstring_to_text("char"), true);
+	PG_RETURN_INT64((int64) simhash_of_shingles(&shingler));
+}
+
+/* The first hyperplanes for vectors of one length. */
+typedef struct Hyperplanes
+{
+	int dimensions;
+	int count;
+	float elements[FLEXIBLE_ARRAY_MEMBER];
+} Hyperplanes;
+
+static const Hyperplanes *
+hyperplanes_of_call(FmgrInfo *call, int dimensions, int bits)
+{
+	int count = Min(bits, MAX_KEPT_ELEMENTS / dimensions);
+	Hyperplanes *planes = call->fn_extra;
+
+	if (planes && planes->dimensions == dimensions && planes->count >= count)
+		return planes;
+	call->fn_extra = NULL;
+	if (planes)
+		pfree(planes);
+	planes = MemoryContextAlloc(call->fn_mcxt, sizeof(Hyperplanes) +
+	                                               sizeof(float) * count * dimensions);
+	*planes = (Hyperplanes){dimensions, count};
+	for (int i = 0; i < count; i++)
+		simhash_direction(planes->elements + (size_t) i * dimensions, dimensions, 2, 0,
+		                  i);
+	return call->fn_extra = planes;
+}
+
+PG_FUNCTION_INFO_V1(simhash_vector);
+Datum
+simhash_vector(PG_FUNCTION_ARGS)
+{
+	Vector vector = vector_from_datum(PG_GETARG_DATUM(0));
+	int bits = argument_in_range("bits", PG_GETARG_INT32(1), 1, SIMHASH_MAX_BITS);
+	const Hyperplanes *planes =
+		hyperplanes_of_call(fcinfo->flinfo, vector.dimensions, bits);
+	float *spare = palloc(vector.dimensions * sizeof(float));
+	VarBit *signature = palloc0(VARBITTOTALLEN(bits));
+
+	vector_require_finite(vector);
+	SET_VARSIZE(signature, VARBITTOTALLEN(bits));
+	VARBITLEN(signature) = bits;
+	for (int bit = 0; bit < bits; bit++)
+	{
+		const float *plane = bit < planes->count
+		                         ? planes->elements + (size_t) bit * vector.dimensions
+		                         : spare;
+
+		if (plane == spare)
+			simhash_direction(spare, vector.dimensions, 2, 0, bit);
+		if (kernels->sum_products(plane, vector.elements, vector.dimensions) > 0)
+			VARBITS(signature)[bit / 8] |= 0x80 >> bit % 8;
+	}
+	PG_RETURN_VARBIT_P(signature);
+}

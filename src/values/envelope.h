@@ -1,0 +1,61 @@
+/*
+ * envelope.h
+ *	  The binary and text forms that all types share (docs/formats.md).
+ *
+ * The binary form is a kind, a version, a little-endian body and a checksum.
+ * The text form is the same bytes in hexadecimal.
+ */
+#ifndef SKETCHES_ENVELOPE_H
+#define SKETCHES_ENVELOPE_H
+
+#include "lib/stringinfo.h"
+
+#include "server/compat.h"
+#include "values/text.h"
+
+typedef struct EnvelopeType
+{
+	const char *name;
+	uint8 kind;
+	uint8 version;
+	const char *maker; /* the function to suggest for text that is no literal */
+} EnvelopeType;
+
+typedef struct EnvelopeReader
+{
+	const EnvelopeType *type;
+	Bytes whole; /* the binary form */
+	const uint8 *next;
+	const uint8 *end; /* of the body */
+	bool from_text;
+} EnvelopeReader;
+
+/* Writing: begin, put the body, and end with the binary form. */
+extern void envelope_begin(StringInfo buffer, const EnvelopeType *type);
+extern void envelope_put(StringInfo buffer, uint64 value, int size);
+extern void envelope_put_varint(StringInfo buffer, uint64 value);
+extern void envelope_put_signed(StringInfo buffer, int64 value);
+extern void envelope_put_double(StringInfo buffer, double value);
+extern void envelope_put_bytes(StringInfo buffer, Bytes bytes);
+extern bytea *envelope_to_binary(StringInfo buffer);
+extern char *envelope_to_text(const bytea *binary);
+
+/* Reading: each of these raises an error for input that is not whole and right. */
+extern EnvelopeReader envelope_from_binary(StringInfo message,
+                                           const EnvelopeType *type);
+extern EnvelopeReader envelope_from_text(const char *literal, const EnvelopeType *type);
+extern EnvelopeReader envelope_from_bytes(Bytes binary, const EnvelopeType *type);
+extern uint64 envelope_get(EnvelopeReader *reader, int size);
+extern uint64 envelope_get_varint(EnvelopeReader *reader, uint64 most);
+extern int64 envelope_get_signed(EnvelopeReader *reader); /* never INT64_MIN */
+extern double envelope_get_double(EnvelopeReader *reader);
+extern Bytes envelope_get_bytes(EnvelopeReader *reader);
+extern void envelope_end(const EnvelopeReader *reader);
+extern COMPAT_NORETURN void envelope_reject(const EnvelopeReader *reader,
+                                            const char *detail);
+
+/* For a stored value, whose version is checked at each use. */
+extern COMPAT_NORETURN void envelope_reject_version(const EnvelopeType *type,
+                                                    int version);
+
+#endif

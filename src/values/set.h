@@ -1,0 +1,27 @@
+/*
+ * set.h
+ *	  Sets of byte strings, and arrays seen as sets.
+ */
+#ifndef SKETCHES_SET_H
+#define SKETCHES_SET_H
+
+#include "values/value.h"
+
+/* The most members of a set that is held in memory. */
+#define SET_MAX_MEMBERS 25000000
+
+typedef struct Set Set;
+
+extern Set *set_create(size_t most);
+
+/* Whether the bytes are new to the set, which keeps a pointer to them. */
+extern bool set_add(Set *set, Bytes bytes);
+
+/* Of the distinct elements other than NULL; 0 if either array has none. */
+extern double set_array_similarity(ValueCodec *codec, ArrayType *a, ArrayType *b);
+
+/* The MinHash signature of an array's elements other than NULL. */
+extern void set_array_signature(ValueCodec *codec, ArrayType *array, uint32 *slots,
+                                int hashes, int64 seed);
+
+#endif
