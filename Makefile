@@ -1,13 +1,19 @@
 # make, make install and make installcheck work as for any extension.
 # make demo, test, bench, dist and deb set up all that they need; see README.md.
 
+# To build in another folder, run "make -f path/to/Makefile" there, or set VPATH.
+ROOT := $(or $(VPATH),$(dir $(firstword $(MAKEFILE_LIST))))
+ROOT := $(ROOT:%/=%)
+
+# The files that match some patterns, with their paths from the project's root.
+project_files = $(sort $(patsubst $(ROOT)/%,%,$(wildcard $(addprefix $(ROOT)/,$(1)))))
+
 EXTENSION = sketches sketches_vector
-EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" sketches.control)
+EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" $(ROOT)/sketches.control)
 MODULE_big = sketches
 
-SOURCES = $(sort $(wildcard src/*.c src/*/*.c src/*/*/*.c))
-OBJS = $(SOURCES:.c=.o)
-PG_CPPFLAGS = -Isrc
+OBJS := $(patsubst %.c,%.o,$(call project_files,src/*.c src/*/*.c src/*/*/*.c))
+PG_CPPFLAGS = -I$(ROOT)/src
 SHLIB_LINK = -lutf8proc -lm
 
 # Floating-point results must not depend on the processor; see kernels_vector.h.
@@ -16,8 +22,8 @@ PG_CFLAGS = -ffp-contract=off -fno-math-errno -ftree-vectorize
 # Only SQL functions are exported, as PostgreSQL 16 does by itself: libraries share one namespace.
 PG_CFLAGS += -fvisibility=hidden '-DPGDLLEXPORT=__attribute__((visibility("default")))'
 
-# The install script, in the order of its dependencies.
-SQL_PARTS = \
+# The parts of each install script, in the order of their dependencies.
+SKETCHES_PARTS = \
 	src/types/minhash/minhash_type.sql \
 	src/types/minhash/minhash_functions.sql \
 	src/types/minhash/minhash_aggregates.sql \
@@ -34,14 +40,16 @@ SQL_PARTS = \
 	src/families/jaccard_family.sql \
 	src/families/vector_families.sql \
 	src/trees/tree.sql
-DATA_built = sketches--$(EXTVERSION).sql
-DATA = $(wildcard src/upgrades/*.sql)
+SKETCHES_VECTOR_PARTS = src/bridges/pgvector/pgvector.sql
 
-REGRESS ?= $(sort $(basename $(notdir $(wildcard sql/*.sql))))
+DATA_built = $(EXTENSION:%=%--$(EXTVERSION).sql)
+DATA = $(call project_files,src/upgrades/*.sql)
+
+REGRESS ?= $(basename $(notdir $(call project_files,sql/*.sql)))
 REGRESS_OPTS = --encoding=UTF8 --no-locale --load-extension=sketches
 
-ISOLATION = $(sort $(basename $(notdir $(wildcard test/isolation/specs/*.spec))))
-ISOLATION_OPTS = --inputdir=test/isolation --load-extension=sketches
+ISOLATION = $(basename $(notdir $(call project_files,test/isolation/specs/*.spec)))
+ISOLATION_OPTS = --inputdir=$(ROOT)/test/isolation --load-extension=sketches
 
 PG_CONFIG ?= pg_config
 SELF_CONTAINED = demo test test-long bench lint format dist deb
@@ -55,10 +63,17 @@ endif
 include $(PGXS)
 BITCODE_CFLAGS += -ffp-contract=off
 
-$(OBJS) $(OBJS:.o=.bc): $(wildcard src/*/*.h src/*/*/*.h)
+$(OBJS) $(OBJS:.o=.bc): $(call project_files,src/*/*.h src/*/*/*.h) | object-folders
 
-$(DATA_built): scripts/assemble.awk $(SQL_PARTS)
-	awk -f $^ >$@.part
+.PHONY: object-folders
+object-folders:
+	@mkdir -p $(sort $(dir $(OBJS)))
+
+sketches--$(EXTVERSION).sql: $(SKETCHES_PARTS)
+sketches_vector--$(EXTVERSION).sql: $(SKETCHES_VECTOR_PARTS)
+
+$(DATA_built): %--$(EXTVERSION).sql: scripts/assemble.awk
+	awk -v extension=$* -f $^ >$@.part
 	mv $@.part $@
 
 else
@@ -68,6 +83,6 @@ export DEMO_FOLDER := $(value DIR)
 unexport DIR
 .PHONY: $(SELF_CONTAINED)
 $(SELF_CONTAINED):
-	@scripts/$@
+	@$(ROOT)/scripts/$@
 
 endif

@@ -1,4 +1,5 @@
-# Joins the parts of the install script, and writes out their loops.
+# Joins the parts of an install script, and writes out their loops. The variable
+# "extension" has the name of the extension that the script installs.
 #
 #   -- each name | other       The lines up to "-- end" are repeated for each
 #   --   a | 1                 row, with @name@ and @other@ replaced. Loops
@@ -57,6 +58,6 @@ function expand_loop(first, bound,    body, last, depth, row, count, i, header, 
 { lines[NR] = $0 }
 
 END {
-	print "\\echo Use \"CREATE EXTENSION sketches\" to load this file. \\quit"
+	print "\\echo Use \"CREATE EXTENSION " extension "\" to load this file. \\quit"
 	expand(1, NR, 0)
 }

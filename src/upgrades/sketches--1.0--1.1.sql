@@ -1,0 +1,1 @@
+\echo Use "ALTER EXTENSION sketches UPDATE" to load this file. \quit
