@@ -61,25 +61,25 @@ lsh_option_or(const LshOptions *options, LshOption option, double otherwise)
 /*
  * How rows are encoded.  It is stored, and compared byte for byte.
  *
- * A key is the number of its table above key_bits of hash.  A tuning that has
+ * A key is the number of its table above key_bits of hash.  A encoding that has
  * no code is waiting for a first value, and serves for NULLs only.
  */
-typedef struct LshTuning
+typedef struct LshEncoding
 {
 	uint16 tables;
 	uint16 code_size;
 	uint8 key_bits;
 	uint8 reserved[3];
 	uint64 parameters[4]; /* the family's own */
-} LshTuning;
+} LshEncoding;
 
 static inline bool
-lsh_tuning_is_complete(const LshTuning *tuning)
+lsh_encoding_is_complete(const LshEncoding *encoding)
 {
-	return tuning->code_size > 0;
+	return encoding->code_size > 0;
 }
 
-/* Where to look for the answer among rows of one tuning. */
+/* Where to look for the answer among rows of one encoding. */
 typedef struct LshPlan
 {
 	/*
@@ -128,15 +128,15 @@ lsh_query_begin(LshColumn *column)
  */
 #define LSH_LEAST_MODEL_LOSS 0.001
 
-#define LSH_MAX_CELL_TABLES 8
+#define LSH_MAX_MODEL_TABLES 8
 
 /* A segment has a cell of so many bytes for each row in each table. */
-typedef struct LshCellShape
+typedef struct LshModelShape
 {
 	int tables;
 	int bytes;
 	bool has_keys; /* else there is one table, in the order of the rows */
-} LshCellShape;
+} LshModelShape;
 
 /* The rows that a search would answer with so far. */
 #define LSH_WANTED_PARTS 3
@@ -144,7 +144,7 @@ typedef struct LshWanted
 {
 	float distances[LSH_WANTED_PARTS]; /* of a third, two thirds and all of them */
 	uint64 count;
-	uint64 recent; /* have joined them since the last buckets were named */
+	uint64 newly_found; /* have joined them since the last buckets were named */
 } LshWanted;
 
 static inline float
@@ -154,23 +154,25 @@ lsh_farthest(const LshWanted *wanted)
 }
 
 /*
- * A family whose tuning has no tables may let each segment learn a model from
+ * A family whose encoding has no tables may let each segment learn a model from
  * its own codes.  That gives each row a cell, a much shorter code, and keys
  * below 2^31 that ascend with their table.
  */
 typedef struct LshModelMethods
 {
 	/* How many codes "train" would like; 0 if such a segment needs no model. */
-	int (*sample_size)(const LshTuning *tuning, uint32 rows);
+	int (*sample_size)(const LshEncoding *encoding, uint32 rows);
 
 	/* Empty if a model would not help. */
-	Bytes (*train)(const LshTuning *tuning, const uint8 *codes, int count, uint32 rows);
+	Bytes (*train)(const LshEncoding *encoding, const uint8 *codes, int count,
+	               uint32 rows);
 
 	/* False for a model that the others cannot work with. */
-	bool (*get_shape)(const LshTuning *tuning, Bytes model, LshCellShape *shape);
+	bool (*get_shape)(const LshEncoding *encoding, Bytes model, LshModelShape *shape);
 
 	void (*describe)(const void *model, StringInfo json);
-	void (*encode)(const void *model, const uint8 *code, Cell *cell, uint32 *keys);
+	void (*encode)(const void *model, const uint8 *code, ShortCode *short_code,
+	               uint32 *keys);
 
 	/* NULL if the model is no use to this query. */
 	void *(*begin_search)(const LshQuery *query, const void *model);
@@ -183,7 +185,7 @@ typedef struct LshModelMethods
 
 	/* Lists the cells that may be within a distance, with the least that they may have.
 	 */
-	int (*match)(void *search, const CellBlock *block, float distance,
+	int (*match)(void *search, const ShortCodePack *pack, float distance,
 	             CodeMatch *matches);
 } LshModelMethods;
 
@@ -194,36 +196,36 @@ typedef struct LshFamily
 	uint32 options; /* a bit for each LshOption that fits */
 	bool is_signed; /* its distances may be negative, and no plan has buckets */
 
-	/* Fills in a zeroed tuning for a table of about so many rows, 0 if unknown. */
-	void (*configure)(LshTuning *tuning, const LshOptions *options, double rows);
+	/* Fills in a zeroed encoding for a table of about so many rows, 0 if unknown. */
+	void (*configure)(LshEncoding *encoding, const LshOptions *options, double rows);
 
-	/* Completes a tuning that has no code yet. */
-	void (*adopt)(LshTuning *tuning, Datum value);
+	/* Completes a encoding that has no code yet. */
+	void (*adopt)(LshEncoding *encoding, Datum value);
 
 	/* Whether "encode" takes this value; NULL if it takes all. */
-	bool (*accepts)(const LshTuning *tuning, Datum value);
+	bool (*accepts)(const LshEncoding *encoding, Datum value);
 
-	/* Whether a stored tuning is one that the other functions can work with. */
-	bool (*is_valid)(const LshTuning *tuning);
+	/* Whether a stored encoding is one that the other functions can work with. */
+	bool (*is_valid)(const LshEncoding *encoding);
 
 	/* Appends the parameters as the members of a JSON object. */
-	void (*describe)(const LshTuning *tuning, StringInfo json);
+	void (*describe)(const LshEncoding *encoding, StringInfo json);
 
 	/*
 	 * Writes code_size bytes of code, and the key in each table.  False for a value
 	 * that has no distance from anything, which is kept as a NULL is.
 	 */
-	bool (*encode)(LshColumn *column, const LshTuning *tuning, Datum value, uint8 *code,
-	               uint32 *keys);
+	bool (*encode)(LshColumn *column, const LshEncoding *encoding, Datum value,
+	               uint8 *code, uint32 *keys);
 
 	/* Checks the operand of a strategy, and reads the settings; NULL for a NULL. */
 	LshQuery *(*begin_query)(LshColumn *column, StrategyNumber strategy, Datum operand);
 
 	/*
-	 * Readies the query for the codes of this tuning, until the next call.  For a
+	 * Readies the query for the codes of this encoding, until the next call.  For a
 	 * distance query, "goal" is the reach that is wanted, or 0 for any that is cheap.
 	 */
-	LshPlan (*plan)(LshQuery *query, const LshTuning *tuning, double goal);
+	LshPlan (*plan)(LshQuery *query, const LshEncoding *encoding, double goal);
 
 	/* Lists those of "count" codes whose score is at most the cutoff. */
 	int (*match)(const LshQuery *query, const uint8 *codes, size_t stride, int count,
@@ -240,11 +242,11 @@ typedef struct LshFamily
 	 * For the planner: how many buckets a query reads, 0 if it takes a pass
 	 * over the codes, or -1 if it has to visit every row.  The limit may be NaN.
 	 */
-	int (*estimate_probes)(const LshTuning *tuning, StrategyNumber strategy,
+	int (*estimate_probes)(const LshEncoding *encoding, StrategyNumber strategy,
 	                       double limit);
 
 	/* If the distance operator takes a record: the one for this value. */
-	Datum (*distance_operand)(const LshTuning *tuning, Datum value);
+	Datum (*distance_operand)(const LshEncoding *encoding, Datum value);
 
 	const LshModelMethods *model; /* or NULL */
 } LshFamily;

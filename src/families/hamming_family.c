@@ -34,7 +34,7 @@
 #define MAX_PROBES 4096
 #define MAX_SHARE_IN_BUCKETS 0.02
 
-/* In LshTuning.parameters.  Until "length" is known, 0 is a choice not yet made. */
+/* In LshEncoding.parameters.  Until "length" is known, 0 is a choice not yet made. */
 typedef struct Sampling
 {
 	int64 seed;
@@ -64,11 +64,11 @@ typedef struct Positions
 static const LshFamily bigint_family;
 
 static Sampling
-sampling_of(const LshTuning *tuning)
+sampling_of(const LshEncoding *encoding)
 {
 	Sampling sampling;
 
-	memcpy(&sampling, tuning->parameters, sizeof(sampling));
+	memcpy(&sampling, encoding->parameters, sizeof(sampling));
 	return sampling;
 }
 
@@ -79,9 +79,9 @@ code_size_for(int length)
 }
 
 static void
-complete_tuning(LshTuning *tuning, int length)
+complete_encoding(LshEncoding *encoding, int length)
 {
-	Sampling sampling = sampling_of(tuning);
+	Sampling sampling = sampling_of(encoding);
 
 	if (length < 1 || length > MAX_BITS)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
@@ -102,14 +102,14 @@ complete_tuning(LshTuning *tuning, int length)
 		               sampling.tables, sampling.bits, length),
 		        errhint("Use tables and hashes with a product of at most %d.", length));
 	sampling.length = length;
-	memcpy(tuning->parameters, &sampling, sizeof(sampling));
-	tuning->tables = (uint16) sampling.tables;
-	tuning->key_bits = (uint8) sampling.bits;
-	tuning->code_size = (uint16) code_size_for(length);
+	memcpy(encoding->parameters, &sampling, sizeof(sampling));
+	encoding->tables = (uint16) sampling.tables;
+	encoding->key_bits = (uint8) sampling.bits;
+	encoding->code_size = (uint16) code_size_for(length);
 }
 
 static void
-configure_bits(LshTuning *tuning, const LshOptions *options, double rows)
+configure_bits(LshEncoding *encoding, const LshOptions *options, double rows)
 {
 	Sampling sampling = {
 		.seed = options->seed,
@@ -122,58 +122,59 @@ configure_bits(LshTuning *tuning, const LshOptions *options, double rows)
 	                              MAX_SAMPLE_BITS),
 	};
 
-	memcpy(tuning->parameters, &sampling, sizeof(sampling));
-	tuning->key_bits = 1;
+	memcpy(encoding->parameters, &sampling, sizeof(sampling));
+	encoding->key_bits = 1;
 }
 
 static void
-configure_bigints(LshTuning *tuning, const LshOptions *options, double rows)
+configure_bigints(LshEncoding *encoding, const LshOptions *options, double rows)
 {
-	configure_bits(tuning, options, rows);
-	complete_tuning(tuning, 64);
+	configure_bits(encoding, options, rows);
+	complete_encoding(encoding, 64);
 }
 
 static void
-adopt(LshTuning *tuning, Datum value)
+adopt(LshEncoding *encoding, Datum value)
 {
-	complete_tuning(tuning, VARBITLEN(DatumGetVarBitP(value)));
+	complete_encoding(encoding, VARBITLEN(DatumGetVarBitP(value)));
 }
 
 static bool
-accepts(const LshTuning *tuning, Datum value)
+accepts(const LshEncoding *encoding, Datum value)
 {
-	return VARBITLEN(DatumGetVarBitP(value)) == sampling_of(tuning).length;
+	return VARBITLEN(DatumGetVarBitP(value)) == sampling_of(encoding).length;
 }
 
 static bool
-is_valid_for_bits(const LshTuning *tuning)
+is_valid_for_bits(const LshEncoding *encoding)
 {
-	Sampling sampling = sampling_of(tuning);
+	Sampling sampling = sampling_of(encoding);
 
 	if (sampling.tables < 0 || sampling.tables > MAX_TABLES || sampling.bits < 0 ||
 	    sampling.bits > MAX_SAMPLE_BITS)
 		return false;
-	return !lsh_tuning_is_complete(tuning) ||
+	return !lsh_encoding_is_complete(encoding) ||
 	       (sampling.length <= MAX_BITS && sampling.tables >= 1 &&
 	        sampling.tables * sampling.bits <= sampling.length &&
-	        tuning->tables == sampling.tables && tuning->key_bits == sampling.bits &&
-	        tuning->code_size == code_size_for(sampling.length));
+	        encoding->tables == sampling.tables &&
+	        encoding->key_bits == sampling.bits &&
+	        encoding->code_size == code_size_for(sampling.length));
 }
 
 static bool
-is_valid_for_bigints(const LshTuning *tuning)
+is_valid_for_bigints(const LshEncoding *encoding)
 {
-	return lsh_tuning_is_complete(tuning) && sampling_of(tuning).length == 64 &&
-	       is_valid_for_bits(tuning);
+	return lsh_encoding_is_complete(encoding) && sampling_of(encoding).length == 64 &&
+	       is_valid_for_bits(encoding);
 }
 
 static void
-describe(const LshTuning *tuning, StringInfo json)
+describe(const LshEncoding *encoding, StringInfo json)
 {
-	Sampling sampling = sampling_of(tuning);
+	Sampling sampling = sampling_of(encoding);
 
 	appendStringInfo(json, "\"seed\": %lld", (long long) sampling.seed);
-	if (lsh_tuning_is_complete(tuning))
+	if (lsh_encoding_is_complete(encoding))
 		appendStringInfo(
 			json, ", \"length\": %d, \"radius\": %.15g, \"tables\": %d, \"hashes\": %d",
 			sampling.length,
@@ -232,10 +233,10 @@ key_of(const uint16 *positions, const Sampling *sampling, const uint8 *code, int
 }
 
 static bool
-encode(LshColumn *column, const LshTuning *tuning, Datum value, uint8 *code,
+encode(LshColumn *column, const LshEncoding *encoding, Datum value, uint8 *code,
        uint32 *keys)
 {
-	Sampling sampling = sampling_of(tuning);
+	Sampling sampling = sampling_of(encoding);
 
 	write_code(column, &sampling, value, code,
 	           "An index holds bit strings of the length of its first. To change that, "
@@ -314,10 +315,10 @@ list_keys(uint32 *keys, uint32 key, int bits, int flips)
 }
 
 static LshPlan
-plan_query(LshQuery *base, const LshTuning *tuning, double goal)
+plan_query(LshQuery *base, const LshEncoding *encoding, double goal)
 {
 	HammingQuery *query = (HammingQuery *) base;
-	Sampling sampling = sampling_of(tuning);
+	Sampling sampling = sampling_of(encoding);
 	double wanted = !isnan(query->radius) ? query->radius
 	                : goal > 0            ? goal
 	                                      : sampling.tables - 1;
@@ -327,8 +328,8 @@ plan_query(LshQuery *base, const LshTuning *tuning, double goal)
 	                .reach = radius + 1};
 	uint32 *keys = palloc(plan.key_count * sizeof(uint32));
 
-	query->code = palloc(tuning->code_size);
-	query->words = tuning->code_size / (int) sizeof(uint64);
+	query->code = palloc(encoding->code_size);
+	query->words = encoding->code_size / (int) sizeof(uint64);
 	write_code(base->column, &sampling, query->value, query->code, NULL);
 	plan.keys = keys;
 	plan.may_miss = plan.key_count - 1;
@@ -351,11 +352,11 @@ match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float 
 }
 
 static int
-estimate_probes(const LshTuning *tuning, StrategyNumber strategy, double limit)
+estimate_probes(const LshEncoding *encoding, StrategyNumber strategy, double limit)
 {
-	Sampling sampling = sampling_of(tuning);
+	Sampling sampling = sampling_of(encoding);
 
-	if (!lsh_tuning_is_complete(tuning) || strategy == LSH_STRATEGY_DISTANCE)
+	if (!lsh_encoding_is_complete(encoding) || strategy == LSH_STRATEGY_DISTANCE)
 		return 0;
 	if (2 * limit >= sampling.length)
 		return -1;

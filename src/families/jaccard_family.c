@@ -41,7 +41,7 @@ StaticAssertDecl(MAX_HASHES / KERNELS_GROUP_SLOTS * KERNELS_GROUP_SIZE +
                      LSH_MAX_ENTRY_SIZE,
                  "the largest entry fits a page");
 
-/* In LshTuning.parameters.  Until "hashes" is known, 0 is a choice not yet made. */
+/* In LshEncoding.parameters.  Until "hashes" is known, 0 is a choice not yet made. */
 typedef struct Banding
 {
 	double threshold;
@@ -52,7 +52,7 @@ typedef struct Banding
 	int32 reserved;
 } Banding;
 
-StaticAssertDecl(sizeof(Banding) == sizeof(((LshTuning *) NULL)->parameters),
+StaticAssertDecl(sizeof(Banding) == sizeof(((LshEncoding *) NULL)->parameters),
                  "the parameters have no padding");
 
 typedef struct JaccardQuery
@@ -72,18 +72,18 @@ typedef struct JaccardQuery
 static const LshFamily array_family;
 
 static Banding
-banding_of(const LshTuning *tuning)
+banding_of(const LshEncoding *encoding)
 {
 	Banding banding;
 
-	memcpy(&banding, tuning->parameters, sizeof(banding));
+	memcpy(&banding, encoding->parameters, sizeof(banding));
 	return banding;
 }
 
 static void
-complete_tuning(LshTuning *tuning, int hashes, int64 seed)
+complete_encoding(LshEncoding *encoding, int hashes, int64 seed)
 {
-	Banding banding = banding_of(tuning);
+	Banding banding = banding_of(encoding);
 
 	if (hashes > MAX_HASHES)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
@@ -98,15 +98,16 @@ complete_tuning(LshTuning *tuning, int hashes, int64 seed)
 	banding.hashes = hashes;
 	banding.seed = seed;
 
-	memcpy(tuning->parameters, &banding, sizeof(banding));
-	tuning->tables = (uint16) banding.bands;
-	tuning->code_size = (uint16) (banding_code_groups(hashes) * KERNELS_GROUP_SIZE);
-	tuning->key_bits = Min(tuning->key_bits, 32 - bytes_bit_length(banding.bands - 1));
+	memcpy(encoding->parameters, &banding, sizeof(banding));
+	encoding->tables = (uint16) banding.bands;
+	encoding->code_size = (uint16) (banding_code_groups(hashes) * KERNELS_GROUP_SIZE);
+	encoding->key_bits =
+		Min(encoding->key_bits, 32 - bytes_bit_length(banding.bands - 1));
 }
 
 /* Keys are long enough that few rows share a bucket by accident, also after growth. */
 static void
-configure_signatures(LshTuning *tuning, const LshOptions *options, double rows)
+configure_signatures(LshEncoding *encoding, const LshOptions *options, double rows)
 {
 	Banding banding = {
 		.threshold =
@@ -119,75 +120,75 @@ configure_signatures(LshTuning *tuning, const LshOptions *options, double rows)
 		argument_in_range("bands", banding.bands, 1, MAX_BANDS);
 	if (banding.rows > 0)
 		signature_require_bands(MAX_HASHES, Max(banding.bands, 1), banding.rows);
-	memcpy(tuning->parameters, &banding, sizeof(banding));
-	tuning->key_bits = rows < 1 ? 24 : (uint8) fmin(fmax(log2(rows) + 3.5, 22), 30);
+	memcpy(encoding->parameters, &banding, sizeof(banding));
+	encoding->key_bits = rows < 1 ? 24 : (uint8) fmin(fmax(log2(rows) + 3.5, 22), 30);
 }
 
 static void
-configure_arrays(LshTuning *tuning, const LshOptions *options, double rows)
+configure_arrays(LshEncoding *encoding, const LshOptions *options, double rows)
 {
 	double needed = lsh_option_or(options, LSH_OPTION_BANDS, 1) *
 	                lsh_option_or(options, LSH_OPTION_ROWS, 1);
 
-	configure_signatures(tuning, options, rows);
-	complete_tuning(tuning,
-	                (int) lsh_option_or(options, LSH_OPTION_HASHES,
-	                                    fmax(needed, SIGNATURE_DEFAULT_HASHES)),
-	                options->seed);
+	configure_signatures(encoding, options, rows);
+	complete_encoding(encoding,
+	                  (int) lsh_option_or(options, LSH_OPTION_HASHES,
+	                                      fmax(needed, SIGNATURE_DEFAULT_HASHES)),
+	                  options->seed);
 }
 
 static void
-adopt_signature(LshTuning *tuning, Datum value)
+adopt_signature(LshEncoding *encoding, Datum value)
 {
 	const Signature *signature = signature_from_datum(value);
 
-	complete_tuning(tuning, signature->hashes, signature->seed);
+	complete_encoding(encoding, signature->hashes, signature->seed);
 }
 
 static bool
-accepts_signature(const LshTuning *tuning, Datum value)
+accepts_signature(const LshEncoding *encoding, Datum value)
 {
-	Banding banding = banding_of(tuning);
+	Banding banding = banding_of(encoding);
 
 	return signature_has_shape(signature_from_datum(value), banding.hashes,
 	                           banding.seed);
 }
 
 static bool
-is_valid_for_arrays(const LshTuning *tuning)
+is_valid_for_arrays(const LshEncoding *encoding)
 {
-	Banding banding = banding_of(tuning);
+	Banding banding = banding_of(encoding);
 
 	return banding.threshold >= 0 && banding.threshold <= 1 &&
 	       banding.hashes <= MAX_HASHES && banding.bands >= 1 && banding.rows >= 1 &&
 	       (int64) banding.bands * banding.rows <= banding.hashes &&
-	       tuning->tables == banding.bands &&
-	       tuning->code_size ==
+	       encoding->tables == banding.bands &&
+	       encoding->code_size ==
 	           banding_code_groups(banding.hashes) * KERNELS_GROUP_SIZE;
 }
 
 static bool
-is_valid_for_signatures(const LshTuning *tuning)
+is_valid_for_signatures(const LshEncoding *encoding)
 {
-	Banding banding = banding_of(tuning);
+	Banding banding = banding_of(encoding);
 
-	if (lsh_tuning_is_complete(tuning))
-		return is_valid_for_arrays(tuning);
+	if (lsh_encoding_is_complete(encoding))
+		return is_valid_for_arrays(encoding);
 	return banding.threshold >= 0 && banding.threshold <= 1 && banding.bands >= 0 &&
 	       banding.bands <= MAX_BANDS && banding.rows >= 0;
 }
 
 static void
-describe(const LshTuning *tuning, StringInfo json)
+describe(const LshEncoding *encoding, StringInfo json)
 {
-	Banding banding = banding_of(tuning);
+	Banding banding = banding_of(encoding);
 
 	appendStringInfo(json, "\"threshold\": %.15g", banding.threshold);
 	if (banding.bands > 0)
 		appendStringInfo(json, ", \"bands\": %d", banding.bands);
 	if (banding.rows > 0)
 		appendStringInfo(json, ", \"rows\": %d", banding.rows);
-	if (lsh_tuning_is_complete(tuning))
+	if (lsh_encoding_is_complete(encoding))
 		appendStringInfo(json, ", \"hashes\": %d, \"seed\": %lld", banding.hashes,
 		                 (long long) banding.seed);
 }
@@ -215,28 +216,28 @@ slots_of(LshColumn *column, const Banding *banding, Datum value, const char *hin
 }
 
 static void
-write_keys(const LshTuning *tuning, const uint32 *slots, int count, uint32 *keys)
+write_keys(const LshEncoding *encoding, const uint32 *slots, int count, uint32 *keys)
 {
-	int rows = banding_of(tuning).rows;
+	int rows = banding_of(encoding).rows;
 
 	for (int band = 0; band < count; band++)
 		keys[band] =
-			(uint32) band << tuning->key_bits |
-			(uint32) (banding_key(slots, band, rows) >> (64 - tuning->key_bits));
+			(uint32) band << encoding->key_bits |
+			(uint32) (banding_key(slots, band, rows) >> (64 - encoding->key_bits));
 }
 
 static bool
-encode(LshColumn *column, const LshTuning *tuning, Datum value, uint8 *code,
+encode(LshColumn *column, const LshEncoding *encoding, Datum value, uint8 *code,
        uint32 *keys)
 {
-	Banding banding = banding_of(tuning);
+	Banding banding = banding_of(encoding);
 	const uint32 *slots =
 		slots_of(column, &banding, value,
 	             "An index holds signatures of one length and seed. To change them, "
 	             "drop the index first, or REINDEX it once the table has no others.");
 
 	banding_code(slots, banding.hashes, code);
-	write_keys(tuning, slots, banding.bands, keys);
+	write_keys(encoding, slots, banding.bands, keys);
 	return true;
 }
 
@@ -313,10 +314,10 @@ choose_plan(const JaccardQuery *query, const Banding *banding, double threshold)
 }
 
 static LshPlan
-plan_query(LshQuery *base, const LshTuning *tuning, double goal)
+plan_query(LshQuery *base, const LshEncoding *encoding, double goal)
 {
 	JaccardQuery *query = (JaccardQuery *) base;
-	Banding banding = banding_of(tuning);
+	Banding banding = banding_of(encoding);
 	const uint32 *slots = slots_of(
 		query->base.column, &banding, query->value,
 		"Compute the query with the hashes and seed of the indexed signatures.");
@@ -325,10 +326,10 @@ plan_query(LshQuery *base, const LshTuning *tuning, double goal)
 	uint32 *keys = palloc(plan.key_count * sizeof(uint32));
 
 	query->hashes = banding.hashes;
-	query->code = palloc(tuning->code_size);
+	query->code = palloc(encoding->code_size);
 	query->bounds = NULL;
 	banding_code(slots, banding.hashes, query->code);
-	write_keys(tuning, slots, plan.key_count, keys);
+	write_keys(encoding, slots, plan.key_count, keys);
 	plan.keys = keys;
 	if (goal > 0)
 		plan.key_count = 0; /* buckets reach no further than the first time */
@@ -376,18 +377,18 @@ bound(LshQuery *base, float score)
 }
 
 static int
-estimate_probes(bool of_sets, const LshTuning *tuning, StrategyNumber strategy,
+estimate_probes(bool of_sets, const LshEncoding *encoding, StrategyNumber strategy,
                 double limit)
 {
 	JaccardQuery query = make_query(of_sets, strategy, limit);
 	Banding banding;
 	LshPlan plan;
 
-	if (!lsh_tuning_is_complete(tuning))
+	if (!lsh_encoding_is_complete(encoding))
 		return 0;
 	if (strategy == LSH_STRATEGY_DISTANCE)
 		return of_sets && query.base.loss == 0 ? -1 : 0;
-	banding = banding_of(tuning);
+	banding = banding_of(encoding);
 	if (!(query.threshold >= 0 && query.threshold <= 1))
 		query.threshold = banding.threshold;
 	plan = choose_plan(&query, &banding, query.threshold);
@@ -397,16 +398,17 @@ estimate_probes(bool of_sets, const LshTuning *tuning, StrategyNumber strategy,
 }
 
 static int
-estimate_signature_probes(const LshTuning *tuning, StrategyNumber strategy,
+estimate_signature_probes(const LshEncoding *encoding, StrategyNumber strategy,
                           double limit)
 {
-	return estimate_probes(false, tuning, strategy, limit);
+	return estimate_probes(false, encoding, strategy, limit);
 }
 
 static int
-estimate_array_probes(const LshTuning *tuning, StrategyNumber strategy, double limit)
+estimate_array_probes(const LshEncoding *encoding, StrategyNumber strategy,
+                      double limit)
 {
-	return estimate_probes(true, tuning, strategy, limit);
+	return estimate_probes(true, encoding, strategy, limit);
 }
 
 #define BANDING_OPTIONS                                                                \

@@ -28,12 +28,12 @@
 	"An index holds sketches with the parameters of its first. To change that, "       \
 	"REINDEX it once the table has no others."
 
-typedef struct ProfileQuery
+typedef struct LpSketchQuery
 {
 	VectorQuery vector;
-	ProfileShape shape;
+	LpShape shape;
 	uint32 kind;
-} ProfileQuery;
+} LpSketchQuery;
 
 /* A code starts with a hash of the kind of its keys, which is 0 for none. */
 static inline size_t
@@ -42,19 +42,19 @@ code_size_of(int slots)
 	return sizeof(uint32) + slots * sizeof(float);
 }
 
-static ProfileShape
-shape_of(const LshTuning *tuning)
+static LpShape
+shape_of(const LshEncoding *encoding)
 {
-	VectorTuning parameters = vector_tuning_of(tuning);
+	VectorEncoding parameters = vector_encoding_of(encoding);
 
-	return (ProfileShape){parameters.p, parameters.dimensions, parameters.seed};
+	return (LpShape){parameters.p, parameters.dimensions, parameters.seed};
 }
 
 static void
-configure(LshTuning *tuning, const LshOptions *options, double rows)
+configure(LshEncoding *encoding, const LshOptions *options, double rows)
 {
-	vector_tables_configure(tuning, (VectorTuning){.p = 2}, options);
-	if (vector_tuning_of(tuning).tables > 0 && !options->given[LSH_OPTION_WIDTH])
+	explicit_tables_configure(encoding, (VectorEncoding){.p = 2}, options);
+	if (vector_encoding_of(encoding).tables > 0 && !options->given[LSH_OPTION_WIDTH])
 		ereport(
 			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("tables of lp_sketch need the option \"width\""),
@@ -62,11 +62,11 @@ configure(LshTuning *tuning, const LshOptions *options, double rows)
 }
 
 static void
-adopt(LshTuning *tuning, Datum value)
+adopt(LshEncoding *encoding, Datum value)
 {
-	VectorTuning parameters = vector_tuning_of(tuning);
+	VectorEncoding parameters = vector_encoding_of(encoding);
 	Bytes kind;
-	ProfileShape shape = profile_from_datum(value, &kind).shape;
+	LpShape shape = lp_slots_from_datum(value, &kind).shape;
 
 	if (shape.count > MAX_SLOTS)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
@@ -80,70 +80,69 @@ adopt(LshTuning *tuning, Datum value)
 	parameters.p = shape.p;
 	parameters.dimensions = (int16) shape.count;
 	parameters.seed = shape.seed;
-	memcpy(tuning->parameters, &parameters, sizeof(parameters));
-	tuning->tables = parameters.tables;
-	tuning->code_size = (uint16) code_size_of(shape.count);
+	memcpy(encoding->parameters, &parameters, sizeof(parameters));
+	encoding->tables = parameters.tables;
+	encoding->code_size = (uint16) code_size_of(shape.count);
 }
 
 static bool
-accepts(const LshTuning *tuning, Datum value)
+accepts(const LshEncoding *encoding, Datum value)
 {
 	Bytes kind;
 
-	return profile_shapes_match(shape_of(tuning),
-	                            profile_from_datum(value, &kind).shape);
+	return lp_shapes_match(shape_of(encoding), lp_slots_from_datum(value, &kind).shape);
 }
 
 static bool
-is_valid(const LshTuning *tuning)
+is_valid(const LshEncoding *encoding)
 {
-	VectorTuning parameters = vector_tuning_of(tuning);
+	VectorEncoding parameters = vector_encoding_of(encoding);
 
-	return vector_tables_are_valid(tuning) && !parameters.is_cosine &&
-	       (!lsh_tuning_is_complete(tuning) ||
+	return explicit_tables_are_valid(encoding) && !parameters.is_cosine &&
+	       (!lsh_encoding_is_complete(encoding) ||
 	        (parameters.dimensions >= Max(parameters.tables * parameters.hashes, 1) &&
 	         parameters.dimensions <= MAX_SLOTS &&
-	         tuning->code_size == code_size_of(parameters.dimensions)));
+	         encoding->code_size == code_size_of(parameters.dimensions)));
 }
 
 static void
-describe(const LshTuning *tuning, StringInfo json)
+describe(const LshEncoding *encoding, StringInfo json)
 {
-	ProfileShape shape = shape_of(tuning);
+	LpShape shape = shape_of(encoding);
 
 	appendStringInfo(json, "\"slots\": %d", shape.count);
-	if (lsh_tuning_is_complete(tuning))
+	if (lsh_encoding_is_complete(encoding))
 		appendStringInfo(json, ", \"p\": %.15g, \"seed\": %lld", shape.p,
 		                 (long long) shape.seed);
-	vector_tables_describe(tuning, json);
+	explicit_tables_describe(encoding, json);
 }
 
-static ProfileQuery
-round_profile(Datum value)
+static LpSketchQuery
+round_slots(Datum value)
 {
 	Bytes kind;
-	Profile profile = profile_from_datum(value, &kind);
-	float *slots = palloc(profile.shape.count * sizeof(float));
+	LpSlots content = lp_slots_from_datum(value, &kind);
+	float *slots = palloc(content.shape.count * sizeof(float));
 
-	for (int i = 0; i < profile.shape.count; i++)
-		slots[i] = (float) Max(Min(profile.slots[i], LARGEST_SLOT), -LARGEST_SLOT);
-	return (ProfileQuery){
+	for (int i = 0; i < content.shape.count; i++)
+		slots[i] = (float) Max(Min(content.slots[i], LARGEST_SLOT), -LARGEST_SLOT);
+	return (LpSketchQuery){
 		{.elements = slots, .is_projected = true},
-		profile.shape,
+		content.shape,
 		kind.length > 0 ? (uint32) hash_mix(hash_key(kind.data, kind.length)) | 1 : 0};
 }
 
 static bool
-encode(LshColumn *column, const LshTuning *tuning, Datum value, uint8 *code,
+encode(LshColumn *column, const LshEncoding *encoding, Datum value, uint8 *code,
        uint32 *keys)
 {
-	ProfileQuery row = round_profile(value);
+	LpSketchQuery row = round_slots(value);
 
-	profile_require_shape(shape_of(tuning), row.shape, SHAPE_HINT);
+	lp_require_shape(shape_of(encoding), row.shape, SHAPE_HINT);
 	memcpy(code, &row.kind, sizeof(uint32));
 	memcpy(code + sizeof(uint32), row.vector.elements, row.shape.count * sizeof(float));
-	if (tuning->tables > 0)
-		vector_tables_encode(tuning, row.vector.elements, true, keys);
+	if (encoding->tables > 0)
+		explicit_tables_encode(encoding, row.vector.elements, true, keys);
 	return true;
 }
 
@@ -151,12 +150,12 @@ static LshQuery *
 begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 {
 	PredicateOperand operand = {.value = value};
-	ProfileQuery *query = palloc(sizeof(ProfileQuery));
+	LpSketchQuery *query = palloc(sizeof(LpSketchQuery));
 
 	if (strategy == LSH_STRATEGY_WITHIN &&
 	    !predicate_unpack(value, column->type, false, &operand))
 		return NULL;
-	*query = round_profile(operand.value);
+	*query = round_slots(operand.value);
 	query->vector.base = lsh_query_begin(column);
 	query->vector.radius =
 		strategy == LSH_STRATEGY_WITHIN ? vector_check_radius(operand.limit) : NAN;
@@ -164,14 +163,14 @@ begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 }
 
 static LshPlan
-plan_query(LshQuery *base, const LshTuning *tuning, double goal)
+plan_query(LshQuery *base, const LshEncoding *encoding, double goal)
 {
-	const ProfileQuery *query = (const ProfileQuery *) base;
+	const LpSketchQuery *query = (const LpSketchQuery *) base;
 	LshPlan plan = vector_plain_plan(&query->vector);
 
-	profile_require_shape(shape_of(tuning), query->shape, SHAPE_HINT);
-	if (tuning->tables > 0 && base->loss > 0)
-		vector_tables_plan(&query->vector, tuning, goal, &plan);
+	lp_require_shape(shape_of(encoding), query->shape, SHAPE_HINT);
+	if (encoding->tables > 0 && base->loss > 0)
+		explicit_tables_plan(&query->vector, encoding, goal, &plan);
 	return plan;
 }
 
@@ -195,7 +194,7 @@ measure_gaps(const float *restrict query, float *restrict slots, int count,
 
 /* Above the cutoff it may be any such number. */
 static float
-score_of(const ProfileQuery *query, const StableSampler *sampler, const uint8 *slots,
+score_of(const LpSketchQuery *query, const StableSampler *sampler, const uint8 *slots,
          float cutoff)
 {
 	int count = query->shape.count;
@@ -225,8 +224,8 @@ static int
 match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float cutoff,
       CodeMatch *matches)
 {
-	const ProfileQuery *query = (const ProfileQuery *) base;
-	const StableSampler *sampler = profile_sampler(query->shape.p);
+	const LpSketchQuery *query = (const LpSketchQuery *) base;
+	const StableSampler *sampler = lp_sampler(query->shape.p);
 	int found = 0;
 
 	for (int i = 0; i < count; i++, codes += stride)
@@ -243,7 +242,7 @@ match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float 
 	return found;
 }
 
-static const LshFamily profile_family = {
+static const LshFamily lp_sketch_family = {
 	.name = "lp_sketch",
 	.options = 1 << LSH_OPTION_TABLES | 1 << LSH_OPTION_HASHES | 1 << LSH_OPTION_WIDTH,
 	.configure = configure,
@@ -258,4 +257,4 @@ static const LshFamily profile_family = {
 	.estimate_probes = vector_estimate_probes,
 };
 
-SQL_FUNCTION(lsh_lp_sketch_family, PointerGetDatum(&profile_family));
+SQL_FUNCTION(lsh_lp_sketch_family, PointerGetDatum(&lp_sketch_family));

@@ -14,67 +14,67 @@
 
 #define KEPT_SAMPLERS 16
 
-static const EnvelopeType envelope = PROFILE_ENVELOPE;
+static const EnvelopeType envelope = LP_SKETCH_ENVELOPE;
 
-Profile
-profile_read(EnvelopeReader *reader, bool has_kind)
+LpSlots
+lp_slots_read(EnvelopeReader *reader, bool has_kind)
 {
-	Profile profile;
+	LpSlots content;
 	bool is_sound = true;
 
-	profile.shape.p = envelope_get_double(reader);
-	profile.shape.seed = (int64) envelope_get(reader, sizeof(int64));
-	profile.shape.count = (int) envelope_get_varint(reader, PROFILE_MAX_SLOTS);
-	if (!(profile.shape.p > 0 && profile.shape.p <= 2) || profile.shape.count == 0)
+	content.shape.p = envelope_get_double(reader);
+	content.shape.seed = (int64) envelope_get(reader, sizeof(int64));
+	content.shape.count = (int) envelope_get_varint(reader, LP_SKETCH_MAX_SLOTS);
+	if (!(content.shape.p > 0 && content.shape.p <= 2) || content.shape.count == 0)
 		envelope_reject(reader, "Its p or its number of slots is out of range.");
-	if ((size_t) (reader->end - reader->next) < profile.shape.count * sizeof(double))
+	if ((size_t) (reader->end - reader->next) < content.shape.count * sizeof(double))
 		envelope_reject(reader, "It ends too early.");
 
-	profile.slots = palloc(profile.shape.count * sizeof(double));
-	for (int i = 0; i < profile.shape.count; i++, reader->next += sizeof(double))
+	content.slots = palloc(content.shape.count * sizeof(double));
+	for (int i = 0; i < content.shape.count; i++, reader->next += sizeof(double))
 	{
 		uint64 bits = bytes_load64(reader->next);
 
-		memcpy(&profile.slots[i], &bits, sizeof(double));
-		is_sound &= isfinite(profile.slots[i]) && (has_kind || bits == 0);
+		memcpy(&content.slots[i], &bits, sizeof(double));
+		is_sound &= isfinite(content.slots[i]) && (has_kind || bits == 0);
 	}
 	if (!is_sound)
 		envelope_reject(reader, "A slot is not finite, or contradicts its kind.");
-	return profile;
+	return content;
 }
 
 void
-profile_write(const Profile *profile, StringInfo buffer)
+lp_slots_write(const LpSlots *content, StringInfo buffer)
 {
-	envelope_put_double(buffer, profile->shape.p);
-	envelope_put(buffer, profile->shape.seed, sizeof(int64));
-	envelope_put_varint(buffer, profile->shape.count);
-	for (int i = 0; i < profile->shape.count; i++)
-		envelope_put_double(buffer, profile->slots[i]);
+	envelope_put_double(buffer, content->shape.p);
+	envelope_put(buffer, content->shape.seed, sizeof(int64));
+	envelope_put_varint(buffer, content->shape.count);
+	for (int i = 0; i < content->shape.count; i++)
+		envelope_put_double(buffer, content->slots[i]);
 }
 
-Profile
-profile_from_datum(Datum datum, Bytes *kind)
+LpSlots
+lp_slots_from_datum(Datum datum, Bytes *kind)
 {
 	const bytea *stored = DatumGetByteaPP(datum);
 	EnvelopeReader reader = envelope_from_bytes(
 		(Bytes){VARDATA_ANY(stored), VARSIZE_ANY_EXHDR(stored)}, &envelope);
 
 	*kind = envelope_get_bytes(&reader);
-	return profile_read(&reader, kind->length > 0);
+	return lp_slots_read(&reader, kind->length > 0);
 }
 
 static char *
-describe(ProfileShape shape)
+describe(LpShape shape)
 {
 	return psprintf("p %s with %d slots and seed %lld", float8out_internal(shape.p),
 	                shape.count, (long long) shape.seed);
 }
 
 void
-profile_require_shape(ProfileShape expected, ProfileShape shape, const char *hint)
+lp_require_shape(LpShape expected, LpShape shape, const char *hint)
 {
-	if (!profile_shapes_match(expected, shape))
+	if (!lp_shapes_match(expected, shape))
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("parameters of lp_sketch do not match: %s, and %s",
 		               describe(expected), describe(shape)),
@@ -83,7 +83,7 @@ profile_require_shape(ProfileShape expected, ProfileShape shape, const char *hin
 
 /* Preparing one takes a millisecond, so the last few are kept. */
 const StableSampler *
-profile_sampler(double p)
+lp_sampler(double p)
 {
 	static StableSampler *kept[KEPT_SAMPLERS];
 	static int next;

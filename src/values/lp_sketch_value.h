@@ -8,43 +8,42 @@
 #include "core/projections/stable_sketch.h"
 #include "values/envelope.h"
 
-#define PROFILE_ENVELOPE                                                               \
+#define LP_SKETCH_ENVELOPE                                                             \
 	{                                                                                  \
 		"lp_sketch", 6, 1, "lp_sketch_agg"                                             \
 	}
-#define PROFILE_MAX_SLOTS 16384
+#define LP_SKETCH_MAX_SLOTS 16384
 
-typedef struct ProfileShape
+typedef struct LpShape
 {
 	double p;
 	int count; /* of its slots */
 	int64 seed;
-} ProfileShape;
+} LpShape;
 
-typedef struct Profile
+typedef struct LpSlots
 {
-	ProfileShape shape;
+	LpShape shape;
 	double *slots;
-} Profile;
+} LpSlots;
 
 /* The body after the kind. */
-extern Profile profile_read(EnvelopeReader *reader, bool has_kind);
-extern void profile_write(const Profile *profile, StringInfo buffer);
+extern LpSlots lp_slots_read(EnvelopeReader *reader, bool has_kind);
+extern void lp_slots_write(const LpSlots *content, StringInfo buffer);
 
 /* A copy of a stored value's slots.  The kind of its keys stays in the value. */
-extern Profile profile_from_datum(Datum datum, Bytes *kind);
+extern LpSlots lp_slots_from_datum(Datum datum, Bytes *kind);
 
 static inline bool
-profile_shapes_match(ProfileShape a, ProfileShape b)
+lp_shapes_match(LpShape a, LpShape b)
 {
 	return a.p == b.p && a.count == b.count && a.seed == b.seed;
 }
 
 /* An error that names both, unless they match. */
-extern void profile_require_shape(ProfileShape expected, ProfileShape shape,
-                                  const char *hint);
+extern void lp_require_shape(LpShape expected, LpShape shape, const char *hint);
 
 /* Good until the next call. */
-extern const StableSampler *profile_sampler(double p);
+extern const StableSampler *lp_sampler(double p);
 
 #endif

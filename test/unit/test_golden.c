@@ -115,7 +115,7 @@ make_projections(void)
 		                 projections);
 		absorb(directions, sizeof(directions));
 		absorb(projections, sizeof(projections));
-		absorb_word(multiprobe_key(&(Cells){1, 4, tenths % 2}, projections, 0));
+		absorb_word(multiprobe_key(&(Grid){1, 4, tenths % 2}, projections, 0));
 	}
 }
 
@@ -128,15 +128,15 @@ make_codes(void)
 		float signs[ROTATION_ROUNDS * DIMENSIONS];
 		float vector[DIMENSIONS];
 		int bits = 1 << number % 3;
-		Cell cell = {0};
+		ShortCode short_code = {0};
 
 		quantize_vector(fixed_vector(number), DIMENSIONS, code);
 		quantize_restore(code, DIMENSIONS, vector);
 		rotation_signs(signs, DIMENSIONS, number);
 		rotation_apply(signs, vector, DIMENSIONS);
-		cell_encode(&cell, vector, DIMENSIONS, bits);
+		short_code_encode(&short_code, vector, DIMENSIONS, bits);
 		absorb(code, sizeof(code));
-		absorb(&cell, cell_size(DIMENSIONS * bits / 8));
+		absorb(&short_code, short_code_size(DIMENSIONS * bits / 8));
 	}
 }
 
@@ -158,7 +158,7 @@ make_centroids(void)
 static void
 make_postings(void)
 {
-	PostingBlock *block = memset(host_alloc(4096), 0, 4096);
+	PackedPostings *block = memset(host_alloc(4096), 0, 4096);
 	Posting postings[1000];
 
 	for (uint32_t i = 0; i < LENGTH(postings); i++)

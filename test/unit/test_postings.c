@@ -45,16 +45,16 @@ random_postings(Posting *postings, int count, int key_bits, int row_bits)
 }
 
 static bool
-finds_key(const PostingBlock *block, const Posting *postings, uint32_t key)
+finds_key(const PackedPostings *packed, const Posting *postings, uint32_t key)
 {
-	static uint64_t rows[POSTINGS_BLOCK_MAX];
+	static uint64_t rows[POSTINGS_MAX_PACKED];
 	PostingRange range;
 	int found = 0;
 
-	if (!postings_find(block, key, &range))
+	if (!postings_find(packed, key, &range))
 		return false;
-	postings_rows(block, range, rows);
-	for (int i = 0; i < block->count; i++)
+	postings_rows(packed, range, rows);
+	for (int i = 0; i < packed->count; i++)
 		if (posting_key(postings[i]) == key &&
 		    rows[found++] != posting_row(postings[i]))
 			return false;
@@ -63,33 +63,34 @@ finds_key(const PostingBlock *block, const Posting *postings, uint32_t key)
 
 /* Whatever the damage, nothing outside the block is read; ASan would say so. */
 static int
-count_refusals(const PostingBlock *sound, size_t size)
+count_refusals(const PackedPostings *sound, size_t size)
 {
-	static Posting unpacked[POSTINGS_BLOCK_MAX];
-	PostingBlock *block = host_alloc(size);
+	static Posting unpacked[POSTINGS_MAX_PACKED];
+	PackedPostings *packed = host_alloc(size);
 	int refusals = 0;
 
 	for (int round = 0; round < 20; round++)
 	{
 		PostingRange range;
 
-		memcpy(block, sound, size);
-		((uint8_t *) block)[random_below(round % 2 ? size : 16)] ^=
+		memcpy(packed, sound, size);
+		((uint8_t *) packed)[random_below(round % 2 ? size : 16)] ^=
 			1 + random_below(255);
-		if (!postings_fit(block, size))
+		if (!postings_fit(packed, size))
 			refusals++;
-		else if (postings_unpack(block, unpacked) &&
-		         postings_find(block, block->first_key + random_of_bits(round), &range))
-			postings_rows(block, range, unpacked);
+		else if (postings_unpack(packed, unpacked) &&
+		         postings_find(packed, packed->first_key + random_of_bits(round),
+		                       &range))
+			postings_rows(packed, range, unpacked);
 	}
 	return refusals;
 }
 
 static void
-test_blocks(void)
+test_packing(void)
 {
 	static Posting postings[6000];
-	static Posting unpacked[POSTINGS_BLOCK_MAX];
+	static Posting unpacked[POSTINGS_MAX_PACKED];
 	bool whole = true;
 	bool full = true;
 	bool found = true;
@@ -101,21 +102,21 @@ test_blocks(void)
 		int offered =
 			random_postings(postings, 1 + (int) random_below(round % 3 ? 6000 : 20),
 		                    round / 31, row_bits);
-		PostingBlock *block = random_bytes(BLOCK_SIZE);
-		int count = postings_pack(block, BLOCK_SIZE, postings, offered, row_bits);
-		size_t size = postings_size(block);
+		PackedPostings *packed = random_bytes(BLOCK_SIZE);
+		int count = postings_pack(packed, BLOCK_SIZE, postings, offered, row_bits);
+		size_t size = postings_size(packed);
 
-		block = host_realloc(block, size);
-		whole &= size <= BLOCK_SIZE && postings_fit(block, size) &&
-		         postings_unpack(block, unpacked) &&
+		packed = host_realloc(packed, size);
+		whole &= size <= BLOCK_SIZE && postings_fit(packed, size) &&
+		         postings_unpack(packed, unpacked) &&
 		         memcmp(unpacked, postings, count * sizeof(Posting)) == 0;
-		full &= count == offered || count == POSTINGS_BLOCK_MAX ||
+		full &= count == offered || count == POSTINGS_MAX_PACKED ||
 		        (count > 1100 && size > BLOCK_SIZE / 2);
 		for (int i = 0; i < 9; i++)
-			found &= finds_key(block, postings,
+			found &= finds_key(packed, postings,
 			                   posting_key(postings[i < 3 ? 0 : random_below(count)]) +
 			                       i % 3 - 1);
-		refusals += count_refusals(block, size);
+		refusals += count_refusals(packed, size);
 		host_reset();
 	}
 	check(whole, "a block gives back its postings, for keys and rows of every width");
@@ -198,7 +199,7 @@ test_postings(void)
 	bool merged = true;
 	bool sorted = true;
 
-	test_blocks();
+	test_packing();
 	for (int count = 1; count < 25; count++)
 		merged &= merges(count);
 	check(merged, "streams merge in order, empty ones and empty batches too");

@@ -29,7 +29,7 @@ static double
 collision_rate(double p, double ratio, bool by_sign, const float *a, const float *b)
 {
 	double width = ratio * distance_lp(a, b, 4, p);
-	Cells cells = {1, 1, by_sign};
+	Grid grid = {1, 1, by_sign};
 	int collisions = 0;
 
 	for (uint32_t trial = 0; trial < TRIALS; trial++)
@@ -43,7 +43,7 @@ collision_rate(double p, double ratio, bool by_sign, const float *a, const float
 		first = (float) (kernels->sum_products(direction, a, 4) / width + offset);
 		second = (float) (kernels->sum_products(direction, b, 4) / width + offset);
 		collisions +=
-			multiprobe_key(&cells, &first, 0) == multiprobe_key(&cells, &second, 0);
+			multiprobe_key(&grid, &first, 0) == multiprobe_key(&grid, &second, 0);
 	}
 	return (double) collisions / TRIALS;
 }
@@ -90,32 +90,32 @@ compare_candidates(const void *left, const void *right)
 
 /* Bucket "number" of a table, whose digits say which way each hash moves. */
 static Candidate
-make_candidate(const Cells *cells, const float *projections, int table, int number)
+make_candidate(const Grid *grid, const float *projections, int table, int number)
 {
 	float moved[15] = {0};
 	double score = 0;
 
-	for (int at = table * cells->hashes; at < (table + 1) * cells->hashes; at++)
+	for (int at = table * grid->hashes; at < (table + 1) * grid->hashes; at++)
 	{
-		int move = number % (cells->by_sign ? 2 : 3);
+		int move = number % (grid->by_sign ? 2 : 3);
 		double place = projections[at] - floorf(projections[at]);
 
-		number /= cells->by_sign ? 2 : 3;
-		moved[at] = cells->by_sign ? projections[at] * (float) (1 - 2 * move)
-		                           : projections[at] + (float) (move == 2 ? -1 : move);
+		number /= grid->by_sign ? 2 : 3;
+		moved[at] = grid->by_sign ? projections[at] * (float) (1 - 2 * move)
+		                          : projections[at] + (float) (move == 2 ? -1 : move);
 		if (move > 0)
-			score += pow(cells->by_sign ? projections[at]
-			             : move == 2    ? place
-			                            : 1 - place,
+			score += pow(grid->by_sign ? projections[at]
+			             : move == 2   ? place
+			                           : 1 - place,
 			             2);
 	}
-	return (Candidate){score, multiprobe_key(cells, moved, table), table};
+	return (Candidate){score, multiprobe_key(grid, moved, table), table};
 }
 
 static bool
 order_is_sorted(bool by_sign)
 {
-	Cells cells = {3, 5, by_sign};
+	Grid grid = {3, 5, by_sign};
 	int each = by_sign ? 32 : 243;
 	Candidate all[3 * 243];
 	float projections[15];
@@ -124,10 +124,10 @@ order_is_sorted(bool by_sign)
 	for (int i = 0; i < 15; i++)
 		projections[i] = (float) (3 * random_normal());
 	for (int i = 0; i < 3 * each; i++)
-		all[i] = make_candidate(&cells, projections, i / each, i % each);
+		all[i] = make_candidate(&grid, projections, i / each, i % each);
 	qsort(all, 3 * (size_t) each, sizeof(Candidate), compare_candidates);
 
-	multiprobe_begin(&probe, &cells, projections);
+	multiprobe_begin(&probe, &grid, projections);
 	if (multiprobe_extend(&probe, 3 * each + 1) || probe.taken_count != 3 * each)
 		return false;
 	for (int i = 0; i < 3 * each; i++)
@@ -150,7 +150,7 @@ order_is_sorted(bool by_sign)
 static void
 test_chance(double p, bool by_sign, double spread)
 {
-	Cells cells = {2, 6, by_sign};
+	Grid grid = {2, 6, by_sign};
 	float projections[12];
 	StableTail tail;
 	Multiprobe probe;
@@ -160,7 +160,7 @@ test_chance(double p, bool by_sign, double spread)
 	for (int i = 0; i < 12; i++)
 		projections[i] = (float) random_normal();
 	stable_tail_prepare(&tail, p);
-	multiprobe_begin(&probe, &cells, projections);
+	multiprobe_begin(&probe, &grid, projections);
 	multiprobe_extend(&probe, 12);
 	chance = multiprobe_chance(&probe, 12, &tail, spread);
 	for (int trial = 0; trial < TRIALS; trial++)
@@ -172,7 +172,7 @@ test_chance(double p, bool by_sign, double spread)
 			near[i] =
 				(float) (projections[i] + spread * stable_sample(p, random_bits()));
 		for (int i = 0; i < 12; i++)
-			hit |= multiprobe_key(&cells, near, probe.taken[i].table) ==
+			hit |= multiprobe_key(&grid, near, probe.taken[i].table) ==
 			       multiprobe_bucket_key(&probe, &probe.taken[i]);
 		hits += hit;
 	}
@@ -189,7 +189,7 @@ buckets_needed(const float *projections, bool by_entropy, bool *are_distinct)
 	const StableTail tail = {.p = 2};
 	Multiprobe probe;
 
-	multiprobe_begin(&probe, &(Cells){3, 10, false}, projections);
+	multiprobe_begin(&probe, &(Grid){3, 10, false}, projections);
 	if (by_entropy)
 		entropy_scatter(&probe, &tail, 0.25);
 	while (multiprobe_chance(&probe, probe.taken_count, &tail, 0.25) < 0.9)
@@ -222,7 +222,7 @@ test_entropy(void)
 	      "entropy probing takes each bucket once, and %.1f times as many",
 	      (double) needed[1] / needed[0]);
 
-	multiprobe_begin(&probe, &(Cells){1, 1, false}, (float[]){0.3F});
+	multiprobe_begin(&probe, &(Grid){1, 1, false}, (float[]){0.3F});
 	entropy_scatter(&probe, &tail, 0.4);
 	check(!multiprobe_extend(&probe, 4) && probe.taken_count == 3,
 	      "it ends when no new bucket turns up");

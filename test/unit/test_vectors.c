@@ -78,14 +78,14 @@ sums_entries_and_bits(int bytes)
 	bool right = true;
 
 	kernels->sum_entries(tables, columns, bytes, sums);
-	for (int cell = 0; cell < 32; cell++)
+	for (int short_code = 0; short_code < 32; short_code++)
 	{
 		int sum = 0;
 
 		for (int half = 0; half < 2 * bytes; half++)
 			sum += tables[16 * half +
-			              (columns[half / 2 * 32 + cell] >> half % 2 * 4 & 15)];
-		right &= sums[cell] == sum;
+			              (columns[half / 2 * 32 + short_code] >> half % 2 * 4 & 15)];
+		right &= sums[short_code] == sum;
 	}
 	for (int bit = 0; bit < bytes * 256; bit++)
 		unequal += (tables[bit / 8] ^ columns[bit / 8]) >> bit % 8 & 1;
@@ -231,7 +231,7 @@ test_principal_directions(void)
 
 /* Rows exactly at the distance asked for are the likeliest to be missed. */
 static void
-test_cells(int count, int bits)
+test_short_codes(int count, int bits)
 {
 	int bytes = count * bits / 8;
 	int found[2] = {0};
@@ -239,33 +239,34 @@ test_cells(int count, int bits)
 
 	for (int trial = 0; trial < trials; trial++)
 	{
-		CellBlock *block = host_alloc(cell_block_size(bytes));
+		ShortCodePack *pack = host_alloc(short_code_pack_size(bytes));
 		float *center = random_vector(count, 1);
-		CellQuery query = {.deviations = 1.645F};
-		CodeMatch matches[KERNELS_CELLS];
+		ShortCodeQuery query = {.deviations = 1.645F};
+		CodeMatch matches[KERNELS_PACK_SIZE];
 		float distance = 0.7F * sqrtf((float) count);
 
-		for (int position = 0; position < KERNELS_CELLS; position++)
+		for (int position = 0; position < KERNELS_PACK_SIZE; position++)
 		{
 			float *row = random_vector(count, 1);
 			double scale = distance / sqrt(kernels->sum_products(row, row, count));
-			Cell cell = {0};
+			ShortCode short_code = {0};
 
 			for (int i = 0; i < count; i++)
 				row[i] = (float) (center[i] + row[i] * scale);
-			cell_encode(&cell, row, count, bits);
-			cell_put(block, position, &cell, bytes);
+			short_code_encode(&short_code, row, count, bits);
+			short_code_put(pack, position, &short_code, bytes);
 		}
-		cell_query_prepare(&query, center, count, bits);
-		found[0] += cells_match(&query, block, distance, matches);
-		found[1] += cells_match(&query, block, distance / 2, matches);
+		short_code_query_prepare(&query, center, count, bits);
+		found[0] += short_code_match_pack(&query, pack, distance, matches);
+		found[1] += short_code_match_pack(&query, pack, distance / 2, matches);
 		host_reset();
 	}
-	check(found[0] >= 0.94 * trials * KERNELS_CELLS &&
-	          found[1] < 0.01 * trials * KERNELS_CELLS,
-	      "cells of %d x %d bits find %d of %d rows at the distance, and %d at twice "
+	check(found[0] >= 0.94 * trials * KERNELS_PACK_SIZE &&
+	          found[1] < 0.01 * trials * KERNELS_PACK_SIZE,
+	      "short codes of %d x %d bits find %d of %d rows at the distance, and %d at "
+	      "twice "
 	      "that",
-	      count, bits, found[0], trials * KERNELS_CELLS, found[1]);
+	      count, bits, found[0], trials * KERNELS_PACK_SIZE, found[1]);
 }
 
 static Points
@@ -320,7 +321,7 @@ test_vectors(void)
 	test_rotation();
 	test_principal_directions();
 	test_centroids();
-	test_cells(384, 1);
-	test_cells(128, 2);
-	test_cells(32, 4);
+	test_short_codes(384, 1);
+	test_short_codes(128, 2);
+	test_short_codes(32, 4);
 }

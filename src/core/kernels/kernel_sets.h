@@ -41,7 +41,7 @@ extern int avx2_match_sliced(const uint8_t *query, int groups, const uint8_t *co
 extern uint8_t kernels_set_bits[256][8];
 
 /* How many keys a vector kernel hashes before it lowers their slots. */
-#define KERNELS_THROW_BLOCK 64
+#define KERNELS_THROW_BATCH 64
 
 /* The scalar half of throw_keys: two lanes may want the same slot. */
 static inline void

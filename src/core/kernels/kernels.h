@@ -55,18 +55,18 @@ typedef struct CodeScale
 } CodeScale;
 
 /* So many cells, column by column; see cells.h. */
-#define KERNELS_CELLS 32
-typedef struct CellBlock
+#define KERNELS_PACK_SIZE 32
+typedef struct ShortCodePack
 {
-	float squares[KERNELS_CELLS];
-	float factors[KERNELS_CELLS];
-	float spreads[KERNELS_CELLS];
-	float residuals[KERNELS_CELLS];
-	uint8_t columns[][KERNELS_CELLS];
-} CellBlock;
+	float squares[KERNELS_PACK_SIZE];
+	float factors[KERNELS_PACK_SIZE];
+	float spreads[KERNELS_PACK_SIZE];
+	float residuals[KERNELS_PACK_SIZE];
+	uint8_t columns[][KERNELS_PACK_SIZE];
+} ShortCodePack;
 
 /* Its inner product with a cell's bits is base + unit * the sum of their entries. */
-typedef struct CellQuery
+typedef struct ShortCodeQuery
 {
 	const uint8_t *tables; /* 16 entries for each half byte, the low half first */
 	int bytes;
@@ -77,7 +77,7 @@ typedef struct CellQuery
 	float square;
 	float residual;
 	float deviations; /* how many spreads an estimate may be too high */
-} CellQuery;
+} ShortCodeQuery;
 
 typedef struct Kernels
 {
@@ -148,8 +148,8 @@ typedef struct Kernels
 
 	/* Estimates the squared distances; false if no cell is likely to be within this
 	 * one. */
-	bool (*estimate_cells)(const CellQuery *query, const CellBlock *block,
-	                       const uint16_t *sums, float distance, float *estimates);
+	bool (*estimate_pack)(const ShortCodeQuery *query, const ShortCodePack *pack,
+	                      const uint16_t *sums, float distance, float *estimates);
 } Kernels;
 
 /* The set in use; the portable one until the host assigns another. */

@@ -94,15 +94,15 @@ AVX2 static void
 avx2_throw_keys(const uint64_t *keys, size_t count, uint64_t salt, uint64_t base,
                 uint64_t *slots, int hashes)
 {
-	uint64_t places[KERNELS_THROW_BLOCK];
-	uint64_t values[KERNELS_THROW_BLOCK];
+	uint64_t places[KERNELS_THROW_BATCH];
+	uint64_t values[KERNELS_THROW_BATCH];
 
 	while (count >= 4)
 	{
-		size_t block =
-			count < KERNELS_THROW_BLOCK ? count / 4 * 4 : KERNELS_THROW_BLOCK;
+		size_t batch =
+			count < KERNELS_THROW_BATCH ? count / 4 * 4 : KERNELS_THROW_BATCH;
 
-		for (size_t i = 0; i < block; i += 4)
+		for (size_t i = 0; i < batch; i += 4)
 		{
 			__m256i hash =
 				_mm256_xor_si256(load256(keys + i), _mm256_set1_epi64x((int64_t) salt));
@@ -121,9 +121,9 @@ avx2_throw_keys(const uint64_t *keys, size_t count, uint64_t salt, uint64_t base
 				_mm256_or_si256(_mm256_srli_epi64(hash, 64 - KERNELS_FRACTION_BITS),
 			                    _mm256_set1_epi64x((int64_t) base)));
 		}
-		kernels_lower_slots(slots, places, values, block);
-		keys += block;
-		count -= block;
+		kernels_lower_slots(slots, places, values, batch);
+		keys += batch;
+		count -= batch;
 	}
 	portable_throw_keys(keys, count, salt, base, slots, hashes);
 }
@@ -229,7 +229,7 @@ avx2_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
 	__m256i first;
 	__m256i second;
 
-	for (int byte = 0; byte < bytes; byte++, tables += 32, columns += KERNELS_CELLS)
+	for (int byte = 0; byte < bytes; byte++, tables += 32, columns += KERNELS_PACK_SIZE)
 	{
 		__m256i column = load256(columns);
 		__m256i low = _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load128(tables)),

@@ -25,15 +25,15 @@ AVX512 static void
 avx512_throw_keys(const uint64_t *keys, size_t count, uint64_t salt, uint64_t base,
                   uint64_t *slots, int hashes)
 {
-	uint64_t places[KERNELS_THROW_BLOCK];
-	uint64_t values[KERNELS_THROW_BLOCK];
+	uint64_t places[KERNELS_THROW_BATCH];
+	uint64_t values[KERNELS_THROW_BATCH];
 
 	while (count >= 8)
 	{
-		size_t block =
-			count < KERNELS_THROW_BLOCK ? count / 8 * 8 : KERNELS_THROW_BLOCK;
+		size_t batch =
+			count < KERNELS_THROW_BATCH ? count / 8 * 8 : KERNELS_THROW_BATCH;
 
-		for (size_t i = 0; i < block; i += 8)
+		for (size_t i = 0; i < batch; i += 8)
 		{
 			__m512i hash =
 				_mm512_xor_si512(_mm512_loadu_si512(keys + i), splat64(salt));
@@ -53,9 +53,9 @@ avx512_throw_keys(const uint64_t *keys, size_t count, uint64_t salt, uint64_t ba
 				_mm512_or_si512(_mm512_srli_epi64(hash, 64 - KERNELS_FRACTION_BITS),
 			                    splat64(base)));
 		}
-		kernels_lower_slots(slots, places, values, block);
-		keys += block;
-		count -= block;
+		kernels_lower_slots(slots, places, values, batch);
+		keys += batch;
+		count -= batch;
 	}
 	portable_throw_keys(keys, count, salt, base, slots, hashes);
 }

@@ -110,14 +110,14 @@ static void
 neon_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
                  uint16_t *sums)
 {
-	for (int half = 0; half < KERNELS_CELLS; half += 16)
+	for (int half = 0; half < KERNELS_PACK_SIZE; half += 16)
 	{
 		uint16x8_t first = vdupq_n_u16(0);
 		uint16x8_t second = first;
 
 		for (int byte = 0; byte < bytes; byte++)
 		{
-			uint8x16_t column = vld1q_u8(columns + byte * KERNELS_CELLS + half);
+			uint8x16_t column = vld1q_u8(columns + byte * KERNELS_PACK_SIZE + half);
 			uint8x16_t low = vqtbl1q_u8(vld1q_u8(tables + 32 * byte),
 			                            vandq_u8(column, vdupq_n_u8(15)));
 			uint8x16_t high =

@@ -109,9 +109,9 @@ static void
 portable_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
                      uint16_t *sums)
 {
-	memset(sums, 0, KERNELS_CELLS * sizeof(uint16_t));
-	for (int byte = 0; byte < bytes; byte++, tables += 32, columns += KERNELS_CELLS)
-		for (int i = 0; i < KERNELS_CELLS; i++)
+	memset(sums, 0, KERNELS_PACK_SIZE * sizeof(uint16_t));
+	for (int byte = 0; byte < bytes; byte++, tables += 32, columns += KERNELS_PACK_SIZE)
+		for (int i = 0; i < KERNELS_PACK_SIZE; i++)
 			sums[i] += tables[columns[i] & 15] + tables[16 + (columns[i] >> 4)];
 }
 

@@ -316,29 +316,29 @@ match_bits(const uint8_t *query, int words, const uint8_t *codes, size_t stride,
 }
 
 VECTOR_TARGET static bool
-estimate_cells(const CellQuery *restrict query, const CellBlock *restrict block,
-               const uint16_t *restrict sums, float distance, float *restrict estimates)
+estimate_pack(const ShortCodeQuery *restrict query, const ShortCodePack *restrict pack,
+              const uint16_t *restrict sums, float distance, float *restrict estimates)
 {
 	float base = 2 * query->base + query->noise;
 	int32_t too_far = 0;
 
-	for (int i = 0; i < KERNELS_CELLS; i++)
+	for (int i = 0; i < KERNELS_PACK_SIZE; i++)
 	{
-		float beyond = query->residual - block->residuals[i];
+		float beyond = query->residual - pack->residuals[i];
 
-		estimates[i] = query->square + block->squares[i] + beyond * beyond -
-		               block->factors[i] * (base + 2 * query->unit * (float) sums[i]);
+		estimates[i] = query->square + pack->squares[i] + beyond * beyond -
+		               pack->factors[i] * (base + 2 * query->unit * (float) sums[i]);
 		too_far += estimates[i] >
-		           distance * (distance + 2 * (query->deviations * block->spreads[i]));
+		           distance * (distance + 2 * (query->deviations * pack->spreads[i]));
 	}
-	return too_far < KERNELS_CELLS;
+	return too_far < KERNELS_PACK_SIZE;
 }
 
 #define VECTOR_KERNELS                                                                 \
 	.sum_squares = sum_squares, .sum_magnitudes = sum_magnitudes,                      \
 	.sum_products = sum_products, .project = project, .code_squares = code_squares,    \
 	.code_powers = code_powers, .match_bits = match_bits,                              \
-	.estimate_cells = estimate_cells, .multiply_shorts = multiply_shorts,              \
+	.estimate_pack = estimate_pack, .multiply_shorts = multiply_shorts,                \
 	.hadamard = hadamard
 
 #endif

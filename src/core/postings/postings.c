@@ -12,7 +12,7 @@
 static size_t
 packed_size(uint64_t parts, size_t count, int entry_bits)
 {
-	return offsetof(PostingBlock, directory) + (parts + 1) * sizeof(uint16_t) +
+	return offsetof(PackedPostings, directory) + (parts + 1) * sizeof(uint16_t) +
 	       count * entry_bits / 8 + sizeof(uint64_t);
 }
 
@@ -41,7 +41,7 @@ static int
 count_that_fits(size_t size, const Posting *postings, int count, int row_bits)
 {
 	int low = 1;
-	int high = count < POSTINGS_BLOCK_MAX ? count : POSTINGS_BLOCK_MAX;
+	int high = count < POSTINGS_MAX_PACKED ? count : POSTINGS_MAX_PACKED;
 
 	while (low < high)
 	{
@@ -58,9 +58,9 @@ count_that_fits(size_t size, const Posting *postings, int count, int row_bits)
 }
 
 static inline const uint8_t *
-entries_of(const PostingBlock *block)
+entries_of(const PackedPostings *packed)
 {
-	return (const uint8_t *) (block->directory + block->parts + 1);
+	return (const uint8_t *) (packed->directory + packed->parts + 1);
 }
 
 /* The low part of a posting's key above its row. */
@@ -74,32 +74,32 @@ entry_at(const uint8_t *entries, int entry_bits, int position)
 }
 
 static void
-write_directory(PostingBlock *block, const Posting *postings)
+write_directory(PackedPostings *packed, const Posting *postings)
 {
-	uint16_t *directory = block->directory;
-	uint32_t first_key = block->first_key;
-	int low_bits = block->low_bits;
-	int count = block->count;
+	uint16_t *directory = packed->directory;
+	uint32_t first_key = packed->first_key;
+	int low_bits = packed->low_bits;
+	int count = packed->count;
 
 	/* Note where each part ends; one that is empty ends where the last did. */
-	memset(directory, 0, (block->parts + 1) * sizeof(uint16_t));
+	memset(directory, 0, (packed->parts + 1) * sizeof(uint16_t));
 	for (int i = 0; i < count; i++)
 		directory[((posting_key(postings[i]) - first_key) >> low_bits) + 1] =
 			(uint16_t) (i + 1);
-	for (int part = 1; part <= block->parts; part++)
+	for (int part = 1; part <= packed->parts; part++)
 		if (directory[part] == 0)
 			directory[part] = directory[part - 1];
 }
 
 static void
-write_entries(PostingBlock *block, const Posting *postings)
+write_entries(PackedPostings *packed, const Posting *postings)
 {
-	uint8_t *output = (uint8_t *) (block->directory + block->parts + 1);
-	uint32_t first_key = block->first_key;
-	uint32_t low_mask = (UINT32_C(1) << block->low_bits) - 1;
-	int row_bits = block->row_bits;
-	unsigned entry_bits = block->low_bits + row_bits;
-	int count = block->count;
+	uint8_t *output = (uint8_t *) (packed->directory + packed->parts + 1);
+	uint32_t first_key = packed->first_key;
+	uint32_t low_mask = (UINT32_C(1) << packed->low_bits) - 1;
+	int row_bits = packed->row_bits;
+	unsigned entry_bits = packed->low_bits + row_bits;
+	int count = packed->count;
 	uint64_t pending = 0;
 	unsigned pending_bits = 0;
 
@@ -119,56 +119,58 @@ write_entries(PostingBlock *block, const Posting *postings)
 }
 
 int
-postings_pack(PostingBlock *block, size_t size, const Posting *postings, int count,
+postings_pack(PackedPostings *packed, size_t size, const Posting *postings, int count,
               int row_bits)
 {
 	uint64_t needed;
 
 	count = count_that_fits(size, postings, count, row_bits);
-	block->first_key = posting_key(postings[0]);
-	block->count = (uint16_t) count;
-	block->row_bits = (uint8_t) row_bits;
-	block->low_bits = (uint8_t) best_low_bits(postings, count, row_bits, &needed);
-	block->parts = (uint16_t) (((posting_key(postings[count - 1]) - block->first_key) >>
-	                            block->low_bits) +
-	                           1);
-	write_directory(block, postings);
-	write_entries(block, postings);
+	packed->first_key = posting_key(postings[0]);
+	packed->count = (uint16_t) count;
+	packed->row_bits = (uint8_t) row_bits;
+	packed->low_bits = (uint8_t) best_low_bits(postings, count, row_bits, &needed);
+	packed->parts =
+		(uint16_t) (((posting_key(postings[count - 1]) - packed->first_key) >>
+	                 packed->low_bits) +
+	                1);
+	write_directory(packed, postings);
+	write_entries(packed, postings);
 	return count;
 }
 
 size_t
-postings_size(const PostingBlock *block)
+postings_size(const PackedPostings *packed)
 {
-	return packed_size(block->parts, block->count, block->low_bits + block->row_bits);
+	return packed_size(packed->parts, packed->count,
+	                   packed->low_bits + packed->row_bits);
 }
 
 bool
-postings_fit(const PostingBlock *block, size_t size)
+postings_fit(const PackedPostings *packed, size_t size)
 {
-	return size >= sizeof(PostingBlock) && block->count >= 1 &&
-	       block->count <= POSTINGS_BLOCK_MAX && block->low_bits < 32 &&
-	       block->row_bits <= POSTINGS_MAX_ROW_BITS &&
-	       block->low_bits + block->row_bits <= MAX_ENTRY_BITS &&
-	       postings_size(block) <= size;
+	return size >= sizeof(PackedPostings) && packed->count >= 1 &&
+	       packed->count <= POSTINGS_MAX_PACKED && packed->low_bits < 32 &&
+	       packed->row_bits <= POSTINGS_MAX_ROW_BITS &&
+	       packed->low_bits + packed->row_bits <= MAX_ENTRY_BITS &&
+	       postings_size(packed) <= size;
 }
 
 bool
-postings_unpack(const PostingBlock *block, Posting *postings)
+postings_unpack(const PackedPostings *packed, Posting *postings)
 {
-	const uint8_t *entries = entries_of(block);
-	int row_bits = block->row_bits;
-	int entry_bits = block->low_bits + row_bits;
+	const uint8_t *entries = entries_of(packed);
+	int row_bits = packed->row_bits;
+	int entry_bits = packed->low_bits + row_bits;
 	uint64_t row_mask = (UINT64_C(1) << row_bits) - 1;
 	bool ordered = true;
 	int at = 0;
 
-	for (uint32_t part = 0; part < block->parts; part++)
+	for (uint32_t part = 0; part < packed->parts; part++)
 	{
-		uint32_t key = block->first_key + (part << block->low_bits);
-		int end = block->directory[part + 1];
+		uint32_t key = packed->first_key + (part << packed->low_bits);
+		int end = packed->directory[part + 1];
 
-		if (block->directory[part] != at || end > block->count)
+		if (packed->directory[part] != at || end > packed->count)
 			return false;
 		for (; at < end; at++)
 		{
@@ -180,7 +182,7 @@ postings_unpack(const PostingBlock *block, Posting *postings)
 	}
 	for (int i = 1; i < at; i++)
 		ordered &= postings[i - 1] < postings[i];
-	return ordered && at == block->count;
+	return ordered && at == packed->count;
 }
 
 /* The first position in a range whose entry is at least "entry". */
@@ -200,30 +202,31 @@ lower_bound(const uint8_t *entries, int entry_bits, PostingRange range, uint64_t
 }
 
 bool
-postings_find(const PostingBlock *block, uint32_t key, PostingRange *range)
+postings_find(const PackedPostings *packed, uint32_t key, PostingRange *range)
 {
-	const uint8_t *entries = entries_of(block);
-	int entry_bits = block->low_bits + block->row_bits;
-	uint32_t part = (key - block->first_key) >> block->low_bits;
-	uint64_t low = (key - block->first_key) & ((UINT32_C(1) << block->low_bits) - 1);
+	const uint8_t *entries = entries_of(packed);
+	int entry_bits = packed->low_bits + packed->row_bits;
+	uint32_t part = (key - packed->first_key) >> packed->low_bits;
+	uint64_t low = (key - packed->first_key) & ((UINT32_C(1) << packed->low_bits) - 1);
 
 	*range = (PostingRange){0, 0};
-	if (key < block->first_key || part >= block->parts)
+	if (key < packed->first_key || part >= packed->parts)
 		return true;
-	*range = (PostingRange){block->directory[part], block->directory[part + 1]};
-	if (range->start > range->end || range->end > block->count)
+	*range = (PostingRange){packed->directory[part], packed->directory[part + 1]};
+	if (range->start > range->end || range->end > packed->count)
 		return false;
-	range->start = lower_bound(entries, entry_bits, *range, low << block->row_bits);
-	range->end = lower_bound(entries, entry_bits, *range, (low + 1) << block->row_bits);
+	range->start = lower_bound(entries, entry_bits, *range, low << packed->row_bits);
+	range->end =
+		lower_bound(entries, entry_bits, *range, (low + 1) << packed->row_bits);
 	return true;
 }
 
 void
-postings_rows(const PostingBlock *block, PostingRange range, uint64_t *rows)
+postings_rows(const PackedPostings *packed, PostingRange range, uint64_t *rows)
 {
-	const uint8_t *entries = entries_of(block);
-	int entry_bits = block->low_bits + block->row_bits;
-	uint64_t row_mask = (UINT64_C(1) << block->row_bits) - 1;
+	const uint8_t *entries = entries_of(packed);
+	int entry_bits = packed->low_bits + packed->row_bits;
+	uint64_t row_mask = (UINT64_C(1) << packed->row_bits) - 1;
 
 	for (int at = range.start; at < range.end; at++)
 		*rows++ = entry_at(entries, entry_bits, at) & row_mask;

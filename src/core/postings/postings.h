@@ -19,12 +19,12 @@
 typedef uint64_t Posting;
 
 /* The most postings in one block. */
-#define POSTINGS_BLOCK_MAX 4096
+#define POSTINGS_MAX_PACKED 4096
 
 /* The most bits of a row number. */
 #define POSTINGS_MAX_ROW_BITS 30
 
-typedef struct PostingBlock
+typedef struct PackedPostings
 {
 	uint32_t first_key;
 	uint16_t count;
@@ -32,7 +32,7 @@ typedef struct PostingBlock
 	uint8_t low_bits;
 	uint8_t row_bits;
 	uint16_t directory[];
-} PostingBlock;
+} PackedPostings;
 
 /* Positions start .. end - 1 of a block. */
 typedef struct PostingRange
@@ -63,23 +63,24 @@ posting_row(Posting posting)
  * Packs as many of the sorted postings as fit in "size" bytes, at least 64,
  * and returns how many.  Every row is below 2^row_bits.
  */
-extern int postings_pack(PostingBlock *block, size_t size, const Posting *postings,
+extern int postings_pack(PackedPostings *packed, size_t size, const Posting *postings,
                          int count, int row_bits);
 
 /* The bytes that a block takes. */
-extern size_t postings_size(const PostingBlock *block);
+extern size_t postings_size(const PackedPostings *packed);
 
 /* Whether the functions below stay within "size" bytes of a block, damaged or not. */
-extern bool postings_fit(const PostingBlock *block, size_t size);
+extern bool postings_fit(const PackedPostings *packed, size_t size);
 
 /* Unpacks the whole block; false if it is not in order. */
-extern bool postings_unpack(const PostingBlock *block, Posting *postings);
+extern bool postings_unpack(const PackedPostings *packed, Posting *postings);
 
 /* Where the postings with this key are; false if the directory is damaged. */
-extern bool postings_find(const PostingBlock *block, uint32_t key, PostingRange *range);
+extern bool postings_find(const PackedPostings *packed, uint32_t key,
+                          PostingRange *range);
 
 /* Writes the row of each posting in a range. */
-extern void postings_rows(const PostingBlock *block, PostingRange range,
+extern void postings_rows(const PackedPostings *packed, PostingRange range,
                           uint64_t *rows);
 
 #endif

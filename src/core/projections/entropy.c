@@ -30,20 +30,20 @@ struct Scatter
 void
 entropy_scatter(Multiprobe *probe, const StableTail *tail, double spread)
 {
-	size_t size = sizeof(Moves) * probe->cells.tables * probe->cells.hashes;
+	size_t size = sizeof(Moves) * probe->grid.tables * probe->grid.hashes;
 
 	if (!probe->scatter)
 		probe->scatter = memset(host_alloc(sizeof(Scatter) + size), 0, sizeof(Scatter));
 	memset(probe->scatter->moves, 0, size);
-	for (int i = 0; spread > 0 && i < probe->cells.tables * probe->step_count; i++)
+	for (int i = 0; spread > 0 && i < probe->grid.tables * probe->step_count; i++)
 	{
 		const Step *step = &probe->steps[i];
 		Moves *moves =
 			&probe->scatter
-				 ->moves[i / probe->step_count * probe->cells.hashes + step->hash];
+				 ->moves[i / probe->step_count * probe->grid.hashes + step->hash];
 		double leaves = stable_tail(tail, step->margin / spread);
 		double beyond =
-			probe->cells.by_sign ? 0 : stable_tail(tail, (step->margin + 1) / spread);
+			probe->grid.by_sign ? 0 : stable_tail(tail, (step->margin + 1) / spread);
 
 		moves->steps[moves->count] = i % probe->step_count;
 		moves->limits[moves->count] = moves->limits[0] + (float) (leaves - beyond);
@@ -56,10 +56,10 @@ entropy_scatter(Multiprobe *probe, const StableTail *tail, double spread)
 static uint64_t
 draw(const Multiprobe *probe, int table, uint64_t seed)
 {
-	const Moves *moves = probe->scatter->moves + table * probe->cells.hashes;
+	const Moves *moves = probe->scatter->moves + table * probe->grid.hashes;
 	uint64_t steps = 0;
 
-	for (int hash = 0; hash < probe->cells.hashes; hash++, moves++)
+	for (int hash = 0; hash < probe->grid.hashes; hash++, moves++)
 	{
 		float uniform = (float) (hash_salt(seed, hash) >> 40) / 0x1p24F;
 
@@ -109,9 +109,9 @@ entropy_extend(Multiprobe *probe, int count)
 	Scatter *scatter = probe->scatter;
 	int vain = 0;
 
-	while (probe->taken_count < count && vain < MOST_VAIN_DRAWS * probe->cells.tables)
+	while (probe->taken_count < count && vain < MOST_VAIN_DRAWS * probe->grid.tables)
 	{
-		Bucket bucket = {.table = (int) (scatter->draws % probe->cells.tables)};
+		Bucket bucket = {.table = (int) (scatter->draws % probe->grid.tables)};
 
 		make_room(probe);
 		bucket.steps = draw(probe, bucket.table, scatter->draws++);

@@ -11,23 +11,23 @@
 #include "core/util/host.h"
 
 /* Beyond this a float has no fraction, and a cell's number could overflow. */
-#define FARTHEST_CELL 0x1p30F
+#define FARTHEST_INTERVAL 0x1p30F
 
 static inline float
 bounded(float projection)
 {
-	return projection > -FARTHEST_CELL
-	           ? (projection < FARTHEST_CELL ? projection : FARTHEST_CELL)
-	           : -FARTHEST_CELL;
+	return projection > -FARTHEST_INTERVAL
+	           ? (projection < FARTHEST_INTERVAL ? projection : FARTHEST_INTERVAL)
+	           : -FARTHEST_INTERVAL;
 }
 
 static inline int64_t
-cell_of(const Cells *cells, float projection)
+interval_of(const Grid *grid, float projection)
 {
 	int64_t truncated = (int64_t) bounded(projection);
 
-	return cells->by_sign ? projection > 0
-	                      : truncated - ((float) truncated > bounded(projection));
+	return grid->by_sign ? projection > 0
+	                     : truncated - ((float) truncated > bounded(projection));
 }
 
 /* A key is the mix of a sum, so that a step changes it by one addition. */
@@ -38,20 +38,20 @@ weight_of(int hash)
 }
 
 static uint64_t
-cell_sum(const Cells *cells, const float *projections, int table)
+interval_sum(const Grid *grid, const float *projections, int table)
 {
 	uint64_t sum = 0;
 
-	for (int hash = 0; hash < cells->hashes; hash++)
-		sum += (uint64_t) cell_of(cells, projections[table * cells->hashes + hash]) *
+	for (int hash = 0; hash < grid->hashes; hash++)
+		sum += (uint64_t) interval_of(grid, projections[table * grid->hashes + hash]) *
 		       weight_of(hash);
 	return sum;
 }
 
 uint64_t
-multiprobe_key(const Cells *cells, const float *projections, int table)
+multiprobe_key(const Grid *grid, const float *projections, int table)
 {
-	return hash_mix(cell_sum(cells, projections, table) + HASH_GOLDEN);
+	return hash_mix(interval_sum(grid, projections, table) + HASH_GOLDEN);
 }
 
 uint64_t
@@ -74,17 +74,17 @@ insert_step(Step *steps, int count, Step step)
 }
 
 static void
-list_steps(const Cells *cells, const float *projections, Step *steps)
+list_steps(const Grid *grid, const float *projections, Step *steps)
 {
 	int count = 0;
 
-	for (int hash = 0; hash < cells->hashes; hash++)
+	for (int hash = 0; hash < grid->hashes; hash++)
 	{
 		float projection = bounded(projections[hash]);
-		float place = projection - (float) cell_of(cells, projection);
+		float place = projection - (float) interval_of(grid, projection);
 		uint64_t up = weight_of(hash);
 
-		if (cells->by_sign)
+		if (grid->by_sign)
 			insert_step(steps, count++,
 			            (Step){fabsf(projection), hash, projection > 0 ? -up : up});
 		else
@@ -144,24 +144,23 @@ multiprobe_take(Multiprobe *probe, Bucket bucket)
 }
 
 void
-multiprobe_begin(Multiprobe *probe, const Cells *cells, const float *projections)
+multiprobe_begin(Multiprobe *probe, const Grid *grid, const float *projections)
 {
-	*probe =
-		(Multiprobe){.cells = *cells,
-	                 .step_count = cells->by_sign ? cells->hashes : 2 * cells->hashes,
-	                 .capacity = 2 * cells->tables + 256};
-	probe->steps = host_alloc(sizeof(Step) * cells->tables * probe->step_count);
-	probe->home_keys = host_alloc(cells->tables * sizeof(uint64_t));
+	*probe = (Multiprobe){.grid = *grid,
+	                      .step_count = grid->by_sign ? grid->hashes : 2 * grid->hashes,
+	                      .capacity = 2 * grid->tables + 256};
+	probe->steps = host_alloc(sizeof(Step) * grid->tables * probe->step_count);
+	probe->home_keys = host_alloc(grid->tables * sizeof(uint64_t));
 	probe->heap = host_alloc(probe->capacity * sizeof(Bucket));
 	probe->taken = host_alloc(probe->capacity * sizeof(Bucket));
-	for (int table = 0; table < cells->tables; table++)
+	for (int table = 0; table < grid->tables; table++)
 	{
 		Step *steps = probe->steps + table * probe->step_count;
 
-		list_steps(cells, projections + table * cells->hashes, steps);
-		probe->home_keys[table] = cell_sum(cells, projections, table);
+		list_steps(grid, projections + table * grid->hashes, steps);
+		probe->home_keys[table] = interval_sum(grid, projections, table);
 		probe->taken[probe->taken_count++] = (Bucket){.table = table};
-		if (cells->hashes > 0)
+		if (grid->hashes > 0)
 			push(probe, (Bucket){1, steps[0].margin * steps[0].margin, table});
 	}
 }
@@ -219,20 +218,20 @@ step_odds(const Multiprobe *probe, int table, const StableTail *tail, double spr
 	double stays[MULTIPROBE_MAX_HASHES];
 	double home = 1;
 
-	for (int hash = 0; hash < probe->cells.hashes; hash++)
+	for (int hash = 0; hash < probe->grid.hashes; hash++)
 		stays[hash] = 1;
 	for (int i = 0; i < probe->step_count; i++)
 	{
 		double leaves = stable_tail(tail, steps[i].margin / spread);
 
 		stays[steps[i].hash] -= leaves;
-		odds[i] = probe->cells.by_sign
+		odds[i] = probe->grid.by_sign
 		              ? leaves
 		              : leaves - stable_tail(tail, (steps[i].margin + 1) / spread);
 	}
 	for (int i = 0; i < probe->step_count; i++)
 		odds[i] /= fmax(stays[steps[i].hash], 1e-9);
-	for (int hash = 0; hash < probe->cells.hashes; hash++)
+	for (int hash = 0; hash < probe->grid.hashes; hash++)
 		home *= stays[hash];
 	return home;
 }
@@ -241,7 +240,7 @@ double
 multiprobe_chance(const Multiprobe *probe, int count, const StableTail *tail,
                   double spread)
 {
-	size_t tables = probe->cells.tables;
+	size_t tables = probe->grid.tables;
 	double *homes;
 	double *sums;
 	double *odds;

@@ -18,15 +18,15 @@
 #define MULTIPROBE_MAX_HASHES 32
 
 /* How the hashes of all tables cut their lines. */
-typedef struct Cells
+typedef struct Grid
 {
 	int tables;
 	int hashes;
 	bool by_sign; /* hyperplanes: two cells; else cells of width 1 */
-} Cells;
+} Grid;
 
 /* The key of the bucket that a table's projections fall into. */
-extern uint64_t multiprobe_key(const Cells *cells, const float *projections, int table);
+extern uint64_t multiprobe_key(const Grid *grid, const float *projections, int table);
 
 /* One hash moved to a neighbouring cell. */
 typedef struct Step
@@ -47,7 +47,7 @@ typedef struct Scatter Scatter;
 
 typedef struct Multiprobe
 {
-	Cells cells;
+	Grid grid;
 	int step_count; /* of each table */
 	Step *steps;    /* for each table, by ascending margin */
 	uint64_t *home_keys;
@@ -63,7 +63,7 @@ typedef struct Multiprobe
 
 /* "projections" has the hashes of one table after another.  Allocates with host_alloc.
  */
-extern void multiprobe_begin(Multiprobe *probe, const Cells *cells,
+extern void multiprobe_begin(Multiprobe *probe, const Grid *grid,
                              const float *projections);
 
 /* Takes buckets until there are so many; false if they ran out. */

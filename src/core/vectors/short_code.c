@@ -39,14 +39,14 @@ pack_levels(uint8_t *bytes, const uint8_t *levels, int count, int bits)
 }
 
 void
-cell_encode(Cell *cell, const float *rotated, int count, int bits)
+short_code_encode(ShortCode *short_code, const float *rotated, int count, int bits)
 {
 	double square = kernels->sum_products(rotated, rotated, count);
 	float per_step = (float) (1 / (best_steps[bits] * sqrt(square / count)));
 	float top = (float) ((1 << bits) - 1);
-	float values[CELLS_MAX_BYTES * 8];
-	int32_t levels[CELLS_MAX_BYTES * 8];
-	uint8_t narrow[CELLS_MAX_BYTES * 8];
+	float values[SHORT_CODE_MAX_BYTES * 8];
+	int32_t levels[SHORT_CODE_MAX_BYTES * 8];
+	uint8_t narrow[SHORT_CODE_MAX_BYTES * 8];
 	double product;
 
 	for (int i = 0; i < count; i++)
@@ -59,13 +59,13 @@ cell_encode(Cell *cell, const float *rotated, int count, int bits)
 	}
 	for (int i = 0; i < count; i++)
 		narrow[i] = (uint8_t) levels[i];
-	pack_levels(cell->bytes, narrow, count, bits);
+	pack_levels(short_code->bytes, narrow, count, bits);
 
 	product = kernels->sum_products(rotated, values, count);
-	cell->square = (float) square;
-	cell->factor = product > 0 ? (float) (square / product) : 0;
-	cell->spread =
-		(float) sqrt(fmax((double) cell->factor * cell->factor *
+	short_code->square = (float) square;
+	short_code->factor = product > 0 ? (float) (square / product) : 0;
+	short_code->spread =
+		(float) sqrt(fmax((double) short_code->factor * short_code->factor *
 	                              kernels->sum_products(values, values, count) -
 	                          square,
 	                      0) /
@@ -73,25 +73,27 @@ cell_encode(Cell *cell, const float *rotated, int count, int bits)
 }
 
 void
-cell_put(CellBlock *block, int position, const Cell *cell, int bytes)
+short_code_put(ShortCodePack *pack, int position, const ShortCode *short_code,
+               int bytes)
 {
-	block->squares[position] = cell->square;
-	block->factors[position] = cell->factor;
-	block->spreads[position] = cell->spread;
-	block->residuals[position] = cell->residual;
+	pack->squares[position] = short_code->square;
+	pack->factors[position] = short_code->factor;
+	pack->spreads[position] = short_code->spread;
+	pack->residuals[position] = short_code->residual;
 	for (int i = 0; i < bytes; i++)
-		block->columns[i][position] = cell->bytes[i];
+		pack->columns[i][position] = short_code->bytes[i];
 }
 
 void
-cell_get(const CellBlock *block, int position, Cell *cell, int bytes)
+short_code_get(const ShortCodePack *pack, int position, ShortCode *short_code,
+               int bytes)
 {
-	cell->square = block->squares[position];
-	cell->factor = block->factors[position];
-	cell->spread = block->spreads[position];
-	cell->residual = block->residuals[position];
+	short_code->square = pack->squares[position];
+	short_code->factor = pack->factors[position];
+	short_code->spread = pack->spreads[position];
+	short_code->residual = pack->residuals[position];
 	for (int i = 0; i < bytes; i++)
-		cell->bytes[i] = block->columns[i][position];
+		short_code->bytes[i] = pack->columns[i][position];
 }
 
 static inline float
@@ -105,7 +107,7 @@ half_byte_range(const float *elements, int bits)
 }
 
 static inline __attribute__((always_inline)) void
-prepare_query(CellQuery *query, const float *rotated, int count, int bits)
+prepare_query(ShortCodeQuery *query, const float *rotated, int count, int bits)
 {
 	int halves = count * bits / 4;
 	uint8_t *tables = host_alloc((size_t) halves * 16);
@@ -159,7 +161,8 @@ prepare_query(CellQuery *query, const float *rotated, int count, int bits)
 /* A query does this for each segment.  Its loops are vectorised if "bits" is constant.
  */
 void
-cell_query_prepare(CellQuery *query, const float *rotated, int count, int bits)
+short_code_query_prepare(ShortCodeQuery *query, const float *rotated, int count,
+                         int bits)
 {
 	if (bits == 1)
 		prepare_query(query, rotated, count, 1);
@@ -172,19 +175,19 @@ cell_query_prepare(CellQuery *query, const float *rotated, int count, int bits)
 /* A distance d is likely if the estimate of its square is at most d^2 + 2 * slack * d.
  */
 int
-cells_match(const CellQuery *query, const CellBlock *block, float distance,
-            CodeMatch *matches)
+short_code_match_pack(const ShortCodeQuery *query, const ShortCodePack *pack,
+                      float distance, CodeMatch *matches)
 {
-	float estimates[KERNELS_CELLS];
-	uint16_t sums[KERNELS_CELLS];
+	float estimates[KERNELS_PACK_SIZE];
+	uint16_t sums[KERNELS_PACK_SIZE];
 	int found = 0;
 
-	kernels->sum_entries(query->tables, block->columns[0], query->bytes, sums);
-	if (!kernels->estimate_cells(query, block, sums, distance, estimates))
+	kernels->sum_entries(query->tables, pack->columns[0], query->bytes, sums);
+	if (!kernels->estimate_pack(query, pack, sums, distance, estimates))
 		return 0;
-	for (int i = 0; i < KERNELS_CELLS; i++)
+	for (int i = 0; i < KERNELS_PACK_SIZE; i++)
 	{
-		float slack = query->deviations * block->spreads[i];
+		float slack = query->deviations * pack->spreads[i];
 		float least;
 
 		if (estimates[i] > distance * (distance + 2 * slack))

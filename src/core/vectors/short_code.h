@@ -15,44 +15,47 @@
 
 #include "core/kernels/kernels.h"
 
-#define CELLS_MAX_BYTES 224
+#define SHORT_CODE_MAX_BYTES 224
 
-typedef struct Cell
+typedef struct ShortCode
 {
 	float square;   /* |y|^2, less what the row's own code is off by */
 	float factor;   /* of the inner product with the bits */
 	float spread;   /* of the error of a distance */
 	float residual; /* the length that was projected away */
-	uint8_t bytes[CELLS_MAX_BYTES];
-} Cell;
+	uint8_t bytes[SHORT_CODE_MAX_BYTES];
+} ShortCode;
 
 static inline size_t
-cell_size(int bytes)
+short_code_size(int bytes)
 {
-	return offsetof(Cell, bytes) + bytes;
+	return offsetof(ShortCode, bytes) + bytes;
 }
 
 static inline size_t
-cell_block_size(int bytes)
+short_code_pack_size(int bytes)
 {
-	return sizeof(CellBlock) + (size_t) bytes * KERNELS_CELLS;
+	return sizeof(ShortCodePack) + (size_t) bytes * KERNELS_PACK_SIZE;
 }
 
 /* "bits" is 1, 2 or 4 for each of "count" elements.  Sets all but "residual". */
-extern void cell_encode(Cell *cell, const float *rotated, int count, int bits);
+extern void short_code_encode(ShortCode *short_code, const float *rotated, int count,
+                              int bits);
 
-extern void cell_put(CellBlock *block, int position, const Cell *cell, int bytes);
-extern void cell_get(const CellBlock *block, int position, Cell *cell, int bytes);
+extern void short_code_put(ShortCodePack *pack, int position,
+                           const ShortCode *short_code, int bytes);
+extern void short_code_get(const ShortCodePack *pack, int position,
+                           ShortCode *short_code, int bytes);
 
 /* Sets all but "residual" and "deviations"; allocates the tables with host_alloc. */
-extern void cell_query_prepare(CellQuery *query, const float *rotated, int count,
-                               int bits);
+extern void short_code_query_prepare(ShortCodeQuery *query, const float *rotated,
+                                     int count, int bits);
 
 /*
  * Lists the cells of a block that may be within a distance, each with the least
  * distance that it is likely to have.
  */
-extern int cells_match(const CellQuery *query, const CellBlock *block, float distance,
-                       CodeMatch *matches);
+extern int short_code_match_pack(const ShortCodeQuery *query, const ShortCodePack *pack,
+                                 float distance, CodeMatch *matches);
 
 #endif

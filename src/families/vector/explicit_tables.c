@@ -43,16 +43,16 @@
 /* The directions follow from the seed, and take long enough to be kept. */
 typedef struct Scheme
 {
-	VectorTuning parameters;
+	VectorEncoding parameters;
 	bool is_projected; /* then it has no directions */
-	Cells cells;
+	Grid grid;
 	StableTail tail;
 	float directions[FLEXIBLE_ARRAY_MEMBER];
 } Scheme;
 
 void
-vector_tables_configure(LshTuning *tuning, VectorTuning parameters,
-                        const LshOptions *options)
+explicit_tables_configure(LshEncoding *encoding, VectorEncoding parameters,
+                          const LshOptions *options)
 {
 	if (options->given[LSH_OPTION_TABLES] || options->given[LSH_OPTION_HASHES] ||
 	    options->given[LSH_OPTION_WIDTH])
@@ -72,27 +72,29 @@ vector_tables_configure(LshTuning *tuning, VectorTuning parameters,
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("option \"width\" must be above 0"),
 		        errhint("Write, for example, WITH (width = 4)."));
-	memcpy(tuning->parameters, &parameters, sizeof(parameters));
-	tuning->key_bits = KEY_BITS;
+	memcpy(encoding->parameters, &parameters, sizeof(parameters));
+	encoding->key_bits = KEY_BITS;
 }
 
 bool
-vector_tables_are_valid(const LshTuning *tuning)
+explicit_tables_are_valid(const LshEncoding *encoding)
 {
-	VectorTuning parameters = vector_tuning_of(tuning);
+	VectorEncoding parameters = vector_encoding_of(encoding);
 
 	return parameters.p > 0 && parameters.p <= 2 && parameters.width >= 0 &&
 	       isfinite(parameters.width) && parameters.tables >= 0 &&
 	       parameters.tables <= MAX_TABLES &&
 	       parameters.hashes >= (parameters.tables > 0) &&
-	       parameters.hashes <= MULTIPROBE_MAX_HASHES && tuning->key_bits == KEY_BITS &&
-	       (!lsh_tuning_is_complete(tuning) || tuning->tables == parameters.tables);
+	       parameters.hashes <= MULTIPROBE_MAX_HASHES &&
+	       encoding->key_bits == KEY_BITS &&
+	       (!lsh_encoding_is_complete(encoding) ||
+	        encoding->tables == parameters.tables);
 }
 
 void
-vector_tables_describe(const LshTuning *tuning, StringInfo json)
+explicit_tables_describe(const LshEncoding *encoding, StringInfo json)
 {
-	VectorTuning parameters = vector_tuning_of(tuning);
+	VectorEncoding parameters = vector_encoding_of(encoding);
 
 	if (parameters.tables > 0)
 		appendStringInfo(json, ", \"tables\": %d, \"hashes\": %d", parameters.tables,
@@ -127,17 +129,17 @@ make_room(Scheme **kept, size_t bytes)
 
 /* Good until the next call. */
 static const Scheme *
-scheme_of(const LshTuning *tuning, bool is_projected)
+scheme_of(const LshEncoding *encoding, bool is_projected)
 {
 	static Scheme *kept[KEPT_SCHEMES];
-	VectorTuning parameters = vector_tuning_of(tuning);
+	VectorEncoding parameters = vector_encoding_of(encoding);
 	size_t count = is_projected ? 0 : (size_t) parameters.tables * parameters.hashes;
 	MemoryContext context;
 	Scheme *scheme;
 
 	for (int i = 0; i < KEPT_SCHEMES; i++)
 		if (kept[i] && kept[i]->is_projected == is_projected &&
-		    memcmp((const char *) &kept[i]->parameters, tuning->parameters,
+		    memcmp((const char *) &kept[i]->parameters, encoding->parameters,
 		           sizeof(parameters)) == 0)
 			return kept[i];
 
@@ -148,7 +150,7 @@ scheme_of(const LshTuning *tuning, bool is_projected)
 		context, sizeof(Scheme) + count * parameters.dimensions * sizeof(float));
 	scheme->parameters = parameters;
 	scheme->is_projected = is_projected;
-	scheme->cells = (Cells){parameters.tables, parameters.hashes, parameters.is_cosine};
+	scheme->grid = (Grid){parameters.tables, parameters.hashes, parameters.is_cosine};
 	stable_tail_prepare(&scheme->tail, parameters.p);
 	for (uint32 i = 0; i < count; i++)
 		simhash_direction(scheme->directions + (size_t) i * parameters.dimensions,
@@ -162,7 +164,7 @@ scheme_of(const LshTuning *tuning, bool is_projected)
 static float *
 project(const Scheme *scheme, const float *elements)
 {
-	const VectorTuning *parameters = &scheme->parameters;
+	const VectorEncoding *parameters = &scheme->parameters;
 	int count = parameters->tables * parameters->hashes;
 	float *projections = palloc(count * sizeof(float));
 
@@ -184,22 +186,22 @@ project(const Scheme *scheme, const float *elements)
 }
 
 static inline uint32
-table_key(const LshTuning *tuning, int table, uint64 hash)
+table_key(const LshEncoding *encoding, int table, uint64 hash)
 {
-	return (uint32) table << tuning->key_bits |
-	       (uint32) (hash >> (64 - tuning->key_bits));
+	return (uint32) table << encoding->key_bits |
+	       (uint32) (hash >> (64 - encoding->key_bits));
 }
 
 void
-vector_tables_encode(const LshTuning *tuning, const float *elements, bool is_projected,
-                     uint32 *keys)
+explicit_tables_encode(const LshEncoding *encoding, const float *elements,
+                       bool is_projected, uint32 *keys)
 {
-	const Scheme *scheme = scheme_of(tuning, is_projected);
+	const Scheme *scheme = scheme_of(encoding, is_projected);
 	const float *projections = project(scheme, elements);
 
-	for (int table = 0; table < tuning->tables; table++)
-		keys[table] = table_key(tuning, table,
-		                        multiprobe_key(&scheme->cells, projections, table));
+	for (int table = 0; table < encoding->tables; table++)
+		keys[table] = table_key(encoding, table,
+		                        multiprobe_key(&scheme->grid, projections, table));
 }
 
 /* Of the difference of two projections; for cosine the tangent of the angle. */
@@ -216,7 +218,7 @@ static int
 probes_for(const VectorQuery *query, const Scheme *scheme, Multiprobe *probe,
            double spread)
 {
-	for (int count = scheme->cells.tables; count <= MAX_PROBES && isfinite(spread);
+	for (int count = scheme->grid.tables; count <= MAX_PROBES && isfinite(spread);
 	     count += count / 2 + 1)
 	{
 		bool more = multiprobe_extend(probe, count);
@@ -242,10 +244,10 @@ compare_keys(const void *left, const void *right)
  * and then comes back with that as its goal.  A fixed budget is taken at its word.
  */
 void
-vector_tables_plan(const VectorQuery *query, const LshTuning *tuning, double goal,
-                   LshPlan *plan)
+explicit_tables_plan(const VectorQuery *query, const LshEncoding *encoding, double goal,
+                     LshPlan *plan)
 {
-	const Scheme *scheme = scheme_of(tuning, query->is_projected);
+	const Scheme *scheme = scheme_of(encoding, query->is_projected);
 	const float *projections = project(scheme, query->elements);
 	bool is_first = isnan(query->radius) && goal == 0;
 	double spread =
@@ -255,15 +257,15 @@ vector_tables_plan(const VectorQuery *query, const LshTuning *tuning, double goa
 	Multiprobe probe;
 	uint32 *keys;
 
-	for (int i = 0; i < scheme->cells.tables * scheme->cells.hashes; i++)
+	for (int i = 0; i < scheme->grid.tables * scheme->grid.hashes; i++)
 		if (!(fabsf(projections[i]) < MAX_PROJECTION) && count == 0)
 			return;
-	multiprobe_begin(&probe, &scheme->cells, projections);
+	multiprobe_begin(&probe, &scheme->grid, projections);
 	if (query->base.probe_order == PROBE_ORDER_ENTROPY)
 		entropy_scatter(&probe, &scheme->tail, spread);
 	plan->reach = count > 0 ? DBL_MAX : goal;
 	if (count == 0 && is_first)
-		count = FIRST_PROBES_PER_TABLE * scheme->cells.tables;
+		count = FIRST_PROBES_PER_TABLE * scheme->grid.tables;
 	else if (count == 0)
 		count = probes_for(query, scheme, &probe, spread);
 	multiprobe_extend(&probe, count);
@@ -271,7 +273,7 @@ vector_tables_plan(const VectorQuery *query, const LshTuning *tuning, double goa
 
 	keys = palloc(count * sizeof(uint32));
 	for (int i = 0; i < count; i++)
-		keys[i] = table_key(tuning, probe.taken[i].table,
+		keys[i] = table_key(encoding, probe.taken[i].table,
 		                    multiprobe_bucket_key(&probe, &probe.taken[i]));
 	qsort(keys, count, sizeof(uint32), compare_keys);
 	plan->keys = keys;

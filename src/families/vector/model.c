@@ -23,7 +23,7 @@ typedef struct ModelSearch
 {
 	const VectorQuery *query;
 	const VectorModel *model;
-	CellQuery cells;
+	ShortCodeQuery short_codes;
 	Multiprobe probe;
 	int given; /* of its buckets */
 	ClusterSearch *clusters;
@@ -32,12 +32,12 @@ typedef struct ModelSearch
 static const StableTail normal_tail = {.p = 2};
 
 static bool
-get_shape(const LshTuning *tuning, Bytes stored, LshCellShape *shape)
+get_shape(const LshEncoding *encoding, Bytes stored, LshModelShape *shape)
 {
 	const VectorModel *model = (const VectorModel *) stored.data;
 
 	if (stored.length < sizeof(VectorModel) ||
-	    model->dimensions != vector_tuning_of(tuning).dimensions ||
+	    model->dimensions != vector_encoding_of(encoding).dimensions ||
 	    model->dimensions > VECTOR_CODED_DIMENSIONS || model->tables < 1 ||
 	    model->tables > MODEL_MAX_TABLES || model->hashes < 0 ||
 	    model->hashes > MULTIPROBE_MAX_HASHES ||
@@ -49,8 +49,8 @@ get_shape(const LshTuning *tuning, Bytes stored, LshCellShape *shape)
 	    (model->bits != 1 && model->bits != 2 && model->bits != 4) ||
 	    stored.length != model_size(model))
 		return false;
-	*shape = (LshCellShape){model->tables, model->rotated * model->bits / 8,
-	                        model_has_keys(model)};
+	*shape = (LshModelShape){model->tables, model->rotated * model->bits / 8,
+	                         model_has_keys(model)};
 	return true;
 }
 
@@ -129,23 +129,24 @@ table_key(int table, uint64 hash)
 
 /* The cell is made from the row's code, and so answers for that code's error too. */
 static void
-encode(const void *stored, const uint8 *code, Cell *cell, uint32 *keys)
+encode(const void *stored, const uint8 *code, ShortCode *short_code, uint32 *keys)
 {
 	const VectorModel *model = stored;
 	float projections[MODEL_MAX_TABLES * MULTIPROBE_MAX_HASHES];
 	float vector[VECTOR_CODED_DIMENSIONS];
 	float rotated[MODEL_MAX_ROTATED];
-	Cells cells = {model->tables, model->hashes, false};
+	Grid grid = {model->tables, model->hashes, false};
 	CodeHeader header;
 
 	memcpy(&header, code, sizeof(header));
 	quantize_restore(code, model->dimensions, vector);
-	cell->residual = model_transform(model, vector, rotated, projections);
-	cell_encode(cell, rotated, model->rotated, model->bits);
-	cell->square -= header.error * (header.error + 2 * ERROR_DEVIATIONS * cell->spread);
-	cell->spread += MARGIN_SPREAD * header.scale.margin;
+	short_code->residual = model_transform(model, vector, rotated, projections);
+	short_code_encode(short_code, rotated, model->rotated, model->bits);
+	short_code->square -=
+		header.error * (header.error + 2 * ERROR_DEVIATIONS * short_code->spread);
+	short_code->spread += MARGIN_SPREAD * header.scale.margin;
 	for (int table = 0; table < model->tables; table++)
-		keys[table] = table_key(table, multiprobe_key(&cells, projections, table));
+		keys[table] = table_key(table, multiprobe_key(&grid, projections, table));
 	if (model->clusters > 0)
 		keys[0] = clusters_key(model, rotated);
 }
@@ -171,19 +172,21 @@ begin_search(const LshQuery *base, const void *stored)
 	ModelSearch *search = palloc0(sizeof(ModelSearch));
 	float projections[MODEL_MAX_TABLES * MULTIPROBE_MAX_HASHES];
 	float rotated[MODEL_MAX_ROTATED];
-	double share = model_has_keys(model) ? 1 - MODEL_BUCKETS_SHARE : MODEL_CELLS_SHARE;
+	double share =
+		model_has_keys(model) ? 1 - MODEL_BUCKETS_SHARE : MODEL_SHORT_CODES_SHARE;
 
 	/* Floats must have room for the squares. */
 	if (kernels->sum_squares(query->elements, model->numbers, model->dimensions) > 1e30)
 		return NULL;
 	search->query = query;
 	search->model = model;
-	search->cells.residual =
+	search->short_codes.residual =
 		model_transform(model, query->elements, rotated, projections);
-	search->cells.deviations = deviations_for(share * base->loss);
-	cell_query_prepare(&search->cells, rotated, model->rotated, model->bits);
+	search->short_codes.deviations = deviations_for(share * base->loss);
+	short_code_query_prepare(&search->short_codes, rotated, model->rotated,
+	                         model->bits);
 	if (model->hashes > 0)
-		multiprobe_begin(&search->probe, &(Cells){model->tables, model->hashes, false},
+		multiprobe_begin(&search->probe, &(Grid){model->tables, model->hashes, false},
 		                 projections);
 	if (model->clusters > 0)
 		search->clusters = clusters_begin(model, query, rotated);
@@ -291,24 +294,25 @@ visible_distance(void *argument, float distance)
 	const ModelSearch *search = argument;
 	const VectorModel *model = search->model;
 	double share =
-		model->unseen_mean - search->cells.deviations / 2 * model->unseen_spread;
+		model->unseen_mean - search->short_codes.deviations / 2 * model->unseen_spread;
 	double usual = (double) model->typical_distance * model->typical_distance;
 	double square =
 		vector_gap_of(search->query, distance) * vector_gap_of(search->query, distance);
 
 	if (!(share > 0) || !isnan(search->query->radius))
 		return distance;
-	square -= fmin(fmin(share, 0.45) * usual, pow(search->cells.residual, 2)) *
+	square -= fmin(fmin(share, 0.45) * usual, pow(search->short_codes.residual, 2)) *
 	          fmin(square * square / (usual * usual), 1);
 	return (float) vector_distance_of(search->query, sqrt(square));
 }
 
 static int
-match(void *argument, const CellBlock *block, float distance, CodeMatch *matches)
+match(void *argument, const ShortCodePack *pack, float distance, CodeMatch *matches)
 {
 	const ModelSearch *search = argument;
-	int count = cells_match(&search->cells, block,
-	                        (float) vector_gap_of(search->query, distance), matches);
+	int count =
+		short_code_match_pack(&search->short_codes, pack,
+	                          (float) vector_gap_of(search->query, distance), matches);
 
 	for (int i = 0; i < count; i++)
 		matches[i].score = (float) vector_distance_of(search->query, matches[i].score);

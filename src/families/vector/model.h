@@ -95,18 +95,18 @@ model_has_keys(const VectorModel *model)
 	return model->hashes > 0 || model->clusters > 0;
 }
 
-#define MODEL_MAX_ROTATED (CELLS_MAX_BYTES * 8)
+#define MODEL_MAX_ROTATED (SHORT_CODE_MAX_BYTES * 8)
 #define MODEL_MAX_PADDED TYPEALIGN(32, VECTOR_CODED_DIMENSIONS)
 #define MODEL_MAX_TABLES 8
 #define MODEL_MAX_CLUSTERS 1024
 
 /* Of the loss that sketches.recall allows, for buckets and for cells. */
 #define MODEL_BUCKETS_SHARE 0.7
-#define MODEL_CELLS_SHARE 0.5
+#define MODEL_SHORT_CODES_SHARE 0.5
 
 /* model_training.c */
-extern int model_sample_size(const LshTuning *tuning, uint32 rows);
-extern Bytes model_train(const LshTuning *tuning, const uint8 *codes, int count,
+extern int model_sample_size(const LshEncoding *encoding, uint32 rows);
+extern Bytes model_train(const LshEncoding *encoding, const uint8 *codes, int count,
                          uint32 rows);
 
 /* model.c */

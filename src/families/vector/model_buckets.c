@@ -51,7 +51,7 @@ try_hashes(const Training *training, const VectorModel *shape, double most)
 	{
 		SLOTS = 1 << 18
 	};
-	Cells cells = {shape->tables, shape->hashes, false};
+	Grid grid = {shape->tables, shape->hashes, false};
 	const float *rows = make_hashes(training, shape);
 	uint16 *sizes = palloc0(SLOTS * sizeof(uint16));
 	float projections[TABLES * MULTIPROBE_MAX_HASHES];
@@ -62,7 +62,7 @@ try_hashes(const Training *training, const VectorModel *shape, double most)
 	{
 		project_row(training, rows, shape->tables * shape->hashes, row, projections);
 		for (int table = 0; table < shape->tables; table++)
-			sizes[multiprobe_key(&cells, projections, table) % (SLOTS / TABLES) *
+			sizes[multiprobe_key(&grid, projections, table) % (SLOTS / TABLES) *
 			          TABLES +
 			      table]++;
 	}
@@ -73,7 +73,7 @@ try_hashes(const Training *training, const VectorModel *shape, double most)
 
 		project_row(training, rows, shape->tables * shape->hashes,
 		            training->size - 1 - trial, projections);
-		multiprobe_begin(&probe, &cells, projections);
+		multiprobe_begin(&probe, &grid, projections);
 		if (!model_extend_probes(shape, &probe, training->distances[trial],
 		                         1 - USUAL_LOSS))
 			found = others;
@@ -84,7 +84,7 @@ try_hashes(const Training *training, const VectorModel *shape, double most)
 
 		/* Those that share a slot by chance are in no bucket. */
 		found = fmax(found - (double) probe.taken_count * others * TABLES / SLOTS, 0);
-		bytes += (found / others * training->rows * cell_bytes_of(shape) +
+		bytes += (found / others * training->rows * short_code_bytes_of(shape) +
 		          (double) probe.taken_count * PROBE_BYTES) /
 		         TRIAL_QUERIES;
 		pfree(probe.heap);

@@ -212,8 +212,8 @@ clusters_next_keys(ClusterSearch *search, const LshWanted *wanted, uint32 **keys
 	bool take_all =
 		base->probes > 0 ||
 		(wanted->count >= MANY_ROWS &&
-	     (!search->round_was_whole ||
-	      REST_PER_ROUND * (double) wanted->recent > loss * (double) wanted->count));
+	     (!search->round_was_whole || REST_PER_ROUND * (double) wanted->newly_found >
+	                                      loss * (double) wanted->count));
 
 	*keys = palloc(Max(end - first, 0) * sizeof(uint32));
 	for (; search->given < end &&
@@ -356,7 +356,7 @@ usual_bytes(const Training *training, const VectorModel *model, const Points *sa
 
 	for (int row = 0; row < counted; row++)
 		bytes_each[points_nearest(&centroids, sample, row)] +=
-			cell_bytes_of(model) * training->rows / counted;
+			short_code_bytes_of(model) * training->rows / counted;
 	for (int trial = 0; trial < TRIAL_QUERIES; trial++)
 	{
 		float distances[MODEL_MAX_CLUSTERS];

@@ -29,7 +29,7 @@
 #define MOST_COMPONENTS 128
 #define ENOUGH_VARIANCE 0.97
 #define LEAST_VARIANCE 0.85
-#define CELL_BITS 256
+#define SHORT_CODE_BITS 256
 
 #define HASHED_COMPONENTS 24
 #define TRIAL_NEIGHBOURS 8
@@ -49,16 +49,16 @@
 #define LEAST_BUCKETS_BYTES (1024 * 1024)
 
 int
-model_sample_size(const LshTuning *tuning, uint32 rows)
+model_sample_size(const LshEncoding *encoding, uint32 rows)
 {
-	VectorTuning parameters = vector_tuning_of(tuning);
+	VectorEncoding parameters = vector_encoding_of(encoding);
 
 	if (parameters.p != 2 || parameters.tables > 0 ||
 	    parameters.dimensions < LEAST_DIMENSIONS ||
 	    parameters.dimensions > VECTOR_CODED_DIMENSIONS || rows < LEAST_ROWS ||
-	    (uint64) rows * tuning->code_size < (parameters.dimensions > MODEL_MAX_ROTATED
-	                                             ? LEAST_PRINCIPAL_BYTES
-	                                             : LEAST_BYTES))
+	    (uint64) rows * encoding->code_size < (parameters.dimensions > MODEL_MAX_ROTATED
+	                                               ? LEAST_PRINCIPAL_BYTES
+	                                               : LEAST_BYTES))
 		return 0;
 	return Min(Min(LARGEST_SAMPLE, Max(SAMPLE_ELEMENTS / parameters.dimensions, 512)),
 	           Max((int) (rows / 6), 512));
@@ -187,7 +187,7 @@ unseen_share(const Training *training, int components, int row, Neighbour neighb
 static inline bool
 has_choice(const Training *training, const VectorModel *shape)
 {
-	return training->rows * cell_bytes_of(shape) >= LEAST_PASS_BYTES;
+	return training->rows * short_code_bytes_of(shape) >= LEAST_PASS_BYTES;
 }
 
 /* Over all neighbours of the trial queries. */
@@ -290,7 +290,7 @@ static VectorModel *
 choose_search(const Training *training, const VectorModel *cells)
 {
 	VectorModel shape = *cells;
-	double pass = training->rows * cell_bytes_of(&shape);
+	double pass = training->rows * short_code_bytes_of(&shape);
 	VectorModel *model = assemble(training, &shape);
 	double least = pass;
 
@@ -317,9 +317,9 @@ choose_search(const Training *training, const VectorModel *cells)
 }
 
 Bytes
-model_train(const LshTuning *tuning, const uint8 *codes, int count, uint32 rows)
+model_train(const LshEncoding *encoding, const uint8 *codes, int count, uint32 rows)
 {
-	VectorTuning parameters = vector_tuning_of(tuning);
+	VectorEncoding parameters = vector_encoding_of(encoding);
 	Training training = {
 		.rows = rows,
 		.seed = parameters.seed,
@@ -332,14 +332,14 @@ model_train(const LshTuning *tuning, const uint8 *codes, int count, uint32 rows)
 
 	if (count < 8 * TRIAL_QUERIES || !load_sample(&training))
 		return (Bytes){0};
-	if ((uint64) rows * tuning->code_size >= LEAST_PRINCIPAL_BYTES ||
+	if ((uint64) rows * encoding->code_size >= LEAST_PRINCIPAL_BYTES ||
 	    shape.dimensions > MODEL_MAX_ROTATED)
 		shape.components = choose_components(&training);
 	shape.rotated =
 		TYPEALIGN(32, shape.components ? shape.components : shape.dimensions);
-	shape.bits = shape.components > 0 || 4 * shape.rotated <= CELL_BITS ? 4
-	             : shape.rotated < CELL_BITS                            ? 2
-	                                                                    : 1;
+	shape.bits = shape.components > 0 || 4 * shape.rotated <= SHORT_CODE_BITS ? 4
+	             : shape.rotated < SHORT_CODE_BITS                            ? 2
+	                                                                          : 1;
 	if (shape.rotated > MODEL_MAX_ROTATED || !measure_neighbours(&training, &shape))
 		return (Bytes){0};
 	model = choose_search(&training, &shape);

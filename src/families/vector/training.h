@@ -55,9 +55,10 @@ sample_code(const Training *training, int row)
 }
 
 static inline double
-cell_bytes_of(const VectorModel *shape)
+short_code_bytes_of(const VectorModel *shape)
 {
-	return (double) cell_block_size(shape->rotated * shape->bits / 8) / KERNELS_CELLS;
+	return (double) short_code_pack_size(shape->rotated * shape->bits / 8) /
+	       KERNELS_PACK_SIZE;
 }
 
 typedef struct Neighbour

@@ -39,46 +39,47 @@ coded_dimensions(int dimensions)
 }
 
 static void
-configure(LshTuning *tuning, const LshOptions *options, double p, bool is_cosine)
+configure(LshEncoding *encoding, const LshOptions *options, double p, bool is_cosine)
 {
 	if (p == 0)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("option \"p\" must be given, and above 0"),
 		        errhint("Write, for example, WITH (p = 0.5)."));
-	vector_tables_configure(
-		tuning, (VectorTuning){.p = p, .seed = options->seed, .is_cosine = is_cosine},
+	explicit_tables_configure(
+		encoding,
+		(VectorEncoding){.p = p, .seed = options->seed, .is_cosine = is_cosine},
 		options);
 }
 
 static void
-configure_l2(LshTuning *tuning, const LshOptions *options, double rows)
+configure_l2(LshEncoding *encoding, const LshOptions *options, double rows)
 {
-	configure(tuning, options, 2, false);
+	configure(encoding, options, 2, false);
 }
 
 static void
-configure_l1(LshTuning *tuning, const LshOptions *options, double rows)
+configure_l1(LshEncoding *encoding, const LshOptions *options, double rows)
 {
-	configure(tuning, options, 1, false);
+	configure(encoding, options, 1, false);
 }
 
 static void
-configure_lp(LshTuning *tuning, const LshOptions *options, double rows)
+configure_lp(LshEncoding *encoding, const LshOptions *options, double rows)
 {
-	configure(tuning, options, lsh_option_or(options, LSH_OPTION_P, 0), false);
+	configure(encoding, options, lsh_option_or(options, LSH_OPTION_P, 0), false);
 }
 
 static void
-configure_cosine(LshTuning *tuning, const LshOptions *options, double rows)
+configure_cosine(LshEncoding *encoding, const LshOptions *options, double rows)
 {
-	configure(tuning, options, 2, true);
+	configure(encoding, options, 2, true);
 }
 
 /* Explicit tables that were given no width take the first vector's length for it. */
 static void
-adopt(LshTuning *tuning, Datum value)
+adopt(LshEncoding *encoding, Datum value)
 {
-	VectorTuning parameters = vector_tuning_of(tuning);
+	VectorEncoding parameters = vector_encoding_of(encoding);
 	Vector vector = vector_from_datum(value);
 
 	vector_require_finite(vector);
@@ -92,20 +93,20 @@ adopt(LshTuning *tuning, Datum value)
 		parameters.width =
 			length > 0 && isfinite(length) && !parameters.is_cosine ? length : 1;
 	}
-	memcpy(tuning->parameters, &parameters, sizeof(parameters));
-	tuning->tables = parameters.tables;
-	tuning->code_size =
+	memcpy(encoding->parameters, &parameters, sizeof(parameters));
+	encoding->tables = parameters.tables;
+	encoding->code_size =
 		(uint16) quantize_code_size(coded_dimensions(vector.dimensions));
 }
 
 static bool
-accepts(const LshTuning *tuning, Datum value)
+accepts(const LshEncoding *encoding, Datum value)
 {
 	ArrayType *array = DatumGetArrayTypeP(value);
 	Vector vector;
 
 	if (ARR_NDIM(array) != 1 ||
-	    ARR_DIMS(array)[0] != vector_tuning_of(tuning).dimensions ||
+	    ARR_DIMS(array)[0] != vector_encoding_of(encoding).dimensions ||
 	    array_contains_nulls(array))
 		return false;
 	vector = vector_from_datum(PointerGetDatum(array));
@@ -114,30 +115,30 @@ accepts(const LshTuning *tuning, Datum value)
 }
 
 static bool
-is_valid(const LshTuning *tuning)
+is_valid(const LshEncoding *encoding)
 {
-	VectorTuning parameters = vector_tuning_of(tuning);
+	VectorEncoding parameters = vector_encoding_of(encoding);
 
-	if (!vector_tables_are_valid(tuning))
+	if (!explicit_tables_are_valid(encoding))
 		return false;
-	return !lsh_tuning_is_complete(tuning) ||
+	return !lsh_encoding_is_complete(encoding) ||
 	       (parameters.dimensions >= 1 &&
 	        parameters.dimensions <= VECTOR_MAX_DIMENSIONS &&
-	        tuning->code_size ==
+	        encoding->code_size ==
 	            quantize_code_size(coded_dimensions(parameters.dimensions)));
 }
 
 static void
-describe(const LshTuning *tuning, StringInfo json)
+describe(const LshEncoding *encoding, StringInfo json)
 {
-	VectorTuning parameters = vector_tuning_of(tuning);
+	VectorEncoding parameters = vector_encoding_of(encoding);
 
 	appendStringInfo(json, "\"seed\": %lld", (long long) parameters.seed);
 	if (!parameters.is_cosine)
 		appendStringInfo(json, ", \"p\": %.15g", parameters.p);
-	if (lsh_tuning_is_complete(tuning))
+	if (lsh_encoding_is_complete(encoding))
 		appendStringInfo(json, ", \"dimensions\": %d", parameters.dimensions);
-	vector_tables_describe(tuning, json);
+	explicit_tables_describe(encoding, json);
 }
 
 /* Checked, and for cosine of length 1; no elements for a vector that has no direction.
@@ -163,20 +164,20 @@ prepare_vector(const LshColumn *column, Datum value)
 }
 
 static bool
-encode(LshColumn *column, const LshTuning *tuning, Datum value, uint8 *code,
+encode(LshColumn *column, const LshEncoding *encoding, Datum value, uint8 *code,
        uint32 *keys)
 {
 	Vector vector = prepare_vector(column, value);
 
-	vector_require_length("vectors", vector_tuning_of(tuning).dimensions,
+	vector_require_length("vectors", vector_encoding_of(encoding).dimensions,
 	                      vector.dimensions,
 	                      "An index holds vectors of the length of its first. To "
 	                      "change that, REINDEX it once the table has no others.");
 	if (!vector.elements)
 		return false;
 	quantize_vector(vector.elements, coded_dimensions(vector.dimensions), code);
-	if (tuning->tables > 0)
-		vector_tables_encode(tuning, vector.elements, false, keys);
+	if (encoding->tables > 0)
+		explicit_tables_encode(encoding, vector.elements, false, keys);
 	return true;
 }
 
@@ -204,18 +205,18 @@ begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 }
 
 static LshPlan
-plan_query(LshQuery *base, const LshTuning *tuning, double goal)
+plan_query(LshQuery *base, const LshEncoding *encoding, double goal)
 {
 	VectorQuery *query = (VectorQuery *) base;
-	VectorTuning parameters = vector_tuning_of(tuning);
+	VectorEncoding parameters = vector_encoding_of(encoding);
 	LshPlan plan = vector_plain_plan(query);
 
 	vector_require_length("vectors", parameters.dimensions, query->dimensions, NULL);
 	if (base->column->family != &lp_family)
 		query->p = parameters.p;
 	plan.by_model = query->p == 2 && base->loss >= LSH_LEAST_MODEL_LOSS;
-	if (tuning->tables > 0 && query->p == parameters.p && base->loss > 0)
-		vector_tables_plan(query, tuning, goal, &plan);
+	if (encoding->tables > 0 && query->p == parameters.p && base->loss > 0)
+		explicit_tables_plan(query, encoding, goal, &plan);
 	return plan;
 }
 
@@ -249,7 +250,7 @@ match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float 
 }
 
 static LshPlan
-plan_products(LshQuery *base, const LshTuning *tuning, double goal)
+plan_products(LshQuery *base, const LshEncoding *encoding, double goal)
 {
 	const VectorQuery *query = (const VectorQuery *) base;
 
@@ -257,7 +258,7 @@ plan_products(LshQuery *base, const LshTuning *tuning, double goal)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 		        errmsg("an inner product is no distance, and has no radius"),
 		        errhint("Use an index by cosine."));
-	vector_require_length("vectors", vector_tuning_of(tuning).dimensions,
+	vector_require_length("vectors", vector_encoding_of(encoding).dimensions,
 	                      query->dimensions, NULL);
 	return (LshPlan){.cutoff = INFINITY};
 }
@@ -295,10 +296,10 @@ bound_product(LshQuery *query, float score)
 }
 
 static Datum
-operand_with_p(const LshTuning *tuning, Datum value)
+operand_with_p(const LshEncoding *encoding, Datum value)
 {
 	TupleDesc shape = CreateTemplateTupleDesc(2);
-	Datum values[] = {value, Float8GetDatum(vector_tuning_of(tuning).p)};
+	Datum values[] = {value, Float8GetDatum(vector_encoding_of(encoding).p)};
 
 	TupleDescInitEntry(shape, 1, "f1", FLOAT4ARRAYOID, -1, 0);
 	TupleDescInitEntry(shape, 2, "f2", FLOAT8OID, -1, 0);

@@ -13,8 +13,8 @@
 /* A code holds so many leading elements, which is what fits a page. */
 #define VECTOR_CODED_DIMENSIONS 7400
 
-/* In LshTuning.parameters.  Without tables, the index has no explicit scheme. */
-typedef struct VectorTuning
+/* In LshEncoding.parameters.  Without tables, the index has no explicit scheme. */
+typedef struct VectorEncoding
 {
 	double p;     /* 2 for cosine, whose vectors are scaled to length 1 */
 	double width; /* 0 until it is known */
@@ -23,7 +23,7 @@ typedef struct VectorTuning
 	int16 tables;
 	int16 hashes;
 	int16 is_cosine;
-} VectorTuning;
+} VectorEncoding;
 
 typedef struct VectorQuery
 {
@@ -37,12 +37,12 @@ typedef struct VectorQuery
 	float code_error; /* that a row like it would have; 0 until it is asked for */
 } VectorQuery;
 
-static inline VectorTuning
-vector_tuning_of(const LshTuning *tuning)
+static inline VectorEncoding
+vector_encoding_of(const LshEncoding *encoding)
 {
-	VectorTuning parameters;
+	VectorEncoding parameters;
 
-	memcpy(&parameters, tuning->parameters, sizeof(parameters));
+	memcpy(&parameters, encoding->parameters, sizeof(parameters));
 	return parameters;
 }
 
@@ -70,19 +70,20 @@ vector_plain_plan(const VectorQuery *query)
 }
 
 static inline int
-vector_estimate_probes(const LshTuning *tuning, StrategyNumber strategy, double limit)
+vector_estimate_probes(const LshEncoding *encoding, StrategyNumber strategy,
+                       double limit)
 {
 	return isinf(limit) ? -1 : 0;
 }
 
 /* vector_tables.c: the textbook scheme, for explicit options. */
-extern void vector_tables_configure(LshTuning *tuning, VectorTuning parameters,
-                                    const LshOptions *options);
-extern bool vector_tables_are_valid(const LshTuning *tuning);
-extern void vector_tables_describe(const LshTuning *tuning, StringInfo json);
-extern void vector_tables_encode(const LshTuning *tuning, const float *elements,
-                                 bool is_projected, uint32 *keys);
-extern void vector_tables_plan(const VectorQuery *query, const LshTuning *tuning,
-                               double goal, LshPlan *plan);
+extern void explicit_tables_configure(LshEncoding *encoding, VectorEncoding parameters,
+                                      const LshOptions *options);
+extern bool explicit_tables_are_valid(const LshEncoding *encoding);
+extern void explicit_tables_describe(const LshEncoding *encoding, StringInfo json);
+extern void explicit_tables_encode(const LshEncoding *encoding, const float *elements,
+                                   bool is_projected, uint32 *keys);
+extern void explicit_tables_plan(const VectorQuery *query, const LshEncoding *encoding,
+                                 double goal, LshPlan *plan);
 
 #endif

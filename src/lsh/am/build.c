@@ -26,7 +26,7 @@ typedef struct Build
 {
 	LshIndex index;
 	LshMaintenance *maintenance;
-	LshTuning tuning;
+	LshEncoding encoding;
 	LshBuilder *builder; /* NULL between segments */
 	MemoryContext row_context;
 	int64 rows;
@@ -64,8 +64,8 @@ adopt_live_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls,
 {
 	Build *build = argument;
 
-	if (alive && !nulls[0] && !lsh_tuning_is_complete(&build->tuning))
-		lsh_meta_adopt(&build->index, &build->tuning, values[0]);
+	if (alive && !nulls[0] && !lsh_encoding_is_complete(&build->encoding))
+		lsh_meta_adopt(&build->index, &build->encoding, values[0]);
 }
 
 /* A table whose values have just been replaced still starts with the old ones. */
@@ -74,7 +74,8 @@ adopt_first_live_row(Build *build, Relation heap, IndexInfo *info)
 {
 	BlockNumber blocks = RelationGetNumberOfBlocks(heap);
 
-	for (uint64 start = 0; start < blocks && !lsh_tuning_is_complete(&build->tuning);
+	for (uint64 start = 0;
+	     start < blocks && !lsh_encoding_is_complete(&build->encoding);
 	     start = 2 * start + 1)
 		table_index_build_range_scan(
 			heap, build->index.relation, info, false, false, false, (BlockNumber) start,
@@ -89,10 +90,10 @@ add_entry(void *argument, const uint8 *entry)
 	if (build->builder && !lsh_builder_has_room(build->builder, 1))
 		finish_segment(build);
 	if (!build->builder)
-		build->builder = lsh_builder_begin(&build->maintenance->space, &build->tuning,
-		                                   lsh_crew_memory(NULL), 0, NULL);
+		build->builder = lsh_builder_begin(&build->maintenance->space, &build->encoding,
+		                                   lsh_workers_memory(NULL), 0, NULL);
 	lsh_builder_add(build->builder,
-	                &(LshRows){&build->tuning, unconstify(uint8 *, entry), 0, 1});
+	                &(LshRows){&build->encoding, unconstify(uint8 *, entry), 0, 1});
 }
 
 static void
@@ -101,11 +102,11 @@ add_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls, bool ali
 {
 	Build *build = argument;
 	MemoryContext previous = MemoryContextSwitchTo(build->row_context);
-	bool adopts = !nulls[0] && !lsh_tuning_is_complete(&build->tuning);
+	bool adopts = !nulls[0] && !lsh_encoding_is_complete(&build->encoding);
 
 	if (adopts)
-		lsh_meta_adopt(&build->index, &build->tuning, values[0]);
-	lsh_encode_built_entry(&build->index, &build->tuning, tid, values[0], nulls[0],
+		lsh_meta_adopt(&build->index, &build->encoding, values[0]);
+	lsh_encode_built_entry(&build->index, &build->encoding, tid, values[0], nulls[0],
 	                       alive, build->entry);
 	MemoryContextSwitchTo(build->maintenance->space.context);
 	MemoryContextReset(build->row_context);
@@ -141,17 +142,17 @@ build_alone(Build *build, Relation heap, IndexInfo *info)
 
 /* The crew makes the first segment, which has room for all rows of any usual table. */
 static IndexBuildResult
-build_with_crew(Build *build, LshCrew *crew, IndexInfo *info)
+build_with_workers(Build *build, LshWorkers *workers, IndexInfo *info)
 {
 	IndexBuildResult result;
 
-	build->builder = lsh_builder_begin(&build->maintenance->space, &build->tuning,
-	                                   lsh_crew_memory(crew), 0, crew);
-	result = lsh_parallel_scan(crew, info);
+	build->builder = lsh_builder_begin(&build->maintenance->space, &build->encoding,
+	                                   lsh_workers_memory(workers), 0, workers);
+	result = lsh_parallel_scan(workers, info);
 	report_scanned((int64) result.index_tuples);
-	lsh_parallel_read_rest(crew, &build->tuning, add_entry, build);
+	lsh_parallel_read_rest(workers, &build->encoding, add_entry, build);
 	finish_segment(build);
-	lsh_parallel_end(crew);
+	lsh_parallel_end(workers);
 	return result;
 }
 
@@ -190,7 +191,7 @@ lsh_build(Relation heap, Relation relation, IndexInfo *info)
 {
 	IndexBuildResult *result = palloc0(sizeof(IndexBuildResult));
 	Build *build = palloc0(sizeof(Build));
-	LshCrew *crew;
+	LshWorkers *workers;
 
 	/* Such a check reads the index under a dirty snapshot, and must miss nothing. */
 	if (info->ii_ExclusionOps)
@@ -199,18 +200,18 @@ lsh_build(Relation heap, Relation relation, IndexInfo *info)
 		        errhint("Look for a similar row in a trigger."));
 
 	lsh_index_open(&build->index, relation);
-	build->tuning = lsh_options_configure(&build->index, estimate_rows(heap));
+	build->encoding = lsh_options_configure(&build->index, estimate_rows(heap));
 	notice_vectors_as_sets(&build->index);
-	lsh_index_create(&build->index, MAIN_FORKNUM, &build->tuning);
+	lsh_index_create(&build->index, MAIN_FORKNUM, &build->encoding);
 	adopt_first_live_row(build, heap, info);
 
 	build->maintenance = lsh_maintenance_begin(&build->index, true);
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SCAN);
-	crew = lsh_tuning_is_complete(&build->tuning)
-	           ? lsh_parallel_begin(heap, relation, info)
-	           : NULL;
-	*result =
-		crew ? build_with_crew(build, crew, info) : build_alone(build, heap, info);
+	workers = lsh_encoding_is_complete(&build->encoding)
+	              ? lsh_parallel_begin(heap, relation, info)
+	              : NULL;
+	*result = workers ? build_with_workers(build, workers, info)
+	                  : build_alone(build, heap, info);
 	lsh_maintenance_end(build->maintenance);
 	pfree(build);
 	return result;
@@ -220,9 +221,9 @@ void
 lsh_build_empty(Relation relation)
 {
 	LshIndex index;
-	LshTuning tuning;
+	LshEncoding encoding;
 
 	lsh_index_open(&index, relation);
-	tuning = lsh_options_configure(&index, 0);
-	lsh_index_create(&index, INIT_FORKNUM, &tuning);
+	encoding = lsh_options_configure(&index, 0);
+	lsh_index_create(&index, INIT_FORKNUM, &encoding);
 }

@@ -56,9 +56,9 @@ typedef struct Estimate
 	double searched_rows; /* fewer, where segments have models */
 	Cost sequential_cost;
 	Cost random_cost;
-	Cost page_cost;   /* of a page out of sequence that may be cached */
-	Cost pass_cost;   /* of a search that has no buckets */
-	Cost buffer_cost; /* of the same over the buffer only */
+	Cost page_cost;    /* of a page out of sequence that may be cached */
+	Cost pass_cost;    /* of a search that has no buckets */
+	Cost pending_cost; /* of the same over the buffer only */
 } Estimate;
 
 static void
@@ -86,7 +86,7 @@ rows_saved_by_models(const Estimate *estimate)
 	{
 		uint32 rows = estimate->meta.segments[i].rows;
 
-		if (methods->sample_size(&estimate->meta.tuning, rows) > 0)
+		if (methods->sample_size(&estimate->meta.encoding, rows) > 0)
 			saved += fmax(rows - MODEL_ROWS_PER_ROOT * sqrt(rows), 0);
 	}
 	return saved;
@@ -95,7 +95,7 @@ rows_saved_by_models(const Estimate *estimate)
 static void
 begin_estimate(Estimate *estimate, PlannerInfo *root, const IndexOptInfo *info)
 {
-	double buffer_pages;
+	double pending_pages;
 	double random;
 	double sequential;
 	double uncached =
@@ -104,7 +104,7 @@ begin_estimate(Estimate *estimate, PlannerInfo *root, const IndexOptInfo *info)
 	estimate->root = root;
 	estimate->rows = Max(info->tuples, 1);
 	read_shape(estimate, info);
-	buffer_pages = (double) lsh_buffer_sealed_pages(&estimate->meta) + 1;
+	pending_pages = (double) lsh_pending_sealed_pages(&estimate->meta) + 1;
 
 	get_tablespace_page_costs(info->reltablespace, &random, &sequential);
 	estimate->sequential_cost = sequential;
@@ -113,10 +113,10 @@ begin_estimate(Estimate *estimate, PlannerInfo *root, const IndexOptInfo *info)
 		fmax(estimate->rows - rows_saved_by_models(estimate),
 	         fmin(estimate->rows, MODEL_ROWS_PER_ROOT * sqrt(estimate->rows)));
 	estimate->page_cost = sequential + Max(uncached, 0) * (random - sequential);
-	estimate->buffer_cost = buffer_pages * sequential / 2;
-	estimate->pass_cost = estimate->buffer_cost +
+	estimate->pending_cost = pending_pages * sequential / 2;
+	estimate->pass_cost = estimate->pending_cost +
 	                      estimate->searched_rows /
-	                          lsh_rows_per_page(&estimate->meta.tuning) * sequential /
+	                          lsh_rows_per_page(&estimate->meta.encoding) * sequential /
 	                          2 +
 	                      estimate->searched_rows * cpu_operator_cost * CODE_COST_SHARE;
 }
@@ -145,14 +145,14 @@ estimate_probes(const Estimate *estimate, const IndexOptInfo *info, Expr *condit
 			limit = predicate_estimate_limit(estimate->root, limit_node);
 	}
 	return estimate->family->estimate_probes(
-		&estimate->meta.tuning,
+		&estimate->meta.encoding,
 		get_op_opfamily_strategy(operator_oid, info->opfamily[0]), limit);
 }
 
 static Cost
 search_cost(const Estimate *estimate, int probes)
 {
-	Cost cost = estimate->buffer_cost;
+	Cost cost = estimate->pending_cost;
 
 	if (probes <= 0)
 		return estimate->pass_cost;
@@ -265,7 +265,7 @@ share_charged(const Estimate *estimate, const RelOptInfo *table)
 
 	return estimate->is_converted
 	           ? charged /
-	                 (charged + vector_distance_cost(estimate->meta.tuning.code_size))
+	                 (charged + vector_distance_cost(estimate->meta.encoding.code_size))
 	           : 1;
 }
 
@@ -290,8 +290,8 @@ cost_ordered(const Estimate *estimate, const IndexPath *path, Cost *startup,
 		              : 1;
 	}
 	if (list_length(path->indexorderbys) > 1 || !wants_first_rows(root) ||
-	    estimate->family->estimate_probes(&estimate->meta.tuning, LSH_STRATEGY_DISTANCE,
-	                                      get_float8_nan()) < 0)
+	    estimate->family->estimate_probes(&estimate->meta.encoding,
+	                                      LSH_STRATEGY_DISTANCE, get_float8_nan()) < 0)
 		*startup = *total = NEVER_COST;
 }
 

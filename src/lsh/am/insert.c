@@ -16,7 +16,7 @@
  * Many backends can fill the buffer faster than one empties it.  For each
  * BACKLOG_PAGES that wait, a backend sleeps a millisecond after filling a page.
  */
-#define BACKLOG_PAGES (8 * LSH_BUFFER_PAGES)
+#define BACKLOG_PAGES (8 * LSH_PENDING_PAGES)
 #define MAX_SLEEP_MILLISECONDS 20
 
 /* Kept for the length of a statement. */
@@ -76,24 +76,24 @@ lsh_insert(Relation relation, Datum *values, bool *nulls, ItemPointer tid,
 	MemoryContext previous = MemoryContextSwitchTo(inserter->row_context);
 	uint8 entry[LSH_PAGE_ROOM];
 	bool advanced = false;
-	LshTuning tuning;
+	LshEncoding encoding;
 	LshMeta meta;
 
 	lsh_meta_read(index, &meta);
-	tuning = meta.tuning;
-	if (!lsh_tuning_is_complete(&tuning) && !nulls[0])
-		lsh_meta_adopt(index, &tuning, values[0]);
-	lsh_encode_entry(index, &tuning, tid, values[0], nulls[0], entry);
+	encoding = meta.encoding;
+	if (!lsh_encoding_is_complete(&encoding) && !nulls[0])
+		lsh_meta_adopt(index, &encoding, values[0]);
+	lsh_encode_entry(index, &encoding, tid, values[0], nulls[0], entry);
 
-	while (!lsh_buffer_append(index, meta.tail, &tuning, entry))
+	while (!lsh_pending_append(index, meta.tail, &encoding, entry))
 	{
 		CHECK_FOR_INTERRUPTS();
-		lsh_buffer_advance(index, meta.tail);
+		lsh_pending_advance(index, meta.tail);
 		lsh_meta_read(index, &meta);
 		advanced = true;
 	}
-	if (advanced && lsh_buffer_is_due(&meta))
-		maintain(index, lsh_buffer_sealed_pages(&meta));
+	if (advanced && lsh_pending_is_due(&meta))
+		maintain(index, lsh_pending_sealed_pages(&meta));
 
 	MemoryContextSwitchTo(previous);
 	MemoryContextReset(inserter->row_context);

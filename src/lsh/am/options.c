@@ -127,20 +127,20 @@ reject_option(const LshIndex *index, LshOption option)
 	        errhint("Leave it out. The options that fit are: %s.", fitting->data));
 }
 
-static LshTuning
+static LshEncoding
 configure(const LshIndex *index, const bytea *stored, double rows)
 {
 	LshOptions options = unpack_options((const StoredOptions *) stored);
-	LshTuning tuning = {0};
+	LshEncoding encoding = {0};
 
 	for (int i = 0; i < LSH_OPTIONS; i++)
 		if (options.given[i] && !(index->family->options & 1 << i))
 			reject_option(index, i);
-	index->family->configure(&tuning, &options, rows);
-	return tuning;
+	index->family->configure(&encoding, &options, rows);
+	return encoding;
 }
 
-LshTuning
+LshEncoding
 lsh_options_configure(LshIndex *index, double rows)
 {
 	return configure(index, index->relation->rd_options, rows);

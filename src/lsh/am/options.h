@@ -10,7 +10,7 @@
 extern void lsh_options_register(void);
 extern bytea *lsh_options_parse(Datum options, bool validate);
 
-/* The tuning that an index starts with; an error for an option that does not fit. */
-extern LshTuning lsh_options_configure(LshIndex *index, double rows);
+/* The encoding that an index starts with; an error for an option that does not fit. */
+extern LshEncoding lsh_options_configure(LshIndex *index, double rows);
 
 #endif

@@ -56,7 +56,7 @@ sweep_page(Sweep *sweep, Buffer buffer, LshRows *rows)
 			LshRow row = lsh_row_get(&marked, doomed[i]);
 
 			row.flags |= LSH_ROW_DEAD;
-			lsh_row_put(lsh_row_code(&marked, doomed[i]), marked.tuning, row);
+			lsh_row_put(lsh_row_code(&marked, doomed[i]), marked.encoding, row);
 		}
 		GenericXLogFinish(record);
 		UnlockReleaseBuffer(buffer);
@@ -66,13 +66,13 @@ sweep_page(Sweep *sweep, Buffer buffer, LshRows *rows)
 }
 
 static void
-sweep_buffer(Sweep *sweep, const LshMeta *meta)
+sweep_pending(Sweep *sweep, const LshMeta *meta)
 {
 	LshRows rows;
 
-	for (LshBufferRef page = meta->head; page.sequence <= meta->tail.sequence;)
+	for (LshPendingRef page = meta->head; page.sequence <= meta->tail.sequence;)
 		sweep_page(sweep,
-		           lsh_buffer_lock_next(sweep->index, &page, BUFFER_LOCK_SHARE, &rows),
+		           lsh_pending_lock_next(sweep->index, &page, BUFFER_LOCK_SHARE, &rows),
 		           &rows);
 }
 
@@ -117,7 +117,7 @@ lsh_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats,
 	maintenance = lsh_maintenance_begin(&index, true);
 	maintenance->in_vacuum = true;
 	lsh_meta_read(&index, &meta);
-	sweep_buffer(&sweep, &meta);
+	sweep_pending(&sweep, &meta);
 
 	job = lsh_maintenance_begin_job(maintenance, &meta);
 	for (uint32 position = meta.segment_count; position-- > 0;)

@@ -56,7 +56,7 @@ put_row(Check *check, const LshRows *rows, int position, uint32 key_sum,
 
 	if (!(row.flags & LSH_ROW_NULL))
 		fingerprint = XXH3_64bits_withSeed(lsh_row_code(rows, position),
-		                                   rows->tuning->code_size, key_sum);
+		                                   rows->encoding->code_size, key_sum);
 	slot->tts_values[0] =
 		Int64GetDatum((int64) (lsh_tid_pack(&row.tid) * 2 + from_table));
 	slot->tts_values[1] = Int64GetDatum((int64) fingerprint);
@@ -71,7 +71,7 @@ put_entries(Check *check, const LshRows *entries, bool from_table)
 	{
 		uint32 key_sum = 0;
 
-		for (int table = 0; table < entries->tuning->tables; table++)
+		for (int table = 0; table < entries->encoding->tables; table++)
 		{
 			uint32 key;
 
@@ -83,25 +83,25 @@ put_entries(Check *check, const LshRows *entries, bool from_table)
 }
 
 static bool
-check_buffer(Check *check)
+check_pending(Check *check)
 {
 	PGAlignedBlock copy;
 
-	for (LshBufferRef page = check->meta.head;
+	for (LshPendingRef page = check->meta.head;
 	     page.sequence <= check->meta.tail.sequence;)
 	{
-		LshBufferRef this = page;
+		LshPendingRef this = page;
 		LshRows rows;
 		Buffer buffer =
-			lsh_buffer_lock_next(check->index, &page, BUFFER_LOCK_SHARE, &rows);
+			lsh_pending_lock_next(check->index, &page, BUFFER_LOCK_SHARE, &rows);
 
 		if (!BufferIsValid(buffer))
 			return false;
 		lsh_rows_detach(&rows, buffer, &copy);
 		if (this.sequence == check->meta.tail.sequence
 		        ? this.block != check->meta.tail.block
-		        : !((const LshBufferPage *) lsh_page_content(copy.data))->sealed)
-			lsh_report_damage(check->index, "Buffer page %u is out of its place.",
+		        : !((const LshPendingPage *) lsh_page_content(copy.data))->sealed)
+			lsh_report_damage(check->index, "Pending page %u is out of its place.",
 			                  this.block);
 		put_entries(check, &rows, false);
 	}
@@ -129,7 +129,7 @@ check_fence(const LshSegment *segment, uint32 page, uint32 last_key)
 static bool
 check_postings(const LshSegment *segment, uint32 *key_sums)
 {
-	Posting *postings = palloc(POSTINGS_BLOCK_MAX * sizeof(Posting));
+	Posting *postings = palloc(POSTINGS_MAX_PACKED * sizeof(Posting));
 	Posting last = 0;
 	uint64 total = 0;
 
@@ -157,40 +157,42 @@ check_postings(const LshSegment *segment, uint32 *key_sums)
 }
 
 static uint64
-cell_fingerprint(const Cell *cell, int bytes, uint32 row)
+short_code_fingerprint(const ShortCode *short_code, int bytes, uint32 row)
 {
-	return XXH3_64bits_withSeed(cell, cell_size(bytes), row);
+	return XXH3_64bits_withSeed(short_code, short_code_size(bytes), row);
 }
 
 /* Takes the fingerprints of a segment's cells from "sum". */
 static bool
-check_cells(const LshSegment *segment, const LshModel *model, uint64 *sum)
+check_short_codes(const LshSegment *segment, const LshModel *model, uint64 *sum)
 {
 	uint32 last_key = 0;
 
 	for (uint32 page = 0; page < segment->header->posting_pages; page++)
 	{
 		void *content;
-		int blocks;
-		Buffer buffer = lsh_model_lock_cells(segment, model, page, &content, &blocks);
+		int packs;
+		Buffer buffer = lsh_model_lock_packs(segment, model, page, &content, &packs);
 
 		if (!BufferIsValid(buffer))
 			return false;
-		for (int position = 0; position < blocks; position++)
+		for (int position = 0; position < packs; position++)
 		{
-			LshCellBlock *block = lsh_cell_block(content, model->shape, position);
-			uint32 key = lsh_cell_block(content, model->shape, 0)->last_keys[position];
-			Cell cell;
+			LshPack *pack = lsh_pack_at(content, model->shape, position);
+			uint32 key = lsh_pack_at(content, model->shape, 0)->last_keys[position];
+			ShortCode short_code;
 
-			if (key < last_key || block->count > KERNELS_CELLS)
+			if (key < last_key || pack->count > KERNELS_PACK_SIZE)
 				lsh_report_damage(segment->index,
-				                  "The cells in block %u are out of order.",
+				                  "The short codes in block %u are out of order.",
 				                  BufferGetBlockNumber(buffer));
 			last_key = key;
-			for (int i = 0; i < (int) block->count; i++)
+			for (int i = 0; i < (int) pack->count; i++)
 			{
-				cell_get(lsh_cells_of(block), i, &cell, model->shape.bytes);
-				*sum -= cell_fingerprint(&cell, model->shape.bytes, block->rows[i]);
+				short_code_get(lsh_short_codes_of(pack), i, &short_code,
+				               model->shape.bytes);
+				*sum -= short_code_fingerprint(&short_code, model->shape.bytes,
+				                               pack->rows[i]);
 			}
 		}
 		UnlockReleaseBuffer(buffer);
@@ -205,14 +207,14 @@ check_cells(const LshSegment *segment, const LshModel *model, uint64 *sum)
 static bool
 check_model(const LshSegment *segment)
 {
-	uint32 keys[LSH_MAX_CELL_TABLES];
+	uint32 keys[LSH_MAX_MODEL_TABLES];
 	uint32 number = 0;
 	uint64 sum = 0;
 	PGAlignedBlock copy;
 	LshModel model;
-	Cell cell;
+	ShortCode short_code;
 
-	if (!lsh_model_read(segment, &model) || !check_cells(segment, &model, &sum))
+	if (!lsh_model_read(segment, &model) || !check_short_codes(segment, &model, &sum))
 		return false;
 	for (uint32 page = 0; page < segment->row_pages; page++)
 	{
@@ -227,15 +229,15 @@ check_model(const LshSegment *segment)
 			if (lsh_row_get(&rows, i).flags & LSH_ROW_NULL)
 				continue;
 			segment->index->family->model->encode(model.content, lsh_row_code(&rows, i),
-			                                      &cell, keys);
-			sum +=
-				model.shape.tables * cell_fingerprint(&cell, model.shape.bytes, number);
+			                                      &short_code, keys);
+			sum += model.shape.tables *
+			       short_code_fingerprint(&short_code, model.shape.bytes, number);
 		}
 		CHECK_FOR_INTERRUPTS();
 	}
 	if (sum != 0)
 		lsh_report_damage(segment->index,
-		                  "The cells of segment %llu are not those of its rows.",
+		                  "The short codes of segment %llu are not those of its rows.",
 		                  (unsigned long long) segment->id);
 	return true;
 }
@@ -281,7 +283,7 @@ check_index(Check *check)
 	bool whole;
 
 	lsh_meta_read(check->index, &check->meta);
-	whole = check_buffer(check);
+	whole = check_pending(check);
 	for (uint32 i = check->meta.segment_count; whole && i-- > 0;)
 	{
 		whole = check_segment(check, &check->meta.segments[i]);
@@ -310,17 +312,17 @@ put_table_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls,
               bool alive, void *argument)
 {
 	Check *check = argument;
-	const LshTuning *tuning = &check->meta.tuning;
+	const LshEncoding *encoding = &check->meta.encoding;
 	MemoryContext previous = MemoryContextSwitchTo(check->row_context);
 	uint8 entry[LSH_PAGE_ROOM];
 
-	if (!lsh_tuning_is_complete(tuning) && !nulls[0])
+	if (!lsh_encoding_is_complete(encoding) && !nulls[0])
 		lsh_report_damage(check->index,
 		                  "It has no parameters, but the table has values.");
-	lsh_encode_entry(check->index, tuning, tid, values[0], nulls[0], entry);
+	lsh_encode_entry(check->index, encoding, tid, values[0], nulls[0], entry);
 	MemoryContextSwitchTo(previous);
 	MemoryContextReset(check->row_context);
-	put_entries(check, &(LshRows){tuning, entry, 0, 1}, true);
+	put_entries(check, &(LshRows){encoding, entry, 0, 1}, true);
 }
 
 /*

@@ -52,7 +52,7 @@ typedef struct Member
 
 typedef struct Grouping
 {
-	LshRoster *roster;
+	LshVisibleRows *visible;
 	Member *members;
 	originals_hash *originals;
 	LshSearcher **searchers; /* of each part */
@@ -113,7 +113,7 @@ compare_hits(Grouping *grouping, int part, LshTids *hits)
 
 	while (lsh_tids_next(hits, &tid))
 	{
-		uint32 other = lsh_roster_find(grouping->roster, part, tid);
+		uint32 other = lsh_visible_rows_find(grouping->visible, part, tid);
 		Datum value;
 
 		other = other < row ? members[other].original : LSH_NO_ROW;
@@ -121,7 +121,7 @@ compare_hits(Grouping *grouping, int part, LshTids *hits)
 			continue;
 		members[other].compared_for = row;
 		if (root_of(members, other) != root_of(members, row) &&
-		    lsh_roster_value(grouping->roster, other, &value) &&
+		    lsh_visible_rows_value(grouping->visible, other, &value) &&
 		    is_near(grouping, value))
 			join(members, other, row);
 	}
@@ -142,7 +142,7 @@ make_operand(const Grouping *grouping)
 		lsh_meta_read(unconstify(LshIndex *, index), &meta);
 		fields[2] =
 			GetAttributeByNum(DatumGetHeapTupleHeader(index->family->distance_operand(
-								  &meta.tuning, fields[0])),
+								  &meta.encoding, fields[0])),
 		                      2, &nulls[2]);
 	}
 	return HeapTupleGetDatum(heap_form_tuple(grouping->operand_shape, fields, nulls));
@@ -153,7 +153,7 @@ search_parts(Grouping *grouping)
 {
 	ListCell *cell;
 
-	foreach(cell, grouping->roster->parts)
+	foreach(cell, grouping->visible->parts)
 	{
 		LshIndex *index = &((LshPart *) lfirst(cell))->index;
 		LshQuery *query = index->family->begin_query(
@@ -179,7 +179,7 @@ place_row(Grouping *grouping, uint32 row)
 	bool found;
 
 	*member = (Member){row, LSH_NO_ROW, LSH_NO_ROW, false};
-	if (!lsh_roster_value(grouping->roster, row, &grouping->value))
+	if (!lsh_visible_rows_value(grouping->visible, row, &grouping->value))
 		return;
 	if (TupleDescAttr(RelationGetDescr(grouping->first->relation), 0)->attlen == -1)
 	{
@@ -236,18 +236,18 @@ prepare_comparison(Grouping *grouping)
 }
 
 static Member *
-group_rows(LshRoster *roster, double limit)
+group_rows(LshVisibleRows *visible, double limit)
 {
 	Grouping grouping = {
 
-		.roster = roster,
+		.visible = visible,
 		.members = MemoryContextAllocHuge(CurrentMemoryContext,
-	                                      sizeof(Member) * roster->count),
-		.originals = originals_create(CurrentMemoryContext, roster->count, NULL),
-		.searchers = palloc(list_length(roster->parts) * sizeof(LshSearcher *)),
+	                                      sizeof(Member) * visible->count),
+		.originals = originals_create(CurrentMemoryContext, visible->count, NULL),
+		.searchers = palloc(list_length(visible->parts) * sizeof(LshSearcher *)),
 		.check_context = AllocSetContextCreate(CurrentMemoryContext, "lsh pair",
 	                                           ALLOCSET_DEFAULT_SIZES),
-		.first = &((const LshPart *) linitial(roster->parts))->index,
+		.first = &((const LshPart *) linitial(visible->parts))->index,
 		.limit = limit};
 	MemoryContext row_context =
 		AllocSetContextCreate(CurrentMemoryContext, "lsh row", ALLOCSET_DEFAULT_SIZES);
@@ -255,11 +255,11 @@ group_rows(LshRoster *roster, double limit)
 	ListCell *cell;
 
 	prepare_comparison(&grouping);
-	foreach(cell, roster->parts)
+	foreach(cell, visible->parts)
 		grouping.searchers[foreach_current_index(cell)] =
 			lsh_searcher_create(&((LshPart *) lfirst(cell))->index);
 	previous = MemoryContextSwitchTo(row_context);
-	for (uint32 row = 0; row < roster->count; row++)
+	for (uint32 row = 0; row < visible->count; row++)
 	{
 		place_row(&grouping, row);
 		MemoryContextReset(row_context);
@@ -270,16 +270,16 @@ group_rows(LshRoster *roster, double limit)
 
 /* The index's expressions run with the lesser rights: the caller's or the owner's. */
 static Member *
-group_rows_safely(LshRoster *roster, double limit)
+group_rows_safely(LshVisibleRows *visible, double limit)
 {
 	LshOwner caller;
 	Member *members;
 
-	if (!has_privs_of_role(GetUserId(), roster->table->rd_rel->relowner))
-		return group_rows(roster, limit);
+	if (!has_privs_of_role(GetUserId(), visible->table->rd_rel->relowner))
+		return group_rows(visible, limit);
 	caller = lsh_inspect_become_owner(
-		&((const LshPart *) linitial(roster->parts))->index, roster->table);
-	members = group_rows(roster, limit);
+		&((const LshPart *) linitial(visible->parts))->index, visible->table);
+	members = group_rows(visible, limit);
 	lsh_inspect_resign(caller);
 	return members;
 }
@@ -291,7 +291,7 @@ lsh_clusters(PG_FUNCTION_ARGS)
 	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
 	MemoryContext context;
 	MemoryContext previous;
-	LshRoster *roster;
+	LshVisibleRows *visible;
 	Member *members;
 
 	InitMaterializedSRF(fcinfo, 0);
@@ -300,19 +300,20 @@ lsh_clusters(PG_FUNCTION_ARGS)
 	context = AllocSetContextCreate(CurrentMemoryContext, "lsh clusters",
 	                                ALLOCSET_DEFAULT_SIZES);
 	previous = MemoryContextSwitchTo(context);
-	roster = lsh_roster_read(PG_GETARG_OID(0), NameStr(*PG_GETARG_NAME(1)),
-	                         TupleDescAttr(result->setDesc, 0)->atttypid);
-	members = roster->count > 0 ? group_rows_safely(roster, PG_GETARG_FLOAT8(2)) : NULL;
-	for (uint32 row = 0; members && row < roster->count; row++)
+	visible = lsh_visible_rows_read(PG_GETARG_OID(0), NameStr(*PG_GETARG_NAME(1)),
+	                                TupleDescAttr(result->setDesc, 0)->atttypid);
+	members =
+		visible->count > 0 ? group_rows_safely(visible, PG_GETARG_FLOAT8(2)) : NULL;
+	for (uint32 row = 0; members && row < visible->count; row++)
 	{
 		if (members[row].has_company)
 			tuplestore_putvalues(
 				result->setResult, result->setDesc,
-				(Datum[]){roster->ids[row], roster->ids[root_of(members, row)]},
+				(Datum[]){visible->ids[row], visible->ids[root_of(members, row)]},
 				(bool[]){false, false});
 		CHECK_FOR_INTERRUPTS();
 	}
-	lsh_roster_close(roster);
+	lsh_visible_rows_close(visible);
 	MemoryContextSwitchTo(previous);
 	MemoryContextDelete(context);
 	PG_RETURN_NULL();

@@ -15,7 +15,7 @@ typedef struct Totals
 {
 	int64 rows;
 	int64 dead_rows;
-	int64 buffered_rows;
+	int64 pending_rows;
 	int64 used_pages;
 	int64 largest_bucket;
 	StringInfo models; /* as JSON objects */
@@ -40,20 +40,20 @@ static bool
 add_up(LshIndex *index, const LshMeta *meta, Totals *totals)
 {
 	*totals = (Totals){.models = makeStringInfo(),
-	                   .used_pages = 2 + (int64) lsh_buffer_sealed_pages(meta)};
-	for (LshBufferRef page = meta->head; page.sequence <= meta->tail.sequence;)
+	                   .used_pages = 2 + (int64) lsh_pending_sealed_pages(meta)};
+	for (LshPendingRef page = meta->head; page.sequence <= meta->tail.sequence;)
 	{
 		LshRows rows;
-		Buffer buffer = lsh_buffer_lock_next(index, &page, BUFFER_LOCK_SHARE, &rows);
+		Buffer buffer = lsh_pending_lock_next(index, &page, BUFFER_LOCK_SHARE, &rows);
 
 		if (!BufferIsValid(buffer))
 			return false;
 		for (int i = 0; i < rows.count; i++)
 			*(lsh_row_get(&rows, i).flags & LSH_ROW_DEAD ? &totals->dead_rows
-			                                             : &totals->buffered_rows) += 1;
+			                                             : &totals->pending_rows) += 1;
 		UnlockReleaseBuffer(buffer);
 	}
-	totals->rows = totals->buffered_rows;
+	totals->rows = totals->pending_rows;
 	for (uint32 i = 0; i < meta->segment_count; i++)
 	{
 		const LshSegmentRef *reference = &meta->segments[i];
@@ -73,12 +73,12 @@ add_up(LshIndex *index, const LshMeta *meta, Totals *totals)
 }
 
 static Datum
-parameters_of(const LshIndex *index, const LshTuning *tuning, StringInfo models)
+parameters_of(const LshIndex *index, const LshEncoding *encoding, StringInfo models)
 {
 	StringInfo json = makeStringInfo();
 
 	appendStringInfoChar(json, '{');
-	index->family->describe(tuning, json);
+	index->family->describe(encoding, json);
 	if (models->len > 0)
 		appendStringInfo(json, ", \"tuned_segments\": [%s]", models->data);
 	appendStringInfoChar(json, '}');
@@ -93,10 +93,10 @@ put_row(ReturnSetInfo *result, LshIndex *index, const LshMeta *meta,
 	Datum values[] = {
 		ObjectIdGetDatum(RelationGetRelid(index->relation)),
 		CStringGetTextDatum(index->family->name),
-		parameters_of(index, &meta->tuning, totals->models),
+		parameters_of(index, &meta->encoding, totals->models),
 		Int64GetDatum(totals->rows),
 		Int64GetDatum(totals->dead_rows),
-		Int64GetDatum(totals->buffered_rows),
+		Int64GetDatum(totals->pending_rows),
 		Int32GetDatum((int32) meta->segment_count),
 		Int64GetDatum(totals->largest_bucket),
 		Int64GetDatum(pages * BLCKSZ),

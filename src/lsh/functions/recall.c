@@ -141,7 +141,7 @@ prepare_samples(Trial *trial)
 		trial->samples[i].nearest = palloc(trial->k * sizeof(double));
 		if (family->distance_operand)
 			trial->samples[i].operand =
-				family->distance_operand(&meta.tuning, trial->samples[i].operand);
+				family->distance_operand(&meta.encoding, trial->samples[i].operand);
 	}
 }
 

@@ -46,7 +46,7 @@ typedef struct Number
 static void
 open_part(LshIndex *index, Relation heap, void *argument)
 {
-	LshRoster *roster = argument;
+	LshVisibleRows *visible = argument;
 	LshPart *part = palloc(sizeof(LshPart));
 
 	lsh_inspect_require_usable(index);
@@ -56,7 +56,7 @@ open_part(LshIndex *index, Relation heap, void *argument)
 	part->scan = compat_index_begin_scan(part->heap, part->index.relation,
 	                                     GetActiveSnapshot(), 0, 0);
 	part->fetcher = lsh_fetcher_create(&part->index, part->scan);
-	roster->parts = lappend(roster->parts, part);
+	visible->parts = lappend(visible->parts, part);
 }
 
 static int
@@ -69,13 +69,13 @@ compare_parts(const ListCell *left, const ListCell *right)
 }
 
 static uint64
-part_of(const LshRoster *roster, Oid table)
+part_of(const LshVisibleRows *visible, Oid table)
 {
-	for (int low = 0, high = list_length(roster->parts); low < high;)
+	for (int low = 0, high = list_length(visible->parts); low < high;)
 	{
 		int middle = (low + high) / 2;
-		Oid found =
-			RelationGetRelid(((const LshPart *) list_nth(roster->parts, middle))->heap);
+		Oid found = RelationGetRelid(
+			((const LshPart *) list_nth(visible->parts, middle))->heap);
 
 		if (found == table)
 			return middle;
@@ -124,10 +124,10 @@ query_for(Relation table, const char *id_column, Oid id_type)
 }
 
 static void
-add_row(LshRoster *roster, HeapTuple tuple, TupleDesc shape)
+add_row(LshVisibleRows *visible, HeapTuple tuple, TupleDesc shape)
 {
 	Form_pg_attribute id = TupleDescAttr(shape, 2);
-	uint32 row = roster->count++;
+	uint32 row = visible->count++;
 	Datum values[3];
 	bool nulls[3];
 
@@ -140,20 +140,20 @@ add_row(LshRoster *roster, HeapTuple tuple, TupleDesc shape)
 	if (row == MAX_ROWS)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 		        errmsg("table \"%s\" has more than %d rows to group",
-		               RelationGetRelationName(roster->table), MAX_ROWS),
+		               RelationGetRelationName(visible->table), MAX_ROWS),
 		        errhint("Group its partitions one by one."));
 	if (row > 0 && (row & (row - 1)) == 0)
 	{
-		roster->ids = repalloc_huge(roster->ids, 2 * sizeof(Datum) * row);
-		roster->places = repalloc_huge(roster->places, 2 * sizeof(uint64) * row);
+		visible->ids = repalloc_huge(visible->ids, 2 * sizeof(Datum) * row);
+		visible->places = repalloc_huge(visible->places, 2 * sizeof(uint64) * row);
 	}
-	roster->ids[row] = datumCopy(values[2], id->attbyval, id->attlen);
-	roster->places[row] = part_of(roster, DatumGetObjectId(values[0])) << PART_SHIFT |
-	                      lsh_tid_pack((ItemPointer) DatumGetPointer(values[1]));
+	visible->ids[row] = datumCopy(values[2], id->attbyval, id->attlen);
+	visible->places[row] = part_of(visible, DatumGetObjectId(values[0])) << PART_SHIFT |
+	                       lsh_tid_pack((ItemPointer) DatumGetPointer(values[1]));
 }
 
 static void
-read_rows(LshRoster *roster, const char *query)
+read_rows(LshVisibleRows *visible, const char *query)
 {
 	MemoryContext context = CurrentMemoryContext;
 	Portal cursor;
@@ -166,46 +166,46 @@ read_rows(LshRoster *roster, const char *query)
 		SPI_cursor_fetch(cursor, true, ROWS_AT_ONCE);
 		MemoryContextSwitchTo(context);
 		for (uint64 i = 0; i < SPI_processed; i++)
-			add_row(roster, SPI_tuptable->vals[i], SPI_tuptable->tupdesc);
+			add_row(visible, SPI_tuptable->vals[i], SPI_tuptable->tupdesc);
 		SPI_freetuptable(SPI_tuptable);
 	} while (SPI_processed > 0);
 	SPI_cursor_close(cursor);
 	SPI_finish();
 }
 
-LshRoster *
-lsh_roster_read(Oid index_oid, const char *id_column, Oid id_type)
+LshVisibleRows *
+lsh_visible_rows_read(Oid index_oid, const char *id_column, Oid id_type)
 {
-	LshRoster *roster = palloc0(sizeof(LshRoster));
+	LshVisibleRows *visible = palloc0(sizeof(LshVisibleRows));
 	bool found;
 
-	lsh_inspect_filtered(index_oid, open_part, roster);
-	if (list_length(roster->parts) > PG_UINT16_MAX)
+	lsh_inspect_filtered(index_oid, open_part, visible);
+	if (list_length(visible->parts) > PG_UINT16_MAX)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 		        errmsg("table has more than %d partitions", PG_UINT16_MAX));
-	list_sort(roster->parts, compare_parts);
-	roster->table = table_open(IndexGetRelation(index_oid, false), AccessShareLock);
-	check_id_column(roster->table, id_column, id_type);
+	list_sort(visible->parts, compare_parts);
+	visible->table = table_open(IndexGetRelation(index_oid, false), AccessShareLock);
+	check_id_column(visible->table, id_column, id_type);
 
-	roster->ids = palloc(sizeof(Datum));
-	roster->places = palloc(sizeof(uint64));
-	read_rows(roster, query_for(roster->table, id_column, id_type));
-	roster->numbers =
-		numbers_create(CurrentMemoryContext, roster->count + roster->count / 4, NULL);
-	for (uint32 row = 0; row < roster->count; row++)
+	visible->ids = palloc(sizeof(Datum));
+	visible->places = palloc(sizeof(uint64));
+	read_rows(visible, query_for(visible->table, id_column, id_type));
+	visible->numbers =
+		numbers_create(CurrentMemoryContext, visible->count + visible->count / 4, NULL);
+	for (uint32 row = 0; row < visible->count; row++)
 	{
-		numbers_insert(roster->numbers, roster->places[row], &found)->row = row;
+		numbers_insert(visible->numbers, visible->places[row], &found)->row = row;
 		CHECK_FOR_INTERRUPTS();
 	}
-	return roster;
+	return visible;
 }
 
 void
-lsh_roster_close(LshRoster *roster)
+lsh_visible_rows_close(LshVisibleRows *visible)
 {
 	ListCell *cell;
 
-	foreach(cell, roster->parts)
+	foreach(cell, visible->parts)
 	{
 		LshPart *part = lfirst(cell);
 
@@ -214,17 +214,17 @@ lsh_roster_close(LshRoster *roster)
 		index_close(part->index.relation, NoLock);
 		table_close(part->heap, NoLock);
 	}
-	table_close(roster->table, NoLock);
+	table_close(visible->table, NoLock);
 }
 
 /* The index knows an updated row by the TID of its first version.  The answer is
  * remembered. */
 uint32
-lsh_roster_find(LshRoster *roster, int part, ItemPointerData tid)
+lsh_visible_rows_find(LshVisibleRows *visible, int part, ItemPointerData tid)
 {
-	LshFetcher *fetcher = ((LshPart *) list_nth(roster->parts, part))->fetcher;
+	LshFetcher *fetcher = ((LshPart *) list_nth(visible->parts, part))->fetcher;
 	uint64 base = (uint64) part << PART_SHIFT;
-	const Number *known = numbers_lookup(roster->numbers, base | lsh_tid_pack(&tid));
+	const Number *known = numbers_lookup(visible->numbers, base | lsh_tid_pack(&tid));
 	uint32 row;
 	bool found;
 
@@ -234,19 +234,19 @@ lsh_roster_find(LshRoster *roster, int part, ItemPointerData tid)
 	{
 		ItemPointerData version = lsh_fetched_tid(fetcher);
 
-		known = numbers_lookup(roster->numbers, base | lsh_tid_pack(&version));
+		known = numbers_lookup(visible->numbers, base | lsh_tid_pack(&version));
 	}
 	row = known ? known->row : LSH_NO_ROW;
-	numbers_insert(roster->numbers, base | lsh_tid_pack(&tid), &found)->row = row;
+	numbers_insert(visible->numbers, base | lsh_tid_pack(&tid), &found)->row = row;
 	return row;
 }
 
 bool
-lsh_roster_value(const LshRoster *roster, uint32 row, Datum *value)
+lsh_visible_rows_value(const LshVisibleRows *visible, uint32 row, Datum *value)
 {
-	uint64 place = roster->places[row];
+	uint64 place = visible->places[row];
 	LshFetcher *fetcher =
-		((LshPart *) list_nth(roster->parts, (int) (place >> PART_SHIFT)))->fetcher;
+		((LshPart *) list_nth(visible->parts, (int) (place >> PART_SHIFT)))->fetcher;
 
 	return lsh_fetch_version(
 			   fetcher, lsh_tid_unpack(place & ((UINT64CONST(1) << PART_SHIFT) - 1))) &&

@@ -18,7 +18,7 @@ typedef struct LshPart
 	LshFetcher *fetcher;
 } LshPart;
 
-typedef struct LshRoster
+typedef struct LshVisibleRows
 {
 	Relation table;
 	List *parts;
@@ -26,16 +26,19 @@ typedef struct LshRoster
 	Datum *ids;
 	uint64 *places;               /* of each row: its part above its TID */
 	struct numbers_hash *numbers; /* of the rows, by their places */
-} LshRoster;
+} LshVisibleRows;
 
 /* The ids are the column's values, cast to this type. */
-extern LshRoster *lsh_roster_read(Oid index_oid, const char *id_column, Oid id_type);
-extern void lsh_roster_close(LshRoster *roster);
+extern LshVisibleRows *lsh_visible_rows_read(Oid index_oid, const char *id_column,
+                                             Oid id_type);
+extern void lsh_visible_rows_close(LshVisibleRows *visible);
 
 /* The row that a part's index has under this TID, or LSH_NO_ROW. */
-extern uint32 lsh_roster_find(LshRoster *roster, int part, ItemPointerData tid);
+extern uint32 lsh_visible_rows_find(LshVisibleRows *visible, int part,
+                                    ItemPointerData tid);
 
 /* As lsh_fetch_value. */
-extern bool lsh_roster_value(const LshRoster *roster, uint32 row, Datum *value);
+extern bool lsh_visible_rows_value(const LshVisibleRows *visible, uint32 row,
+                                   Datum *value);
 
 #endif

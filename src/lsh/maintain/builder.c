@@ -46,7 +46,7 @@ typedef struct FileRun
 struct LshBuilder
 {
 	LshIndex *index;
-	LshTuning tuning;
+	LshEncoding encoding;
 	LshWriter *writer;
 	MemoryContext context;
 	size_t memory;
@@ -72,42 +72,44 @@ enter_new_context(void)
 static LshBuilder *
 create_builder(LshWriter *writer, size_t memory, MemoryContext previous)
 {
-	const LshTuning *tuning = &writer->header->tuning;
+	const LshEncoding *encoding = &writer->header->encoding;
 	MemoryContext context = CurrentMemoryContext;
 	LshBuilder *builder = palloc0(sizeof(LshBuilder));
-	size_t row_memory = (tuning->tables + 1) * sizeof(uint32) + 2 * sizeof(Posting);
+	size_t row_memory = (encoding->tables + 1) * sizeof(uint32) + 2 * sizeof(Posting);
 	uint64 blocks = Max(memory / 16 * 15 / row_memory / BLOCK_ROWS, 1);
 	uint64 max_runs = Max(memory / RUN_MEMORY, 32);
 
 	builder->index = writer->space->index;
-	builder->tuning = *tuning;
+	builder->encoding = *encoding;
 	builder->writer = writer;
-	builder->runs = (LshRuns){writer->crew, tuning->tables, sizeof(Posting), NIL};
+	builder->runs = (LshRuns){writer->workers, encoding->tables, sizeof(Posting), NIL};
 	builder->context = context;
 	builder->memory = memory;
 	builder->key_context = GenerationContextCreate(context, "lsh keys", 0, 8192, 8192);
 	builder->max_keyed_rows =
-		(uint32) Min(blocks * BLOCK_ROWS, lsh_segment_max_rows(tuning));
-	builder->max_rows =
-		(uint32) Min(builder->max_keyed_rows * max_runs, lsh_segment_max_rows(tuning));
+		(uint32) Min(blocks * BLOCK_ROWS, lsh_segment_max_rows(encoding));
+	builder->max_rows = (uint32) Min(builder->max_keyed_rows * max_runs,
+	                                 lsh_segment_max_rows(encoding));
 	MemoryContextSwitchTo(previous);
 	return builder;
 }
 
 LshBuilder *
-lsh_builder_begin(LshSpace *space, const LshTuning *tuning, size_t memory, uint32 pages,
-                  LshCrew *crew)
+lsh_builder_begin(LshSpace *space, const LshEncoding *encoding, size_t memory,
+                  uint32 pages, LshWorkers *workers)
 {
 	MemoryContext previous = enter_new_context();
 
-	return create_builder(lsh_writer_begin(space, tuning, pages, (LshPause){0}, crew),
-	                      memory, previous);
+	return create_builder(
+		lsh_writer_begin(space, encoding, pages, (LshPause){0}, workers), memory,
+		previous);
 }
 
 LshBuilder *
 lsh_builder_join(LshWriter *writer)
 {
-	return create_builder(writer, lsh_crew_memory(writer->crew), enter_new_context());
+	return create_builder(writer, lsh_workers_memory(writer->workers),
+	                      enter_new_context());
 }
 
 bool
@@ -131,7 +133,7 @@ sort_next_table(PostingStream *stream)
 	uint32 count = 0;
 	uint32 strays = 0;
 
-	if (run->table == builder->tuning.tables)
+	if (run->table == builder->encoding.tables)
 		return false;
 	while (count < builder->keyed_rows)
 	{
@@ -142,14 +144,15 @@ sort_next_table(PostingStream *stream)
 		for (uint32 i = 0; i < rows; i++)
 		{
 			postings[count + i] = posting_make(keys[i], columns[0][i]);
-			strays |= keys[i] >> builder->tuning.key_bits ^ run->table;
+			strays |= keys[i] >> builder->encoding.key_bits ^ run->table;
 		}
 		count += rows;
 	}
 	if (strays)
-		lsh_report_damage(builder->index, "A key in the buffer is not of its table.");
+		lsh_report_damage(builder->index,
+		                  "A key in the pending list is not of its table.");
 	stream->next =
-		radix_sort(postings, postings + count, count, 32, builder->tuning.key_bits);
+		radix_sort(postings, postings + count, count, 32, builder->encoding.key_bits);
 	stream->end = stream->next + count;
 	run->table++;
 	return true;
@@ -196,7 +199,7 @@ spill_keys(LshBuilder *builder)
 static void
 add_keys(LshBuilder *builder, uint32 row, const uint8 *keys)
 {
-	int tables = builder->tuning.tables;
+	int tables = builder->encoding.tables;
 	KeyColumn *columns;
 	int block;
 	uint32 place;
@@ -220,7 +223,7 @@ void
 lsh_builder_add(LshBuilder *builder, const LshRows *entries)
 {
 	MemoryContext previous = MemoryContextSwitchTo(builder->context);
-	bool same_tuning = lsh_tuning_equal(entries->tuning, &builder->tuning);
+	bool same_encoding = lsh_encoding_equal(entries->encoding, &builder->encoding);
 
 	for (int i = 0; i < entries->count; i++)
 	{
@@ -229,12 +232,12 @@ lsh_builder_add(LshBuilder *builder, const LshRows *entries)
 
 		if (row.flags & LSH_ROW_DEAD)
 			continue;
-		if (!(row.flags & LSH_ROW_NULL) && !same_tuning)
+		if (!(row.flags & LSH_ROW_NULL) && !same_encoding)
 			lsh_report_damage(
 				builder->index,
-				"A row in the buffer has other parameters than the index.");
+				"A row in the pending list has other parameters than the index.");
 		number = lsh_writer_add_row(builder->writer, row, lsh_row_code(entries, i));
-		if (!(row.flags & LSH_ROW_NULL) && builder->tuning.tables > 0)
+		if (!(row.flags & LSH_ROW_NULL) && builder->encoding.tables > 0)
 			add_keys(builder, number, lsh_row_keys(entries, i));
 	}
 	MemoryContextSwitchTo(previous);
@@ -279,7 +282,8 @@ lsh_builder_leave(LshBuilder *builder)
 void
 lsh_builder_merge_tables(LshWriter *writer)
 {
-	LshRuns runs = {writer->crew, writer->header->tuning.tables, sizeof(Posting), NIL};
+	LshRuns runs = {writer->workers, writer->header->encoding.tables, sizeof(Posting),
+	                NIL};
 	MemoryContext previous;
 	uint32 table;
 
@@ -288,7 +292,7 @@ lsh_builder_merge_tables(LshWriter *writer)
 	while (lsh_writer_take_unit(writer, runs.tables, &table))
 	{
 		MemoryContextReset(CurrentMemoryContext);
-		merge_runs(writer, &runs, (int) table, 1, lsh_crew_memory(writer->crew));
+		merge_runs(writer, &runs, (int) table, 1, lsh_workers_memory(writer->workers));
 	}
 	MemoryContextDelete(MemoryContextSwitchTo(previous));
 	lsh_runs_close(&runs);
@@ -299,18 +303,19 @@ write_postings(LshBuilder *builder)
 {
 	LshWriter *writer = builder->writer;
 
-	if (!writer->crew && !builder->runs.files)
+	if (!writer->workers && !builder->runs.files)
 	{
 		lsh_writer_add_postings(writer, sort_keys(builder));
 		return;
 	}
 	spill_keys(builder);
 	MemoryContextReset(builder->key_context);
-	if (!writer->crew)
-		merge_runs(writer, &builder->runs, 0, builder->tuning.tables, builder->memory);
+	if (!writer->workers)
+		merge_runs(writer, &builder->runs, 0, builder->encoding.tables,
+		           builder->memory);
 	lsh_runs_close(&builder->runs);
-	if (writer->crew)
-		lsh_crew_run(writer->crew, LSH_STEP_POSTINGS);
+	if (writer->workers)
+		lsh_workers_run(writer->workers, LSH_STEP_POSTINGS);
 }
 
 LshSegmentRef
@@ -320,9 +325,10 @@ lsh_builder_finish(LshBuilder *builder)
 	LshSegmentRef reference;
 
 	lsh_writer_end_rows(builder->writer);
-	if (builder->tuning.tables > 0)
+	if (builder->encoding.tables > 0)
 		write_postings(builder);
-	reference = lsh_writer_finish(builder->writer, lsh_write_cells(builder->writer));
+	reference =
+		lsh_writer_finish(builder->writer, lsh_write_short_codes(builder->writer));
 	MemoryContextSwitchTo(previous);
 	MemoryContextDelete(builder->context);
 	return reference;

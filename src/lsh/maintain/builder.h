@@ -10,13 +10,13 @@
 typedef struct LshBuilder LshBuilder;
 
 /* Lives in a memory context of its own, until lsh_builder_finish. */
-extern LshBuilder *lsh_builder_begin(LshSpace *space, const LshTuning *tuning,
-                                     size_t memory, uint32 pages, LshCrew *crew);
+extern LshBuilder *lsh_builder_begin(LshSpace *space, const LshEncoding *encoding,
+                                     size_t memory, uint32 pages, LshWorkers *workers);
 
 /* Whether so many more rows are sure to fit, up to a page of them. */
 extern bool lsh_builder_has_room(const LshBuilder *builder, int rows);
 
-/* Adds those entries that are not dead.  Other than NULLs, they have its tuning. */
+/* Adds those entries that are not dead.  Other than NULLs, they have its encoding. */
 extern void lsh_builder_add(LshBuilder *builder, const LshRows *entries);
 
 extern LshSegmentRef lsh_builder_finish(LshBuilder *builder);

@@ -65,7 +65,7 @@ lsh_maintenance_end(LshMaintenance *maintenance)
 }
 
 static void
-serve_buffer(void *argument)
+serve_pending(void *argument)
 {
 	LshMaintenance *maintenance = argument;
 
@@ -81,7 +81,7 @@ serve_buffer(void *argument)
 LshJob
 lsh_maintenance_begin_job(LshMaintenance *maintenance, const LshMeta *meta)
 {
-	LshJob job = {{serve_buffer, maintenance}, maintenance->in_use};
+	LshJob job = {{serve_pending, maintenance}, maintenance->in_use};
 
 	maintenance->in_use = meta->segment_count;
 	maintenance->depth++;
@@ -97,11 +97,11 @@ lsh_maintenance_end_job(LshMaintenance *maintenance, LshJob job)
 
 /*
  * In one record: puts a segment, if it has rows, in the place of "count" from
- * "first" on, and moves the head of the buffer if one is given.
+ * "first" on, and moves the head of the pending list if one is given.
  */
 static void
 publish(LshMaintenance *maintenance, uint32 first, uint32 count, LshSegmentRef segment,
-        const LshBufferRef *head)
+        const LshPendingRef *head)
 {
 	LshMetaChange change = lsh_meta_begin_change(maintenance->index);
 	LshMeta *meta = change.meta;
@@ -126,12 +126,12 @@ publish(LshMaintenance *maintenance, uint32 first, uint32 count, LshSegmentRef s
 
 /* Makes a segment of the sealed pages, or of as many as one can hold. */
 static void
-flush_buffer(LshMaintenance *maintenance, const LshMeta *meta)
+flush_pending(LshMaintenance *maintenance, const LshMeta *meta)
 {
 	LshBuilder *builder = lsh_builder_begin(
-		&maintenance->space, &meta->tuning, (size_t) Max(work_mem, 1024) * 1024,
-		(uint32) lsh_buffer_sealed_pages(meta), NULL);
-	LshBufferRef page = meta->head;
+		&maintenance->space, &meta->encoding, (size_t) Max(work_mem, 1024) * 1024,
+		(uint32) lsh_pending_sealed_pages(meta), NULL);
+	LshPendingRef page = meta->head;
 	PGAlignedBlock copy;
 
 	while (page.sequence < meta->tail.sequence &&
@@ -141,7 +141,7 @@ flush_buffer(LshMaintenance *maintenance, const LshMeta *meta)
 
 		lsh_rows_detach(
 			&rows,
-			lsh_buffer_lock_next(maintenance->index, &page, BUFFER_LOCK_SHARE, &rows),
+			lsh_pending_lock_next(maintenance->index, &page, BUFFER_LOCK_SHARE, &rows),
 			&copy);
 		lsh_builder_add(builder, &rows);
 	}
@@ -154,7 +154,7 @@ merge_segments(LshMaintenance *maintenance, const LshMeta *meta, uint32 first,
 {
 	LshJob job = lsh_maintenance_begin_job(maintenance, meta);
 	LshSegmentRef merged =
-		lsh_merge(&maintenance->space, count > 1 ? &meta->tuning : NULL,
+		lsh_merge(&maintenance->space, count > 1 ? &meta->encoding : NULL,
 	              &meta->segments[first], (int) count, job.pause);
 
 	publish(maintenance, first, count, merged, NULL);
@@ -187,7 +187,7 @@ merge_newest(LshMaintenance *maintenance, double ratio, uint64 most_pages)
 
 		pages += segment->pages;
 		if (pages > most_pages ||
-		    newer + live_rows(segment) > lsh_segment_max_rows(&meta->tuning))
+		    newer + live_rows(segment) > lsh_segment_max_rows(&meta->encoding))
 			break;
 		if (live_rows(segment) <= ratio * (double) newer)
 		{
@@ -207,10 +207,10 @@ merge_newest(LshMaintenance *maintenance, double ratio, uint64 most_pages)
  * which is tried only when the step before has yielded something sizeable.
  */
 static void
-merge_as_insert(LshMaintenance *maintenance, const LshTuning *tuning)
+merge_as_insert(LshMaintenance *maintenance, const LshEncoding *encoding)
 {
 	double ratio =
-		maintenance->index->family->model && tuning->code_size > WIDE_CODE_SIZE
+		maintenance->index->family->model && encoding->code_size > WIDE_CODE_SIZE
 			? WIDE_MERGE_RATIO
 			: INSERT_MERGE_RATIO;
 
@@ -225,10 +225,10 @@ lsh_maintenance_keep_up(LshMaintenance *maintenance)
 	LshMeta meta;
 
 	lsh_meta_read(maintenance->index, &meta);
-	if (!lsh_buffer_is_due(&meta))
+	if (!lsh_pending_is_due(&meta))
 		return;
-	flush_buffer(maintenance, &meta);
-	merge_as_insert(maintenance, &meta.tuning);
+	flush_pending(maintenance, &meta);
+	merge_as_insert(maintenance, &meta.encoding);
 }
 
 void
@@ -245,20 +245,20 @@ static void
 flush_everything(LshMaintenance *maintenance)
 {
 	LshIndex *index = maintenance->index;
-	LshBufferRef page;
+	LshPendingRef page;
 	LshRows rows;
 	LshMeta meta;
 	uint64 end;
 
 	lsh_meta_read(index, &meta);
 	page = meta.tail;
-	UnlockReleaseBuffer(lsh_buffer_lock_next(index, &page, BUFFER_LOCK_SHARE, &rows));
+	UnlockReleaseBuffer(lsh_pending_lock_next(index, &page, BUFFER_LOCK_SHARE, &rows));
 	end = meta.tail.sequence + (rows.count > 0);
 	if (rows.count > 0)
-		lsh_buffer_advance(index, meta.tail);
+		lsh_pending_advance(index, meta.tail);
 	for (lsh_meta_read(index, &meta); meta.head.sequence < end;
 	     lsh_meta_read(index, &meta))
-		flush_buffer(maintenance, &meta);
+		flush_pending(maintenance, &meta);
 }
 
 /* From the newest down: a rewrite moves no older segment from its place. */
@@ -288,5 +288,5 @@ lsh_maintenance_tidy(LshMaintenance *maintenance)
 	flush_everything(maintenance);
 	merge_newest(maintenance, VACUUM_MERGE_RATIO, PG_UINT64_MAX);
 	drop_dead_rows(maintenance);
-	lsh_buffer_trim(maintenance->index);
+	lsh_pending_trim(maintenance->index);
 }

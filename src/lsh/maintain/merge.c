@@ -31,14 +31,14 @@ typedef struct Source
 	bool has_dead;
 	uint32 next_page;
 	Posting last; /* of the page before */
-	Posting batch[POSTINGS_BLOCK_MAX];
+	Posting batch[POSTINGS_MAX_PACKED];
 } Source;
 
 static void
-copy_rows(Source *source, LshWriter *writer, const LshTuning *tuning)
+copy_rows(Source *source, LshWriter *writer, const LshEncoding *encoding)
 {
 	const LshSegment *segment = source->segment;
-	bool same_tuning = lsh_tuning_equal(&segment->header->tuning, tuning);
+	bool same_encoding = lsh_encoding_equal(&segment->header->encoding, encoding);
 	uint32 number = 0;
 	PGAlignedBlock copy;
 
@@ -59,7 +59,7 @@ copy_rows(Source *source, LshWriter *writer, const LshTuning *tuning)
 				source->has_dead = true;
 				continue;
 			}
-			if (!(row.flags & LSH_ROW_NULL) && !same_tuning)
+			if (!(row.flags & LSH_ROW_NULL) && !same_encoding)
 				lsh_report_damage(segment->index,
 				                  "A segment has other parameters than the index.");
 			renumbered = lsh_writer_add_row(writer, row, lsh_row_code(&rows, i));
@@ -133,7 +133,7 @@ expected_pages(const LshSegmentRef *sources, int count)
 }
 
 LshSegmentRef
-lsh_merge(LshSpace *space, const LshTuning *tuning, const LshSegmentRef *sources,
+lsh_merge(LshSpace *space, const LshEncoding *encoding, const LshSegmentRef *sources,
           int count, LshPause pause)
 {
 	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "lsh merge",
@@ -143,10 +143,10 @@ lsh_merge(LshSpace *space, const LshTuning *tuning, const LshSegmentRef *sources
 	PostingStream **streams = palloc(count * sizeof(PostingStream *));
 	LshSegmentRef merged;
 
-	if (!tuning)
-		tuning = &lsh_segment_open(space->index, &sources[0])->header->tuning;
+	if (!encoding)
+		encoding = &lsh_segment_open(space->index, &sources[0])->header->encoding;
 	writer =
-		lsh_writer_begin(space, tuning, expected_pages(sources, count), pause, NULL);
+		lsh_writer_begin(space, encoding, expected_pages(sources, count), pause, NULL);
 
 	for (int i = 0; i < count; i++)
 	{
@@ -156,12 +156,12 @@ lsh_merge(LshSpace *space, const LshTuning *tuning, const LshSegmentRef *sources
 		source->pause = pause;
 		source->stream.refill = read_next_page;
 		source->stream.weight = source->segment->header->postings;
-		copy_rows(source, writer, tuning);
+		copy_rows(source, writer, encoding);
 		streams[i] = &source->stream;
 	}
 	lsh_writer_end_rows(writer);
 	lsh_writer_add_postings(writer, posting_stream_merge(streams, count));
-	merged = lsh_writer_finish(writer, lsh_write_cells(writer));
+	merged = lsh_writer_finish(writer, lsh_write_short_codes(writer));
 
 	MemoryContextSwitchTo(previous);
 	MemoryContextDelete(context);

@@ -9,9 +9,9 @@
 
 /*
  * Needs the maintenance lock.  The sources stay listed, and the result is not
- * yet.  With no tuning, it has that of the first source.
+ * yet.  With no encoding, it has that of the first source.
  */
-extern LshSegmentRef lsh_merge(LshSpace *space, const LshTuning *tuning,
+extern LshSegmentRef lsh_merge(LshSpace *space, const LshEncoding *encoding,
                                const LshSegmentRef *sources, int count, LshPause pause);
 
 #endif

@@ -76,8 +76,9 @@ scan_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls, bool al
 	LshRows *batch = &scanner->batch;
 	MemoryContext previous = MemoryContextSwitchTo(scanner->row_context);
 
-	lsh_encode_built_entry(scanner->writer->space->index, batch->tuning, tid, values[0],
-	                       nulls[0], alive, lsh_row_code(batch, batch->count++));
+	lsh_encode_built_entry(scanner->writer->space->index, batch->encoding, tid,
+	                       values[0], nulls[0], alive,
+	                       lsh_row_code(batch, batch->count++));
 	MemoryContextSwitchTo(scanner->context);
 	MemoryContextReset(scanner->row_context);
 	if (batch->count == scanner->capacity)
@@ -86,20 +87,20 @@ scan_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls, bool al
 }
 
 static void
-scan_share(LshWriter *writer, const LshCrewJob *job)
+scan_share(LshWriter *writer, const LshWorkerJob *job)
 {
-	LshTuning tuning = writer->header->tuning;
+	LshEncoding encoding = writer->header->encoding;
 	IndexInfo *info = BuildIndexInfo(job->index);
 	Scanner scanner = {
-		.shared = lsh_crew_area(writer->crew, LSH_AREA_SCAN),
+		.shared = lsh_workers_area(writer->workers, LSH_AREA_SCAN),
 		.writer = writer,
 		.builder = lsh_builder_join(writer),
 		.context = CurrentMemoryContext,
 		.row_context = AllocSetContextCreate(CurrentMemoryContext, "lsh row",
 	                                         ALLOCSET_DEFAULT_SIZES),
-		.batch = {&tuning, NULL, lsh_entry_size(&tuning), 0},
-		.capacity = BATCH_PAGES * (int) lsh_rows_per_page(&tuning),
-		.rest = lsh_crew_create_file(writer->crew, LSH_FILE_ENTRIES),
+		.batch = {&encoding, NULL, lsh_entry_size(&encoding), 0},
+		.capacity = BATCH_PAGES * (int) lsh_rows_per_page(&encoding),
+		.rest = lsh_workers_create_file(writer->workers, LSH_FILE_ENTRIES),
 	};
 	double rows;
 
@@ -118,13 +119,13 @@ scan_share(LshWriter *writer, const LshCrewJob *job)
 }
 
 static void
-perform(LshCrew *crew, const LshCrewJob *job, LshStep step)
+perform(LshWorkers *workers, const LshWorkerJob *job, LshStep step)
 {
 	MemoryContext previous = MemoryContextSwitchTo(AllocSetContextCreate(
 		CurrentMemoryContext, "lsh step", ALLOCSET_DEFAULT_SIZES));
 	LshIndex index;
 	LshSpace space = {.index = &index, .context = CurrentMemoryContext};
-	LshWriter *writer = lsh_writer_join(&space, crew);
+	LshWriter *writer = lsh_writer_join(&space, workers);
 
 	lsh_index_open(&index, job->index);
 	if (step == LSH_STEP_SCAN)
@@ -132,14 +133,14 @@ perform(LshCrew *crew, const LshCrewJob *job, LshStep step)
 	else if (step == LSH_STEP_POSTINGS)
 		lsh_builder_merge_tables(writer);
 	else
-		lsh_write_share_of_cells(writer, step);
+		lsh_write_share_of_short_codes(writer, step);
 	MemoryContextDelete(MemoryContextSwitchTo(previous));
 }
 
 void
 lsh_build_worker(dsm_segment *segment, shm_toc *contents)
 {
-	lsh_crew_serve(segment, contents, (LshCrewJob){.perform = perform});
+	lsh_workers_serve(segment, contents, (LshWorkerJob){.perform = perform});
 }
 
 static bool
@@ -164,38 +165,39 @@ static int
 plan_workers(Relation table, Relation index)
 {
 	int level = NewGUCNestLevel();
-	int workers;
+	int worker_count;
 
 	if (has_much_toast(table))
 		(void) set_config_option("min_parallel_table_scan_size", "0", PGC_USERSET,
 		                         PGC_S_SESSION, GUC_ACTION_SAVE, true, 0, false);
-	workers =
+	worker_count =
 		plan_create_index_workers(RelationGetRelid(table), RelationGetRelid(index));
 	AtEOXact_GUC(false, level);
-	return workers;
+	return worker_count;
 }
 
-LshCrew *
+LshWorkers *
 lsh_parallel_begin(Relation table, Relation index, IndexInfo *info)
 {
-	int workers =
+	int worker_count =
 		IsInParallelMode() || !ActiveSnapshotSet() ? 0 : plan_workers(table, index);
 	size_t sizes[LSH_AREAS] = {[LSH_AREA_SEGMENT] = lsh_writer_shared_size()};
 	Snapshot snapshot = SnapshotAny;
 	SharedScan *shared;
-	LshCrew *crew;
+	LshWorkers *workers;
 
-	if (workers == 0)
+	if (worker_count == 0)
 		return NULL;
 	if (info->ii_Concurrent)
 		snapshot = RegisterSnapshot(GetTransactionSnapshot());
 	sizes[LSH_AREA_SCAN] =
 		BUFFERALIGN(sizeof(SharedScan)) + table_parallelscan_estimate(table, snapshot);
-	crew = lsh_crew_begin((LshCrewJob){table, index, info->ii_Concurrent, perform},
-	                      workers, sizes);
-	if (crew)
+	workers =
+		lsh_workers_begin((LshWorkerJob){table, index, info->ii_Concurrent, perform},
+	                      worker_count, sizes);
+	if (workers)
 	{
-		shared = lsh_crew_area(crew, LSH_AREA_SCAN);
+		shared = lsh_workers_area(workers, LSH_AREA_SCAN);
 		shared->has_broken_chain = false;
 		pg_atomic_init_u64(&shared->entries, 0);
 		pg_atomic_init_u64(&shared->table_rows, 0);
@@ -204,26 +206,26 @@ lsh_parallel_begin(Relation table, Relation index, IndexInfo *info)
 	}
 	else if (info->ii_Concurrent)
 		UnregisterSnapshot(snapshot);
-	return crew;
+	return workers;
 }
 
 IndexBuildResult
-lsh_parallel_scan(LshCrew *crew, IndexInfo *info)
+lsh_parallel_scan(LshWorkers *workers, IndexInfo *info)
 {
-	SharedScan *shared = lsh_crew_area(crew, LSH_AREA_SCAN);
+	SharedScan *shared = lsh_workers_area(workers, LSH_AREA_SCAN);
 
-	lsh_crew_run(crew, LSH_STEP_SCAN);
+	lsh_workers_run(workers, LSH_STEP_SCAN);
 	info->ii_BrokenHotChain |= shared->has_broken_chain;
 	return (IndexBuildResult){(double) pg_atomic_read_u64(&shared->table_rows),
 	                          (double) pg_atomic_read_u64(&shared->entries)};
 }
 
 void
-lsh_parallel_read_rest(LshCrew *crew, const LshTuning *tuning,
+lsh_parallel_read_rest(LshWorkers *workers, const LshEncoding *encoding,
                        void (*add)(void *argument, const uint8 *entry), void *argument)
 {
-	List *files = lsh_crew_open_files(crew, LSH_FILE_ENTRIES);
-	size_t entry_size = lsh_entry_size(tuning);
+	List *files = lsh_workers_open_files(workers, LSH_FILE_ENTRIES);
+	size_t entry_size = lsh_entry_size(encoding);
 	uint8 *batch = palloc(LSH_SPOOL_CHUNK);
 	ListCell *cell;
 
@@ -245,11 +247,12 @@ lsh_parallel_read_rest(LshCrew *crew, const LshTuning *tuning,
 }
 
 void
-lsh_parallel_end(LshCrew *crew)
+lsh_parallel_end(LshWorkers *workers)
 {
-	Snapshot snapshot = ((SharedScan *) lsh_crew_area(crew, LSH_AREA_SCAN))->snapshot;
+	Snapshot snapshot =
+		((SharedScan *) lsh_workers_area(workers, LSH_AREA_SCAN))->snapshot;
 
 	if (IsMVCCSnapshot(snapshot))
 		UnregisterSnapshot(snapshot);
-	lsh_crew_end(crew);
+	lsh_workers_end(workers);
 }

@@ -45,7 +45,7 @@ struct LshSearcher
 	double goal;
 	LshSink *sink;
 	bool has_plan;
-	LshTuning tuning; /* of the plan */
+	LshEncoding encoding; /* of the plan */
 	LshPlan plan;
 	double reach;
 	float *lowest; /* the sink's "depth" lowest scores so far, ascending */
@@ -67,19 +67,21 @@ lsh_searcher_create(LshIndex *index)
 	return searcher;
 }
 
-/* Readies the search for rows of a tuning; false if none of them can be of interest. */
+/* Readies the search for rows of a encoding; false if none of them can be of interest.
+ */
 static bool
-prepare(LshSearcher *searcher, const LshTuning *tuning)
+prepare(LshSearcher *searcher, const LshEncoding *encoding)
 {
 	LshPlan *plan = &searcher->plan;
 
 	if (searcher->mode == LSH_SEARCH_ALL)
 		return true;
-	if (!lsh_tuning_is_complete(tuning))
+	if (!lsh_encoding_is_complete(encoding))
 		return false;
-	if (!searcher->has_plan || !lsh_tuning_equal(tuning, &searcher->tuning))
+	if (!searcher->has_plan || !lsh_encoding_equal(encoding, &searcher->encoding))
 	{
-		*plan = searcher->index->family->plan(searcher->query, tuning, searcher->goal);
+		*plan =
+			searcher->index->family->plan(searcher->query, encoding, searcher->goal);
 		if (searcher->mode == LSH_SEARCH_CODES)
 			*plan = (LshPlan){.cutoff = get_float4_infinity(),
 			                  .reach = get_float8_infinity()};
@@ -88,7 +90,7 @@ prepare(LshSearcher *searcher, const LshTuning *tuning)
 			plan->reach = get_float8_infinity();
 		else if (searcher->mode == LSH_SEARCH_BUCKETS && plan->key_count == 0)
 			*plan = (LshPlan){.cutoff = -1, .reach = 0};
-		searcher->tuning = *tuning;
+		searcher->encoding = *encoding;
 		searcher->has_plan = true;
 		searcher->reach = Min(searcher->reach, plan->reach);
 	}
@@ -158,7 +160,7 @@ note_score(LshSearcher *searcher, float score)
 	searcher->lowest[at] = score;
 	searcher->lowest_count = Min(searcher->lowest_count + 1, depth);
 	searcher->judge.wanted.count = searcher->lowest_count;
-	searcher->judge.wanted.recent++;
+	searcher->judge.wanted.newly_found++;
 	for (int part = 0; searcher->lowest_count == depth && part < LSH_WANTED_PARTS;
 	     part++)
 		searcher->judge.wanted.distances[part] =
@@ -175,7 +177,7 @@ finish_page(LshSearcher *searcher, Buffer buffer)
 	if (searcher->sink->depth == 0)
 	{
 		searcher->judge.wanted.count += searcher->hit_count;
-		searcher->judge.wanted.recent += searcher->hit_count;
+		searcher->judge.wanted.newly_found += searcher->hit_count;
 	}
 	if (searcher->hit_count > 0)
 		searcher->sink->accept(searcher->sink, searcher->hits, searcher->hit_count);
@@ -185,31 +187,31 @@ finish_page(LshSearcher *searcher, Buffer buffer)
 
 /* Planning can run any code and take long, so no page is locked for it. */
 static bool
-search_buffer_page(LshSearcher *searcher, LshBufferRef *page)
+search_pending_page(LshSearcher *searcher, LshPendingRef *page)
 {
 	for (;;)
 	{
-		LshBufferRef next = *page;
+		LshPendingRef next = *page;
 		LshRows rows;
 		Buffer buffer =
-			lsh_buffer_lock_next(searcher->index, &next, BUFFER_LOCK_SHARE, &rows);
-		LshTuning tuning;
+			lsh_pending_lock_next(searcher->index, &next, BUFFER_LOCK_SHARE, &rows);
+		LshEncoding encoding;
 
 		if (!BufferIsValid(buffer))
 			return false;
-		tuning = *rows.tuning;
+		encoding = *rows.encoding;
 		if (rows.count == 0 || searcher->mode == LSH_SEARCH_ALL ||
-		    !lsh_tuning_is_complete(&tuning) ||
-		    (searcher->has_plan && lsh_tuning_equal(&tuning, &searcher->tuning)))
+		    !lsh_encoding_is_complete(&encoding) ||
+		    (searcher->has_plan && lsh_encoding_equal(&encoding, &searcher->encoding)))
 		{
-			if (rows.count > 0 && prepare(searcher, &tuning))
+			if (rows.count > 0 && prepare(searcher, &encoding))
 				match_rows(searcher, &rows, 0, rows.count);
 			finish_page(searcher, buffer);
 			*page = next;
 			return true;
 		}
 		UnlockReleaseBuffer(buffer);
-		prepare(searcher, &tuning);
+		prepare(searcher, &encoding);
 	}
 }
 
@@ -279,7 +281,7 @@ search_by_model(LshSearcher *searcher, const LshSegment *segment)
 {
 	limit_wanted(searcher, searcher->plan.cutoff);
 	searcher->sink->went_by_model = true;
-	return lsh_search_cells(segment, searcher->query, &searcher->judge);
+	return lsh_search_by_model(segment, searcher->query, &searcher->judge);
 }
 
 static const LshSegment *
@@ -309,7 +311,7 @@ search_segment(LshSearcher *searcher, const LshSegment *segment)
 	size_t count;
 	bool whole;
 
-	if (!prepare(searcher, &segment->header->tuning))
+	if (!prepare(searcher, &segment->header->encoding))
 		return true;
 	if (segment->header->model_size > 0)
 	{
@@ -331,10 +333,10 @@ search_segment(LshSearcher *searcher, const LshSegment *segment)
 }
 
 static bool
-search_buffer(LshSearcher *searcher, const LshMeta *meta)
+search_pending(LshSearcher *searcher, const LshMeta *meta)
 {
-	for (LshBufferRef page = meta->head; page.sequence <= meta->tail.sequence;)
-		if (!search_buffer_page(searcher, &page))
+	for (LshPendingRef page = meta->head; page.sequence <= meta->tail.sequence;)
+		if (!search_pending_page(searcher, &page))
 			return false;
 	return true;
 }
@@ -351,7 +353,7 @@ search_once(LshSearcher *searcher, bool oldest_first)
 	searcher->lowest_count = 0;
 	searcher->sink->cutoff = infinity;
 	lsh_meta_read(searcher->index, &meta);
-	if (!oldest_first && !search_buffer(searcher, &meta))
+	if (!oldest_first && !search_pending(searcher, &meta))
 		return false;
 	for (uint32 i = 0; i < meta.segment_count; i++)
 	{
@@ -361,7 +363,7 @@ search_once(LshSearcher *searcher, bool oldest_first)
 		if (!segment || !search_segment(searcher, segment))
 			return false;
 	}
-	return !oldest_first || search_buffer(searcher, &meta);
+	return !oldest_first || search_pending(searcher, &meta);
 }
 
 double

@@ -14,7 +14,7 @@
 
 #include "lsh/segments/key_bitmap.h"
 
-#define KEPT_FILTERS 64
+#define KEPT_BITMAPS 64
 
 /* At 6 bits, a seventh of the absent keys get through; at 1.5, half. */
 #define MOST_BITS_PER_KEY 6
@@ -28,7 +28,7 @@
 /* A bitmap gives way to another once so many lookups have passed it by. */
 #define STALE_AGE 1000
 
-struct LshFilter
+struct LshKeyBitmap
 {
 	Oid index;
 	uint64 segment;
@@ -43,49 +43,49 @@ struct LshFilter
 	uint32 next_page;
 };
 
-static LshFilter kept[KEPT_FILTERS];
+static LshKeyBitmap kept[KEPT_BITMAPS];
 static uint64 lookups;
 
 static void
-forget(LshFilter *filter)
+forget(LshKeyBitmap *bitmap)
 {
-	if (filter->bits)
-		pfree(filter->bits);
-	*filter = (LshFilter){0};
+	if (bitmap->bits)
+		pfree(bitmap->bits);
+	*bitmap = (LshKeyBitmap){0};
 }
 
-LshFilter *
-lsh_filter_of(const LshSegment *segment)
+LshKeyBitmap *
+lsh_key_bitmap_of(const LshSegment *segment)
 {
 	Oid index = RelationGetRelid(segment->index->relation);
-	LshFilter *oldest = kept;
+	LshKeyBitmap *oldest = kept;
 
 	lookups++;
-	for (LshFilter *filter = kept; filter < kept + KEPT_FILTERS; filter++)
+	for (LshKeyBitmap *bitmap = kept; bitmap < kept + KEPT_BITMAPS; bitmap++)
 	{
-		if (filter->digest == segment->header->digest &&
-		    filter->segment == segment->id && filter->index == index)
+		if (bitmap->digest == segment->header->digest &&
+		    bitmap->segment == segment->id && bitmap->index == index)
 		{
-			filter->last_use = lookups;
-			return filter;
+			bitmap->last_use = lookups;
+			return bitmap;
 		}
-		if (filter->last_use < oldest->last_use)
-			oldest = filter;
+		if (bitmap->last_use < oldest->last_use)
+			oldest = bitmap;
 	}
 	forget(oldest);
-	*oldest =
-		(LshFilter){index, segment->id, segment->header->digest, .last_use = lookups};
+	*oldest = (LshKeyBitmap){index, segment->id, segment->header->digest,
+	                         .last_use = lookups};
 	return oldest;
 }
 
 static inline uint64
-bit_of(const LshFilter *filter, uint32 key)
+bit_of(const LshKeyBitmap *bitmap, uint32 key)
 {
-	return key * filter->scale >> 32;
+	return key * bitmap->scale >> 32;
 }
 
 LshPlan
-lsh_filter_apply(const LshFilter *filter, const LshPlan *plan)
+lsh_key_bitmap_apply(const LshKeyBitmap *bitmap, const LshPlan *plan)
 {
 	uint32 *keys = palloc(plan->key_count * sizeof(uint32));
 	LshPlan rest = *plan;
@@ -95,11 +95,11 @@ lsh_filter_apply(const LshFilter *filter, const LshPlan *plan)
 	for (int i = 0; i < plan->key_count; i++)
 	{
 		uint32 key = plan->keys[i];
-		uint64 bit = bit_of(filter, key);
+		uint64 bit = bit_of(bitmap, key);
 
 		keys[rest.key_count] = key;
 		rest.key_count +=
-			key >= filter->known_end || (filter->bits[bit / 8] >> bit % 8 & 1);
+			key >= bitmap->known_end || (bitmap->bits[bit / 8] >> bit % 8 & 1);
 	}
 	rest.may_miss -= plan->key_count - rest.key_count;
 	return rest;
@@ -111,39 +111,39 @@ make_room(void)
 {
 	size_t room = Min((size_t) work_mem * 1024, MaxAllocSize / 4);
 
-	for (LshFilter *filter = kept; filter < kept + KEPT_FILTERS; filter++)
+	for (LshKeyBitmap *bitmap = kept; bitmap < kept + KEPT_BITMAPS; bitmap++)
 	{
-		if (lookups - filter->last_use > STALE_AGE)
-			forget(filter);
-		room -= Min(filter->size, room);
+		if (lookups - bitmap->last_use > STALE_AGE)
+			forget(bitmap);
+		room -= Min(bitmap->size, room);
 	}
 	return room;
 }
 
 /* A large segment leaves a third of the room to those that will come. */
 static bool
-begin_bitmap(LshFilter *filter, const LshSegmentHeader *header)
+begin_bitmap(LshKeyBitmap *bitmap, const LshSegmentHeader *header)
 {
-	uint64 keys = (uint64) header->tuning.tables << header->tuning.key_bits;
+	uint64 keys = (uint64) header->encoding.tables << header->encoding.key_bits;
 	uint64 wanted = Min((uint64) header->postings * MOST_BITS_PER_KEY, keys);
 	uint64 bits = Min(wanted, (uint64) make_room() / 3 * 2 * 8);
 
-	filter->credit = 0;
+	bitmap->credit = 0;
 	if (bits < wanted && (double) bits < header->postings * LEAST_BITS_PER_KEY)
 		return false;
-	filter->bits = MemoryContextAllocZero(TopMemoryContext, bits / 8 + 1);
-	filter->size = bits / 8 + 1;
-	filter->scale = (bits << 32) / keys;
+	bitmap->bits = MemoryContextAllocZero(TopMemoryContext, bits / 8 + 1);
+	bitmap->size = bits / 8 + 1;
+	bitmap->scale = (bits << 32) / keys;
 	return true;
 }
 
 /* The last bucket of a page may go on, but its bit is set by then. */
 static bool
-absorb_page(LshFilter *filter, const LshSegment *segment, Posting *postings)
+absorb_page(LshKeyBitmap *bitmap, const LshSegment *segment, Posting *postings)
 {
-	const LshTuning *tuning = &segment->header->tuning;
-	uint64 keys = (uint64) tuning->tables << tuning->key_bits;
-	int count = lsh_segment_read_postings(segment, filter->next_page, postings);
+	const LshEncoding *encoding = &segment->header->encoding;
+	uint64 keys = (uint64) encoding->tables << encoding->key_bits;
+	int count = lsh_segment_read_postings(segment, bitmap->next_page, postings);
 
 	if (count == 0)
 		return false;
@@ -151,35 +151,35 @@ absorb_page(LshFilter *filter, const LshSegment *segment, Posting *postings)
 		lsh_report_damage(segment->index, "A key is of no table.");
 	for (int i = 0; i < count; i++)
 	{
-		uint64 bit = bit_of(filter, posting_key(postings[i]));
+		uint64 bit = bit_of(bitmap, posting_key(postings[i]));
 
-		filter->bits[bit / 8] |= 1 << bit % 8;
+		bitmap->bits[bit / 8] |= 1 << bit % 8;
 	}
-	filter->known_end = ++filter->next_page == segment->header->posting_pages
+	bitmap->known_end = ++bitmap->next_page == segment->header->posting_pages
 	                        ? keys
 	                        : posting_key(postings[count - 1]);
 	return true;
 }
 
 void
-lsh_filter_learn(LshFilter *filter, const LshSegment *segment, int empty)
+lsh_key_bitmap_learn(LshKeyBitmap *bitmap, const LshSegment *segment, int empty)
 {
 	const LshSegmentHeader *header = segment->header;
 	Posting *postings;
 
-	if (filter->next_page >= header->posting_pages)
+	if (bitmap->next_page >= header->posting_pages)
 		return;
-	filter->credit += empty;
-	if (!filter->bits &&
-	    (filter->credit < (uint64) PATIENCE * header->posting_pages + 64 ||
-	     !begin_bitmap(filter, header)))
+	bitmap->credit += empty;
+	if (!bitmap->bits &&
+	    (bitmap->credit < (uint64) PATIENCE * header->posting_pages + 64 ||
+	     !begin_bitmap(bitmap, header)))
 		return;
-	if (filter->credit < PAGE_PRICE)
+	if (bitmap->credit < PAGE_PRICE)
 		return;
-	postings = palloc(POSTINGS_BLOCK_MAX * sizeof(Posting));
-	for (; filter->credit >= PAGE_PRICE && filter->next_page < header->posting_pages &&
-	       absorb_page(filter, segment, postings);
-	     filter->credit -= PAGE_PRICE)
+	postings = palloc(POSTINGS_MAX_PACKED * sizeof(Posting));
+	for (; bitmap->credit >= PAGE_PRICE && bitmap->next_page < header->posting_pages &&
+	       absorb_page(bitmap, segment, postings);
+	     bitmap->credit -= PAGE_PRICE)
 		CHECK_FOR_INTERRUPTS();
 	pfree(postings);
 }

@@ -7,16 +7,17 @@
 
 #include "lsh/storage/segment.h"
 
-typedef struct LshFilter LshFilter;
+typedef struct LshKeyBitmap LshKeyBitmap;
 
 /* Good until the next call. */
-extern LshFilter *lsh_filter_of(const LshSegment *segment);
+extern LshKeyBitmap *lsh_key_bitmap_of(const LshSegment *segment);
 
 /* The same plan, less the buckets that are known to be empty.  Its keys are palloc'd.
  */
-extern LshPlan lsh_filter_apply(const LshFilter *filter, const LshPlan *plan);
+extern LshPlan lsh_key_bitmap_apply(const LshKeyBitmap *bitmap, const LshPlan *plan);
 
 /* Notes that so many buckets were read and found empty, which makes the filter grow. */
-extern void lsh_filter_learn(LshFilter *filter, const LshSegment *segment, int empty);
+extern void lsh_key_bitmap_learn(LshKeyBitmap *bitmap, const LshSegment *segment,
+                                 int empty);
 
 #endif

@@ -87,7 +87,7 @@ lsh_model_read(const LshSegment *segment, LshModel *model)
 	if (!model->content)
 		return false;
 	if (!methods ||
-	    !methods->get_shape(&header->tuning,
+	    !methods->get_shape(&header->encoding,
 	                        (Bytes){model->content, header->model_size}, &model->shape))
 		lsh_report_damage(segment->index, "The model of segment %llu is impossible.",
 		                  (unsigned long long) segment->id);
@@ -95,21 +95,22 @@ lsh_model_read(const LshSegment *segment, LshModel *model)
 }
 
 Buffer
-lsh_model_lock_cells(const LshSegment *segment, const LshModel *model, uint32 page,
-                     void **content, int *blocks)
+lsh_model_lock_packs(const LshSegment *segment, const LshModel *model, uint32 page,
+                     void **content, int *packs)
 {
-	Buffer buffer =
-		lsh_segment_lock_page(segment, 1 + segment->row_pages + page, LSH_PAGE_CELLS);
+	Buffer buffer = lsh_segment_lock_page(segment, 1 + segment->row_pages + page,
+	                                      LSH_PAGE_SHORT_CODES);
 	size_t used;
 
 	if (!BufferIsValid(buffer))
 		return InvalidBuffer;
 	used = lsh_page_used(BufferGetPage(buffer));
 	*content = lsh_page_content(BufferGetPage(buffer));
-	*blocks = (int) (used / lsh_cell_block_size(model->shape));
-	if (*blocks == 0 || *blocks > LSH_MAX_CELL_BLOCKS ||
-	    used != *blocks * lsh_cell_block_size(model->shape))
-		lsh_report_damage(segment->index, "Block %u is not a sound page of cells.",
+	*packs = (int) (used / lsh_pack_size(model->shape));
+	if (*packs == 0 || *packs > LSH_MAX_PACKS ||
+	    used != *packs * lsh_pack_size(model->shape))
+		lsh_report_damage(segment->index,
+		                  "Block %u is not a sound page of short codes.",
 		                  BufferGetBlockNumber(buffer));
 	return buffer;
 }

@@ -10,7 +10,7 @@
 typedef struct LshModel
 {
 	const void *content; /* the family's */
-	LshCellShape shape;
+	LshModelShape shape;
 } LshModel;
 
 /* Of a segment that has one; false if the segment is gone.  Good until the next call.
@@ -18,7 +18,7 @@ typedef struct LshModel
 extern bool lsh_model_read(const LshSegment *segment, LshModel *model);
 
 /* As lsh_segment_lock_postings; gives the content and the number of blocks. */
-extern Buffer lsh_model_lock_cells(const LshSegment *segment, const LshModel *model,
-                                   uint32 page, void **content, int *blocks);
+extern Buffer lsh_model_lock_packs(const LshSegment *segment, const LshModel *model,
+                                   uint32 page, void **content, int *packs);
 
 #endif

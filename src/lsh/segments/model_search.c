@@ -29,8 +29,8 @@
  * fetched while the one before is compared.  The pages' own starts are fetched earlier.
  */
 #define BATCH_PAGES 8
-#define BATCH_BLOCKS (BATCH_PAGES * LSH_MAX_CELL_BLOCKS)
-#define BATCH_CELLS (BATCH_BLOCKS * KERNELS_CELLS)
+#define BATCH_PACKS (BATCH_PAGES * LSH_MAX_PACKS)
+#define BATCH_ROWS (BATCH_PACKS * KERNELS_PACK_SIZE)
 #define LOOKAHEAD 8
 
 /* Once buckets have taken this share of a pass, the pass is taken instead. */
@@ -40,15 +40,15 @@ typedef struct Batch
 {
 	Buffer buffers[BATCH_PAGES];
 	int page_count;
-	LshCellBlock *blocks[BATCH_BLOCKS];
-	int block_count;
+	LshPack *packs[BATCH_PACKS];
+	int pack_count;
 
 	uint32 last_page;
 	void *last_content;
-	int last_blocks;
+	int last_packs;
 } Batch;
 
-typedef struct CellSearch
+typedef struct SegmentSearch
 {
 	const LshSegment *segment;
 	const LshModelMethods *methods;
@@ -57,18 +57,18 @@ typedef struct CellSearch
 	LshJudge *judge;
 	float visible; /* what cells see of the judge's distance */
 
-	int blocks_per_page;
-	uint8 *seen_blocks; /* a bit for each, if there are keys */
-	uint64 blocks_read;
+	int packs_per_page;
+	uint8 *seen_packs; /* a bit for each, if there are keys */
+	uint64 packs_read;
 	uint8 *judged_rows; /* if there are several tables */
 	Batch batch;
 
 	/* The bits of a score, which is not negative, above a row. */
-	uint64 waiting[MOST_WAITING + BATCH_CELLS];
-	uint64 scratch[MOST_WAITING + BATCH_CELLS];
+	uint64 waiting[MOST_WAITING + BATCH_ROWS];
+	uint64 scratch[MOST_WAITING + BATCH_ROWS];
 	size_t waiting_count;
 	size_t patience;
-} CellSearch;
+} SegmentSearch;
 
 /* Rounded down to the bits that candidates are sorted by. */
 static inline float
@@ -94,7 +94,7 @@ is_new(uint8 *bits, uint64 number)
  * distance has not ruled out since.
  */
 static bool
-judge_waiting(CellSearch *search, size_t most)
+judge_waiting(SegmentSearch *search, size_t most)
 {
 	const uint64 *sorted =
 		radix_sort(search->waiting, search->scratch, search->waiting_count, 48, 15);
@@ -126,7 +126,7 @@ judge_waiting(CellSearch *search, size_t most)
 
 /* Waiting pays: a row that is judged late has often been ruled out by then. */
 static bool
-judge_if_due(CellSearch *search)
+judge_if_due(SegmentSearch *search)
 {
 	if (search->waiting_count < search->patience)
 		return true;
@@ -140,29 +140,29 @@ judge_if_due(CellSearch *search)
 }
 
 static void
-match_block(CellSearch *search, LshCellBlock *block)
+match_pack(SegmentSearch *search, LshPack *pack)
 {
-	CodeMatch matches[KERNELS_CELLS];
-	int count = search->methods->match(search->state, lsh_cells_of(block),
+	CodeMatch matches[KERNELS_PACK_SIZE];
+	int count = search->methods->match(search->state, lsh_short_codes_of(pack),
 	                                   search->visible, matches);
 
-	for (int i = 0; i < count && (uint32) matches[i].index < block->count; i++)
+	for (int i = 0; i < count && (uint32) matches[i].index < pack->count; i++)
 	{
-		uint32 row = block->rows[matches[i].index];
+		uint32 row = pack->rows[matches[i].index];
 
 		if (row >= search->segment->header->rows)
 			lsh_report_damage(search->segment->index,
-			                  "A cell names a row that does not exist.");
+			                  "A short code names a row that does not exist.");
 		search->waiting[search->waiting_count++] =
 			(uint64) bytes_of_float(matches[i].score) << 32 | row;
 	}
 }
 
 static inline void
-prefetch_cells(LshCellBlock *block, size_t size)
+prefetch_pack(LshPack *pack, size_t size)
 {
 	for (size_t at = 0; at < size + LSH_LINE_SIZE / 2; at += LSH_LINE_SIZE)
-		__builtin_prefetch((const char *) lsh_cells_of(block) + at);
+		__builtin_prefetch((const char *) lsh_short_codes_of(pack) + at);
 }
 
 static void
@@ -170,22 +170,22 @@ release_batch(Batch *batch)
 {
 	while (batch->page_count > 0)
 		UnlockReleaseBuffer(batch->buffers[--batch->page_count]);
-	batch->block_count = 0;
+	batch->pack_count = 0;
 }
 
 static bool
-finish_batch(CellSearch *search)
+finish_batch(SegmentSearch *search)
 {
 	Batch *batch = &search->batch;
-	size_t size = cell_block_size(search->model.shape.bytes);
+	size_t size = short_code_pack_size(search->model.shape.bytes);
 
-	for (int i = 0; i < batch->block_count; i++)
+	for (int i = 0; i < batch->pack_count; i++)
 	{
-		if (i + 1 < batch->block_count)
-			prefetch_cells(batch->blocks[i + 1], size);
-		match_block(search, batch->blocks[i]);
+		if (i + 1 < batch->pack_count)
+			prefetch_pack(batch->packs[i + 1], size);
+		match_pack(search, batch->packs[i]);
 	}
-	search->blocks_read += batch->block_count;
+	search->packs_read += batch->pack_count;
 	release_batch(batch);
 	CHECK_FOR_INTERRUPTS();
 	return judge_if_due(search);
@@ -194,7 +194,7 @@ finish_batch(CellSearch *search)
 /* Makes this the batch's last page.  Until there is a distance, every cell has to wait.
  */
 static bool
-hold_page(CellSearch *search, uint32 page)
+hold_page(SegmentSearch *search, uint32 page)
 {
 	Batch *batch = &search->batch;
 	Buffer buffer;
@@ -204,8 +204,8 @@ hold_page(CellSearch *search, uint32 page)
 	if (batch->page_count >= (isinf(search->visible) ? 1 : BATCH_PAGES) &&
 	    !finish_batch(search))
 		return false;
-	buffer = lsh_model_lock_cells(search->segment, &search->model, page,
-	                              &batch->last_content, &batch->last_blocks);
+	buffer = lsh_model_lock_packs(search->segment, &search->model, page,
+	                              &batch->last_content, &batch->last_packs);
 	if (!BufferIsValid(buffer))
 	{
 		release_batch(batch);
@@ -219,9 +219,9 @@ hold_page(CellSearch *search, uint32 page)
 /* From this page on and before "end", lists the blocks that can hold a key from "low"
  * to "high". */
 static bool
-read_range(CellSearch *search, uint32 page, uint32 end, uint32 low, uint32 high)
+read_range(SegmentSearch *search, uint32 page, uint32 end, uint32 low, uint32 high)
 {
-	LshCellShape shape = search->model.shape;
+	LshModelShape shape = search->model.shape;
 	Batch *batch = &search->batch;
 
 	for (bool more = true; more && page < end; page++)
@@ -229,16 +229,15 @@ read_range(CellSearch *search, uint32 page, uint32 end, uint32 low, uint32 high)
 		if (!hold_page(search, page))
 			return false;
 		if (low < high && page + LOOKAHEAD < end)
-			lsh_segment_prefetch_cells(search->segment, page + LOOKAHEAD);
-		for (int i = 0; i < batch->last_blocks && more; i++)
+			lsh_segment_prefetch_packs(search->segment, page + LOOKAHEAD);
+		for (int i = 0; i < batch->last_packs && more; i++)
 		{
-			uint32 last_key =
-				lsh_cell_block(batch->last_content, shape, 0)->last_keys[i];
+			uint32 last_key = lsh_pack_at(batch->last_content, shape, 0)->last_keys[i];
 
-			if (last_key >= low && is_new(search->seen_blocks,
-			                              (uint64) page * search->blocks_per_page + i))
-				batch->blocks[batch->block_count++] =
-					lsh_cell_block(batch->last_content, shape, i);
+			if (last_key >= low &&
+			    is_new(search->seen_packs, (uint64) page * search->packs_per_page + i))
+				batch->packs[batch->pack_count++] =
+					lsh_pack_at(batch->last_content, shape, i);
 			more = last_key <= high;
 		}
 	}
@@ -246,7 +245,7 @@ read_range(CellSearch *search, uint32 page, uint32 end, uint32 low, uint32 high)
 }
 
 static bool
-read_buckets(CellSearch *search, const uint32 *keys, int count)
+read_buckets(SegmentSearch *search, const uint32 *keys, int count)
 {
 	uint32 pages = search->segment->header->posting_pages;
 	LshPlace *places = palloc(count * sizeof(LshPlace));
@@ -257,7 +256,7 @@ read_buckets(CellSearch *search, const uint32 *keys, int count)
 	{
 		for (; ahead < Min(i + LOOKAHEAD, count); ahead++)
 			if (places[ahead].page < pages)
-				lsh_segment_prefetch_cells(search->segment, places[ahead].page);
+				lsh_segment_prefetch_packs(search->segment, places[ahead].page);
 		if (!read_range(search, places[i].page, pages, places[i].key, places[i].key))
 			return false;
 	}
@@ -266,7 +265,7 @@ read_buckets(CellSearch *search, const uint32 *keys, int count)
 }
 
 static bool
-read_cells(CellSearch *search, bool fixed_budget)
+read_short_codes(SegmentSearch *search, bool fixed_budget)
 {
 	uint32 pages = lsh_pages_for(search->segment->header->posting_pages,
 	                             search->model.shape.tables);
@@ -286,10 +285,10 @@ read_cells(CellSearch *search, bool fixed_budget)
 			continue;
 		}
 		if (count <= 0 ||
-		    (!fixed_budget && (double) (search->blocks_read + count) >
-		                          MOST_SHARE_OF_PASS * pages * search->blocks_per_page))
+		    (!fixed_budget && (double) (search->packs_read + count) >
+		                          MOST_SHARE_OF_PASS * pages * search->packs_per_page))
 			break;
-		search->judge->wanted.recent = 0;
+		search->judge->wanted.newly_found = 0;
 		if (!read_buckets(search, keys, count) ||
 		    !judge_waiting(search, JUDGED_AT_ONCE))
 			return false;
@@ -307,12 +306,12 @@ read_cells(CellSearch *search, bool fixed_budget)
 }
 
 LshProbeResult
-lsh_search_cells(const LshSegment *segment, const LshQuery *query, LshJudge *judge)
+lsh_search_by_model(const LshSegment *segment, const LshQuery *query, LshJudge *judge)
 {
-	CellSearch *search = palloc(sizeof(CellSearch));
+	SegmentSearch *search = palloc(sizeof(SegmentSearch));
 	bool whole;
 
-	memset(search, 0, offsetof(CellSearch, waiting));
+	memset(search, 0, offsetof(SegmentSearch, waiting));
 	search->segment = segment;
 	search->methods = segment->index->family->model;
 	search->judge = judge;
@@ -326,17 +325,17 @@ lsh_search_cells(const LshSegment *segment, const LshQuery *query, LshJudge *jud
 
 	search->visible =
 		search->methods->visible_distance(search->state, lsh_farthest(&judge->wanted));
-	search->blocks_per_page = lsh_cell_blocks_per_page(search->model.shape);
+	search->packs_per_page = lsh_packs_per_page(search->model.shape);
 	if (search->model.shape.has_keys)
-		search->seen_blocks = palloc0(
-			(size_t) segment->header->posting_pages * search->blocks_per_page / 8 + 1);
+		search->seen_packs = palloc0(
+			(size_t) segment->header->posting_pages * search->packs_per_page / 8 + 1);
 	if (search->model.shape.tables > 1)
 		search->judged_rows = palloc0(segment->header->rows / 8 + 1);
-	whole = read_cells(search, query->probes > 0);
+	whole = read_short_codes(search, query->probes > 0);
 	if (search->judged_rows)
 		pfree(search->judged_rows);
-	if (search->seen_blocks)
-		pfree(search->seen_blocks);
+	if (search->seen_packs)
+		pfree(search->seen_packs);
 	pfree(search);
 	return whole ? LSH_PROBE_DONE : LSH_PROBE_GONE;
 }

@@ -19,7 +19,7 @@ typedef struct LshJudge
 } LshJudge;
 
 /* Hands each row that may be within the distance to the judge, once. */
-extern LshProbeResult lsh_search_cells(const LshSegment *segment, const LshQuery *query,
-                                       LshJudge *judge);
+extern LshProbeResult lsh_search_by_model(const LshSegment *segment,
+                                          const LshQuery *query, LshJudge *judge);
 
 #endif

@@ -17,25 +17,25 @@
  * full. */
 #define UNIT_PAGES 32
 
-typedef struct CellWriter
+typedef struct ShortCodeWriter
 {
 	LshWriter *writer;
 	const LshModelMethods *methods;
 	const void *model;
-	LshCellShape shape;
-	LshCellSorter sorter; /* if there are keys */
+	LshModelShape shape;
+	LshShortCodeSorter sorter; /* if there are keys */
 
 	PGAlignedBlock page;
 	int count; /* of the cells on it */
 	uint32 last_key;
-} CellWriter;
+} ShortCodeWriter;
 
 /* One row from each of "size" equal stretches, less the NULLs, in a random order. */
 static uint8 *
 take_sample(LshWriter *writer, const LshSegmentHeader *header, int *size)
 {
-	size_t code_size = header->tuning.code_size;
-	uint32 per_page = lsh_rows_per_page(&header->tuning);
+	size_t code_size = header->encoding.code_size;
+	uint32 per_page = lsh_rows_per_page(&header->encoding);
 	uint32 stretch = header->rows / *size;
 	uint8 *codes = palloc(*size * code_size);
 	PGAlignedBlock copy;
@@ -59,116 +59,119 @@ take_sample(LshWriter *writer, const LshSegmentHeader *header, int *size)
 }
 
 static void
-write_page(CellWriter *cells)
+write_page(ShortCodeWriter *coder)
 {
 	size_t size =
-		lsh_pages_for(cells->count, KERNELS_CELLS) * lsh_cell_block_size(cells->shape);
+		lsh_pages_for(coder->count, KERNELS_PACK_SIZE) * lsh_pack_size(coder->shape);
 
-	if (cells->count > 0)
-		lsh_writer_add_cells(cells->writer, cells->page.data, size, cells->last_key,
-		                     cells->count);
-	cells->count = 0;
+	if (coder->count > 0)
+		lsh_writer_add_packs(coder->writer, coder->page.data, size, coder->last_key,
+		                     coder->count);
+	coder->count = 0;
 }
 
 static void
-add_cell(void *argument, Posting posting, const void *cell)
+add_short_code(void *argument, Posting posting, const void *short_code)
 {
-	CellWriter *cells = argument;
+	ShortCodeWriter *coder = argument;
 	uint32 key = posting_key(posting);
-	LshCellBlock *block =
-		lsh_cell_block(cells->page.data, cells->shape, cells->count / KERNELS_CELLS);
-	int position = cells->count++ % KERNELS_CELLS;
+	LshPack *pack =
+		lsh_pack_at(coder->page.data, coder->shape, coder->count / KERNELS_PACK_SIZE);
+	int position = coder->count++ % KERNELS_PACK_SIZE;
 
 	if (position == 0)
-		memset(block, 0, lsh_cell_block_size(cells->shape));
-	block->count++;
-	cells->last_key = key;
-	lsh_cell_block(cells->page.data, cells->shape, 0)
-		->last_keys[(cells->count - 1) / KERNELS_CELLS] = key;
-	block->rows[position] = posting_row(posting);
-	cell_put(lsh_cells_of(block), position, cell, cells->shape.bytes);
-	if (cells->count == lsh_cell_blocks_per_page(cells->shape) * KERNELS_CELLS)
-		write_page(cells);
+		memset(pack, 0, lsh_pack_size(coder->shape));
+	pack->count++;
+	coder->last_key = key;
+	lsh_pack_at(coder->page.data, coder->shape, 0)
+		->last_keys[(coder->count - 1) / KERNELS_PACK_SIZE] = key;
+	pack->rows[position] = posting_row(posting);
+	short_code_put(lsh_short_codes_of(pack), position, short_code, coder->shape.bytes);
+	if (coder->count == lsh_packs_per_page(coder->shape) * KERNELS_PACK_SIZE)
+		write_page(coder);
 }
 
 /* Of the rows on so many pages from "first" on. */
 static void
-encode_rows(CellWriter *cells, uint32 first, uint32 pages)
+encode_rows(ShortCodeWriter *coder, uint32 first, uint32 pages)
 {
-	const LshSegmentHeader *header = cells->writer->header;
-	uint32 per_page = lsh_rows_per_page(&header->tuning);
+	const LshSegmentHeader *header = coder->writer->header;
+	uint32 per_page = lsh_rows_per_page(&header->encoding);
 	uint32 end = Min(first + pages, lsh_pages_for(header->rows, per_page));
-	uint32 keys[LSH_MAX_CELL_TABLES];
+	uint32 keys[LSH_MAX_MODEL_TABLES];
 	PGAlignedBlock copy;
-	Cell cell;
+	ShortCode short_code;
 
 	for (uint32 page = first; page < end; page++)
 	{
-		LshRows rows = lsh_writer_read_rows(cells->writer, page, &copy);
+		LshRows rows = lsh_writer_read_rows(coder->writer, page, &copy);
 
 		for (int i = 0; i < rows.count; i++)
 		{
 			if (lsh_row_get(&rows, i).flags & LSH_ROW_NULL)
 				continue;
-			cells->methods->encode(cells->model, lsh_row_code(&rows, i), &cell, keys);
-			if (cells->shape.has_keys)
-				lsh_cell_sorter_add(&cells->sorter, page * per_page + i, keys, &cell);
+			coder->methods->encode(coder->model, lsh_row_code(&rows, i), &short_code,
+			                       keys);
+			if (coder->shape.has_keys)
+				lsh_short_code_sorter_add(&coder->sorter, page * per_page + i, keys,
+				                          &short_code);
 			else
-				add_cell(cells, posting_make(0, page * per_page + i), &cell);
+				add_short_code(coder, posting_make(0, page * per_page + i),
+				               &short_code);
 		}
 	}
-	write_page(cells);
+	write_page(coder);
 }
 
 static void
-write_table(CellWriter *cells, int table)
+write_table(ShortCodeWriter *coder, int table)
 {
-	lsh_cell_sorter_read(&cells->sorter, table, add_cell, cells);
-	write_page(cells);
+	lsh_short_code_sorter_read(&coder->sorter, table, add_short_code, coder);
+	write_page(coder);
 }
 
-static CellWriter *
-create_cell_writer(LshWriter *writer, Bytes model)
+static ShortCodeWriter *
+create_short_code_writer(LshWriter *writer, Bytes model)
 {
-	CellWriter *cells = palloc0(sizeof(CellWriter));
+	ShortCodeWriter *coder = palloc0(sizeof(ShortCodeWriter));
 
-	cells->writer = writer;
-	cells->methods = writer->space->index->family->model;
-	cells->model = model.data;
-	if (!cells->methods->get_shape(&writer->header->tuning, model, &cells->shape))
+	coder->writer = writer;
+	coder->methods = writer->space->index->family->model;
+	coder->model = model.data;
+	if (!coder->methods->get_shape(&writer->header->encoding, model, &coder->shape))
 		elog(ERROR, "lsh family has made a model that it cannot read");
-	cells->sorter =
-		lsh_cell_sorter_make(writer->crew, cells->shape, writer->header->rows);
-	return cells;
+	coder->sorter =
+		lsh_short_code_sorter_make(writer->workers, coder->shape, writer->header->rows);
+	return coder;
 }
 
 static void
-write_alone(CellWriter *cells)
+write_alone(ShortCodeWriter *coder)
 {
-	encode_rows(cells, 0, cells->writer->header->rows);
-	lsh_cell_sorter_end_input(&cells->sorter);
-	for (int table = 0; cells->shape.has_keys && table < cells->shape.tables; table++)
-		write_table(cells, table);
-	lsh_runs_close(&cells->sorter.runs);
+	encode_rows(coder, 0, coder->writer->header->rows);
+	lsh_short_code_sorter_end_input(&coder->sorter);
+	for (int table = 0; coder->shape.has_keys && table < coder->shape.tables; table++)
+		write_table(coder, table);
+	lsh_runs_close(&coder->sorter.runs);
 }
 
 static void
-write_with_crew(CellWriter *cells, Bytes model)
+write_with_workers(ShortCodeWriter *coder, Bytes model)
 {
-	LshCrew *crew = cells->writer->crew;
-	LshSpool *file = lsh_crew_create_file(crew, LSH_FILE_MODEL);
+	LshWorkers *workers = coder->writer->workers;
+	LshSpool *file = lsh_workers_create_file(workers, LSH_FILE_MODEL);
 
 	lsh_spool_append(file, model.data, model.length);
 	lsh_spool_close(file);
-	lsh_crew_run(crew, LSH_STEP_ENCODE);
-	if (cells->shape.has_keys)
-		lsh_crew_run(crew, LSH_STEP_CELLS);
+	lsh_workers_run(workers, LSH_STEP_ENCODE);
+	if (coder->shape.has_keys)
+		lsh_workers_run(workers, LSH_STEP_SHORT_CODES);
 }
 
 static Bytes
 read_model(const LshWriter *writer)
 {
-	LshSpool *file = linitial(lsh_crew_open_files(writer->crew, LSH_FILE_MODEL));
+	LshSpool *file = linitial(lsh_workers_open_files(writer->workers, LSH_FILE_MODEL));
 	size_t size = lsh_spool_size(file);
 	char *model = palloc(size);
 
@@ -178,26 +181,26 @@ read_model(const LshWriter *writer)
 }
 
 void
-lsh_write_share_of_cells(LshWriter *writer, LshStep step)
+lsh_write_share_of_short_codes(LshWriter *writer, LshStep step)
 {
-	CellWriter *cells = create_cell_writer(writer, read_model(writer));
-	uint32 per_page = lsh_rows_per_page(&writer->header->tuning);
+	ShortCodeWriter *coder = create_short_code_writer(writer, read_model(writer));
+	uint32 per_page = lsh_rows_per_page(&writer->header->encoding);
 	uint32 pages =
-		UNIT_PAGES * lsh_cell_blocks_per_page(cells->shape) * KERNELS_CELLS / per_page;
+		UNIT_PAGES * lsh_packs_per_page(coder->shape) * KERNELS_PACK_SIZE / per_page;
 	uint32 units = lsh_pages_for(writer->header->rows, pages * per_page);
 	uint32 unit;
 
 	if (step == LSH_STEP_ENCODE)
 	{
 		while (lsh_writer_take_unit(writer, units, &unit))
-			encode_rows(cells, unit * pages, pages);
-		lsh_cell_sorter_end_input(&cells->sorter);
+			encode_rows(coder, unit * pages, pages);
+		lsh_short_code_sorter_end_input(&coder->sorter);
 		return;
 	}
-	lsh_runs_collect(&cells->sorter.runs);
-	while (lsh_writer_take_unit(writer, cells->shape.tables, &unit))
-		write_table(cells, (int) unit);
-	lsh_runs_close(&cells->sorter.runs);
+	lsh_runs_collect(&coder->sorter.runs);
+	while (lsh_writer_take_unit(writer, coder->shape.tables, &unit))
+		write_table(coder, (int) unit);
+	lsh_runs_close(&coder->sorter.runs);
 }
 
 static Bytes
@@ -208,7 +211,7 @@ train(LshWriter *writer, const LshModelMethods *methods, const LshSegmentHeader 
 	                                              ALLOCSET_DEFAULT_SIZES);
 	MemoryContext previous = MemoryContextSwitchTo(context);
 	const uint8 *codes = take_sample(writer, header, &size);
-	Bytes model = methods->train(&header->tuning, codes, size, header->rows);
+	Bytes model = methods->train(&header->encoding, codes, size, header->rows);
 
 	MemoryContextSwitchTo(previous);
 	if (model.length > 0)
@@ -218,26 +221,26 @@ train(LshWriter *writer, const LshModelMethods *methods, const LshSegmentHeader 
 }
 
 Bytes
-lsh_write_cells(LshWriter *writer)
+lsh_write_short_codes(LshWriter *writer)
 {
 	const LshSegmentHeader *header = writer->header;
 	const LshModelMethods *methods = writer->space->index->family->model;
-	int size = methods ? methods->sample_size(&header->tuning, header->rows) : 0;
+	int size = methods ? methods->sample_size(&header->encoding, header->rows) : 0;
 	Bytes model = size > 0 ? train(writer, methods, header, size) : (Bytes){0};
-	CellWriter *cells;
+	ShortCodeWriter *coder;
 
 	if (model.length == 0)
 		return model;
-	cells = create_cell_writer(writer, model);
+	coder = create_short_code_writer(writer, model);
 
 	/* The fences of one segment reach only so far. */
-	if ((uint64) header->rows * cells->shape.tables / KERNELS_CELLS /
-	        lsh_cell_blocks_per_page(cells->shape) >=
+	if ((uint64) header->rows * coder->shape.tables / KERNELS_PACK_SIZE /
+	        lsh_packs_per_page(coder->shape) >=
 	    LSH_MAX_FENCE_PAGES * LSH_FENCES_PER_PAGE / 10 * 9)
 		return (Bytes){0};
-	if (writer->crew)
-		write_with_crew(cells, model);
+	if (writer->workers)
+		write_with_workers(coder, model);
 	else
-		write_alone(cells);
+		write_alone(coder);
 	return model;
 }

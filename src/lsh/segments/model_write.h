@@ -9,9 +9,9 @@
 
 /* Returns the model, which is empty if the family wants none; then nothing is written.
  */
-extern Bytes lsh_write_cells(LshWriter *writer);
+extern Bytes lsh_write_short_codes(LshWriter *writer);
 
-/* LSH_STEP_ENCODE and LSH_STEP_CELLS. */
-extern void lsh_write_share_of_cells(LshWriter *writer, LshStep step);
+/* LSH_STEP_ENCODE and LSH_STEP_SHORT_CODES. */
+extern void lsh_write_share_of_short_codes(LshWriter *writer, LshStep step);
 
 #endif

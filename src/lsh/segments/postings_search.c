@@ -48,7 +48,7 @@ typedef struct Probe
 	const uint32 *fences;
 	int fence_count;
 	HeldPage held_postings;
-	const PostingBlock *block;
+	const PackedPostings *packed;
 	uint32 steps;
 	int empty_buckets;
 
@@ -109,7 +109,7 @@ hold_postings(Probe *probe, uint32 page)
 {
 	if (!keeps(&probe->held_postings, page))
 		probe->held_postings.buffer =
-			lsh_segment_lock_postings(probe->segment, page, &probe->block);
+			lsh_segment_lock_postings(probe->segment, page, &probe->packed);
 	return note_if_gone(probe, &probe->held_postings);
 }
 
@@ -182,7 +182,7 @@ find_range(Probe *probe, uint32 page, uint32 key)
 {
 	PostingRange range = {0, 0};
 
-	if (hold_postings(probe, page) && !postings_find(probe->block, key, &range))
+	if (hold_postings(probe, page) && !postings_find(probe->packed, key, &range))
 		lsh_report_damage(probe->segment->index, "Block %u has a wrong directory.",
 		                  BufferGetBlockNumber(probe->held_postings.buffer));
 	return range;
@@ -203,7 +203,7 @@ take_rows(Probe *probe, PostingRange range)
 		probe->capacity = Min(2 * count, probe->limit);
 		probe->rows = repalloc_huge(probe->rows, probe->capacity * sizeof(uint64));
 	}
-	postings_rows(probe->block, range, probe->rows + probe->count);
+	postings_rows(probe->packed, range, probe->rows + probe->count);
 	probe->count = count;
 }
 
@@ -228,7 +228,7 @@ read_bucket(Probe *probe, uint32 page, uint32 key, int spare)
 	while (range.start < range.end)
 	{
 		take_rows(probe, range);
-		if (probe->result != LSH_PROBE_DONE || range.end < probe->block->count ||
+		if (probe->result != LSH_PROBE_DONE || range.end < probe->packed->count ||
 		    ++page == probe->segment->header->posting_pages)
 			break;
 		count_step(probe);
@@ -292,8 +292,8 @@ LshProbeResult
 lsh_probe(const LshSegment *segment, const LshPlan *plan, uint64 **rows, size_t *count)
 {
 	Probe probe = {.segment = segment, .result = LSH_PROBE_DONE, .capacity = 128};
-	LshFilter *filter = lsh_filter_of(segment);
-	LshPlan rest = lsh_filter_apply(filter, plan);
+	LshKeyBitmap *bitmap = lsh_key_bitmap_of(segment);
+	LshPlan rest = lsh_key_bitmap_apply(bitmap, plan);
 	int read;
 
 	probe.rows = palloc(probe.capacity * sizeof(uint64));
@@ -301,7 +301,7 @@ lsh_probe(const LshSegment *segment, const LshPlan *plan, uint64 **rows, size_t 
 	                  (size_t) work_mem * 1024 / 2 / (2 * sizeof(uint64)));
 	read = rest.may_miss < 0 ? 0 : read_buckets(&probe, &rest);
 	pfree(unconstify(uint32 *, rest.keys));
-	lsh_filter_learn(filter, segment, probe.empty_buckets);
+	lsh_key_bitmap_learn(bitmap, segment, probe.empty_buckets);
 	if (probe.result != LSH_PROBE_DONE)
 	{
 		pfree(probe.rows);

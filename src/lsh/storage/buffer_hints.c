@@ -55,7 +55,7 @@ read_buffer(Relation relation, BlockNumber block)
 }
 
 Buffer
-lsh_recent_read(Relation relation, BlockNumber block)
+lsh_hinted_read(Relation relation, BlockNumber block)
 {
 	Buffer *hint = hint_for(relation, block);
 
@@ -73,7 +73,7 @@ lsh_recent_read(Relation relation, BlockNumber block)
 }
 
 void
-lsh_recent_prefetch(Relation relation, BlockNumber block, size_t offset, int lines)
+lsh_hinted_prefetch(Relation relation, BlockNumber block, size_t offset, int lines)
 {
 	Buffer hint = *hint_for(relation, block);
 	const char *page;

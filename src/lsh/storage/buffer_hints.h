@@ -12,13 +12,13 @@
 #include "storage/bufmgr.h"
 
 /* Does what ReadBuffer does. */
-extern Buffer lsh_recent_read(Relation relation, BlockNumber block);
+extern Buffer lsh_hinted_read(Relation relation, BlockNumber block);
 
 #define LSH_LINE_SIZE ((size_t) 64)
 
 /* Asks the processor for a page's first bytes, and for so many lines from an offset on.
  */
-extern void lsh_recent_prefetch(Relation relation, BlockNumber block, size_t offset,
+extern void lsh_hinted_prefetch(Relation relation, BlockNumber block, size_t offset,
                                 int lines);
 
 #endif

@@ -58,23 +58,24 @@ lsh_report_damage(const LshIndex *index, const char *detail, ...)
 }
 
 void
-lsh_check_tuning(LshIndex *index, const LshTuning *tuning)
+lsh_check_encoding(LshIndex *index, const LshEncoding *encoding)
 {
-	if (index->has_valid_tuning && lsh_tuning_equal(tuning, &index->valid_tuning))
+	if (index->has_valid_encoding &&
+	    lsh_encoding_equal(encoding, &index->valid_encoding))
 		return;
-	if (lsh_entry_size(tuning) > LSH_MAX_ENTRY_SIZE + sizeof(ItemPointerData) ||
-	    tuning->key_bits < 1 || tuning->key_bits > 31 ||
-	    (uint64) tuning->tables << tuning->key_bits > (uint64) 1 << 32 ||
-	    (tuning->tables > 0 && tuning->code_size == 0) ||
-	    !index->family->is_valid(tuning))
+	if (lsh_entry_size(encoding) > LSH_MAX_ENTRY_SIZE + sizeof(ItemPointerData) ||
+	    encoding->key_bits < 1 || encoding->key_bits > 31 ||
+	    (uint64) encoding->tables << encoding->key_bits > (uint64) 1 << 32 ||
+	    (encoding->tables > 0 && encoding->code_size == 0) ||
+	    !index->family->is_valid(encoding))
 		lsh_report_damage(index, "Its parameters are impossible.");
-	index->valid_tuning = *tuning;
-	index->has_valid_tuning = true;
+	index->valid_encoding = *encoding;
+	index->has_valid_encoding = true;
 }
 
 void
-lsh_encode_entry(LshIndex *index, const LshTuning *tuning, ItemPointer tid, Datum value,
-                 bool is_null, uint8 *entry)
+lsh_encode_entry(LshIndex *index, const LshEncoding *encoding, ItemPointer tid,
+                 Datum value, bool is_null, uint8 *entry)
 {
 	uint32 keys[LSH_MAX_ENTRY_SIZE / sizeof(uint32)];
 
@@ -83,27 +84,27 @@ lsh_encode_entry(LshIndex *index, const LshTuning *tuning, ItemPointer tid, Datu
 		        errmsg("index \"%s\" cannot hold a row with offset number %u",
 		               RelationGetRelationName(index->relation), tid->ip_posid));
 	is_null =
-		is_null || !index->family->encode(&index->column, tuning,
+		is_null || !index->family->encode(&index->column, encoding,
 	                                      lsh_family_value(index, value), entry, keys);
 	if (is_null)
-		memset(entry, 0, lsh_entry_size(tuning));
+		memset(entry, 0, lsh_entry_size(encoding));
 	else
-		memcpy(entry + lsh_row_size(tuning), keys, tuning->tables * sizeof(uint32));
-	lsh_row_put(entry, tuning, (LshRow){*tid, is_null ? LSH_ROW_NULL : 0});
+		memcpy(entry + lsh_row_size(encoding), keys, encoding->tables * sizeof(uint32));
+	lsh_row_put(entry, encoding, (LshRow){*tid, is_null ? LSH_ROW_NULL : 0});
 }
 
 /* An old row of another shape is kept as a NULL: no query can compare it with the
  * others. */
 void
-lsh_encode_built_entry(LshIndex *index, const LshTuning *tuning, ItemPointer tid,
+lsh_encode_built_entry(LshIndex *index, const LshEncoding *encoding, ItemPointer tid,
                        Datum value, bool is_null, bool alive, uint8 *entry)
 {
 	const LshFamily *family = index->family;
 
-	lsh_encode_entry(index, tuning, tid, value,
+	lsh_encode_entry(index, encoding, tid, value,
 	                 is_null ||
 	                     (!alive && family->accepts &&
-	                      !family->accepts(tuning, lsh_family_value(index, value))),
+	                      !family->accepts(encoding, lsh_family_value(index, value))),
 	                 entry);
 }
 
@@ -152,7 +153,7 @@ lsh_page_lock(const LshIndex *index, BlockNumber block, int mode)
 	if (!block_exists(index->relation, block, &cache_of(index->relation)->known_blocks))
 		lsh_report_damage(index, "It refers to block %u, which is past its end.",
 		                  block);
-	buffer = lsh_recent_read(index->relation, block);
+	buffer = lsh_hinted_read(index->relation, block);
 	LockBuffer(buffer, mode);
 	return buffer;
 }
@@ -178,9 +179,9 @@ append_first_page(Relation relation, ForkNumber fork, Page image)
 }
 
 void
-lsh_index_create(LshIndex *index, ForkNumber fork, const LshTuning *tuning)
+lsh_index_create(LshIndex *index, ForkNumber fork, const LshEncoding *encoding)
 {
-	const LshBufferRef ring = {.sequence = 1, .block = LSH_META_BLOCK + 1};
+	const LshPendingRef ring = {.sequence = 1, .block = LSH_META_BLOCK + 1};
 	PGAlignedBlock image;
 	LshMeta *meta = lsh_page_content(image.data);
 
@@ -191,14 +192,14 @@ lsh_index_create(LshIndex *index, ForkNumber fork, const LshTuning *tuning)
 	lsh_page_init(image.data, LSH_PAGE_META, 0, 0);
 	meta->magic = LSH_MAGIC;
 	meta->version = LSH_VERSION;
-	meta->tuning = *tuning;
+	meta->encoding = *encoding;
 	meta->next_segment_id = 1;
 	meta->head = meta->tail = ring;
 	lsh_page_set_used(image.data, meta_size(meta));
 	append_first_page(index->relation, fork, image.data);
 
-	lsh_page_init(image.data, LSH_PAGE_BUFFER, ring.sequence, ring.block);
-	lsh_page_set_used(image.data, sizeof(LshBufferPage));
+	lsh_page_init(image.data, LSH_PAGE_PENDING, ring.sequence, ring.block);
+	lsh_page_set_used(image.data, sizeof(LshPendingPage));
 	append_first_page(index->relation, fork, image.data);
 }
 
@@ -223,7 +224,7 @@ checked_meta(LshIndex *index, Page page)
 	    meta->tail.sequence - meta->head.sequence > MaxBlockNumber ||
 	    meta->head.block == LSH_META_BLOCK || meta->tail.block == LSH_META_BLOCK)
 		lsh_report_damage(index, "Its metapage contradicts itself.");
-	lsh_check_tuning(index, &meta->tuning);
+	lsh_check_encoding(index, &meta->encoding);
 	return meta;
 }
 
@@ -266,20 +267,20 @@ lsh_meta_drop_change(LshMetaChange *change)
 }
 
 void
-lsh_meta_adopt(LshIndex *index, LshTuning *tuning, Datum value)
+lsh_meta_adopt(LshIndex *index, LshEncoding *encoding, Datum value)
 {
 	LshMetaChange change;
 
-	index->family->adopt(tuning, lsh_family_value(index, value));
+	index->family->adopt(encoding, lsh_family_value(index, value));
 	change = lsh_meta_begin_change(index);
-	if (!lsh_tuning_is_complete(&change.meta->tuning))
+	if (!lsh_encoding_is_complete(&change.meta->encoding))
 	{
-		change.meta->tuning = *tuning;
+		change.meta->encoding = *encoding;
 		lsh_meta_commit_change(&change);
 	}
 	else
 	{
-		*tuning = change.meta->tuning;
+		*encoding = change.meta->encoding;
 		lsh_meta_drop_change(&change);
 	}
 }

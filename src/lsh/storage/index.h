@@ -18,9 +18,9 @@ typedef struct LshIndex
 	Relation relation;
 	const LshFamily *family;
 	LshColumn column;
-	FmgrInfo *convert;      /* or NULL */
-	LshTuning valid_tuning; /* the last that was checked, if has_valid_tuning */
-	bool has_valid_tuning;
+	FmgrInfo *convert;          /* or NULL */
+	LshEncoding valid_encoding; /* the last that was checked, if has_valid_encoding */
+	bool has_valid_encoding;
 } LshIndex;
 
 /* The family's caches go into the current memory context. */
@@ -36,14 +36,14 @@ lsh_family_value(const LshIndex *index, Datum value)
 extern void lsh_report_damage(const LshIndex *index, const char *detail, ...)
 	__attribute__((format(__printf__, 2, 3))) COMPAT_NORETURN;
 
-extern void lsh_check_tuning(LshIndex *index, const LshTuning *tuning);
+extern void lsh_check_encoding(LshIndex *index, const LshEncoding *encoding);
 
 /* Encodes a row as the buffer holds it, in lsh_entry_size bytes. */
-extern void lsh_encode_entry(LshIndex *index, const LshTuning *tuning, ItemPointer tid,
-                             Datum value, bool is_null, uint8 *entry);
+extern void lsh_encode_entry(LshIndex *index, const LshEncoding *encoding,
+                             ItemPointer tid, Datum value, bool is_null, uint8 *entry);
 
 /* The same for a build, which also meets rows that are no longer alive. */
-extern void lsh_encode_built_entry(LshIndex *index, const LshTuning *tuning,
+extern void lsh_encode_built_entry(LshIndex *index, const LshEncoding *encoding,
                                    ItemPointer tid, Datum value, bool is_null,
                                    bool alive, uint8 *entry);
 
@@ -77,7 +77,8 @@ extern void lsh_check_tid(const LshIndex *index, Relation table,
                           const ItemPointerData *tid);
 
 /* Writes the first pages of an index without rows. */
-extern void lsh_index_create(LshIndex *index, ForkNumber fork, const LshTuning *tuning);
+extern void lsh_index_create(LshIndex *index, ForkNumber fork,
+                             const LshEncoding *encoding);
 
 /* Copies the metapage as far as it is in use. */
 extern void lsh_meta_read(LshIndex *index, LshMeta *meta);
@@ -95,7 +96,7 @@ extern LshMetaChange lsh_meta_begin_change(LshIndex *index);
 extern void lsh_meta_commit_change(LshMetaChange *change);
 extern void lsh_meta_drop_change(LshMetaChange *change);
 
-/* Completes the tuning from a first value, unless another backend was quicker. */
-extern void lsh_meta_adopt(LshIndex *index, LshTuning *tuning, Datum value);
+/* Completes the encoding from a first value, unless another backend was quicker. */
+extern void lsh_meta_adopt(LshIndex *index, LshEncoding *encoding, Datum value);
 
 #endif

@@ -23,12 +23,12 @@
 typedef enum LshPageKind
 {
 	LSH_PAGE_META = 1,
-	LSH_PAGE_BUFFER,
+	LSH_PAGE_PENDING,
 	LSH_PAGE_HEADER,
 	LSH_PAGE_ROWS,
 	LSH_PAGE_POSTINGS,
 	LSH_PAGE_FENCES,
-	LSH_PAGE_CELLS,
+	LSH_PAGE_SHORT_CODES,
 	LSH_PAGE_MODEL
 } LshPageKind;
 
@@ -57,35 +57,35 @@ typedef struct LshSegmentRef
 	uint32 dead; /* may be too low after a crash */
 } LshSegmentRef;
 
-typedef struct LshBufferRef
+typedef struct LshPendingRef
 {
 	uint64 sequence;
 	BlockNumber block;
 	uint32 reserved;
-} LshBufferRef;
+} LshPendingRef;
 
 typedef struct LshMeta
 {
 	uint32 magic;
 	uint32 version;
-	LshTuning tuning; /* of new rows */
+	LshEncoding encoding; /* of new rows */
 	uint64 next_segment_id;
-	LshBufferRef head; /* the oldest page that is in no segment yet */
-	LshBufferRef tail; /* the page that takes new rows */
+	LshPendingRef head; /* the oldest page that is in no segment yet */
+	LshPendingRef tail; /* the page that takes new rows */
 	uint32 segment_count;
 	uint32 reserved;
 	LshSegmentRef segments[LSH_MAX_SEGMENTS]; /* oldest first */
 } LshMeta;
 
 /* Each entry is a row and then its keys. */
-typedef struct LshBufferPage
+typedef struct LshPendingPage
 {
-	LshTuning tuning;
+	LshEncoding encoding;
 	uint16 count;
 	uint16 sealed; /* no row will be added */
 	uint32 reserved;
 	uint8 entries[FLEXIBLE_ARRAY_MEMBER];
-} LshBufferPage;
+} LshPendingPage;
 
 /* Pages position .. position + length - 1 of a segment start at "block". */
 typedef struct LshExtent
@@ -104,7 +104,7 @@ typedef struct LshExtent
  */
 typedef struct LshSegmentHeader
 {
-	LshTuning tuning;
+	LshEncoding encoding;
 	uint32 rows;
 	uint32 postings;
 	uint32 posting_pages;
@@ -120,44 +120,45 @@ StaticAssertDecl(sizeof(LshSegmentHeader) + LSH_MAX_EXTENTS * sizeof(LshExtent) 
                          LSH_MAX_FENCE_PAGES * sizeof(uint32) <=
                      LSH_PAGE_ROOM,
                  "a segment's header fits a page");
-StaticAssertDecl(sizeof(LshBufferPage) + LSH_MAX_ENTRY_SIZE + sizeof(ItemPointerData) <=
+StaticAssertDecl(sizeof(LshPendingPage) + LSH_MAX_ENTRY_SIZE +
+                         sizeof(ItemPointerData) <=
                      LSH_PAGE_ROOM,
                  "an entry fits a page");
 
 /*
- * A page of cells is a number of these, each followed by its CellBlock.  The
+ * A page of cells is a number of these, each followed by its ShortCodePack.  The
  * first has the last key of each, so that a search need not touch the others.
  */
-#define LSH_MAX_CELL_BLOCKS 7
-typedef struct LshCellBlock
+#define LSH_MAX_PACKS 7
+typedef struct LshPack
 {
-	uint32 last_keys[LSH_MAX_CELL_BLOCKS];
+	uint32 last_keys[LSH_MAX_PACKS];
 	uint32 count;
-	uint32 rows[KERNELS_CELLS];
-} LshCellBlock;
+	uint32 rows[KERNELS_PACK_SIZE];
+} LshPack;
 
 static inline size_t
-lsh_cell_block_size(LshCellShape shape)
+lsh_pack_size(LshModelShape shape)
 {
-	return sizeof(LshCellBlock) + cell_block_size(shape.bytes);
+	return sizeof(LshPack) + short_code_pack_size(shape.bytes);
 }
 
 static inline int
-lsh_cell_blocks_per_page(LshCellShape shape)
+lsh_packs_per_page(LshModelShape shape)
 {
-	return (int) Min(LSH_PAGE_ROOM / lsh_cell_block_size(shape), LSH_MAX_CELL_BLOCKS);
+	return (int) Min(LSH_PAGE_ROOM / lsh_pack_size(shape), LSH_MAX_PACKS);
 }
 
-static inline LshCellBlock *
-lsh_cell_block(void *content, LshCellShape shape, int position)
+static inline LshPack *
+lsh_pack_at(void *content, LshModelShape shape, int position)
 {
-	return (LshCellBlock *) ((char *) content + position * lsh_cell_block_size(shape));
+	return (LshPack *) ((char *) content + position * lsh_pack_size(shape));
 }
 
-static inline CellBlock *
-lsh_cells_of(LshCellBlock *block)
+static inline ShortCodePack *
+lsh_short_codes_of(LshPack *pack)
 {
-	return (CellBlock *) (block + 1);
+	return (ShortCodePack *) (pack + 1);
 }
 
 /* A row is a code and a TID, with these flags above the TID's offset. */
@@ -166,27 +167,27 @@ lsh_cells_of(LshCellBlock *block)
 #define LSH_ROW_FLAGS (LSH_ROW_DEAD | LSH_ROW_NULL)
 
 static inline size_t
-lsh_row_size(const LshTuning *tuning)
+lsh_row_size(const LshEncoding *encoding)
 {
-	return tuning->code_size + sizeof(ItemPointerData);
+	return encoding->code_size + sizeof(ItemPointerData);
 }
 
 static inline size_t
-lsh_entry_size(const LshTuning *tuning)
+lsh_entry_size(const LshEncoding *encoding)
 {
-	return lsh_row_size(tuning) + tuning->tables * sizeof(uint32);
+	return lsh_row_size(encoding) + encoding->tables * sizeof(uint32);
 }
 
 static inline uint32
-lsh_rows_per_page(const LshTuning *tuning)
+lsh_rows_per_page(const LshEncoding *encoding)
 {
-	return LSH_PAGE_ROOM / lsh_row_size(tuning);
+	return LSH_PAGE_ROOM / lsh_row_size(encoding);
 }
 
 static inline uint32
-lsh_segment_max_rows(const LshTuning *tuning)
+lsh_segment_max_rows(const LshEncoding *encoding)
 {
-	return LSH_MAX_POSTINGS / Max(tuning->tables, 32);
+	return LSH_MAX_POSTINGS / Max(encoding->tables, 32);
 }
 
 static inline uint32
@@ -196,15 +197,15 @@ lsh_pages_for(uint32 items, uint32 per_page)
 }
 
 static inline bool
-lsh_tuning_equal(const LshTuning *a, const LshTuning *b)
+lsh_encoding_equal(const LshEncoding *a, const LshEncoding *b)
 {
-	return memcmp(a, b, sizeof(LshTuning)) == 0;
+	return memcmp(a, b, sizeof(LshEncoding)) == 0;
 }
 
 /* The rows of one page, of the buffer or of a segment. */
 typedef struct LshRows
 {
-	const LshTuning *tuning;
+	const LshEncoding *encoding;
 	uint8 *first;
 	size_t stride;
 	int count;
@@ -227,7 +228,7 @@ lsh_row_get(const LshRows *rows, int position)
 {
 	LshRow row;
 
-	memcpy(&row.tid, lsh_row_code(rows, position) + rows->tuning->code_size,
+	memcpy(&row.tid, lsh_row_code(rows, position) + rows->encoding->code_size,
 	       sizeof(row.tid));
 	row.flags = row.tid.ip_posid & LSH_ROW_FLAGS;
 	row.tid.ip_posid &= ~LSH_ROW_FLAGS;
@@ -235,17 +236,17 @@ lsh_row_get(const LshRows *rows, int position)
 }
 
 static inline void
-lsh_row_put(uint8 *code, const LshTuning *tuning, LshRow row)
+lsh_row_put(uint8 *code, const LshEncoding *encoding, LshRow row)
 {
 	row.tid.ip_posid |= row.flags;
-	memcpy(code + tuning->code_size, &row.tid, sizeof(row.tid));
+	memcpy(code + encoding->code_size, &row.tid, sizeof(row.tid));
 }
 
 /* Only in the buffer; not aligned. */
 static inline const uint8 *
 lsh_row_keys(const LshRows *rows, int position)
 {
-	return lsh_row_code(rows, position) + lsh_row_size(rows->tuning);
+	return lsh_row_code(rows, position) + lsh_row_size(rows->encoding);
 }
 
 static inline LshStamp *

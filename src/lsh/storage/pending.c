@@ -10,70 +10,71 @@
 #include "lsh/storage/pending.h"
 
 /* A ring with more spare pages than this is trimmed. */
-#define MAX_SPARE_PAGES (8 * LSH_BUFFER_PAGES)
+#define MAX_SPARE_PAGES (8 * LSH_PENDING_PAGES)
 
 static bool
-has_room(const LshBufferPage *content, const LshTuning *tuning, int more)
+has_room(const LshPendingPage *content, const LshEncoding *encoding, int more)
 {
-	return sizeof(LshBufferPage) + (content->count + more) * lsh_entry_size(tuning) <=
+	return sizeof(LshPendingPage) +
+	           (content->count + more) * lsh_entry_size(encoding) <=
 	       LSH_PAGE_ROOM;
 }
 
-static LshBufferPage *
+static LshPendingPage *
 checked_content(LshIndex *index, Buffer buffer)
 {
 	Page page = BufferGetPage(buffer);
-	LshBufferPage *content = lsh_page_content(page);
+	LshPendingPage *content = lsh_page_content(page);
 
 	if (content->count > 0)
-		lsh_check_tuning(index, &content->tuning);
+		lsh_check_encoding(index, &content->encoding);
 	if (lsh_page_used(page) !=
-	    sizeof(LshBufferPage) + content->count * lsh_entry_size(&content->tuning))
-		lsh_report_damage(index, "Buffer page %u has a wrong number of rows.",
+	    sizeof(LshPendingPage) + content->count * lsh_entry_size(&content->encoding))
+		lsh_report_damage(index, "Pending page %u has a wrong number of rows.",
 		                  BufferGetBlockNumber(buffer));
 	return content;
 }
 
 /* InvalidBuffer if the page has been reused since the caller read the metapage. */
 static Buffer
-lock_buffer_page(LshIndex *index, LshBufferRef page, int mode)
+lock_pending_page(LshIndex *index, LshPendingRef page, int mode)
 {
 	Buffer buffer = lsh_page_lock(index, page.block, mode);
 	LshMeta meta;
 
-	if (lsh_page_is(BufferGetPage(buffer), LSH_PAGE_BUFFER, page.sequence))
+	if (lsh_page_is(BufferGetPage(buffer), LSH_PAGE_PENDING, page.sequence))
 		return buffer;
 	UnlockReleaseBuffer(buffer);
 	lsh_meta_read(index, &meta);
 	if (meta.head.sequence <= page.sequence)
-		lsh_report_damage(index, "Block %u is not the buffer page that it should be.",
+		lsh_report_damage(index, "Block %u is not the pending page that it should be.",
 		                  page.block);
 	return InvalidBuffer;
 }
 
 bool
-lsh_buffer_append(LshIndex *index, LshBufferRef tail, const LshTuning *tuning,
-                  const uint8 *entry)
+lsh_pending_append(LshIndex *index, LshPendingRef tail, const LshEncoding *encoding,
+                   const uint8 *entry)
 {
-	Buffer buffer = lock_buffer_page(index, tail, BUFFER_LOCK_EXCLUSIVE);
-	size_t size = lsh_entry_size(tuning);
-	LshBufferPage *content;
+	Buffer buffer = lock_pending_page(index, tail, BUFFER_LOCK_EXCLUSIVE);
+	size_t size = lsh_entry_size(encoding);
+	LshPendingPage *content;
 	bool fits;
 
 	if (!BufferIsValid(buffer))
 		return false;
 	content = checked_content(index, buffer);
-	fits = !content->sealed && has_room(content, tuning, 1) &&
-	       (content->count == 0 || lsh_tuning_equal(&content->tuning, tuning));
+	fits = !content->sealed && has_room(content, encoding, 1) &&
+	       (content->count == 0 || lsh_encoding_equal(&content->encoding, encoding));
 	if (fits)
 	{
 		GenericXLogState *record = GenericXLogStart(index->relation);
 		Page page = GenericXLogRegisterBuffer(record, buffer, 0);
 
 		content = lsh_page_content(page);
-		content->tuning = *tuning;
+		content->encoding = *encoding;
 		memcpy(content->entries + content->count++ * size, entry, size);
-		lsh_page_set_used(page, sizeof(LshBufferPage) + content->count * size);
+		lsh_page_set_used(page, sizeof(LshPendingPage) + content->count * size);
 		GenericXLogFinish(record);
 	}
 	UnlockReleaseBuffer(buffer);
@@ -86,8 +87,8 @@ lock_tail(LshIndex *index, const LshMeta *meta)
 {
 	Buffer buffer = lsh_page_lock(index, meta->tail.block, BUFFER_LOCK_EXCLUSIVE);
 
-	if (!lsh_page_is(BufferGetPage(buffer), LSH_PAGE_BUFFER, meta->tail.sequence))
-		lsh_report_damage(index, "Block %u is not the last page of the buffer.",
+	if (!lsh_page_is(BufferGetPage(buffer), LSH_PAGE_PENDING, meta->tail.sequence))
+		lsh_report_damage(index, "Block %u is not the last page of the pending list.",
 		                  meta->tail.block);
 	return buffer;
 }
@@ -103,12 +104,13 @@ lock_spare(LshIndex *index, const LshMeta *meta, BlockNumber block)
 	const LshStamp *stamp;
 
 	if (block == LSH_META_BLOCK || block == meta->tail.block)
-		lsh_report_damage(index, "The buffer's ring has a wrong link to block %u.",
-		                  block);
+		lsh_report_damage(
+			index, "The ring of pending pages has a wrong link to block %u.", block);
 	buffer = lsh_page_lock(index, block, BUFFER_LOCK_EXCLUSIVE);
 	stamp = lsh_page_stamp(BufferGetPage(buffer));
-	if (stamp->kind != LSH_PAGE_BUFFER || stamp->owner >= meta->head.sequence)
-		lsh_report_damage(index, "Block %u is not a spare page of the buffer.", block);
+	if (stamp->kind != LSH_PAGE_PENDING || stamp->owner >= meta->head.sequence)
+		lsh_report_damage(index, "Block %u is not a spare page of the pending list.",
+		                  block);
 	return buffer;
 }
 
@@ -119,14 +121,14 @@ switch_tail(LshMetaChange *change, Buffer tail, Buffer next, BlockNumber after)
 	Page sealed = GenericXLogRegisterBuffer(change->record, tail, 0);
 	Page opened =
 		GenericXLogRegisterBuffer(change->record, next, GENERIC_XLOG_FULL_IMAGE);
-	LshBufferRef *reference = &change->meta->tail;
+	LshPendingRef *reference = &change->meta->tail;
 
 	reference->sequence++;
 	reference->block = BufferGetBlockNumber(next);
-	((LshBufferPage *) lsh_page_content(sealed))->sealed = true;
+	((LshPendingPage *) lsh_page_content(sealed))->sealed = true;
 	lsh_page_stamp(sealed)->position = reference->block;
-	lsh_page_init(opened, LSH_PAGE_BUFFER, reference->sequence, after);
-	lsh_page_set_used(opened, sizeof(LshBufferPage));
+	lsh_page_init(opened, LSH_PAGE_PENDING, reference->sequence, after);
+	lsh_page_set_used(opened, sizeof(LshPendingPage));
 
 	lsh_meta_commit_change(change);
 	UnlockReleaseBuffer(next);
@@ -135,7 +137,7 @@ switch_tail(LshMetaChange *change, Buffer tail, Buffer next, BlockNumber after)
 
 /* False if the ring is full and may not grow. */
 static bool
-try_advance(LshIndex *index, LshBufferRef expected, bool may_grow)
+try_advance(LshIndex *index, LshPendingRef expected, bool may_grow)
 {
 	LshMetaChange change = lsh_meta_begin_change(index);
 	BlockNumber after;
@@ -168,7 +170,7 @@ try_advance(LshIndex *index, LshBufferRef expected, bool may_grow)
 }
 
 void
-lsh_buffer_advance(LshIndex *index, LshBufferRef tail)
+lsh_pending_advance(LshIndex *index, LshPendingRef tail)
 {
 	if (try_advance(index, tail, false))
 		return;
@@ -180,25 +182,25 @@ lsh_buffer_advance(LshIndex *index, LshBufferRef tail)
 }
 
 Buffer
-lsh_buffer_lock_next(LshIndex *index, LshBufferRef *page, int mode, LshRows *rows)
+lsh_pending_lock_next(LshIndex *index, LshPendingRef *page, int mode, LshRows *rows)
 {
 	Buffer buffer;
-	LshBufferPage *content;
+	LshPendingPage *content;
 
 	CHECK_FOR_INTERRUPTS();
-	buffer = lock_buffer_page(index, *page, mode);
+	buffer = lock_pending_page(index, *page, mode);
 	if (!BufferIsValid(buffer))
 		return InvalidBuffer;
 	content = checked_content(index, buffer);
-	*rows = (LshRows){&content->tuning, content->entries,
-	                  lsh_entry_size(&content->tuning), content->count};
+	*rows = (LshRows){&content->encoding, content->entries,
+	                  lsh_entry_size(&content->encoding), content->count};
 	page->sequence++;
 	page->block = lsh_page_stamp(BufferGetPage(buffer))->position;
 	return buffer;
 }
 
 List *
-lsh_buffer_blocks(LshIndex *index, const LshMeta *meta)
+lsh_pending_blocks(LshIndex *index, const LshMeta *meta)
 {
 	BlockNumber block = meta->head.block;
 	BlockNumber limit = 0;
@@ -217,15 +219,16 @@ lsh_buffer_blocks(LshIndex *index, const LshMeta *meta)
 		blocks = lappend_oid(blocks, block);
 		if ((BlockNumber) list_length(blocks) > limit)
 			limit = RelationGetNumberOfBlocks(index->relation);
-		if (stamp.kind != LSH_PAGE_BUFFER || (BlockNumber) list_length(blocks) > limit)
-			lsh_report_damage(index, "The buffer's ring is broken at block %u.", block);
+		if (stamp.kind != LSH_PAGE_PENDING || (BlockNumber) list_length(blocks) > limit)
+			lsh_report_damage(index, "The ring of pending pages is broken at block %u.",
+			                  block);
 		block = stamp.position;
 	} while (block != meta->head.block);
 	return blocks;
 }
 
 void
-lsh_buffer_trim(LshIndex *index)
+lsh_pending_trim(LshIndex *index)
 {
 	LshMetaChange change;
 	LshMeta meta;
@@ -234,15 +237,15 @@ lsh_buffer_trim(LshIndex *index)
 	Buffer tail;
 
 	lsh_meta_read(index, &meta);
-	blocks = lsh_buffer_blocks(index, &meta);
+	blocks = lsh_pending_blocks(index, &meta);
 	if ((uint64) list_length(blocks) <=
-	    lsh_buffer_sealed_pages(&meta) + MAX_SPARE_PAGES)
+	    lsh_pending_sealed_pages(&meta) + MAX_SPARE_PAGES)
 		return;
 
 	/* Link the tail to the last few spares, if it has not got that far meanwhile. */
-	kept = list_length(blocks) - 2 * LSH_BUFFER_PAGES;
+	kept = list_length(blocks) - 2 * LSH_PENDING_PAGES;
 	change = lsh_meta_begin_change(index);
-	if (lsh_buffer_sealed_pages(change.meta) >= (uint64) kept)
+	if (lsh_pending_sealed_pages(change.meta) >= (uint64) kept)
 	{
 		lsh_meta_drop_change(&change);
 		return;

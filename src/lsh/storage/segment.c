@@ -61,7 +61,7 @@ header_is_sound(const LshSegment *segment, const LshSegmentRef *reference, size_
 	                   (uint64) header->extent_count * sizeof(LshExtent) +
 	                   (uint64) segment->fence_pages * sizeof(uint32) &&
 	       header->rows == reference->rows &&
-	       header->rows <= lsh_segment_max_rows(&header->tuning) &&
+	       header->rows <= lsh_segment_max_rows(&header->encoding) &&
 	       (uint64) 1 + segment->row_pages + header->posting_pages +
 	               segment->fence_pages +
 	               lsh_pages_for(header->model_size, LSH_PAGE_ROOM) ==
@@ -87,11 +87,11 @@ lsh_segment_open(LshIndex *index, const LshSegmentRef *reference)
 	                lsh_page_content(BufferGetPage(buffer)), size);
 	UnlockReleaseBuffer(buffer);
 
-	lsh_check_tuning(index, &header->tuning);
+	lsh_check_encoding(index, &header->encoding);
 	segment->index = index;
 	segment->id = reference->id;
 	segment->header = header;
-	segment->rows_per_page = lsh_rows_per_page(&header->tuning);
+	segment->rows_per_page = lsh_rows_per_page(&header->encoding);
 	segment->row_pages = lsh_pages_for(header->rows, segment->rows_per_page);
 	segment->fence_pages = lsh_pages_for(header->posting_pages, LSH_FENCES_PER_PAGE);
 	if (!header_is_sound(segment, reference, size))
@@ -122,9 +122,9 @@ lsh_segment_lock_page(const LshSegment *segment, uint32 position, LshPageKind ki
 void
 lsh_segment_prefetch_rows(const LshSegment *segment, uint32 page, uint32 row)
 {
-	size_t size = lsh_row_size(&segment->header->tuning);
+	size_t size = lsh_row_size(&segment->header->encoding);
 
-	lsh_recent_prefetch(segment->index->relation,
+	lsh_hinted_prefetch(segment->index->relation,
 	                    lsh_segment_block(segment->header, 1 + page),
 	                    row * size + LSH_CONTENT_OFFSET,
 	                    (int) Min(size / LSH_LINE_SIZE + 2, MOST_ROW_LINES));
@@ -133,7 +133,7 @@ lsh_segment_prefetch_rows(const LshSegment *segment, uint32 page, uint32 row)
 void
 lsh_segment_prefetch_postings(const LshSegment *segment, uint32 page, float share)
 {
-	lsh_recent_prefetch(
+	lsh_hinted_prefetch(
 		segment->index->relation,
 		lsh_segment_block(segment->header, 1 + segment->row_pages + page),
 		(size_t) Max(share * BLCKSZ - (POSTING_LINES - 1) / 2.0 * LSH_LINE_SIZE, 0),
@@ -141,9 +141,9 @@ lsh_segment_prefetch_postings(const LshSegment *segment, uint32 page, float shar
 }
 
 void
-lsh_segment_prefetch_cells(const LshSegment *segment, uint32 page)
+lsh_segment_prefetch_packs(const LshSegment *segment, uint32 page)
 {
-	lsh_recent_prefetch(
+	lsh_hinted_prefetch(
 		segment->index->relation,
 		lsh_segment_block(segment->header, 1 + segment->row_pages + page), 0, 0);
 }
@@ -163,9 +163,9 @@ lsh_segment_lock_rows(const LshSegment *segment, uint32 page, LshRows *rows)
 
 	if (!BufferIsValid(buffer))
 		return InvalidBuffer;
-	rows->tuning = &header->tuning;
+	rows->encoding = &header->encoding;
 	rows->first = lsh_page_content(BufferGetPage(buffer));
-	rows->stride = lsh_row_size(&header->tuning);
+	rows->stride = lsh_row_size(&header->encoding);
 	rows->count =
 		(int) Min(segment->rows_per_page, header->rows - page * segment->rows_per_page);
 	if (lsh_page_used(BufferGetPage(buffer)) != rows->count * rows->stride)
@@ -175,15 +175,15 @@ lsh_segment_lock_rows(const LshSegment *segment, uint32 page, LshRows *rows)
 
 Buffer
 lsh_segment_lock_postings(const LshSegment *segment, uint32 page,
-                          const PostingBlock **block)
+                          const PackedPostings **packed)
 {
 	Buffer buffer = lsh_segment_lock_page(segment, 1 + segment->row_pages + page,
 	                                      LSH_PAGE_POSTINGS);
 
 	if (!BufferIsValid(buffer))
 		return InvalidBuffer;
-	*block = lsh_page_content(BufferGetPage(buffer));
-	if (!postings_fit(*block, lsh_page_used(BufferGetPage(buffer))))
+	*packed = lsh_page_content(BufferGetPage(buffer));
+	if (!postings_fit(*packed, lsh_page_used(BufferGetPage(buffer))))
 		report_page(segment, buffer, "postings");
 	return buffer;
 }
@@ -209,15 +209,15 @@ lsh_segment_lock_fences(const LshSegment *segment, uint32 page, const uint32 **f
 int
 lsh_segment_read_postings(const LshSegment *segment, uint32 page, Posting *postings)
 {
-	const PostingBlock *block;
-	Buffer buffer = lsh_segment_lock_postings(segment, page, &block);
+	const PackedPostings *packed;
+	Buffer buffer = lsh_segment_lock_postings(segment, page, &packed);
 	uint32 last_row = 0;
 	int count;
 
 	if (!BufferIsValid(buffer))
 		return 0;
-	count = block->count;
-	if (!postings_unpack(block, postings))
+	count = packed->count;
+	if (!postings_unpack(packed, postings))
 		report_page(segment, buffer, "postings");
 	for (int i = 0; i < count; i++)
 		last_row = Max(last_row, posting_row(postings[i]));
@@ -234,7 +234,8 @@ lsh_rows_detach(LshRows *rows, Buffer buffer, PGAlignedBlock *copy)
 
 	memcpy(copy->data, page, BLCKSZ);
 	rows->first = (uint8 *) copy->data + ((const char *) rows->first - page);
-	if (lsh_page_stamp(copy->data)->kind == LSH_PAGE_BUFFER)
-		rows->tuning = &((const LshBufferPage *) lsh_page_content(copy->data))->tuning;
+	if (lsh_page_stamp(copy->data)->kind == LSH_PAGE_PENDING)
+		rows->encoding =
+			&((const LshPendingPage *) lsh_page_content(copy->data))->encoding;
 	UnlockReleaseBuffer(buffer);
 }

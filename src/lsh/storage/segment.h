@@ -37,14 +37,14 @@ extern void lsh_segment_prefetch_rows(const LshSegment *segment, uint32 page,
                                       uint32 row);
 extern void lsh_segment_prefetch_postings(const LshSegment *segment, uint32 page,
                                           float share);
-extern void lsh_segment_prefetch_cells(const LshSegment *segment, uint32 page);
+extern void lsh_segment_prefetch_packs(const LshSegment *segment, uint32 page);
 
 /* Each share-locks a page, counted from the first of its kind, and gives its content.
  */
 extern Buffer lsh_segment_lock_rows(const LshSegment *segment, uint32 page,
                                     LshRows *rows);
 extern Buffer lsh_segment_lock_postings(const LshSegment *segment, uint32 page,
-                                        const PostingBlock **block);
+                                        const PackedPostings **packed);
 extern Buffer lsh_segment_lock_fences(const LshSegment *segment, uint32 page,
                                       const uint32 **fences, int *count);
 

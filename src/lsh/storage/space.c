@@ -59,7 +59,7 @@ used_ranges(LshSpace *space)
 
 	lsh_meta_read(space->index, &meta);
 	add_range(&used, LSH_META_BLOCK, 1);
-	ring = lsh_buffer_blocks(space->index, &meta);
+	ring = lsh_pending_blocks(space->index, &meta);
 	foreach(cell, ring)
 		add_range(&used, lfirst_oid(cell), 1);
 	list_free(ring);

@@ -10,9 +10,9 @@ LshSpool *
 lsh_runs_add(LshRuns *runs, uint32 rows)
 {
 	if (!runs->files)
-		runs->files =
-			list_make1(runs->crew ? lsh_crew_create_file(runs->crew, LSH_FILE_RUNS)
-		                          : lsh_spool_create(NULL, NULL));
+		runs->files = list_make1(
+			runs->workers ? lsh_workers_create_file(runs->workers, LSH_FILE_RUNS)
+						  : lsh_spool_create(NULL, NULL));
 	lsh_spool_append(linitial(runs->files), &rows, sizeof(rows));
 	return linitial(runs->files);
 }
@@ -20,7 +20,7 @@ lsh_runs_add(LshRuns *runs, uint32 rows)
 void
 lsh_runs_collect(LshRuns *runs)
 {
-	runs->files = lsh_crew_open_files(runs->crew, LSH_FILE_RUNS);
+	runs->files = lsh_workers_open_files(runs->workers, LSH_FILE_RUNS);
 }
 
 List *

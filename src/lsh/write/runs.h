@@ -11,7 +11,7 @@
 
 typedef struct LshRuns
 {
-	LshCrew *crew; /* or NULL */
+	LshWorkers *workers; /* or NULL */
 	int tables;
 	size_t record_size;
 	List *files; /* NIL until there is a run */

@@ -26,26 +26,28 @@ typedef struct Source
 } Source;
 
 static inline size_t
-item_words(const LshCellSorter *sorter)
+item_words(const LshShortCodeSorter *sorter)
 {
-	return 1 + sorter->runs.tables + sorter->cell_size / sizeof(uint32);
+	return 1 + sorter->runs.tables + sorter->short_code_size / sizeof(uint32);
 }
 
-LshCellSorter
-lsh_cell_sorter_make(LshCrew *crew, LshCellShape shape, uint32 rows)
+LshShortCodeSorter
+lsh_short_code_sorter_make(LshWorkers *workers, LshModelShape shape, uint32 rows)
 {
-	LshCellSorter sorter = {
-		.runs = {crew, shape.tables, sizeof(Posting) + cell_size(shape.bytes), NIL},
-		.cell_size = cell_size(shape.bytes)};
+	LshShortCodeSorter sorter = {
+		.runs = {workers, shape.tables, sizeof(Posting) + short_code_size(shape.bytes),
+	             NIL},
+		.short_code_size = short_code_size(shape.bytes)};
 
 	sorter.capacity = (uint32) Min(
-		rows, lsh_crew_memory(crew) / 16 * 15 /
+		rows, lsh_workers_memory(workers) / 16 * 15 /
 				  (item_words(&sorter) * sizeof(uint32) + 2 * sizeof(Posting)));
 	return sorter;
 }
 
 static void
-sort_table(LshCellSorter *sorter, int table, LshCellReceiver receive, void *argument)
+sort_table(LshShortCodeSorter *sorter, int table, LshShortCodeReceiver receive,
+           void *argument)
 {
 	size_t words = item_words(sorter);
 	const Posting *sorted;
@@ -70,16 +72,16 @@ sort_table(LshCellSorter *sorter, int table, LshCellReceiver receive, void *argu
 }
 
 static void
-write_record(void *argument, Posting posting, const void *cell)
+write_record(void *argument, Posting posting, const void *short_code)
 {
-	const LshCellSorter *sorter = argument;
+	const LshShortCodeSorter *sorter = argument;
 
 	lsh_spool_append(linitial(sorter->runs.files), &posting, sizeof(posting));
-	lsh_spool_append(linitial(sorter->runs.files), cell, sorter->cell_size);
+	lsh_spool_append(linitial(sorter->runs.files), short_code, sorter->short_code_size);
 }
 
 static void
-spill(LshCellSorter *sorter)
+spill(LshShortCodeSorter *sorter)
 {
 	lsh_runs_add(&sorter->runs, sorter->count);
 	for (int table = 0; table < sorter->runs.tables; table++)
@@ -88,8 +90,8 @@ spill(LshCellSorter *sorter)
 }
 
 void
-lsh_cell_sorter_add(LshCellSorter *sorter, uint32 row, const uint32 *keys,
-                    const Cell *cell)
+lsh_short_code_sorter_add(LshShortCodeSorter *sorter, uint32 row, const uint32 *keys,
+                          const ShortCode *short_code)
 {
 	uint32 *item;
 
@@ -106,18 +108,18 @@ lsh_cell_sorter_add(LshCellSorter *sorter, uint32 row, const uint32 *keys,
 	item = sorter->items + sorter->count++ * item_words(sorter);
 	item[0] = row;
 	memcpy(item + 1, keys, sorter->runs.tables * sizeof(uint32));
-	memcpy(item + 1 + sorter->runs.tables, cell, sorter->cell_size);
+	memcpy(item + 1 + sorter->runs.tables, short_code, sorter->short_code_size);
 }
 
 void
-lsh_cell_sorter_end_input(LshCellSorter *sorter)
+lsh_short_code_sorter_end_input(LshShortCodeSorter *sorter)
 {
-	if (sorter->count == 0 || (!sorter->runs.files && !sorter->runs.crew))
+	if (sorter->count == 0 || (!sorter->runs.files && !sorter->runs.workers))
 		return;
 	spill(sorter);
 	pfree(sorter->items);
 	pfree(sorter->postings);
-	if (sorter->runs.crew)
+	if (sorter->runs.workers)
 		lsh_runs_close(&sorter->runs);
 }
 
@@ -151,13 +153,15 @@ refill(Source *source)
 }
 
 static void
-merge_table(const LshRuns *runs, int table, LshCellReceiver receive, void *argument)
+merge_table(const LshRuns *runs, int table, LshShortCodeReceiver receive,
+            void *argument)
 {
 	List *opened = lsh_runs_open(runs, table, 1);
 	int count = list_length(opened);
-	size_t capacity = Min(lsh_crew_memory(runs->crew) / 2 / count, LSH_SPOOL_CHUNK) /
-	                      runs->record_size +
-	                  1;
+	size_t capacity =
+		Min(lsh_workers_memory(runs->workers) / 2 / count, LSH_SPOOL_CHUNK) /
+			runs->record_size +
+		1;
 	char *batches = MemoryContextAllocHuge(CurrentMemoryContext,
 	                                       count * capacity * runs->record_size);
 	Source *sources = palloc(count * sizeof(Source));
@@ -186,8 +190,8 @@ merge_table(const LshRuns *runs, int table, LshCellReceiver receive, void *argum
 }
 
 void
-lsh_cell_sorter_read(LshCellSorter *sorter, int table, LshCellReceiver receive,
-                     void *argument)
+lsh_short_code_sorter_read(LshShortCodeSorter *sorter, int table,
+                           LshShortCodeReceiver receive, void *argument)
 {
 	if (sorter->runs.files)
 		merge_table(&sorter->runs, table, receive, argument);

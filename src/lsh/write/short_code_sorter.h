@@ -8,29 +8,30 @@
 #include "lsh/storage/layout.h"
 #include "lsh/write/runs.h"
 
-typedef struct LshCellSorter
+typedef struct LshShortCodeSorter
 {
 	LshRuns runs;
-	size_t cell_size;
+	size_t short_code_size;
 	uint32 capacity;
 	uint32 count;
 	uint32 *items;     /* for each row its number, its keys and its cell */
 	Posting *postings; /* room to sort them */
-} LshCellSorter;
+} LshShortCodeSorter;
 
-typedef void (*LshCellReceiver)(void *argument, Posting posting, const void *cell);
+typedef void (*LshShortCodeReceiver)(void *argument, Posting posting,
+                                     const void *short_code);
 
 /* For at most so many rows, which come in ascending order. */
-extern LshCellSorter lsh_cell_sorter_make(LshCrew *crew, LshCellShape shape,
-                                          uint32 rows);
-extern void lsh_cell_sorter_add(LshCellSorter *sorter, uint32 row, const uint32 *keys,
-                                const Cell *cell);
+extern LshShortCodeSorter lsh_short_code_sorter_make(LshWorkers *workers,
+                                                     LshModelShape shape, uint32 rows);
+extern void lsh_short_code_sorter_add(LshShortCodeSorter *sorter, uint32 row,
+                                      const uint32 *keys, const ShortCode *short_code);
 
 /* After the last row.  A member of a crew leaves all that it has in a closed file. */
-extern void lsh_cell_sorter_end_input(LshCellSorter *sorter);
+extern void lsh_short_code_sorter_end_input(LshShortCodeSorter *sorter);
 
 /* Hands on the cells of a table, in order. */
-extern void lsh_cell_sorter_read(LshCellSorter *sorter, int table,
-                                 LshCellReceiver receive, void *argument);
+extern void lsh_short_code_sorter_read(LshShortCodeSorter *sorter, int table,
+                                       LshShortCodeReceiver receive, void *argument);
 
 #endif

@@ -49,95 +49,98 @@ typedef struct Shared
 	Usage usage[FLEXIBLE_ARRAY_MEMBER]; /* of each worker */
 } Shared;
 
-struct LshCrew
+struct LshWorkers
 {
-	LshCrewJob job;
+	LshWorkerJob job;
 	ParallelContext *context; /* the leader's */
 	shm_toc *contents;
 	Shared *shared;
 };
 
 static void
-share(LshCrew *crew, const char *query)
+share(LshWorkers *workers, const char *query)
 {
-	Shared *shared = crew->shared = shm_toc_lookup(crew->contents, KEY_SHARED, false);
+	Shared *shared = workers->shared =
+		shm_toc_lookup(workers->contents, KEY_SHARED, false);
 
-	shared->table = RelationGetRelid(crew->job.table);
-	shared->index = RelationGetRelid(crew->job.index);
-	shared->is_concurrent = crew->job.is_concurrent;
-	shared->members = crew->context->nworkers + 1;
+	shared->table = RelationGetRelid(workers->job.table);
+	shared->index = RelationGetRelid(workers->job.index);
+	shared->is_concurrent = workers->job.is_concurrent;
+	shared->members = workers->context->nworkers + 1;
 	pg_atomic_init_u32(&shared->next_unit, 0);
 	pg_atomic_init_u32(&shared->turn, 0);
 	ConditionVariableInit(&shared->turn_passed);
-	SharedFileSetInit(&shared->files, crew->context->seg);
+	SharedFileSetInit(&shared->files, workers->context->seg);
 	for (int kind = 0; kind < LSH_FILE_KINDS; kind++)
 		pg_atomic_init_u32(&shared->file_counts[kind], 0);
-	memcpy(shm_toc_lookup(crew->contents, KEY_QUERY, false), query, strlen(query) + 1);
+	memcpy(shm_toc_lookup(workers->contents, KEY_QUERY, false), query,
+	       strlen(query) + 1);
 }
 
-LshCrew *
-lsh_crew_begin(LshCrewJob job, int workers, const size_t *area_sizes)
+LshWorkers *
+lsh_workers_begin(LshWorkerJob job, int worker_count, const size_t *area_sizes)
 {
 	const char *query = debug_query_string ? debug_query_string : "";
-	LshCrew *crew = palloc0(sizeof(LshCrew));
-	size_t sizes[KEYS] = {[KEY_SHARED] = sizeof(Shared) + workers * sizeof(Usage),
+	LshWorkers *workers = palloc0(sizeof(LshWorkers));
+	size_t sizes[KEYS] = {[KEY_SHARED] = sizeof(Shared) + worker_count * sizeof(Usage),
 	                      [KEY_QUERY] = strlen(query) + 1};
 
 	memcpy(sizes, area_sizes, LSH_AREAS * sizeof(size_t));
 	EnterParallelMode();
-	crew->job = job;
-	crew->context =
-		CreateParallelContext("$libdir/sketches", "lsh_build_worker", workers);
+	workers->job = job;
+	workers->context =
+		CreateParallelContext("$libdir/sketches", "lsh_build_worker", worker_count);
 	for (int key = 0; key < KEYS; key++)
-		shm_toc_estimate_chunk(&crew->context->estimator, sizes[key]);
-	shm_toc_estimate_keys(&crew->context->estimator, KEYS);
-	InitializeParallelDSM(crew->context);
-	if (!crew->context->seg)
+		shm_toc_estimate_chunk(&workers->context->estimator, sizes[key]);
+	shm_toc_estimate_keys(&workers->context->estimator, KEYS);
+	InitializeParallelDSM(workers->context);
+	if (!workers->context->seg)
 	{
-		lsh_crew_end(crew);
+		lsh_workers_end(workers);
 		return NULL;
 	}
-	crew->contents = crew->context->toc;
+	workers->contents = workers->context->toc;
 	for (int key = 0; key < KEYS; key++)
-		shm_toc_insert(crew->contents, key,
-		               shm_toc_allocate(crew->contents, sizes[key]));
-	share(crew, query);
-	return crew;
+		shm_toc_insert(workers->contents, key,
+		               shm_toc_allocate(workers->contents, sizes[key]));
+	share(workers, query);
+	return workers;
 }
 
 void
-lsh_crew_run(LshCrew *crew, LshStep step)
+lsh_workers_run(LshWorkers *workers, LshStep step)
 {
-	Shared *shared = crew->shared;
+	Shared *shared = workers->shared;
 
 	if (step != LSH_STEP_SCAN)
-		ReinitializeParallelDSM(crew->context);
+		ReinitializeParallelDSM(workers->context);
 	shared->step = step;
 	pg_atomic_write_u32(&shared->next_unit, 0);
 	pg_atomic_write_u32(&shared->turn, 0);
-	LaunchParallelWorkers(crew->context);
+	LaunchParallelWorkers(workers->context);
 	elog(DEBUG1, "step %d of building index \"%s\" has %d parallel workers", step,
-	     RelationGetRelationName(crew->job.index), crew->context->nworkers_launched);
-	crew->job.perform(crew, &crew->job, step);
-	WaitForParallelWorkersToFinish(crew->context);
-	for (int i = 0; i < crew->context->nworkers_launched; i++)
+	     RelationGetRelationName(workers->job.index),
+	     workers->context->nworkers_launched);
+	workers->job.perform(workers, &workers->job, step);
+	WaitForParallelWorkersToFinish(workers->context);
+	for (int i = 0; i < workers->context->nworkers_launched; i++)
 		InstrAccumParallelQuery(&shared->usage[i].buffers, &shared->usage[i].wal);
 }
 
 void
-lsh_crew_end(LshCrew *crew)
+lsh_workers_end(LshWorkers *workers)
 {
-	DestroyParallelContext(crew->context);
+	DestroyParallelContext(workers->context);
 	ExitParallelMode();
-	pfree(crew);
+	pfree(workers);
 }
 
 /* It takes the locks that the leader holds. */
 void
-lsh_crew_serve(dsm_segment *segment, shm_toc *contents, LshCrewJob job)
+lsh_workers_serve(dsm_segment *segment, shm_toc *contents, LshWorkerJob job)
 {
 	Shared *shared = shm_toc_lookup(contents, KEY_SHARED, false);
-	LshCrew crew = {.job = job, .contents = contents, .shared = shared};
+	LshWorkers workers = {.job = job, .contents = contents, .shared = shared};
 	LOCKMODE table_mode = shared->is_concurrent ? ShareUpdateExclusiveLock : ShareLock;
 	LOCKMODE index_mode =
 		shared->is_concurrent ? RowExclusiveLock : AccessExclusiveLock;
@@ -146,76 +149,77 @@ lsh_crew_serve(dsm_segment *segment, shm_toc *contents, LshCrewJob job)
 	debug_query_string = shm_toc_lookup(contents, KEY_QUERY, false);
 	pgstat_report_activity(STATE_RUNNING, debug_query_string);
 	SharedFileSetAttach(&shared->files, segment);
-	crew.job.table = table_open(shared->table, table_mode);
-	crew.job.index = index_open(shared->index, index_mode);
-	crew.job.is_concurrent = shared->is_concurrent;
+	workers.job.table = table_open(shared->table, table_mode);
+	workers.job.index = index_open(shared->index, index_mode);
+	workers.job.is_concurrent = shared->is_concurrent;
 
 	InstrStartParallelQuery();
-	job.perform(&crew, &crew.job, shared->step);
+	job.perform(&workers, &workers.job, shared->step);
 	InstrEndParallelQuery(&usage->buffers, &usage->wal);
 
-	index_close(crew.job.index, index_mode);
-	table_close(crew.job.table, table_mode);
+	index_close(workers.job.index, index_mode);
+	table_close(workers.job.table, table_mode);
 }
 
 void *
-lsh_crew_area(const LshCrew *crew, LshCrewArea area)
+lsh_workers_area(const LshWorkers *workers, LshSharedArea area)
 {
-	return shm_toc_lookup(crew->contents, area, false);
+	return shm_toc_lookup(workers->contents, area, false);
 }
 
 size_t
-lsh_crew_memory(const LshCrew *crew)
+lsh_workers_memory(const LshWorkers *workers)
 {
-	return (size_t) Max(maintenance_work_mem / (crew ? crew->shared->members : 1),
+	return (size_t) Max(maintenance_work_mem / (workers ? workers->shared->members : 1),
 	                    LEAST_KILOBYTES) *
 	       1024;
 }
 
 uint32
-lsh_crew_take_unit(LshCrew *crew)
+lsh_workers_take_unit(LshWorkers *workers)
 {
-	return pg_atomic_fetch_add_u32(&crew->shared->next_unit, 1);
+	return pg_atomic_fetch_add_u32(&workers->shared->next_unit, 1);
 }
 
 /* A member that fails takes the leader with it, and the leader the others. */
 void
-lsh_crew_await_turn(LshCrew *crew, uint32 unit)
+lsh_workers_await_turn(LshWorkers *workers, uint32 unit)
 {
-	while (pg_atomic_read_u32(&crew->shared->turn) != unit)
-		ConditionVariableSleep(&crew->shared->turn_passed, PG_WAIT_EXTENSION);
+	while (pg_atomic_read_u32(&workers->shared->turn) != unit)
+		ConditionVariableSleep(&workers->shared->turn_passed, PG_WAIT_EXTENSION);
 	ConditionVariableCancelSleep();
 	pg_memory_barrier();
 }
 
 void
-lsh_crew_pass_turn(LshCrew *crew)
+lsh_workers_pass_turn(LshWorkers *workers)
 {
-	pg_atomic_fetch_add_u32(&crew->shared->turn, 1);
-	ConditionVariableBroadcast(&crew->shared->turn_passed);
+	pg_atomic_fetch_add_u32(&workers->shared->turn, 1);
+	ConditionVariableBroadcast(&workers->shared->turn_passed);
 }
 
 static char *
-file_name(LshCrewFile kind, uint32 number)
+file_name(LshSharedFile kind, uint32 number)
 {
 	return psprintf("lsh%d.%u", kind, number);
 }
 
 LshSpool *
-lsh_crew_create_file(LshCrew *crew, LshCrewFile kind)
+lsh_workers_create_file(LshWorkers *workers, LshSharedFile kind)
 {
 	return lsh_spool_create(
-		&crew->shared->files.fs,
-		file_name(kind, pg_atomic_fetch_add_u32(&crew->shared->file_counts[kind], 1)));
+		&workers->shared->files.fs,
+		file_name(kind,
+	              pg_atomic_fetch_add_u32(&workers->shared->file_counts[kind], 1)));
 }
 
 List *
-lsh_crew_open_files(LshCrew *crew, LshCrewFile kind)
+lsh_workers_open_files(LshWorkers *workers, LshSharedFile kind)
 {
 	List *files = NIL;
 
-	for (uint32 i = 0; i < pg_atomic_read_u32(&crew->shared->file_counts[kind]); i++)
-		files =
-			lappend(files, lsh_spool_open(&crew->shared->files.fs, file_name(kind, i)));
+	for (uint32 i = 0; i < pg_atomic_read_u32(&workers->shared->file_counts[kind]); i++)
+		files = lappend(files,
+		                lsh_spool_open(&workers->shared->files.fs, file_name(kind, i)));
 	return files;
 }

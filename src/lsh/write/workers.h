@@ -15,61 +15,63 @@
 
 #include "lsh/write/spool.h"
 
-typedef struct LshCrew LshCrew;
+typedef struct LshWorkers LshWorkers;
 
 typedef enum LshStep
 {
 	LSH_STEP_SCAN,     /* write the rows, and sorted runs of their keys */
 	LSH_STEP_POSTINGS, /* merge those runs, a table at a time */
 	LSH_STEP_ENCODE, /* make the cells; write them, or sorted runs if they have keys */
-	LSH_STEP_CELLS   /* merge those runs, a table at a time */
+	LSH_STEP_SHORT_CODES /* merge those runs, a table at a time */
 } LshStep;
 
-typedef enum LshCrewArea
+typedef enum LshSharedArea
 {
 	LSH_AREA_SCAN,
 	LSH_AREA_SEGMENT,
 	LSH_AREAS
-} LshCrewArea;
+} LshSharedArea;
 
-typedef enum LshCrewFile
+typedef enum LshSharedFile
 {
 	LSH_FILE_RUNS,
 	LSH_FILE_ENTRIES,
 	LSH_FILE_MODEL,
 	LSH_FILE_KINDS
-} LshCrewFile;
+} LshSharedFile;
 
-typedef struct LshCrewJob
+typedef struct LshWorkerJob
 {
 	Relation table;
 	Relation index;
 	bool is_concurrent;
-	void (*perform)(LshCrew *crew, const struct LshCrewJob *job, LshStep step);
-} LshCrewJob;
+	void (*perform)(LshWorkers *workers, const struct LshWorkerJob *job, LshStep step);
+} LshWorkerJob;
 
 /* Enters parallel mode; NULL if there is no shared memory to be had. */
-extern LshCrew *lsh_crew_begin(LshCrewJob job, int workers, const size_t *area_sizes);
-extern void lsh_crew_run(LshCrew *crew, LshStep step);
-extern void lsh_crew_end(LshCrew *crew);
+extern LshWorkers *lsh_workers_begin(LshWorkerJob job, int worker_count,
+                                     const size_t *area_sizes);
+extern void lsh_workers_run(LshWorkers *workers, LshStep step);
+extern void lsh_workers_end(LshWorkers *workers);
 
 /* The whole life of a worker, which enters by lsh_build_worker.  It sets the relations.
  */
-extern void lsh_crew_serve(dsm_segment *segment, shm_toc *contents, LshCrewJob job);
+extern void lsh_workers_serve(dsm_segment *segment, shm_toc *contents,
+                              LshWorkerJob job);
 
-extern void *lsh_crew_area(const LshCrew *crew, LshCrewArea area);
+extern void *lsh_workers_area(const LshWorkers *workers, LshSharedArea area);
 
 /* A member's share of maintenance_work_mem in bytes; all of it without a crew. */
-extern size_t lsh_crew_memory(const LshCrew *crew);
+extern size_t lsh_workers_memory(const LshWorkers *workers);
 
 /* Units count from 0 in each step.  Whoever takes one that exists must pass its turn.
  */
-extern uint32 lsh_crew_take_unit(LshCrew *crew);
-extern void lsh_crew_await_turn(LshCrew *crew, uint32 unit);
-extern void lsh_crew_pass_turn(LshCrew *crew);
+extern uint32 lsh_workers_take_unit(LshWorkers *workers);
+extern void lsh_workers_await_turn(LshWorkers *workers, uint32 unit);
+extern void lsh_workers_pass_turn(LshWorkers *workers);
 
 /* A file that has been closed can be opened by anyone from the next step on. */
-extern LshSpool *lsh_crew_create_file(LshCrew *crew, LshCrewFile kind);
-extern List *lsh_crew_open_files(LshCrew *crew, LshCrewFile kind);
+extern LshSpool *lsh_workers_create_file(LshWorkers *workers, LshSharedFile kind);
+extern List *lsh_workers_open_files(LshWorkers *workers, LshSharedFile kind);
 
 #endif

@@ -64,27 +64,27 @@ lsh_writer_shared_size(void)
 }
 
 LshWriter *
-lsh_writer_join(LshSpace *space, LshCrew *crew)
+lsh_writer_join(LshSpace *space, LshWorkers *workers)
 {
 	LshWriter *writer = palloc0(sizeof(LshWriter));
 
 	writer->space = space;
-	writer->crew = crew;
+	writer->workers = workers;
 	writer->unit = NO_UNIT;
 	writer->draft =
-		crew ? lsh_crew_area(crew, LSH_AREA_SEGMENT) : palloc(sizeof(Draft));
+		workers ? lsh_workers_area(workers, LSH_AREA_SEGMENT) : palloc(sizeof(Draft));
 	writer->header = lsh_page_content(writer->draft->header_page.data);
-	writer->fence_capacity = crew ? MAX_FENCES : 256;
-	writer->fences =
-		crew ? writer->draft->fences : palloc(writer->fence_capacity * sizeof(uint32));
+	writer->fence_capacity = workers ? MAX_FENCES : 256;
+	writer->fences = workers ? writer->draft->fences
+	                         : palloc(writer->fence_capacity * sizeof(uint32));
 	return writer;
 }
 
 LshWriter *
-lsh_writer_begin(LshSpace *space, const LshTuning *tuning, uint32 pages, LshPause pause,
-                 LshCrew *crew)
+lsh_writer_begin(LshSpace *space, const LshEncoding *encoding, uint32 pages,
+                 LshPause pause, LshWorkers *workers)
 {
-	LshWriter *writer = lsh_writer_join(space, crew);
+	LshWriter *writer = lsh_writer_join(space, workers);
 	MemoryContext previous = MemoryContextSwitchTo(space->context);
 
 	memset(writer->draft, 0, sizeof(Draft));
@@ -92,7 +92,7 @@ lsh_writer_begin(LshSpace *space, const LshTuning *tuning, uint32 pages, LshPaus
 	writer->draft->id = take_segment_id(space->index);
 	writer->draft->expected_pages = pages;
 	writer->draft->pages = 1;
-	writer->header->tuning = *tuning;
+	writer->header->encoding = *encoding;
 	space->unlisted = lappend(space->unlisted, writer->header);
 	MemoryContextSwitchTo(previous);
 	return writer;
@@ -113,8 +113,8 @@ reserve_run(LshWriter *writer)
 	/* After a bad guess, grow so fast that the extents that are left suffice. */
 	if (header->extent_count > LSH_MAX_EXTENTS - RUNS_PER_SEGMENT)
 		length = Max(length, writer->draft->reserved / 8);
-	block = writer->crew ? lsh_space_extend(writer->space, length)
-	                     : lsh_space_take(writer->space, length);
+	block = writer->workers ? lsh_space_extend(writer->space, length)
+	                        : lsh_space_take(writer->space, length);
 
 	if (header->extent_count > 0 && next[-1].block + next[-1].length == block)
 		next[-1].length += length;
@@ -175,43 +175,44 @@ lsh_writer_claim_rows(LshWriter *writer, uint32 rows, uint32 most)
 {
 	LshSegmentHeader *header = writer->header;
 
-	Assert(writer->claimed_rows == 0 && rows % lsh_rows_per_page(&header->tuning) == 0);
-	lsh_crew_await_turn(writer->crew, lsh_crew_take_unit(writer->crew));
+	Assert(writer->claimed_rows == 0 &&
+	       rows % lsh_rows_per_page(&header->encoding) == 0);
+	lsh_workers_await_turn(writer->workers, lsh_workers_take_unit(writer->workers));
 	if (header->rows + rows <= most)
 	{
-		take_positions(writer, rows / lsh_rows_per_page(&header->tuning));
+		take_positions(writer, rows / lsh_rows_per_page(&header->encoding));
 		writer->next_row = header->rows;
 		writer->claimed_rows = rows;
 		header->rows += rows;
 	}
-	lsh_crew_pass_turn(writer->crew);
+	lsh_workers_pass_turn(writer->workers);
 	return writer->claimed_rows > 0;
 }
 
 uint32
 lsh_writer_add_row(LshWriter *writer, LshRow row, const uint8 *code)
 {
-	const LshTuning *tuning = &writer->header->tuning;
-	uint32 per_page = lsh_rows_per_page(tuning);
+	const LshEncoding *encoding = &writer->header->encoding;
+	uint32 per_page = lsh_rows_per_page(encoding);
 	bool is_claimed = writer->claimed_rows > 0;
 	uint32 number = is_claimed ? writer->next_row++ : writer->header->rows++;
 	uint8 *place =
-		(uint8 *) writer->page.data + number % per_page * lsh_row_size(tuning);
+		(uint8 *) writer->page.data + number % per_page * lsh_row_size(encoding);
 
-	if (number == lsh_segment_max_rows(tuning))
+	if (number == lsh_segment_max_rows(encoding))
 		elog(ERROR, "lsh segment has too many rows");
 	writer->claimed_rows -= is_claimed;
 	if (row.flags & LSH_ROW_NULL)
-		memset(place, 0, tuning->code_size);
+		memset(place, 0, encoding->code_size);
 	else
-		memcpy(place, code, tuning->code_size);
-	lsh_row_put(place, tuning, row);
+		memcpy(place, code, encoding->code_size);
+	lsh_row_put(place, encoding, row);
 
 	if (number % per_page == per_page - 1)
 	{
 		write_page(writer,
 		           is_claimed ? 1 + number / per_page : take_positions(writer, 1),
-		           LSH_PAGE_ROWS, writer->page.data, per_page * lsh_row_size(tuning));
+		           LSH_PAGE_ROWS, writer->page.data, per_page * lsh_row_size(encoding));
 		lsh_pause(writer->pause);
 	}
 	return number;
@@ -220,25 +221,25 @@ lsh_writer_add_row(LshWriter *writer, LshRow row, const uint8 *code)
 void
 lsh_writer_end_rows(LshWriter *writer)
 {
-	const LshTuning *tuning = &writer->header->tuning;
-	uint32 rows = writer->header->rows % lsh_rows_per_page(tuning);
+	const LshEncoding *encoding = &writer->header->encoding;
+	uint32 rows = writer->header->rows % lsh_rows_per_page(encoding);
 
 	if (rows > 0)
 		append_page(writer, LSH_PAGE_ROWS, writer->page.data,
-		            rows * lsh_row_size(tuning));
+		            rows * lsh_row_size(encoding));
 }
 
 LshRows
 lsh_writer_read_rows(LshWriter *writer, uint32 page, PGAlignedBlock *copy)
 {
-	const LshTuning *tuning = &writer->header->tuning;
+	const LshEncoding *encoding = &writer->header->encoding;
 	Buffer buffer =
 		lsh_page_lock(writer->space->index, lsh_segment_block(writer->header, 1 + page),
 	                  BUFFER_LOCK_SHARE);
-	LshRows rows = {tuning, lsh_page_content(BufferGetPage(buffer)),
-	                lsh_row_size(tuning),
-	                (int) Min(lsh_rows_per_page(tuning),
-	                          writer->header->rows - page * lsh_rows_per_page(tuning))};
+	LshRows rows = {
+		encoding, lsh_page_content(BufferGetPage(buffer)), lsh_row_size(encoding),
+		(int) Min(lsh_rows_per_page(encoding),
+	              writer->header->rows - page * lsh_rows_per_page(encoding))};
 
 	lsh_rows_detach(&rows, buffer, copy);
 	lsh_pause(writer->pause);
@@ -271,12 +272,12 @@ place_held_pages(LshWriter *writer, bool ends_unit)
 	uint32 position;
 	ListCell *cell;
 
-	lsh_crew_await_turn(writer->crew, writer->unit);
+	lsh_workers_await_turn(writer->workers, writer->unit);
 	position = take_positions(writer, list_length(writer->held_pages));
 	foreach(cell, writer->held_pages)
 		note_page(writer, lfirst(cell));
 	if (ends_unit)
-		lsh_crew_pass_turn(writer->crew);
+		lsh_workers_pass_turn(writer->workers);
 	foreach(cell, writer->held_pages)
 	{
 		const KeyedPage *page = lfirst(cell);
@@ -293,7 +294,7 @@ lsh_writer_take_unit(LshWriter *writer, uint32 units, uint32 *unit)
 {
 	if (writer->unit != NO_UNIT)
 		place_held_pages(writer, true);
-	*unit = lsh_crew_take_unit(writer->crew);
+	*unit = lsh_workers_take_unit(writer->workers);
 	writer->unit = *unit < units ? *unit : NO_UNIT;
 	return *unit < units;
 }
@@ -314,17 +315,17 @@ add_keyed_page(LshWriter *writer, KeyedPage page)
 	held->content = memcpy(held + 1, page.content, page.size);
 	writer->held_pages = lappend(writer->held_pages, held);
 	if ((size_t) list_length(writer->held_pages) >=
-	    lsh_crew_memory(writer->crew) / 2 / BLCKSZ)
+	    lsh_workers_memory(writer->workers) / 2 / BLCKSZ)
 		place_held_pages(writer, false);
 	CHECK_FOR_INTERRUPTS();
 }
 
 void
-lsh_writer_add_cells(LshWriter *writer, const void *content, size_t size,
+lsh_writer_add_packs(LshWriter *writer, const void *content, size_t size,
                      uint32 last_key, int count)
 {
-	add_keyed_page(writer, (KeyedPage){LSH_PAGE_CELLS, last_key, count, .size = size,
-	                                   .content = content});
+	add_keyed_page(writer, (KeyedPage){LSH_PAGE_SHORT_CODES, last_key, count,
+	                                   .size = size, .content = content});
 }
 
 /* Moves the last key and the largest bucket of "page" on; returns the size of its last
@@ -349,18 +350,18 @@ count_buckets(KeyedPage *page, const Posting *postings, uint32 size)
 void
 lsh_writer_add_postings(LshWriter *writer, PostingStream *postings)
 {
-	PostingBlock *block = (PostingBlock *) writer->page.data;
-	Posting *pending = palloc(POSTINGS_BLOCK_MAX * sizeof(Posting));
+	PackedPostings *packed = (PackedPostings *) writer->page.data;
+	Posting *pending = palloc(POSTINGS_MAX_PACKED * sizeof(Posting));
 	int row_bits = bytes_bit_length(writer->header->rows - 1);
-	KeyedPage page = {LSH_PAGE_POSTINGS, .content = block};
+	KeyedPage page = {LSH_PAGE_POSTINGS, .content = packed};
 	uint32 bucket_size = 0;
 	size_t count = 0;
 
 	for (;;)
 	{
-		while (count < POSTINGS_BLOCK_MAX && posting_stream_ready(postings))
+		while (count < POSTINGS_MAX_PACKED && posting_stream_ready(postings))
 		{
-			size_t more = Min(POSTINGS_BLOCK_MAX - count,
+			size_t more = Min(POSTINGS_MAX_PACKED - count,
 			                  (size_t) (postings->end - postings->next));
 
 			memcpy(pending + count, postings->next, more * sizeof(Posting));
@@ -370,9 +371,9 @@ lsh_writer_add_postings(LshWriter *writer, PostingStream *postings)
 		if (count == 0)
 			break;
 		page.count =
-			postings_pack(block, LSH_PAGE_ROOM, pending, (int) count, row_bits);
-		page.size = postings_size(block);
-		page.digest = XXH3_64bits(block, page.size);
+			postings_pack(packed, LSH_PAGE_ROOM, pending, (int) count, row_bits);
+		page.size = postings_size(packed);
+		page.digest = XXH3_64bits(packed, page.size);
 		bucket_size = count_buckets(&page, pending, bucket_size);
 		add_keyed_page(writer, page);
 		count -= page.count;

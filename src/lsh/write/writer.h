@@ -34,7 +34,7 @@ typedef struct LshWriter
 {
 	LshSpace *space;
 	LshPause pause;
-	LshCrew *crew; /* or NULL */
+	LshWorkers *workers; /* or NULL */
 	LshSegmentHeader *header;
 
 	struct Draft *draft;
@@ -51,12 +51,12 @@ typedef struct LshWriter
 
 /* "pages" is a guess at the segment's size, or 0.  A crew needs an index with no free
  * page. */
-extern LshWriter *lsh_writer_begin(LshSpace *space, const LshTuning *tuning,
-                                   uint32 pages, LshPause pause, LshCrew *crew);
+extern LshWriter *lsh_writer_begin(LshSpace *space, const LshEncoding *encoding,
+                                   uint32 pages, LshPause pause, LshWorkers *workers);
 
 /* The size of LSH_AREA_SEGMENT, and another writer of the segment that is there. */
 extern size_t lsh_writer_shared_size(void);
-extern LshWriter *lsh_writer_join(LshSpace *space, LshCrew *crew);
+extern LshWriter *lsh_writer_join(LshSpace *space, LshWorkers *workers);
 
 /* In a step of a crew: whole pages of rows for this writer, unless that makes over
  * "most". */
@@ -76,7 +76,7 @@ extern LshRows lsh_writer_read_rows(LshWriter *writer, uint32 page,
  */
 extern bool lsh_writer_take_unit(LshWriter *writer, uint32 units, uint32 *unit);
 extern void lsh_writer_add_postings(LshWriter *writer, PostingStream *postings);
-extern void lsh_writer_add_cells(LshWriter *writer, const void *content, size_t size,
+extern void lsh_writer_add_packs(LshWriter *writer, const void *content, size_t size,
                                  uint32 last_key, int count);
 
 /* The model may be empty.  With no rows, nothing has been written. */

@@ -20,7 +20,7 @@
 typedef struct LpSketch
 {
 	Sketch base;
-	Profile profile;
+	LpSlots content;
 } LpSketch;
 
 static COMPAT_NORETURN void
@@ -28,56 +28,56 @@ report_overflow(const LpSketch *sketch)
 {
 	ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
 	        errmsg("an lp_sketch with p %s overflows",
-	               float8out_internal(sketch->profile.shape.p)),
+	               float8out_internal(sketch->content.shape.p)),
 	        errhint("Use a larger p, or measure in larger units."));
 }
 
 /* Makes a zeroed sketch an empty one. */
 static void
-configure(LpSketch *sketch, ProfileShape shape)
+configure(LpSketch *sketch, LpShape shape)
 {
 	if (!(shape.p > 0 && shape.p <= 2))
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("p is out of range: %s", float8out_internal(shape.p)),
 		        errhint("Use a value above 0 and at most 2."));
-	argument_in_range("slots", shape.count, 1, PROFILE_MAX_SLOTS);
-	sketch->profile =
-		(Profile){shape, MemoryContextAllocZero(sketch->base.context,
+	argument_in_range("slots", shape.count, 1, LP_SKETCH_MAX_SLOTS);
+	sketch->content =
+		(LpSlots){shape, MemoryContextAllocZero(sketch->base.context,
 	                                            shape.count * sizeof(double))};
 }
 
 static void
 read_sketch(Sketch *sketch, EnvelopeReader *reader)
 {
-	((LpSketch *) sketch)->profile = profile_read(reader, sketch->kind[0]);
+	((LpSketch *) sketch)->content = lp_slots_read(reader, sketch->kind[0]);
 }
 
 static void
 write_sketch(const Sketch *sketch, StringInfo buffer)
 {
-	profile_write(&((const LpSketch *) sketch)->profile, buffer);
+	lp_slots_write(&((const LpSketch *) sketch)->content, buffer);
 }
 
 static void
 imitate(Sketch *sketch, const Sketch *model)
 {
-	configure((LpSketch *) sketch, ((const LpSketch *) model)->profile.shape);
+	configure((LpSketch *) sketch, ((const LpSketch *) model)->content.shape);
 }
 
 static bool
 merge(Sketch *base, const Sketch *other_base, bool subtract)
 {
 	LpSketch *sketch = (LpSketch *) base;
-	const Profile *other = &((const LpSketch *) other_base)->profile;
+	const LpSlots *other = &((const LpSketch *) other_base)->content;
 
-	profile_require_shape(sketch->profile.shape, other->shape, NULL);
-	if (!stable_sketch_merge(sketch->profile.slots, other->slots, other->shape.count,
+	lp_require_shape(sketch->content.shape, other->shape, NULL);
+	if (!stable_sketch_merge(sketch->content.slots, other->slots, other->shape.count,
 	                         subtract))
 		report_overflow(sketch);
 	return true;
 }
 
-static const SketchType lp_type = {PROFILE_ENVELOPE,
+static const SketchType lp_type = {LP_SKETCH_ENVELOPE,
                                    sizeof(LpSketch),
                                    read_sketch,
                                    write_sketch,
@@ -89,7 +89,7 @@ static const SketchType lp_type = {PROFILE_ENVELOPE,
 static void
 update(LpSketch *sketch, FunctionCallInfo fcinfo, const SketchCall *call)
 {
-	ProfileShape shape = sketch->profile.shape;
+	LpShape shape = sketch->content.shape;
 	uint64 key = value_key(call->codec, PG_GETARG_DATUM(1));
 	double delta = PG_GETARG_FLOAT8(2);
 
@@ -98,17 +98,17 @@ update(LpSketch *sketch, FunctionCallInfo fcinfo, const SketchCall *call)
 			ERROR, errcode(ERRCODE_DATA_EXCEPTION),
 			errmsg("delta is %s", isnan(delta) ? "NaN" : "infinite"),
 			errhint("Use finite numbers only. A row with a NULL delta is skipped."));
-	if (!stable_sketch_add(sketch->profile.slots, shape.count, profile_sampler(shape.p),
+	if (!stable_sketch_add(sketch->content.slots, shape.count, lp_sampler(shape.p),
 	                       shape.seed, key, delta))
 		report_overflow(sketch);
 }
 
 /* From the arguments p, slots and seed, as far as there are any after the first. */
-static ProfileShape
+static LpShape
 shape_from(FunctionCallInfo fcinfo, int first)
 {
-	ProfileShape shape = {DatumGetFloat8(argument_required(fcinfo, first, "p")),
-	                      DEFAULT_SLOTS, 0};
+	LpShape shape = {DatumGetFloat8(argument_required(fcinfo, first, "p")),
+	                 DEFAULT_SLOTS, 0};
 
 	if (PG_NARGS() > first + 1)
 		shape.count = DatumGetInt32(argument_required(fcinfo, first + 1, "slots"));
@@ -123,7 +123,7 @@ lp_sketch_state_add(PG_FUNCTION_ARGS)
 {
 	const SketchCall *call = sketch_call(fcinfo, true);
 	LpSketch *state = (LpSketch *) state_get(&lp_type, fcinfo, call);
-	ProfileShape shape;
+	LpShape shape;
 
 	if (PG_ARGISNULL(1) || PG_ARGISNULL(2))
 		return state_return(fcinfo, (Sketch *) state);
@@ -135,7 +135,7 @@ lp_sketch_state_add(PG_FUNCTION_ARGS)
 		configure(state, shape);
 		sketch_adopt_kind(&state->base, call->codec->kind);
 	}
-	profile_require_shape(state->profile.shape, shape, NULL);
+	lp_require_shape(state->content.shape, shape, NULL);
 	update(state, fcinfo, call);
 	return state_return(fcinfo, &state->base);
 }
@@ -171,10 +171,10 @@ read_datum(Datum datum)
 static double
 norm_of(const LpSketch *sketch)
 {
-	const Profile *profile = &sketch->profile;
+	const LpSlots *content = &sketch->content;
 
-	return stable_sketch_norm(profile->slots, profile->shape.count,
-	                          profile_sampler(profile->shape.p));
+	return stable_sketch_norm(content->slots, content->shape.count,
+	                          lp_sampler(content->shape.p));
 }
 
 static double
@@ -214,9 +214,9 @@ lp_sketch_info(PG_FUNCTION_ARGS)
 	Datum values[lengthof(nulls)] = {
 		Int32GetDatum(lp_type.envelope.version),
 		sketch_kind_datum(&sketch->base, &nulls[1]),
-		Float8GetDatum(sketch->profile.shape.p),
-		Int32GetDatum(sketch->profile.shape.count),
-		Int64GetDatum(sketch->profile.shape.seed),
+		Float8GetDatum(sketch->content.shape.p),
+		Int32GetDatum(sketch->content.shape.count),
+		Int64GetDatum(sketch->content.shape.seed),
 		Float8GetDatum(norm_of(sketch)),
 	};
 
