@@ -73,6 +73,22 @@ install_packages() {
 		die "the packages could not be installed:"$'\n'"$log"
 }
 
+# Downloads the package $1 to the current folder, and those of its dependencies whose names start with $2.
+download_packages() {
+	apt-cache depends --recurse --important "$1" | grep -E "^$2[^:]*$" | xargs apt-get -qq download
+}
+
+# Unpacks into the folder $1 what "download_packages $2 $3" gives. It installs nothing, and it needs root only
+# if the package lists are out of date.
+unpack_packages() (
+	umask 022
+	mkdir "$1" && cd "$1" || exit
+	download_packages "$2" "$3" || { update_package_lists && download_packages "$2" "$3"; } || exit
+	for archive in *.deb; do
+		dpkg-deb --extract "$archive" . || exit
+	done
+)
+
 # Takes Debian's names of what is needed besides the build's own packages.
 # Sets PG_CONFIG, unless the user has.
 require_packages() {
