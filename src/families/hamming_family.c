@@ -17,9 +17,9 @@
 
 #include "core/util/hash.h"
 #include "families/family.h"
-#include "planner/predicate.h"
 #include "server/call.h"
 #include "server/compat.h"
+#include "values/operand.h"
 #include "values/vector_value.h"
 
 #define MAX_BITS 32000
@@ -254,9 +254,9 @@ begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 
 	if (strategy == LSH_STRATEGY_WITHIN)
 	{
-		if (!predicate_unpack(value,
-		                      column->family == &bigint_family ? INT8OID : VARBITOID,
-		                      false, &operand))
+		if (!operand_unpack(value,
+		                    column->family == &bigint_family ? INT8OID : VARBITOID,
+		                    false, &operand))
 			return NULL;
 		vector_check_radius(operand.limit);
 	}

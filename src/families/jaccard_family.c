@@ -19,9 +19,9 @@
 
 #include "core/sets/banding.h"
 #include "families/family.h"
-#include "planner/predicate.h"
 #include "server/call.h"
 #include "server/settings.h"
+#include "values/operand.h"
 #include "values/set.h"
 #include "values/signature.h"
 
@@ -264,7 +264,7 @@ begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 
 	if (strategy == LSH_STRATEGY_WITHIN)
 	{
-		if (!predicate_unpack(value, column->type, false, &operand))
+		if (!operand_unpack(value, column->type, false, &operand))
 			return NULL;
 		argument_share("threshold", operand.limit);
 	}

@@ -11,9 +11,9 @@
 
 #include "core/util/hash.h"
 #include "families/vector/vector_family.h"
-#include "planner/predicate.h"
 #include "server/call.h"
 #include "values/lp_sketch_value.h"
+#include "values/operand.h"
 #include "values/vector_value.h"
 
 /* With the most tables, they fill an entry. */
@@ -153,7 +153,7 @@ begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 	LpSketchQuery *query = palloc(sizeof(LpSketchQuery));
 
 	if (strategy == LSH_STRATEGY_WITHIN &&
-	    !predicate_unpack(value, column->type, false, &operand))
+	    !operand_unpack(value, column->type, false, &operand))
 		return NULL;
 	*query = round_slots(operand.value);
 	query->vector.base = lsh_query_begin(column);

@@ -13,21 +13,10 @@
 #include "nodes/pathnodes.h"
 #include "nodes/supportnodes.h"
 
-typedef struct PredicateOperand
-{
-	Datum value;
-	double limit;
-	double parameter; /* of the distance, if it has one */
-} PredicateOperand;
-
 /* Answers for a predicate that is symmetric in its first two arguments. */
 extern List *predicate_index_conditions(SupportRequestIndexCondition *request);
 
 extern Expr *predicate_make_operand(List *fields);
-
-/* Checks the types of the fields; false if one is NULL. */
-extern bool predicate_unpack(Datum record, Oid value_type, bool has_parameter,
-                             PredicateOperand *operand);
 
 /* The two expressions of ROW(value, limit); false for anything else. */
 extern bool predicate_split(Node *operand, Node **value, Node **limit);

@@ -15,8 +15,8 @@
 
 #include "core/kernels/kernels.h"
 #include "core/vectors/distance.h"
-#include "planner/predicate.h"
 #include "trees/tree.h"
+#include "values/operand.h"
 #include "values/vector_value.h"
 
 typedef struct Target
@@ -69,8 +69,8 @@ begin_search(ScanKey conditions, int condition_count, ScanKey orderings,
 
 		if (i >= condition_count)
 			operand.value = orderings[i - condition_count].sk_argument;
-		else if (!predicate_unpack(conditions[i].sk_argument, FLOAT4ARRAYOID, false,
-		                           &operand))
+		else if (!operand_unpack(conditions[i].sk_argument, FLOAT4ARRAYOID, false,
+		                         &operand))
 			return NULL;
 		search->targets[i] =
 			make_target(operand.value, vector_check_radius(operand.limit));

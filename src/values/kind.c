@@ -18,6 +18,7 @@
 #include "utils/timestamp.h"
 #include "utils/uuid.h"
 
+#include "core/util/bytes.h"
 #include "server/compat.h"
 #include "values/kind.h"
 
@@ -193,9 +194,8 @@ kind_restore_settings(int level)
 }
 
 Bytes
-kind_label(const ValueCodec *codec, Datum value)
+kind_label(Oid type, Datum value)
 {
-	Oid type = codec->base_type;
 	bool is_steady = type == BOOLOID || type == INETOID || type == CIDROID ||
 	                 type == MACADDROID || type == JSONBOID || type == OIDOID ||
 	                 type == BITOID || type == VARBITOID;

@@ -8,7 +8,7 @@
 #ifndef SKETCHES_KIND_H
 #define SKETCHES_KIND_H
 
-#include "values/value.h"
+#include "values/text.h"
 
 #define KIND_MAX_LENGTH 1000
 
@@ -35,6 +35,6 @@ extern int kind_fix_settings(void);
 extern void kind_restore_settings(int level);
 
 /* A value's text, in UTF-8. */
-extern Bytes kind_label(const ValueCodec *codec, Datum value);
+extern Bytes kind_label(Oid base_type, Datum value);
 
 #endif

@@ -10,13 +10,15 @@
 #include "access/htup_details.h"
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
+#include "utils/array.h"
 #include "utils/jsonb.h"
 #include "utils/lsyscache.h"
 #include "utils/multirangetypes.h"
 #include "utils/typcache.h"
 
 #include "server/compat.h"
-#include "values/value.h"
+#include "values/value_nested.h"
+#include "values/value_plain.h"
 
 #define NULL_MEMBER UINT32_MAX
 
@@ -85,9 +87,8 @@ field_codec(ValueCodec *codec, Form_pg_attribute field)
 		if (((ValueCodec *) lfirst(cell))->type == field->atttypid)
 			return lfirst(cell);
 	previous = MemoryContextSwitchTo(codec->context);
-	codec->fields =
-		lappend(codec->fields,
-	            value_codec_create_member(codec, field->atttypid, field->attcollation));
+	codec->fields = lappend(codec->fields, codec->create_inner(codec, field->atttypid,
+	                                                           field->attcollation));
 	MemoryContextSwitchTo(previous);
 	return llast(codec->fields);
 }
@@ -251,20 +252,19 @@ value_nested_encoder(ValueCodec *codec, Oid collation)
 		return record_bytes;
 	if (type_is_array(type))
 	{
-		codec->member =
-			value_codec_create_member(codec, get_element_type(type), collation);
+		codec->member = codec->create_inner(codec, get_element_type(type), collation);
 		return array_bytes;
 	}
 	if (type_is_range(type))
 	{
-		codec->member = value_codec_create_member(codec, get_range_subtype(type),
-		                                          get_range_collation(type));
+		codec->member = codec->create_inner(codec, get_range_subtype(type),
+		                                    get_range_collation(type));
 		return range_bytes;
 	}
 	if (type_is_multirange(type))
 	{
 		codec->member =
-			value_codec_create_member(codec, get_multirange_range(type), InvalidOid);
+			codec->create_inner(codec, get_multirange_range(type), InvalidOid);
 		return multirange_bytes;
 	}
 	return NULL;

@@ -14,7 +14,7 @@
 #include "core/util/host.h"
 #include "core/counting/linear.h"
 #include "core/sets/minhash.h"
-#include "core/projections/multiprobe.h"
+#include "core/projections/grid.h"
 #include "core/vectors/partition.h"
 #include "core/postings/postings.h"
 #include "core/vectors/principal.h"
@@ -110,12 +110,12 @@ make_projections(void)
 		float projections[4];
 
 		for (int i = 0; i < 4; i++)
-			simhash_direction(directions[i], DIMENSIONS, tenths / 10.0, 5, i);
+			stable_direction(directions[i], DIMENSIONS, tenths / 10.0, 5, i);
 		kernels->project(directions[0], 4, fixed_vector(tenths), DIMENSIONS,
 		                 projections);
 		absorb(directions, sizeof(directions));
 		absorb(projections, sizeof(projections));
-		absorb_word(multiprobe_key(&(Grid){1, 4, tenths % 2}, projections, 0));
+		absorb_word(grid_key(&(Grid){1, 4, tenths % 2}, projections, 0));
 	}
 }
 

@@ -6,11 +6,9 @@
 #include <stdlib.h>
 
 #include "core/vectors/distance.h"
-#include "core/projections/entropy.h"
+#include "core/projections/probing.h"
 #include "core/util/host.h"
 #include "core/kernels/kernels.h"
-#include "core/projections/multiprobe.h"
-#include "core/sets/simhash.h"
 #include "unit.h"
 
 #define PI 3.141592653589793
@@ -39,11 +37,10 @@ collision_rate(double p, double ratio, bool by_sign, const float *a, const float
 		float first;
 		float second;
 
-		simhash_direction(direction, 4, p, 1, trial);
+		stable_direction(direction, 4, p, 1, trial);
 		first = (float) (kernels->sum_products(direction, a, 4) / width + offset);
 		second = (float) (kernels->sum_products(direction, b, 4) / width + offset);
-		collisions +=
-			multiprobe_key(&grid, &first, 0) == multiprobe_key(&grid, &second, 0);
+		collisions += grid_key(&grid, &first, 0) == grid_key(&grid, &second, 0);
 	}
 	return (double) collisions / TRIALS;
 }
@@ -109,7 +106,7 @@ make_candidate(const Grid *grid, const float *projections, int table, int number
 			                           : 1 - place,
 			             2);
 	}
-	return (Candidate){score, multiprobe_key(grid, moved, table), table};
+	return (Candidate){score, grid_key(grid, moved, table), table};
 }
 
 static bool
@@ -119,7 +116,7 @@ order_is_sorted(bool by_sign)
 	int each = by_sign ? 32 : 243;
 	Candidate all[3 * 243];
 	float projections[15];
-	Multiprobe probe;
+	Probing probe;
 
 	for (int i = 0; i < 15; i++)
 		projections[i] = (float) (3 * random_normal());
@@ -127,17 +124,17 @@ order_is_sorted(bool by_sign)
 		all[i] = make_candidate(&grid, projections, i / each, i % each);
 	qsort(all, 3 * (size_t) each, sizeof(Candidate), compare_candidates);
 
-	multiprobe_begin(&probe, &grid, projections);
-	if (multiprobe_extend(&probe, 3 * each + 1) || probe.taken_count != 3 * each)
+	probing_begin(&probe, &grid, projections);
+	if (probing_extend(&probe, 3 * each + 1) || probe.vicinity.taken_count != 3 * each)
 		return false;
 	for (int i = 0; i < 3 * each; i++)
 	{
-		uint64_t key = multiprobe_bucket_key(&probe, &probe.taken[i]);
+		uint64_t key = vicinity_key(&probe.vicinity, &probe.vicinity.taken[i]);
 		int at = 0;
 
 		/* Rounding may swap two whose scores are all but equal. */
 		while (at < 3 * each &&
-		       (all[at].key != key || all[at].table != probe.taken[i].table))
+		       (all[at].key != key || all[at].table != probe.vicinity.taken[i].table))
 			at++;
 		if (at == 3 * each ||
 		    fabs(all[at].score - all[i].score) > 1e-5 * (1 + all[i].score))
@@ -153,16 +150,16 @@ test_chance(double p, bool by_sign, double spread)
 	Grid grid = {2, 6, by_sign};
 	float projections[12];
 	StableTail tail;
-	Multiprobe probe;
+	Probing probe;
 	double chance;
 	int hits = 0;
 
 	for (int i = 0; i < 12; i++)
 		projections[i] = (float) random_normal();
 	stable_tail_prepare(&tail, p);
-	multiprobe_begin(&probe, &grid, projections);
-	multiprobe_extend(&probe, 12);
-	chance = multiprobe_chance(&probe, 12, &tail, spread);
+	probing_begin(&probe, &grid, projections);
+	probing_extend(&probe, 12);
+	chance = vicinity_chance(&probe.vicinity, &tail, spread);
 	for (int trial = 0; trial < TRIALS; trial++)
 	{
 		float near[12];
@@ -172,8 +169,8 @@ test_chance(double p, bool by_sign, double spread)
 			near[i] =
 				(float) (projections[i] + spread * stable_sample(p, random_bits()));
 		for (int i = 0; i < 12; i++)
-			hit |= multiprobe_key(&grid, near, probe.taken[i].table) ==
-			       multiprobe_bucket_key(&probe, &probe.taken[i]);
+			hit |= grid_key(&grid, near, probe.vicinity.taken[i].table) ==
+			       vicinity_key(&probe.vicinity, &probe.vicinity.taken[i]);
 		hits += hit;
 	}
 	check(fabs((double) hits / TRIALS - chance) < 0.02 && chance > 0.1 && chance < 0.99,
@@ -187,19 +184,20 @@ static int
 buckets_needed(const float *projections, bool by_entropy, bool *are_distinct)
 {
 	const StableTail tail = {.p = 2};
-	Multiprobe probe;
+	Probing probe;
 
-	multiprobe_begin(&probe, &(Grid){3, 10, false}, projections);
+	probing_begin(&probe, &(Grid){3, 10, false}, projections);
 	if (by_entropy)
-		entropy_scatter(&probe, &tail, 0.25);
-	while (multiprobe_chance(&probe, probe.taken_count, &tail, 0.25) < 0.9)
-		if (!multiprobe_extend(&probe, probe.taken_count + 5))
+		probing_scatter(&probe, &tail, 0.25);
+	while (vicinity_chance(&probe.vicinity, &tail, 0.25) < 0.9)
+		if (!probing_extend(&probe, probe.vicinity.taken_count + 5))
 			return 1000000;
-	for (int i = 0; i < probe.taken_count; i++)
+	for (int i = 0; i < probe.vicinity.taken_count; i++)
 		for (int other = 0; other < i; other++)
-			*are_distinct &= probe.taken[i].table != probe.taken[other].table ||
-			                 probe.taken[i].steps != probe.taken[other].steps;
-	return probe.taken_count;
+			*are_distinct &=
+				probe.vicinity.taken[i].table != probe.vicinity.taken[other].table ||
+				probe.vicinity.taken[i].steps != probe.vicinity.taken[other].steps;
+	return probe.vicinity.taken_count;
 }
 
 static void
@@ -208,7 +206,7 @@ test_entropy(void)
 	const StableTail tail = {.p = 2};
 	bool are_distinct = true;
 	int needed[2] = {0};
-	Multiprobe probe;
+	Probing probe;
 
 	for (int round = 0; round < 40; round++)
 	{
@@ -222,9 +220,9 @@ test_entropy(void)
 	      "entropy probing takes each bucket once, and %.1f times as many",
 	      (double) needed[1] / needed[0]);
 
-	multiprobe_begin(&probe, &(Grid){1, 1, false}, (float[]){0.3F});
-	entropy_scatter(&probe, &tail, 0.4);
-	check(!multiprobe_extend(&probe, 4) && probe.taken_count == 3,
+	probing_begin(&probe, &(Grid){1, 1, false}, (float[]){0.3F});
+	probing_scatter(&probe, &tail, 0.4);
+	check(!probing_extend(&probe, 4) && probe.vicinity.taken_count == 3,
 	      "it ends when no new bucket turns up");
 }
 

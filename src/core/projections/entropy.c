@@ -7,7 +7,7 @@
 #include "core/util/hash.h"
 #include "core/util/host.h"
 
-/* In a row, for each table. */
+/* We give up after so many draws in a row, for each table, that find no new bucket. */
 #define MOST_VAIN_DRAWS 256
 
 /* A hash takes the first of its steps whose limit is above a uniform number. */
@@ -27,39 +27,41 @@ struct Scatter
 	Moves moves[]; /* for each hash of each table */
 };
 
-void
-entropy_scatter(Multiprobe *probe, const StableTail *tail, double spread)
+Scatter *
+entropy_scatter(Scatter *scatter, const Vicinity *vicinity, const StableTail *tail,
+                double spread)
 {
-	size_t size = sizeof(Moves) * probe->grid.tables * probe->grid.hashes;
+	size_t size = sizeof(Moves) * vicinity->grid.tables * vicinity->grid.hashes;
 
-	if (!probe->scatter)
-		probe->scatter = memset(host_alloc(sizeof(Scatter) + size), 0, sizeof(Scatter));
-	memset(probe->scatter->moves, 0, size);
-	for (int i = 0; spread > 0 && i < probe->grid.tables * probe->step_count; i++)
+	if (!scatter)
+		scatter = memset(host_alloc(sizeof(Scatter) + size), 0, sizeof(Scatter));
+	memset(scatter->moves, 0, size);
+	for (int i = 0; spread > 0 && i < vicinity->grid.tables * vicinity->step_count; i++)
 	{
-		const Step *step = &probe->steps[i];
+		const Step *step = &vicinity->steps[i];
 		Moves *moves =
-			&probe->scatter
-				 ->moves[i / probe->step_count * probe->grid.hashes + step->hash];
+			&scatter
+				 ->moves[i / vicinity->step_count * vicinity->grid.hashes + step->hash];
 		double leaves = stable_tail(tail, step->margin / spread);
 		double beyond =
-			probe->grid.by_sign ? 0 : stable_tail(tail, (step->margin + 1) / spread);
+			vicinity->grid.by_sign ? 0 : stable_tail(tail, (step->margin + 1) / spread);
 
-		moves->steps[moves->count] = i % probe->step_count;
+		moves->steps[moves->count] = i % vicinity->step_count;
 		moves->limits[moves->count] = moves->limits[0] + (float) (leaves - beyond);
 		moves->count++;
 		moves->leaves += (float) leaves;
 	}
+	return scatter;
 }
 
 /* The steps to the bucket of a random point; 0 for the query's own, or a far one. */
 static uint64_t
-draw(const Multiprobe *probe, int table, uint64_t seed)
+draw(const Scatter *scatter, const Vicinity *vicinity, int table, uint64_t seed)
 {
-	const Moves *moves = probe->scatter->moves + table * probe->grid.hashes;
+	const Moves *moves = scatter->moves + table * vicinity->grid.hashes;
 	uint64_t steps = 0;
 
-	for (int hash = 0; hash < probe->grid.hashes; hash++, moves++)
+	for (int hash = 0; hash < vicinity->grid.hashes; hash++, moves++)
 	{
 		float uniform = (float) (hash_salt(seed, hash) >> 40) / 0x1p24F;
 
@@ -88,40 +90,38 @@ is_new(Scatter *scatter, Bucket bucket)
 }
 
 static void
-make_room(Multiprobe *probe)
+make_room(Scatter *scatter, const Vicinity *vicinity)
 {
-	Scatter *scatter = probe->scatter;
-
-	if (2 * (size_t) probe->taken_count < scatter->slots)
+	if (2 * (size_t) vicinity->taken_count < scatter->slots)
 		return;
 	if (scatter->seen)
 		host_free(scatter->seen);
-	scatter->slots = (size_t) 4 << bytes_bit_length(probe->taken_count);
+	scatter->slots = (size_t) 4 << bytes_bit_length(vicinity->taken_count);
 	scatter->seen = memset(host_alloc(scatter->slots * sizeof(uint64_t)), 0,
 	                       scatter->slots * sizeof(uint64_t));
-	for (int i = 0; i < probe->taken_count; i++)
-		is_new(scatter, probe->taken[i]);
+	for (int i = 0; i < vicinity->taken_count; i++)
+		is_new(scatter, vicinity->taken[i]);
 }
 
 bool
-entropy_extend(Multiprobe *probe, int count)
+entropy_extend(Scatter *scatter, Vicinity *vicinity, int count)
 {
-	Scatter *scatter = probe->scatter;
 	int vain = 0;
 
-	while (probe->taken_count < count && vain < MOST_VAIN_DRAWS * probe->grid.tables)
+	while (vicinity->taken_count < count &&
+	       vain < MOST_VAIN_DRAWS * vicinity->grid.tables)
 	{
-		Bucket bucket = {.table = (int) (scatter->draws % probe->grid.tables)};
+		Bucket bucket = {.table = (int) (scatter->draws % vicinity->grid.tables)};
 
-		make_room(probe);
-		bucket.steps = draw(probe, bucket.table, scatter->draws++);
+		make_room(scatter, vicinity);
+		bucket.steps = draw(scatter, vicinity, bucket.table, scatter->draws++);
 		vain++;
 		if (is_new(scatter, bucket))
 		{
-			multiprobe_take(probe, bucket);
+			vicinity_take(vicinity, bucket);
 			vain = 0;
 			host_check_interrupts();
 		}
 	}
-	return probe->taken_count >= count;
+	return vicinity->taken_count >= count;
 }

@@ -2,22 +2,25 @@
  * entropy.h
  *	  Entropy probing (Panigrahy): the buckets of random points near the query.
  *
- * Such a point's projections are the query's plus independent stable samples, so those
- * are drawn, and the point itself never is.  One that lands more than a cell away in
- * any hash is passed over, as is one in a bucket that has been taken.
+ * The projections of such a point are the query's plus independent stable samples.  So
+ * we draw those samples, and never the point itself.  A draw is passed over if it lands
+ * more than one interval away in any hash, or in a bucket that has been taken.
  */
 #ifndef SKETCHES_ENTROPY_H
 #define SKETCHES_ENTROPY_H
 
-#include "core/projections/multiprobe.h"
+#include "core/projections/grid.h"
+
+typedef struct Scatter Scatter;
 
 /*
- * From now on multiprobe_extend draws its buckets, with samples times "spread".  Call
- * it before that has been called, and again for another spread.
+ * Prepares to draw points whose projections lie samples times "spread" from the
+ * query's.  "scatter" is NULL at first, and an earlier result to change its spread.
  */
-extern void entropy_scatter(Multiprobe *probe, const StableTail *tail, double spread);
+extern Scatter *entropy_scatter(Scatter *scatter, const Vicinity *vicinity,
+                                const StableTail *tail, double spread);
 
-/* False once new buckets have become too rare. */
-extern bool entropy_extend(Multiprobe *probe, int count);
+/* Takes buckets until the vicinity has so many; false if new ones become too rare. */
+extern bool entropy_extend(Scatter *scatter, Vicinity *vicinity, int count);
 
 #endif

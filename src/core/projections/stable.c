@@ -7,6 +7,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "core/util/hash.h"
 #include "core/util/host.h"
 
 #define PI 3.141592653589793
@@ -78,6 +79,16 @@ stable_sample(double p, uint64_t bits)
 		portable_exp(fmax(fmin(logarithm, LARGEST_LOGARITHM), -LARGEST_LOGARITHM));
 
 	return bits & 1 ? -magnitude : magnitude;
+}
+
+void
+stable_direction(float *direction, int dimensions, double p, uint64_t seed,
+                 uint32_t number)
+{
+	host_check_interrupts();
+	for (int i = 0; i < dimensions; i++)
+		direction[i] = (float) stable_sample(
+			p, hash_salt(seed, (uint64_t) number << 32 | (uint32_t) i));
 }
 
 /*

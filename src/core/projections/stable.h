@@ -15,6 +15,10 @@
 /* The sample that belongs to 64 random bits.  It is format, and uses no libm. */
 extern double stable_sample(double p, uint64_t bits);
 
+/* Fills in the random direction that has this seed and number, a sample an element. */
+extern void stable_direction(float *direction, int dimensions, double p, uint64_t seed,
+                             uint32_t number);
+
 /*
  * A sample is the product of a function of an angle and one of an exponential.  These
  * are tables of both, which are format.  Like floats they are finest near 0, where the

@@ -4,7 +4,6 @@
  */
 #include "core/sets/simhash.h"
 
-#include "core/projections/stable.h"
 #include "core/util/hash.h"
 #include "core/util/host.h"
 
@@ -37,14 +36,4 @@ simhash_of_shingles(Shingler *shingler)
 	for (int bit = 0; bit < 64; bit++)
 		bits |= (uint64_t) (2 * ones[bit] > total) << bit;
 	return bits;
-}
-
-void
-simhash_direction(float *direction, int dimensions, double p, uint64_t seed,
-                  uint32_t number)
-{
-	host_check_interrupts();
-	for (int i = 0; i < dimensions; i++)
-		direction[i] = (float) stable_sample(
-			p, hash_salt(seed, (uint64_t) number << 32 | (uint32_t) i));
 }

@@ -12,8 +12,4 @@
 /* Of the counts of the shingles; 0 if there are none. */
 extern uint64_t simhash_of_shingles(Shingler *shingler);
 
-/* The elements of random direction number "number", which are p-stable. */
-extern void simhash_direction(float *direction, int dimensions, double p, uint64_t seed,
-                              uint32_t number);
-
 #endif

@@ -13,8 +13,7 @@
 
 #include "utils/memutils.h"
 
-#include "core/projections/entropy.h"
-#include "core/sets/simhash.h"
+#include "core/projections/probing.h"
 #include "core/util/hash.h"
 #include "families/vector/vector_family.h"
 #include "server/call.h"
@@ -29,7 +28,6 @@
 #define SHARE_OF_LOSS 0.7
 
 #define MAX_PROBES 8192
-#define FIRST_PROBES_PER_TABLE 4
 
 /* Of a neighbour whose distance is not known yet, in a well-chosen width. */
 #define USUAL_SPREAD 0.3
@@ -65,7 +63,7 @@ explicit_tables_configure(LshEncoding *encoding, VectorEncoding parameters,
 			(int) lsh_option_or(options, LSH_OPTION_HASHES,
 		                        parameters.is_cosine ? DEFAULT_HYPERPLANES
 		                                             : DEFAULT_HASHES),
-			1, MULTIPROBE_MAX_HASHES);
+			1, GRID_MAX_HASHES);
 		parameters.width = lsh_option_or(options, LSH_OPTION_WIDTH, 0);
 	}
 	if (options->given[LSH_OPTION_WIDTH] && parameters.width == 0)
@@ -85,8 +83,7 @@ explicit_tables_are_valid(const LshEncoding *encoding)
 	       isfinite(parameters.width) && parameters.tables >= 0 &&
 	       parameters.tables <= MAX_TABLES &&
 	       parameters.hashes >= (parameters.tables > 0) &&
-	       parameters.hashes <= MULTIPROBE_MAX_HASHES &&
-	       encoding->key_bits == KEY_BITS &&
+	       parameters.hashes <= GRID_MAX_HASHES && encoding->key_bits == KEY_BITS &&
 	       (!lsh_encoding_is_complete(encoding) ||
 	        encoding->tables == parameters.tables);
 }
@@ -153,8 +150,8 @@ scheme_of(const LshEncoding *encoding, bool is_projected)
 	scheme->grid = (Grid){parameters.tables, parameters.hashes, parameters.is_cosine};
 	stable_tail_prepare(&scheme->tail, parameters.p);
 	for (uint32 i = 0; i < count; i++)
-		simhash_direction(scheme->directions + (size_t) i * parameters.dimensions,
-		                  parameters.dimensions, parameters.p, parameters.seed, i);
+		stable_direction(scheme->directions + (size_t) i * parameters.dimensions,
+		                 parameters.dimensions, parameters.p, parameters.seed, i);
 
 	MemoryContextSetParent(context, TopMemoryContext);
 	return kept[0] = scheme;
@@ -185,13 +182,6 @@ project(const Scheme *scheme, const float *elements)
 	return projections;
 }
 
-static inline uint32
-table_key(const LshEncoding *encoding, int table, uint64 hash)
-{
-	return (uint32) table << encoding->key_bits |
-	       (uint32) (hash >> (64 - encoding->key_bits));
-}
-
 void
 explicit_tables_encode(const LshEncoding *encoding, const float *elements,
                        bool is_projected, uint32 *keys)
@@ -200,8 +190,8 @@ explicit_tables_encode(const LshEncoding *encoding, const float *elements,
 	const float *projections = project(scheme, elements);
 
 	for (int table = 0; table < encoding->tables; table++)
-		keys[table] = table_key(encoding, table,
-		                        multiprobe_key(&scheme->grid, projections, table));
+		keys[table] = grid_stored_key(
+			table, grid_key(&scheme->grid, projections, table), KEY_BITS);
 }
 
 /* Of the difference of two projections; for cosine the tangent of the angle. */
@@ -211,25 +201,6 @@ spread_at(const Scheme *scheme, double distance)
 	if (!scheme->parameters.is_cosine)
 		return distance / scheme->parameters.width;
 	return distance < 1 ? sqrt(distance * (2 - distance)) / (1 - distance) : INFINITY;
-}
-
-/* The buckets that hold a row with the promised chance; 0 if there are too many. */
-static int
-probes_for(const VectorQuery *query, const Scheme *scheme, Multiprobe *probe,
-           double spread)
-{
-	for (int count = scheme->grid.tables; count <= MAX_PROBES && isfinite(spread);
-	     count += count / 2 + 1)
-	{
-		bool more = multiprobe_extend(probe, count);
-
-		if (multiprobe_chance(probe, probe->taken_count, &scheme->tail, spread) >=
-		    1 - SHARE_OF_LOSS * query->base.loss)
-			return probe->taken_count;
-		if (!more)
-			break;
-	}
-	return 0;
 }
 
 static int
@@ -254,27 +225,27 @@ explicit_tables_plan(const VectorQuery *query, const LshEncoding *encoding, doub
 		is_first ? USUAL_SPREAD
 				 : spread_at(scheme, isnan(query->radius) ? goal : query->radius);
 	int count = query->base.probes;
-	Multiprobe probe;
+	Probing probe;
 	uint32 *keys;
 
 	for (int i = 0; i < scheme->grid.tables * scheme->grid.hashes; i++)
 		if (!(fabsf(projections[i]) < MAX_PROJECTION) && count == 0)
 			return;
-	multiprobe_begin(&probe, &scheme->grid, projections);
+	probing_begin(&probe, &scheme->grid, projections);
 	if (query->base.probe_order == PROBE_ORDER_ENTROPY)
-		entropy_scatter(&probe, &scheme->tail, spread);
+		probing_scatter(&probe, &scheme->tail, spread);
 	plan->reach = count > 0 ? DBL_MAX : goal;
 	if (count == 0 && is_first)
-		count = FIRST_PROBES_PER_TABLE * scheme->grid.tables;
-	else if (count == 0)
-		count = probes_for(query, scheme, &probe, spread);
-	multiprobe_extend(&probe, count);
-	count = Min(count, probe.taken_count);
+		count = PROBING_FIRST_PER_TABLE * scheme->grid.tables;
+	else if (count == 0 &&
+	         probing_reach(&probe, &scheme->tail, spread,
+	                       1 - SHARE_OF_LOSS * query->base.loss, MAX_PROBES))
+		count = probe.vicinity.taken_count;
+	probing_extend(&probe, count);
+	count = Min(count, probe.vicinity.taken_count);
 
 	keys = palloc(count * sizeof(uint32));
-	for (int i = 0; i < count; i++)
-		keys[i] = table_key(encoding, probe.taken[i].table,
-		                    multiprobe_bucket_key(&probe, &probe.taken[i]));
+	probing_keys(&probe, 0, count, KEY_BITS, keys);
 	qsort(keys, count, sizeof(uint32), compare_keys);
 	plan->keys = keys;
 	plan->key_count = count;

@@ -4,13 +4,11 @@
  */
 #include "postgres.h"
 
-#include "core/projections/entropy.h"
+#include "core/projections/probing.h"
 #include "core/vectors/quantize.h"
 #include "families/vector/model.h"
 
 #define KEY_BITS 28
-#define FIRST_PROBES_PER_TABLE 4
-#define MAX_PROBES 32768
 
 /* Of a code's margin: the spread that its rounding adds to a distance. */
 #define MARGIN_SPREAD 1.2F
@@ -24,7 +22,7 @@ typedef struct ModelSearch
 	const VectorQuery *query;
 	const VectorModel *model;
 	ShortCodeQuery short_codes;
-	Multiprobe probe;
+	Probing probe;
 	int given; /* of its buckets */
 	ClusterSearch *clusters;
 } ModelSearch;
@@ -40,7 +38,7 @@ get_shape(const LshEncoding *encoding, Bytes stored, LshModelShape *shape)
 	    model->dimensions != vector_encoding_of(encoding).dimensions ||
 	    model->dimensions > VECTOR_CODED_DIMENSIONS || model->tables < 1 ||
 	    model->tables > MODEL_MAX_TABLES || model->hashes < 0 ||
-	    model->hashes > MULTIPROBE_MAX_HASHES ||
+	    model->hashes > GRID_MAX_HASHES ||
 	    model->rotated < (model->components ? model->components : model->dimensions) ||
 	    model->components < 0 || model->clusters < 0 ||
 	    model->clusters > (model->hashes > 0 ? 0 : MODEL_MAX_CLUSTERS) ||
@@ -121,18 +119,12 @@ model_transform(const VectorModel *model, const float *vector, float *rotated,
 	return residual > 0 ? (float) sqrt(residual) : 0;
 }
 
-static inline uint32
-table_key(int table, uint64 hash)
-{
-	return (uint32) table << KEY_BITS | (uint32) (hash >> (64 - KEY_BITS));
-}
-
 /* The cell is made from the row's code, and so answers for that code's error too. */
 static void
 encode(const void *stored, const uint8 *code, ShortCode *short_code, uint32 *keys)
 {
 	const VectorModel *model = stored;
-	float projections[MODEL_MAX_TABLES * MULTIPROBE_MAX_HASHES];
+	float projections[MODEL_MAX_TABLES * GRID_MAX_HASHES];
 	float vector[VECTOR_CODED_DIMENSIONS];
 	float rotated[MODEL_MAX_ROTATED];
 	Grid grid = {model->tables, model->hashes, false};
@@ -146,7 +138,8 @@ encode(const void *stored, const uint8 *code, ShortCode *short_code, uint32 *key
 		header.error * (header.error + 2 * ERROR_DEVIATIONS * short_code->spread);
 	short_code->spread += MARGIN_SPREAD * header.scale.margin;
 	for (int table = 0; table < model->tables; table++)
-		keys[table] = table_key(table, multiprobe_key(&grid, projections, table));
+		keys[table] =
+			grid_stored_key(table, grid_key(&grid, projections, table), KEY_BITS);
 	if (model->clusters > 0)
 		keys[0] = clusters_key(model, rotated);
 }
@@ -170,7 +163,7 @@ begin_search(const LshQuery *base, const void *stored)
 	const VectorQuery *query = (const VectorQuery *) base;
 	const VectorModel *model = stored;
 	ModelSearch *search = palloc0(sizeof(ModelSearch));
-	float projections[MODEL_MAX_TABLES * MULTIPROBE_MAX_HASHES];
+	float projections[MODEL_MAX_TABLES * GRID_MAX_HASHES];
 	float rotated[MODEL_MAX_ROTATED];
 	double share =
 		model_has_keys(model) ? 1 - MODEL_BUCKETS_SHARE : MODEL_SHORT_CODES_SHARE;
@@ -186,31 +179,20 @@ begin_search(const LshQuery *base, const void *stored)
 	short_code_query_prepare(&search->short_codes, rotated, model->rotated,
 	                         model->bits);
 	if (model->hashes > 0)
-		multiprobe_begin(&search->probe, &(Grid){model->tables, model->hashes, false},
-		                 projections);
+		probing_begin(&search->probe, &(Grid){model->tables, model->hashes, false},
+		              projections);
 	if (model->clusters > 0)
 		search->clusters = clusters_begin(model, query, rotated);
 	return search;
 }
 
 static double
-miss_chance(const VectorModel *model, const Multiprobe *probe, double distance)
+miss_chance(const VectorModel *model, const Probing *probe, double distance)
 {
 	if (!isfinite(distance))
 		return 1;
-	return 1 - multiprobe_chance(probe, probe->taken_count, &normal_tail,
-	                             distance * model->spread);
-}
-
-bool
-model_extend_probes(const VectorModel *model, Multiprobe *probe, double distance,
-                    double chance)
-{
-	while (miss_chance(model, probe, distance) > 1 - chance)
-		if (probe->taken_count > MAX_PROBES ||
-		    !multiprobe_extend(probe, probe->taken_count + probe->taken_count / 2 + 1))
-			return false;
-	return true;
+	return 1 -
+	       vicinity_chance(&probe->vicinity, &normal_tail, distance * model->spread);
 }
 
 /* The expected share of the wanted rows that the buckets so far lack, over what they
@@ -246,7 +228,7 @@ scatter(ModelSearch *search, const LshWanted *wanted)
 {
 	double gap = vector_gap_of(search->query, lsh_farthest(wanted));
 
-	entropy_scatter(&search->probe, &normal_tail,
+	probing_scatter(&search->probe, &normal_tail,
 	                search->model->spread *
 	                    (isfinite(gap) ? gap : search->model->typical_distance));
 }
@@ -255,7 +237,7 @@ static int
 next_keys(void *argument, const LshWanted *wanted, uint32 **keys)
 {
 	ModelSearch *search = argument;
-	Multiprobe *probe = &search->probe;
+	Probing *probe = &search->probe;
 	const LshQuery *base = &search->query->base;
 	int first = search->given;
 	double excess;
@@ -265,21 +247,19 @@ next_keys(void *argument, const LshWanted *wanted, uint32 **keys)
 	if (base->probe_order == PROBE_ORDER_ENTROPY)
 		scatter(search, wanted);
 	if (base->probes > 0)
-		multiprobe_extend(probe, base->probes);
+		probing_extend(probe, base->probes);
 	else if (first == 0)
-		multiprobe_extend(probe, FIRST_PROBES_PER_TABLE * search->model->tables);
+		probing_extend(probe, PROBING_FIRST_PER_TABLE * search->model->tables);
 	else if ((excess = excess_of_loss(search, wanted)) <= 1)
 		return 0;
-	else if (first > MAX_PROBES ||
-	         !multiprobe_extend(probe, first + first / (excess < 1.5 ? 6 : 2)))
+	else if (first > MODEL_MAX_PROBES ||
+	         !probing_extend(probe, first + first / (excess < 1.5 ? 6 : 2)))
 		return -1;
 
-	search->given =
-		base->probes > 0 ? Min(base->probes, probe->taken_count) : probe->taken_count;
+	search->given = base->probes > 0 ? Min(base->probes, probe->vicinity.taken_count)
+	                                 : probe->vicinity.taken_count;
 	*keys = palloc((search->given - first) * sizeof(uint32));
-	for (int i = first; i < search->given; i++)
-		(*keys)[i - first] = table_key(probe->taken[i].table,
-		                               multiprobe_bucket_key(probe, &probe->taken[i]));
+	probing_keys(probe, first, search->given, KEY_BITS, *keys);
 	return search->given - first;
 }
 

@@ -99,6 +99,7 @@ model_has_keys(const VectorModel *model)
 #define MODEL_MAX_PADDED TYPEALIGN(32, VECTOR_CODED_DIMENSIONS)
 #define MODEL_MAX_TABLES 8
 #define MODEL_MAX_CLUSTERS 1024
+#define MODEL_MAX_PROBES 32768
 
 /* Of the loss that sketches.recall allows, for buckets and for cells. */
 #define MODEL_BUCKETS_SHARE 0.7
@@ -115,11 +116,6 @@ extern const LshModelMethods vector_model_methods;
 /* Derives what cells and hashes see of a vector; returns the length of the rest. */
 extern float model_transform(const VectorModel *model, const float *vector,
                              float *rotated, float *projections);
-
-/* Takes buckets until a row at this distance is in them with this chance; false if it
- * gives up. */
-extern bool model_extend_probes(const VectorModel *model, Multiprobe *probe,
-                                double distance, double chance);
 
 /* model_clusters.c */
 extern uint32 clusters_key(const VectorModel *model, const float *rotated);

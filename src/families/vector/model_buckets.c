@@ -54,7 +54,7 @@ try_hashes(const Training *training, const VectorModel *shape, double most)
 	Grid grid = {shape->tables, shape->hashes, false};
 	const float *rows = make_hashes(training, shape);
 	uint16 *sizes = palloc0(SLOTS * sizeof(uint16));
-	float projections[TABLES * MULTIPROBE_MAX_HASHES];
+	float projections[TABLES * GRID_MAX_HASHES];
 	int others = training->size - TRIAL_QUERIES;
 	double bytes = 0;
 
@@ -62,33 +62,33 @@ try_hashes(const Training *training, const VectorModel *shape, double most)
 	{
 		project_row(training, rows, shape->tables * shape->hashes, row, projections);
 		for (int table = 0; table < shape->tables; table++)
-			sizes[multiprobe_key(&grid, projections, table) % (SLOTS / TABLES) *
-			          TABLES +
+			sizes[grid_key(&grid, projections, table) % (SLOTS / TABLES) * TABLES +
 			      table]++;
 	}
 	for (int trial = 0; trial < TRIAL_QUERIES && bytes < most; trial++)
 	{
-		Multiprobe probe;
+		Probing probe;
 		double found = 0;
 
 		project_row(training, rows, shape->tables * shape->hashes,
 		            training->size - 1 - trial, projections);
-		multiprobe_begin(&probe, &grid, projections);
-		if (!model_extend_probes(shape, &probe, training->distances[trial],
-		                         1 - USUAL_LOSS))
+		probing_begin(&probe, &grid, projections);
+		if (!probing_reach(&probe, &(StableTail){.p = 2},
+		                   training->distances[trial] * shape->spread, 1 - USUAL_LOSS,
+		                   MODEL_MAX_PROBES))
 			found = others;
-		for (int i = 0; i < probe.taken_count; i++)
-			found += sizes[multiprobe_bucket_key(&probe, &probe.taken[i]) %
+		for (int i = 0; i < probe.vicinity.taken_count; i++)
+			found += sizes[vicinity_key(&probe.vicinity, &probe.vicinity.taken[i]) %
 			                   (SLOTS / TABLES) * TABLES +
-			               probe.taken[i].table];
+			               probe.vicinity.taken[i].table];
 
 		/* Those that share a slot by chance are in no bucket. */
-		found = fmax(found - (double) probe.taken_count * others * TABLES / SLOTS, 0);
+		found = fmax(
+			found - (double) probe.vicinity.taken_count * others * TABLES / SLOTS, 0);
 		bytes += (found / others * training->rows * short_code_bytes_of(shape) +
-		          (double) probe.taken_count * PROBE_BYTES) /
+		          (double) probe.vicinity.taken_count * PROBE_BYTES) /
 		         TRIAL_QUERIES;
-		pfree(probe.heap);
-		pfree(probe.taken);
+		probing_end(&probe);
 	}
 	pfree(sizes);
 	return bytes;

@@ -19,9 +19,9 @@
 #include "core/vectors/distance.h"
 #include "core/vectors/quantize.h"
 #include "families/vector/model.h"
-#include "planner/predicate.h"
 #include "server/call.h"
 #include "server/compat.h"
+#include "values/operand.h"
 #include "values/vector_value.h"
 
 /* Covers the rounding of scaling to length 1. */
@@ -191,7 +191,7 @@ begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 	Vector vector;
 
 	if ((is_within || has_p) &&
-	    !predicate_unpack(value, FLOAT4ARRAYOID, is_within && has_p, &operand))
+	    !operand_unpack(value, FLOAT4ARRAYOID, is_within && has_p, &operand))
 		return NULL;
 	query->base = lsh_query_begin(column);
 	query->radius = is_within ? vector_check_radius(operand.limit) : NAN;

@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-#include "core/projections/multiprobe.h"
+#include "core/projections/probing.h"
 #include "families/family.h"
 
 /* A code holds so many leading elements, which is what fits a page. */

@@ -182,7 +182,7 @@ admit(Topk *sketch, const SketchCall *call, Datum datum, FrequentValue *value)
 
 	if (!call->plain_kind)
 	{
-		Bytes label = kind_label(call->codec, datum);
+		Bytes label = kind_label(call->codec->base_type, datum);
 
 		value->label = label.data;
 		value->label_length = label.length;

@@ -7,9 +7,9 @@
 
 #include "utils/lsyscache.h"
 
-#include "planner/predicate.h"
 #include "server/call.h"
 #include "server/settings.h"
+#include "values/operand.h"
 #include "values/set.h"
 #include "values/signature.h"
 
@@ -47,8 +47,8 @@ is_similar_to_operand(FunctionCallInfo fcinfo, Similarity similarity)
 {
 	PredicateOperand operand;
 
-	if (!predicate_unpack(PG_GETARG_DATUM(1), get_fn_expr_argtype(fcinfo->flinfo, 0),
-	                      false, &operand))
+	if (!operand_unpack(PG_GETARG_DATUM(1), get_fn_expr_argtype(fcinfo->flinfo, 0),
+	                    false, &operand))
 		PG_RETURN_NULL();
 	return is_similar(fcinfo, similarity, operand.value, operand.limit);
 }

@@ -10,11 +10,12 @@
 #include "utils/varbit.h"
 
 #include "core/kernels/kernels.h"
+#include "core/projections/stable.h"
 #include "core/sets/simhash.h"
 #include "core/vectors/distance.h"
-#include "planner/predicate.h"
 #include "server/call.h"
 #include "server/compat.h"
+#include "values/operand.h"
 #include "values/text.h"
 #include "values/vector_value.h"
 
@@ -50,7 +51,7 @@ is_within_operand(FunctionCallInfo fcinfo, Oid type)
 {
 	PredicateOperand operand;
 
-	if (!predicate_unpack(PG_GETARG_DATUM(1), type, false, &operand))
+	if (!operand_unpack(PG_GETARG_DATUM(1), type, false, &operand))
 		PG_RETURN_NULL();
 	return is_within(fcinfo, type, operand.value, operand.limit);
 }
@@ -100,8 +101,8 @@ hyperplanes_of_call(FmgrInfo *call, int dimensions, int bits)
 	                                               sizeof(float) * count * dimensions);
 	*planes = (Hyperplanes){dimensions, count};
 	for (int i = 0; i < count; i++)
-		simhash_direction(planes->elements + (size_t) i * dimensions, dimensions, 2, 0,
-		                  i);
+		stable_direction(planes->elements + (size_t) i * dimensions, dimensions, 2, 0,
+		                 i);
 	return call->fn_extra = planes;
 }
 
@@ -126,7 +127,7 @@ simhash_vector(PG_FUNCTION_ARGS)
 		                         : spare;
 
 		if (plane == spare)
-			simhash_direction(spare, vector.dimensions, 2, 0, bit);
+			stable_direction(spare, vector.dimensions, 2, 0, bit);
 		if (kernels->sum_products(plane, vector.elements, vector.dimensions) > 0)
 			VARBITS(signature)[bit / 8] |= 0x80 >> bit % 8;
 	}

@@ -12,10 +12,10 @@
 
 #include "core/projections/stable.h"
 #include "core/vectors/distance.h"
-#include "planner/predicate.h"
 #include "server/call.h"
 #include "server/compat.h"
 #include "values/detoasted.h"
+#include "values/operand.h"
 #include "values/vector_value.h"
 
 /* In the place of a p. */
@@ -64,7 +64,7 @@ is_within_operand(FunctionCallInfo fcinfo, double p)
 {
 	PredicateOperand operand;
 
-	if (!predicate_unpack(PG_GETARG_DATUM(1), FLOAT4ARRAYOID, p == 0, &operand))
+	if (!operand_unpack(PG_GETARG_DATUM(1), FLOAT4ARRAYOID, p == 0, &operand))
 		PG_RETURN_NULL();
 	return is_within(fcinfo, operand.value,
 	                 p == 0 ? vector_check_p(operand.parameter) : p, operand.limit);
@@ -94,7 +94,7 @@ lp_distance_to_operand(PG_FUNCTION_ARGS)
 {
 	PredicateOperand operand;
 
-	if (!predicate_unpack(PG_GETARG_DATUM(1), FLOAT4ARRAYOID, false, &operand))
+	if (!operand_unpack(PG_GETARG_DATUM(1), FLOAT4ARRAYOID, false, &operand))
 		PG_RETURN_NULL();
 	PG_RETURN_FLOAT8(
 		distance(PG_GETARG_DATUM(0), operand.value, vector_check_p(operand.limit)));

@@ -8,10 +8,10 @@
 
 #include "utils/float.h"
 
-#include "planner/predicate.h"
 #include "types/sketch/sketch_state.h"
 #include "values/detoasted.h"
 #include "values/lp_sketch_value.h"
+#include "values/operand.h"
 #include "values/vector_value.h"
 
 /* lp_sketch.sql has it too. */
@@ -199,8 +199,8 @@ lp_sketch_within_operand(PG_FUNCTION_ARGS)
 {
 	PredicateOperand operand;
 
-	if (!predicate_unpack(PG_GETARG_DATUM(1), get_fn_expr_argtype(fcinfo->flinfo, 0),
-	                      false, &operand))
+	if (!operand_unpack(PG_GETARG_DATUM(1), get_fn_expr_argtype(fcinfo->flinfo, 0),
+	                    false, &operand))
 		PG_RETURN_NULL();
 	return is_within(PG_GETARG_DATUM(0), operand.value, operand.limit);
 }

@@ -1,0 +1,22 @@
+/*
+ * operand.h
+ *	  The right operand of an operator that stands for a predicate.
+ *
+ * An operator has two arguments, and a predicate such as l2_within has three or four.
+ * So its operator takes a record: ROW(value, limit), or ROW(value, limit, parameter).
+ */
+#ifndef SKETCHES_OPERAND_H
+#define SKETCHES_OPERAND_H
+
+typedef struct PredicateOperand
+{
+	Datum value;
+	double limit;     /* a threshold or a radius */
+	double parameter; /* of the distance, if it has one */
+} PredicateOperand;
+
+/* Raises an error if a field has a wrong type, and returns false if one is NULL. */
+extern bool operand_unpack(Datum record, Oid value_type, bool has_parameter,
+                           PredicateOperand *operand);
+
+#endif
