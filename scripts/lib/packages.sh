@@ -34,20 +34,41 @@ update_package_lists() {
 
 apt_knows() { apt-cache show "$1" 2>/dev/null | grep '^Filename:' >/dev/null; }
 
-# The newest server that is installed, or else the one that the system offers.
-postgres_major() {
-	local major
+newest_installed_major() {
+	dpkg-query -W -f '${db:Status-Status} ${Package}\n' 'postgresql-[0-9]*' 2>/dev/null |
+		sed -n 's/^installed postgresql-\([0-9]*\)$/\1/p' | sort -n | tail -n 1 || true
+}
 
-	major=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' 'postgresql-[0-9]*' 2>/dev/null |
-		sed -n 's/^installed postgresql-\([0-9]*\)$/\1/p' | sort -n | tail -n 1)
-	if [ "${major:-0}" -lt 15 ]; then
-		update_package_lists >&2
-		major=$(apt-cache pkgnames postgresql-server-dev- |
-			sed -n 's/^postgresql-server-dev-\([0-9][0-9]*\)$/\1/p' | sort -n | tail -n 1)
+newest_offered_major() {
+	apt-cache pkgnames postgresql-server-dev- | sed -n 's/^postgresql-server-dev-\([0-9][0-9]*\)$/\1/p' | sort -n | tail -n 1
+}
+
+# Sets $packaged_major to the major version of the server whose packages are needed. That is the one whose
+# folder PG_CONFIG names, installed or not. Without PG_CONFIG it is the newest that is installed, or else the
+# newest that apt offers. The variable stays empty if PG_CONFIG names a server that does not come from apt.
+choose_packaged_major() {
+	local advice="add the PostgreSQL project's apt repository, or set PG_CONFIG to a server of your own"
+
+	packaged_major=
+	has_apt || return 0
+	if [ -z "${PG_CONFIG:-}" ]; then
+		packaged_major=$(newest_installed_major)
+		if [ "${packaged_major:-0}" -lt 15 ]; then
+			update_package_lists
+			packaged_major=$(newest_offered_major)
+		fi
+		[ "${packaged_major:-0}" -ge 15 ] || die "this system has no package of PostgreSQL 15 or later: $advice"
+	elif [[ $PG_CONFIG =~ ^/usr/lib/postgresql/([0-9]+)/bin/pg_config$ ]]; then
+		[ "${BASH_REMATCH[1]}" -ge 15 ] || die "PG_CONFIG must name PostgreSQL 15 or later"
+		if [ ! -e "$PG_CONFIG" ] || dpkg-query --search "$PG_CONFIG" >/dev/null 2>&1; then
+			packaged_major=${BASH_REMATCH[1]}
+		fi
 	fi
-	[ "${major:-0}" -ge 15 ] ||
-		die "this system has no package of PostgreSQL 15 or later: add the PostgreSQL project's apt repository, or set PG_CONFIG"
-	say "$major"
+	if [ -n "$packaged_major" ] && [ -z "$(installed_version "postgresql-server-dev-$packaged_major")" ]; then
+		update_package_lists
+		apt_knows "postgresql-server-dev-$packaged_major" ||
+			die "this system has no package of PostgreSQL $packaged_major: $advice"
+	fi
 }
 
 # Upgrading a server's package would restart its clusters, so that is refused.
@@ -93,14 +114,14 @@ unpack_packages() (
 # Sets PG_CONFIG, unless the user has.
 require_packages() {
 	local needed=(gcc libc6-dev make perl libxxhash-dev libutf8proc-dev "$@")
-	local missing=() package major
+	local missing=() package
 
+	choose_packaged_major
+	if [ -n "$packaged_major" ]; then
+		needed+=("postgresql-$packaged_major" "postgresql-server-dev-$packaged_major")
+		PG_CONFIG=/usr/lib/postgresql/$packaged_major/bin/pg_config
+	fi
 	if has_apt; then
-		if [ -z "${PG_CONFIG:-}" ]; then
-			major=$(postgres_major) || exit
-			needed+=("postgresql-$major" "postgresql-server-dev-$major")
-			PG_CONFIG=/usr/lib/postgresql/$major/bin/pg_config
-		fi
 		for package in "${needed[@]}"; do
 			[ -n "$(installed_version "$package")" ] || missing+=("$package")
 		done
