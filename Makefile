@@ -60,6 +60,14 @@ PGXS := $(shell $(PG_CONFIG) --pgxs)
 ifeq ($(wildcard $(PGXS)),)
 $(error PostgreSQL's server headers were not found with $(PG_CONFIG): install them, set PG_CONFIG, or run "make demo")
 endif
+
+# Make would find such files through VPATH and reuse them, even if they were built for another server.
+ifneq ($(realpath $(ROOT)),$(CURDIR))
+ifneq ($(call project_files,$(OBJS) $(OBJS:.o=.bc) $(DATA_built)),)
+$(error $(ROOT) holds the files of a build: run "make clean" there before you build in another folder)
+endif
+endif
+
 include $(PGXS)
 BITCODE_CFLAGS += -ffp-contract=off
 
