@@ -25,7 +25,7 @@ make_work() {
 	for name in $(compgen -e PG); do
 		[ "$name" = PG_CONFIG ] || unset "$name"
 	done
-	unset MAKEFLAGS MFLAGS MAKELEVEL
+	unset MAKEFLAGS MFLAGS MAKELEVEL VPATH
 	export LC_ALL=C
 	work=$(mktemp -d "${TMPDIR:-/tmp}/sketches.XXXXXX")
 	trap remove_work EXIT
@@ -53,23 +53,26 @@ copy_installation() {
 		die "the server of $PG_CONFIG does not run from a copy: set PG_CONFIG to another, or use \"make install installcheck\""
 }
 
+# Copies the project to the folder $1, without what a build has left in it. This is also what make dist ships.
 copy_sources() {
-	tar -c --exclude='*.o' --exclude='*.bc' --exclude=__pycache__ Makefile META.json LICENSE README.md ./*.control \
-		.clang-format .clang-tidy .perlcriticrc bench docs examples expected scripts sql src test | tar -x -C "$1"
+	mkdir -p "$1"
+	tar -c --exclude='*.o' --exclude='*.bc' --exclude=__pycache__ Makefile META.json LICENSE ./*.md ./*.control \
+		.ci .github .clang-format .clang-tidy .perlcriticrc bench docs examples expected scripts sql src test | tar -x -C "$1"
 }
 
 release_version() { sed -n 's/^\t"version": "\(.*\)",$/\1/p' META.json; }
 
-# Builds a copy of the sources in $work/source, or in the folder named, with $COPT as further flags.
+# Builds the extension and installs it into the private copy of the installation. $COPT has further compiler flags.
+# The sources are copied to $work/source, and built out of the tree in $work/build, or in $work/$1.
 # shellcheck disable=SC2120
 build_extension() {
-	local source=$work/${1:-source}
+	local folder=$work/${1:-build}
 
 	say "Building against $("$PG_CONFIG" --version)."
 	copy_installation
-	mkdir "$source"
-	copy_sources "$source"
-	make -s -C "$source" -j "$(getconf _NPROCESSORS_ONLN)" PG_CONFIG="$PG_CONFIG" \
+	[ -d "$work/source" ] || copy_sources "$work/source"
+	mkdir "$folder"
+	make -s -C "$folder" -f "$work/source/Makefile" -j "$(getconf _NPROCESSORS_ONLN)" PG_CONFIG="$PG_CONFIG" \
 		DESTDIR="$work/install" with_llvm=no COPT="${COPT:-}" install
 }
 
