@@ -1,7 +1,8 @@
 # make, make install and make installcheck work as for any extension.
-# make demo, test, bench, dist and deb set up all that they need; see README.md.
+# make demo, test, bench, dist and deb first install the packages that they need; see README.md.
 
-# To build in another folder, run "make -f path/to/Makefile" there, or set VPATH.
+# To build in another folder, run "make -f path/to/Makefile" there, with or without VPATH=path/to.
+# PGXS works out the same folder as srcdir, but only after the lists of files below must be ready.
 ROOT := $(or $(VPATH),$(dir $(firstword $(MAKEFILE_LIST))))
 ROOT := $(ROOT:%/=%)
 
@@ -19,7 +20,8 @@ SHLIB_LINK = -lutf8proc -lm
 # Floating-point results must not depend on the processor; see kernels_vector.h.
 PG_CFLAGS = -ffp-contract=off -fno-math-errno -ftree-vectorize
 
-# Only SQL functions are exported, as PostgreSQL 16 does by itself: libraries share one namespace.
+# All libraries in a server share one namespace, so ours exports only what the server calls.
+# PGXS does this by itself from PostgreSQL 16 on.
 PG_CFLAGS += -fvisibility=hidden '-DPGDLLEXPORT=__attribute__((visibility("default")))'
 
 # The parts of each install script, in the order of their dependencies.
@@ -42,6 +44,8 @@ SKETCHES_PARTS = \
 	src/trees/tree.sql
 SKETCHES_VECTOR_PARTS = src/bridges/pgvector/pgvector.sql
 
+# The current install scripts are assembled from their parts. Those of earlier releases, and the upgrade
+# scripts, are installed as they are.
 DATA_built = $(EXTENSION:%=%--$(EXTVERSION).sql)
 DATA = $(call project_files,src/upgrades/*.sql)
 
@@ -71,6 +75,8 @@ endif
 include $(PGXS)
 BITCODE_CFLAGS += -ffp-contract=off
 
+# PGXS does not track headers, so every object depends on all of them. Nor does it create the objects' folders
+# in a build out of the tree.
 $(OBJS) $(OBJS:.o=.bc): $(call project_files,src/*/*.h src/*/*/*.h) | object-folders
 
 .PHONY: object-folders
@@ -86,7 +92,8 @@ $(DATA_built): %--$(EXTVERSION).sql: scripts/assemble.awk
 
 else
 
-# These must start before pg_config exists.
+# These targets install PostgreSQL if it is missing, so they cannot depend on PGXS.
+# The demo's DIR is passed on unexpanded, because a folder's name may hold a dollar sign.
 export DEMO_FOLDER := $(value DIR)
 unexport DIR
 .PHONY: $(SELF_CONTAINED)

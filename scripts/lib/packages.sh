@@ -10,6 +10,7 @@ die() {
 
 has_apt() { command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; }
 
+# Prints nothing if the package is not installed.
 installed_version() {
 	dpkg-query -W -f '${db:Status-Status} ${Version}\n' "$1" 2>/dev/null |
 		sed -n 's/^installed //p' | head -n 1 || true
@@ -25,6 +26,7 @@ as_root() {
 	fi
 }
 
+# Does so at most once in a run.
 update_package_lists() {
 	[ -z "${package_lists_updated:-}" ] || return 0
 	package_lists_updated=yes
@@ -32,6 +34,7 @@ update_package_lists() {
 	as_root apt-get -qq update || say "Some package lists could not be updated; going on."
 }
 
+# Whether apt can download the package.
 apt_knows() { apt-cache show "$1" 2>/dev/null | grep '^Filename:' >/dev/null; }
 
 newest_installed_major() {
@@ -71,7 +74,8 @@ choose_packaged_major() {
 	fi
 }
 
-# Upgrading a server's package would restart its clusters, so that is refused.
+# Installs packages without upgrading PostgreSQL, which would restart the user's servers. To that end it asks
+# for the headers of the installed server's exact version, and gives up if apt would upgrade a running server anyway.
 install_packages() {
 	local options=(--yes --no-install-recommends --no-upgrade --no-remove
 		-o APT::Get::Upgrade-By-Source-Package=false -o DPkg::Lock::Timeout=300)
@@ -110,8 +114,8 @@ unpack_packages() (
 	done
 )
 
-# Takes Debian's names of what is needed besides the build's own packages.
-# Sets PG_CONFIG, unless the user has.
+# Installs what is missing of the packages named, of those that the build needs, and of PostgreSQL. Without apt
+# it only lists them. Afterwards PG_CONFIG is the full path of the server's pg_config.
 require_packages() {
 	local needed=(gcc libc6-dev make perl libxxhash-dev libutf8proc-dev "$@")
 	local missing=() package
@@ -127,8 +131,8 @@ require_packages() {
 		done
 		[ "${#missing[@]}" = 0 ] || install_packages "${missing[@]}"
 	else
-		say "This is not Debian or Ubuntu. Please see to PostgreSQL 15 or later with its"
-		say "server headers, and to what Debian calls: ${needed[*]}"
+		say "This is not Debian or Ubuntu. Make sure that you have PostgreSQL 15 or later with its"
+		say "server headers, and the packages that Debian calls: ${needed[*]}"
 	fi
 
 	PG_CONFIG=$(command -v "${PG_CONFIG:-pg_config}") || die "pg_config was not found: set PG_CONFIG to its path"

@@ -1,10 +1,11 @@
 # shellcheck shell=bash
 # A throwaway server with the extension, all in one temporary folder.
 #
-# The server runs from a private copy of the installation, which PostgreSQL
-# finds relative to its programs. It has a socket in that folder and no port.
+# The server runs from a private copy of PostgreSQL's installation, so the extension is installed without touching
+# the system's. That works because PostgreSQL looks for its libraries and scripts relative to its programs.
+# The server listens on a socket in the temporary folder, and on no TCP port.
 
-# PostgreSQL refuses to run as root.
+# Runs a command in $work. PostgreSQL refuses to run as root, so root runs it as the user nobody.
 as_server_user() {
 	if [ "$(id -u)" = 0 ]; then
 		(cd "$work" && setpriv --reuid=nobody --regid="$(id -g nobody)" --clear-groups env HOME="$work" "$@")
@@ -18,7 +19,8 @@ remove_work() {
 	rm -rf "$work"
 }
 
-# Sets $work, and keeps the user's own connection settings away.
+# Creates the temporary folder $work, which is removed on exit. Clears variables such as PGHOST, which could lead
+# a client to the user's own server, and those of the calling make, which would affect our own runs of make.
 make_work() {
 	local name
 
@@ -32,6 +34,8 @@ make_work() {
 	trap 'exit 130' INT TERM HUP
 }
 
+# Copies the server's programs to $work/install and puts them first on the PATH. Links to the programs would not
+# do, because PostgreSQL resolves them. All other files are linked, except those of an installed sketches.
 copy_installation() {
 	local kind folder
 
@@ -48,7 +52,8 @@ copy_installation() {
 	find "$work/install" -type l -path "$work/install/*sketches*" -delete
 	PATH=$work/install$("$PG_CONFIG" --bindir):$PATH
 
-	# Such a server would run the extension that is installed, and not the one just built.
+	# Some builds of PostgreSQL, such as conda's, keep their original folders even when copied. Such a server
+	# would run the extension that is installed there, and not the one just built.
 	[ "$(pg_config --sharedir)" -ef "$work/install$("$PG_CONFIG" --sharedir)" ] ||
 		die "the server of $PG_CONFIG does not run from a copy: set PG_CONFIG to another, or use \"make install installcheck\""
 }
@@ -76,7 +81,8 @@ build_extension() {
 		DESTDIR="$work/install" with_llvm=no COPT="${COPT:-}" install
 }
 
-# From here on every server runs under valgrind, which logs to $work/valgrind. The steps of initdb do not.
+# Replaces the copy's postgres with a script that runs it under valgrind, with logs in $work/valgrind.
+# The short runs that initdb and pg_ctl make for their own purposes bypass valgrind.
 wrap_in_valgrind() {
 	local server
 
@@ -93,7 +99,7 @@ wrap_in_valgrind() {
 	export PGCTLTIMEOUT=900 PG_TEST_TIMEOUT_DEFAULT=1800 PGISOLATIONTIMEOUT=1800
 }
 
-# Arguments are lines of postgresql.conf.
+# Starts a new server, and points PGHOST and its kin at it. Arguments are lines of postgresql.conf.
 start_server() {
 	[ "$(id -u)" != 0 ] || chown -hR nobody "$work"
 	as_server_user initdb -D data --no-sync --no-locale -E UTF8 -A trust -U postgres >/dev/null

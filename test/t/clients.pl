@@ -1,5 +1,5 @@
 #!/usr/bin/perl
-# The examples for psycopg and node-postgres give the right rows, through the indexes, under either kind of plan.
+# The examples for psycopg and node-postgres give the right rows, and use the indexes with both custom and generic plans.
 use strict;
 use warnings;
 use Manual qw(project_file);
