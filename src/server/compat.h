@@ -11,7 +11,7 @@
 #error "sketches needs PostgreSQL 15 or later"
 #endif
 
-/* PostgreSQL has spelt this in two ways. */
+/* PostgreSQL's own macro for this changed its name and position in version 18. */
 #define COMPAT_NORETURN __attribute__((noreturn))
 
 #if PG_VERSION_NUM >= 160000
@@ -51,7 +51,10 @@
 #define compat_restrict_search_path() ((void) 0)
 #define compat_estimate_array_length(root, array) estimate_array_length(array)
 
-/* With old_snapshot_threshold, VACUUM may have removed rows that a scan should see. */
+/*
+ * Up to version 16, old_snapshot_threshold lets VACUUM remove rows that an old
+ * snapshot should still see.  A scan must then raise "snapshot too old".
+ */
 #define compat_check_snapshot_age(scan)                                                \
 	(old_snapshot_threshold >= 0 && !XLogRecPtrIsInvalid((scan)->xs_snapshot->lsn)     \
 	     ? TestForOldSnapshot_impl((scan)->xs_snapshot, (scan)->indexRelation)         \
@@ -59,8 +62,13 @@
 #endif
 
 #if PG_VERSION_NUM >= 180000
-/* Disabled nodes count before cost; a rival plan may have several. */
-#define compat_disable_path(path) ((path)->disabled_nodes += 100)
+/*
+ * From version 18 on, the planner compares the numbers of disabled nodes before it
+ * compares costs, so a huge cost no longer rules a path out.  A rival plan may have
+ * several disabled nodes of its own, and we must add more than that.
+ */
+#define COMPAT_MANY_DISABLED_NODES 100
+#define compat_disable_path(path) ((path)->disabled_nodes += COMPAT_MANY_DISABLED_NODES)
 #define compat_vacuum_delay_point() vacuum_delay_point(false)
 #define compat_index_begin_scan(heap, index, snapshot, keys, orderings)                \
 	index_beginscan(heap, index, snapshot, NULL, keys, orderings)

@@ -1,6 +1,6 @@
 /*
  * core_host.c
- *	  PostgreSQL as the host of src/core.
+ *	  Implements core/util/host.h with PostgreSQL's memory contexts and interrupts.
  */
 #include "postgres.h"
 

@@ -5,6 +5,7 @@
 #ifndef SKETCHES_SETTINGS_H
 #define SKETCHES_SETTINGS_H
 
+/* The default of sketches.similarity_threshold. */
 #define SETTINGS_DEFAULT_THRESHOLD 0.8
 
 typedef enum ProbeOrder

@@ -1,6 +1,7 @@
 /*
  * counters.c
- *	  An array of 64-bit counters that takes memory by those that are not zero.
+ *	  An array of 64-bit counters whose memory grows with the number that are not
+ *	  zero.
  */
 #include "core/counting/counters.h"
 
@@ -10,22 +11,37 @@
 #include "core/util/host.h"
 #include "core/util/radix_sort.h"
 
+/* The size of the smallest hash table.  It must be a power of two. */
 #define FIRST_SLOTS 64
 #define SLOT_SIZE (sizeof(int64_t) + sizeof(uint32_t))
+
+/* Long loops check for interrupts after this many counters. */
 #define CHECK_EVERY 65536
 
+/*
+ * A position is hashed by multiplying it by 2^64 over the golden ratio.  The top 27
+ * bits of the product are enough to number the slots of the largest table.
+ */
+#define SLOT_FACTOR UINT64_C(0x9e3779b97f4a7c15)
+#define SLOT_SHIFT 37
+
+/* A table may be 13/16 full.  A fuller one would save memory, but take more probes. */
 static inline size_t
 most_used(size_t slots)
 {
 	return slots / 16 * 13;
 }
 
-/* Where a position is, or would go.  Positions are hashes, but input need not be. */
+/*
+ * Returns the slot that holds a position, or the free slot where it would go.
+ * Positions normally come from a hash, but a sketch that is read from input can have
+ * any, so we hash them again.
+ */
 static inline uint32_t
 find_slot(const Counters *counters, uint32_t position)
 {
 	uint32_t mask = counters->slots - 1;
-	uint32_t slot = (uint32_t) (position * UINT64_C(0x9e3779b97f4a7c15) >> 37) & mask;
+	uint32_t slot = (uint32_t) (position * SLOT_FACTOR >> SLOT_SHIFT) & mask;
 
 	for (uint32_t step = 1;
 	     counters->tags[slot] != 0 && counters->tags[slot] != position + 1; step++)
@@ -82,7 +98,10 @@ claim(Counters *counters, uint32_t position)
 	return &counters->values[slot];
 }
 
-/* Counters that have gone back to zero are dropped here, as a window moves on. */
+/*
+ * When the table is rebuilt, counters that have returned to zero are dropped.  A
+ * sketch of a moving window therefore does not grow without end.
+ */
 void
 counters_reserve(Counters *counters, size_t more)
 {

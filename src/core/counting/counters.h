@@ -1,9 +1,11 @@
 /*
  * counters.h
- *	  An array of 64-bit counters that takes memory by those that are not zero.
+ *	  An array of 64-bit counters whose memory grows with the number that are not
+ *	  zero.
  *
- * It starts as a hash table, and becomes a plain array once that is hardly
- * larger.  No counter is ever INT64_MIN, so each can be negated.
+ * The array starts "sparse", as a hash table of the counters in use.  It becomes
+ * "dense", a plain array, once that takes less than twice the memory of the table.  No
+ * counter is ever INT64_MIN, so every counter can be negated.
  */
 #ifndef SKETCHES_COUNTERS_H
 #define SKETCHES_COUNTERS_H
@@ -12,14 +14,16 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* Zeroed but for "length", this is an array of zeros. */
+/* To make an array of zeros, set "length" and zero the other fields. */
 typedef struct Counters
 {
 	uint32_t length;
 	bool dense;
 	int64_t *values;
 
-	/* Of the hash table: for each value its position + 1, or 0. */
+	/*
+	 * The hash table.  A slot's tag is its counter's position + 1, or 0 if it is free.
+	 */
 	uint32_t *tags;
 	uint32_t slots;
 	uint32_t used;
@@ -29,14 +33,14 @@ typedef struct Counters
 typedef struct CounterCursor
 {
 	const Counters *counters;
-	uint64_t *order; /* of a hash table: position and slot */
+	uint64_t *order; /* if sparse, position << 32 | slot for each counter, sorted */
 	uint32_t next;
 	uint32_t end;
 	uint32_t position;
 	int64_t value;
 } CounterCursor;
 
-/* Adds to a counter or a total; false on overflow. */
+/* Adds to a counter or a total.  Returns false, and changes nothing, on overflow. */
 static inline bool
 counter_add(int64_t *counter, int64_t amount)
 {
@@ -48,10 +52,13 @@ counter_add(int64_t *counter, int64_t amount)
 	return true;
 }
 
-/* Makes room for so many more that are not zero. */
+/* Makes room for "more" further counters that are not zero. */
 extern void counters_reserve(Counters *counters, size_t more);
 
-/* The counter at a position; the pointer is good until the next call. */
+/*
+ * counters_at returns a pointer to the counter at a position, which stays valid until
+ * the next call.  counters_find_sparse is its slow path.
+ */
 extern int64_t *counters_find_sparse(Counters *counters, uint32_t position);
 
 static inline int64_t *
@@ -61,6 +68,7 @@ counters_at(Counters *counters, uint32_t position)
 	                       : counters_find_sparse(counters, position);
 }
 
+/* counters_get returns a counter's value.  counters_get_sparse is its slow path. */
 extern int64_t counters_get_sparse(const Counters *counters, uint32_t position);
 
 static inline int64_t
@@ -76,7 +84,7 @@ extern size_t counters_count_nonzero(const Counters *counters);
 extern CounterCursor counters_begin(const Counters *counters);
 extern bool counters_next(CounterCursor *cursor);
 
-/* Adds or subtracts counters of the same length; false on overflow. */
+/* Adds or subtracts another array of the same length.  Returns false on overflow. */
 extern bool counters_merge(Counters *counters, const Counters *other, bool subtract);
 
 #endif

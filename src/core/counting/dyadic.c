@@ -1,17 +1,27 @@
 /*
  * dyadic.c
- *	  Counts of ranges (Cormode and Muthukrishnan).
+ *	  Counts the values in a range, by the method of Cormode and Muthukrishnan.
  */
 #include "core/counting/dyadic.h"
 
 #include <math.h>
 
+/* Each level tells apart this many more bits of a value than the level before it. */
 #define LEVEL_BITS 2
+
+/*
+ * The width allows for the errors of this many intervals on each level.  A range has
+ * at most six, which leaves a margin for errors above the average.
+ */
+#define INTERVALS_ALLOWED 8
+
+/* Keeps a quotient that should be whole from being rounded up, as in linear.c. */
+#define SLACK (1 - 1e-9)
 
 uint32_t
 dyadic_width(double epsilon)
 {
-	return (uint32_t) ceil((1 - 1e-9) * 8 * DYADIC_LEVELS / epsilon);
+	return (uint32_t) ceil(SLACK * INTERVALS_ALLOWED * DYADIC_LEVELS / epsilon);
 }
 
 void
@@ -52,8 +62,10 @@ dyadic_merge(Dyadic *sketch, const Dyadic *other, bool subtract)
 }
 
 /*
- * Of the four intervals of a level from "first" on, which together hold at most "most".
- * That bound stops the errors of the finer levels where there is little to count.
+ * Estimates the weight from "low" to "high" within the four intervals of a level that
+ * start at "first".  "most" is the estimate for their parent interval, and we never
+ * return more.  Where there is little to count, that keeps the errors of the finer
+ * levels from adding up.
  */
 static int64_t
 count_parts(const Dyadic *sketch, int level, uint64_t first, int64_t most, uint64_t low,

@@ -1,14 +1,22 @@
 /*
  * frequent.c
- *	  The most frequent items: SpaceSaving and Misra-Gries in one summary.
+ *	  Finds the most frequent items, with SpaceSaving and Misra-Gries in one summary.
  */
 #include "core/counting/frequent.h"
 
 #include "core/util/host.h"
 #include "core/util/select.h"
 
+/*
+ * A summary starts with room for this many items and bytes, and grows as needed, since
+ * a query may keep one summary for each of many small groups.  FIRST_ROOM is also
+ * added to the size at which a summary evicts, so that a tiny capacity does not evict
+ * all the time.  Changing it therefore changes which items are kept.
+ */
 #define FIRST_ROOM 12
 #define FIRST_BYTES 128
+
+/* The hash table is at most a third full, which keeps linear probing short. */
 #define SLOTS_PER_ITEM 3
 
 static void *
@@ -37,9 +45,10 @@ link_all(Frequent *summary)
 }
 
 /*
- * Copies the items that an eviction leaves to "kept", which may be the summary's
- * own array, and returns by how much their counts were lowered.  Among those
- * that drop to zero, the earlier stay: more of them has been seen.
+ * Copies the items that survive an eviction to "kept", which may be the summary's own
+ * array, and returns the amount by which their counts were lowered.  If some items
+ * that drop to zero can stay, we keep those that arrived first, because their "seen"
+ * covers more of the stream.
  */
 static int64_t
 keep_largest(const Frequent *summary, FrequentItem *kept)
@@ -109,7 +118,11 @@ grow_items(Frequent *summary)
 	link_all(summary);
 }
 
-/* Items that wait for eviction may take as many bytes again as the limit. */
+/*
+ * Makes room for one more item of "size" bytes, or returns false if the limit on bytes
+ * forbids it.  The limit applies to the items that survive an eviction.  Between
+ * evictions, the summary may hold twice as many bytes.
+ */
 static bool
 make_room(Frequent *summary, size_t size)
 {
@@ -155,7 +168,10 @@ frequent_admit(Frequent *summary, const FrequentValue *value)
 	return item;
 }
 
-/* An item that either side lacks is at that side's floor, so only "above" adds up. */
+/*
+ * An item that one summary lacks counts as 0 above that summary's floor.  So it is
+ * enough to add up the counts of the items that are there, and the two floors.
+ */
 bool
 frequent_merge(Frequent *summary, const Frequent *other)
 {

@@ -1,20 +1,21 @@
 /*
  * frequent.h
- *	  The most frequent items: SpaceSaving and Misra-Gries in one summary.
+ *	  Finds the most frequent items, with SpaceSaving and Misra-Gries in one summary.
  *
- * The two keep the same items, and their counts differ by one number, the
- * floor (Agarwal and others, "Mergeable Summaries").  An item's true count is
+ * The two algorithms keep the same items, and their counts differ by a single number,
+ * which we call the floor (Agarwal and others, "Mergeable Summaries").  For an item
+ * that the summary holds,
  *
- *		at most  above + floor, which is what SpaceSaving reports,
- *		at least seen, which is at least "above", what Misra-Gries reports,
+ *		above <= seen <= true count <= above + floor
  *
- * and that of an item which is not held is at most the floor.
+ * Misra-Gries reports "above", and SpaceSaving reports above + floor.  The true count
+ * of an item that is not held is at most the floor.
  *
- * Items are evicted in batches: at twice the capacity, the counts are lowered,
- * and the floor raised, by as much as leaves "capacity" items.  That makes an
- * update of any weight take constant time on average.  Each unit of the floor
- * is taken from capacity + 1 counts at least, so the floor is at most
- * total / (capacity + 1), also after merges.
+ * Items are evicted in batches.  When the summary holds about twice its capacity, we
+ * lower all counts by just enough to leave "capacity" items, and raise the floor by
+ * the same amount.  An update of any weight thus takes constant time on average.  Each
+ * unit of the floor has been taken from at least capacity + 1 counts, so the floor is
+ * at most total / (capacity + 1), even after merges.
  */
 #ifndef SKETCHES_FREQUENT_H
 #define SKETCHES_FREQUENT_H
@@ -23,22 +24,26 @@
 
 #include "core/util/hash.h"
 
+/* This bounds the memory: a summary holds up to twice as many FrequentItems. */
 #define FREQUENT_MAX_CAPACITY 1000000
 
-/* Of all items and their labels. */
+/*
+ * The most bytes that all items and their labels may take together.  It keeps a stored
+ * summary well below PostgreSQL's limit of 1 GB for a value.
+ */
 #define FREQUENT_MAX_BYTES ((size_t) 256 * 1024 * 1024)
 
 typedef struct FrequentItem
 {
 	uint64_t hash;
-	int64_t above;
-	int64_t seen;    /* since it was last admitted */
-	uint32_t offset; /* of its bytes, which its label follows */
+	int64_t above;   /* the item's count above the floor */
+	int64_t seen;    /* its weight since it was last admitted */
+	uint32_t offset; /* where it starts in the summary's bytes; its label follows */
 	uint32_t length;
 	uint32_t label_length;
 } FrequentItem;
 
-/* Zeroed but for "capacity", this is an empty summary. */
+/* To make an empty summary, set "capacity" and zero the other fields. */
 typedef struct Frequent
 {
 	uint32_t capacity;
@@ -56,7 +61,10 @@ typedef struct Frequent
 	size_t bytes_room;
 } Frequent;
 
-/* An item from outside.  The label is only kept, for showing the item. */
+/*
+ * An item as a caller passes it in.  Only the bytes identify it.  The label is stored
+ * with them so that the item can be displayed.
+ */
 typedef struct FrequentValue
 {
 	const char *bytes;
@@ -82,7 +90,10 @@ frequent_value_of(const Frequent *summary, const FrequentItem *item)
 	                       item->label_length, item->hash};
 }
 
-/* NULL if it is not held.  The hash of a short item is a bijection of it. */
+/*
+ * Returns the summary's item for a value, or NULL if it holds none.  Short values of
+ * equal length have equal hashes only if they are equal, so they need no memcmp.
+ */
 static inline FrequentItem *
 frequent_find(const Frequent *summary, const FrequentValue *value)
 {
@@ -103,11 +114,13 @@ frequent_find(const Frequent *summary, const FrequentValue *value)
 	}
 }
 
-/* Takes in an item that is not held, with no count yet; NULL if its bytes do not fit.
+/*
+ * Adds an item that the summary does not hold, with a count of zero.  This may evict
+ * other items.  Returns NULL if the bytes would exceed FREQUENT_MAX_BYTES.
  */
 extern FrequentItem *frequent_admit(Frequent *summary, const FrequentValue *value);
 
-/* Counts a weight above 0, which the total must have room for. */
+/* Adds a positive weight to an item.  The caller checks that the total will fit. */
 static inline void
 frequent_count(Frequent *summary, FrequentItem *item, int64_t weight)
 {
@@ -117,19 +130,21 @@ frequent_count(Frequent *summary, FrequentItem *item, int64_t weight)
 }
 
 /*
- * The total must have room for the other's.  The result has the lesser capacity.
- * False if the bytes do not fit.
+ * Merges "other" into the summary, which takes the lesser of the two capacities.  The
+ * caller checks that the sum of the totals will fit.  Returns false if the bytes would
+ * exceed FREQUENT_MAX_BYTES.
  */
 extern bool frequent_merge(Frequent *summary, const Frequent *other);
 
 /*
- * What is left after a last eviction, which the summary itself is spared: copies
- * of at most "capacity" items, in memory from host_alloc.
+ * Returns copies of the at most "capacity" items that an eviction would leave now, in
+ * memory from host_alloc, and sets their number and floor.  The summary itself is not
+ * changed.
  */
 extern FrequentItem *frequent_settle(const Frequent *summary, uint32_t *count,
                                      int64_t *floor);
 
-/* Whether some stream can have given these counts. */
+/* Checks a summary from input: returns false if no stream can give these counts. */
 extern bool frequent_is_consistent(const Frequent *summary);
 
 #endif

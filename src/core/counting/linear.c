@@ -10,10 +10,18 @@
 
 #define EULER 2.718281828459045
 
-/* By Chebyshev, the chance that a row of Count Sketch errs by more than epsilon. */
+/*
+ * The chance that one row of a Count Sketch may err by more than epsilon.  By
+ * Chebyshev's inequality, that takes a width of 1 / (ROW_RISK * epsilon^2).  A lower
+ * risk would need wider rows, but fewer.  This is part of the stored format.
+ */
 #define ROW_RISK 0.1
 
-/* Lets a parameter that sits on a boundary fall the same way on every platform. */
+/*
+ * A parameter such as 0.02 can put a width or depth exactly on a whole number, where
+ * the last bit of rounding would decide it.  Forgiving a tiny excess gives the same
+ * size on every platform.  This is part of the stored format.
+ */
 #define SLACK (1 - 1e-9)
 
 double
@@ -23,7 +31,7 @@ linear_width(bool is_signed, double epsilon)
 	            (is_signed ? 1 / ROW_RISK / epsilon / epsilon : EULER / epsilon));
 }
 
-/* The chance that most of an odd number of rows err. */
+/* Returns the chance that more than half of an odd number of rows err. */
 static double
 majority_risk(uint32_t depth)
 {
@@ -40,7 +48,10 @@ majority_risk(uint32_t depth)
 	return sum;
 }
 
-/* The least odd number of rows that is safe enough, by doubling and then halving. */
+/*
+ * Returns the least odd depth whose majority_risk is at most delta.  The answer is
+ * usually small, so we double a guess until it is enough, and then bisect.
+ */
 static uint32_t
 signed_depth(double delta)
 {
@@ -80,8 +91,8 @@ linear_make(bool is_signed, uint32_t width, uint32_t depth)
 }
 
 /*
- * Each row's hash is the one before times this, a multiplier that Steele and
- * Vigna found to spread successive products evenly.
+ * Each row's hash is the previous row's times this multiplier, which Steele and Vigna
+ * found to spread successive products evenly.  It is part of the stored format.
  */
 #define ROW_FACTOR UINT64_C(0xf1357aea2e62a9c5)
 
@@ -161,7 +172,7 @@ linear_least(const Linear *sketch, uint64_t key)
 	return least;
 }
 
-/* Of an even number of rows, the lower of the middle two. */
+/* If the number of rows is even, this is the lower of the middle two estimates. */
 int64_t
 linear_median(const Linear *sketch, uint64_t key)
 {
@@ -210,7 +221,10 @@ linear_norm(const Linear *sketch)
 	return sqrt(sums[0]);
 }
 
-/* Each row sums to the total; with signs, only its parity is left of that. */
+/*
+ * In a Count-Min sketch, each row adds up to the total.  The signs of a Count Sketch
+ * change a row's sum, but not whether it is odd or even.
+ */
 bool
 linear_is_consistent(const Linear *sketch)
 {

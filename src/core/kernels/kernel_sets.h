@@ -1,6 +1,6 @@
 /*
  * kernel_sets.h
- *	  What the files of kernels share.  Everyone else includes kernels.h.
+ *	  Declarations that the sets of kernels share.  Other code includes kernels.h.
  */
 #ifndef SKETCHES_KERNEL_SETS_H
 #define SKETCHES_KERNEL_SETS_H
@@ -19,7 +19,10 @@ extern const Kernels kernels_avx2;
 extern const Kernels kernels_avx512;
 extern const Kernels kernels_neon;
 
-/* The vector kernels leave their last few items, or all, to these. */
+/*
+ * A SIMD kernel calls its portable twin for the last few items, which do not fill a
+ * register.  A set with no kernel of its own for a job uses the portable one.
+ */
 extern size_t portable_fold_ascii(const char *text, size_t length, char *output,
                                   bool *after_space);
 extern void portable_throw_keys(const uint64_t *keys, size_t count, uint64_t salt,
@@ -28,7 +31,7 @@ extern int portable_count_equal(const uint32_t *a, const uint32_t *b, int count)
 extern uint32_t portable_largest(const uint32_t *values, int count);
 extern void portable_slice_group(const uint32_t *slots, uint8_t *code);
 
-/* AVX-512 shares these with AVX2. */
+/* The AVX-512 set uses these AVX2 kernels as they are. */
 extern size_t avx2_fold_ascii(const char *text, size_t length, char *output,
                               bool *after_space);
 extern uint32_t avx2_largest(const uint32_t *values, int count);
@@ -37,13 +40,16 @@ extern void avx2_sum_entries(const uint8_t *tables, const uint8_t *columns, int 
 extern int avx2_match_sliced(const uint8_t *query, int groups, const uint8_t *codes,
                              size_t stride, int count, int cutoff, CodeMatch *matches);
 
-/* For each mask, the positions of its set bits; filled by kernels_available. */
+/* For each 8-bit mask, the positions of its set bits.  kernels_available fills it. */
 extern uint8_t kernels_set_bits[256][8];
 
-/* How many keys a vector kernel hashes before it lowers their slots. */
+/* A SIMD throw_keys hashes this many keys at a time, and then lowers their slots. */
 #define KERNELS_THROW_BATCH 64
 
-/* The scalar half of throw_keys: two lanes may want the same slot. */
+/*
+ * Lowers slots[places[i]] to values[i], for each i.  This half of throw_keys cannot
+ * use SIMD, because two lanes may want the same slot.
+ */
 static inline void
 kernels_lower_slots(uint64_t *slots, const uint64_t *places, const uint64_t *values,
                     size_t count)
@@ -57,7 +63,10 @@ kernels_lower_slots(uint64_t *slots, const uint64_t *places, const uint64_t *val
 	}
 }
 
-/* Appends to "matches" if "unequal" is within the cutoff; returns their count. */
+/*
+ * Appends a code to the "found" matches if "unequal" is within the cutoff.  Returns
+ * the new number of matches.
+ */
 static inline int
 kernels_keep_match(CodeMatch *matches, int found, int index, int unequal, int cutoff)
 {

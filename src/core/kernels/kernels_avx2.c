@@ -15,7 +15,10 @@
 
 #define AVX2 KERNELS_TARGET("avx2,popcnt")
 
-/* The processor's own prefetching stops at each 4 kB page. */
+/*
+ * The processor's own prefetching stops at the end of each 4 kB page of memory, so we
+ * prefetch half such a page ahead.
+ */
 #define PREFETCH_DISTANCE 2048
 
 AVX2 static inline __m128i
@@ -30,7 +33,7 @@ load256(const void *source)
 	return _mm256_loadu_si256((const __m256i *) source);
 }
 
-/* Which ASCII bytes lie in low .. high. */
+/* Returns a mask of the ASCII bytes that lie in low .. high. */
 AVX2 static inline __m128i
 bytes_between(__m128i bytes, char low, char high)
 {
@@ -38,7 +41,10 @@ bytes_between(__m128i bytes, char low, char high)
 	                     _mm_cmplt_epi8(bytes, _mm_set1_epi8((char) (high + 1))));
 }
 
-/* Of the low eight bytes, writes those that "keep" has a bit for. */
+/*
+ * Writes those of the low eight bytes whose bit is set in "keep", and returns how many
+ * there are.  It always overwrites eight bytes of the output.
+ */
 AVX2 static inline size_t
 write_kept(char *output, __m128i bytes, unsigned keep)
 {
@@ -77,6 +83,7 @@ avx2_fold_ascii(const char *text, size_t length, char *output, bool *after_space
 	       portable_fold_ascii(text + at, length - at, output + written, after_space);
 }
 
+/* AVX2 has no 64-bit multiplication, so we build it from three 32-bit ones. */
 AVX2 static inline __m256i
 multiply64(__m256i values, uint64_t factor)
 {
@@ -196,7 +203,7 @@ count_unequal(const uint8_t *a, const uint8_t *b)
 	       __builtin_popcountll((uint64_t) _mm_extract_epi64(differ, 1));
 }
 
-/* Memory is the limit here, so wider registers gain nothing. */
+/* This loop is limited by memory bandwidth, so AVX-512 would gain nothing. */
 AVX2 int
 avx2_match_sliced(const uint8_t *query, int groups, const uint8_t *codes, size_t stride,
                   int count, int cutoff, CodeMatch *matches)
@@ -217,8 +224,12 @@ avx2_match_sliced(const uint8_t *query, int groups, const uint8_t *codes, size_t
 	return found;
 }
 
-/* A 16-bit lane sums two cells at once; the odd one, summed apart, is taken out at the
- * end. */
+/*
+ * The shuffles give one byte for each short code, but the sums need 16 bits.  To avoid
+ * widening them, "even" adds up whole 16-bit lanes, each of which holds an even short
+ * code's entry and, above it, an odd one's.  "odd" adds up the high bytes alone, and
+ * at the end we subtract their share from "even".
+ */
 AVX2 void
 avx2_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
                  uint16_t *sums)

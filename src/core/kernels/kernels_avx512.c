@@ -93,7 +93,7 @@ avx512_slice_group(const uint32_t *slots, uint8_t *code)
 	}
 }
 
-/* SIMDe lacks these two. */
+/* SIMDe lacks these two conversions, so the emulated build widens in plain C. */
 #ifndef KERNELS_EMULATED
 #define VECTOR_WIDEN(levels, floats)                                                   \
 	_mm512_storeu_ps(floats, _mm512_cvtepi32_ps(_mm512_cvtepu8_epi32(                  \

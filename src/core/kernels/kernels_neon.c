@@ -13,7 +13,7 @@
 #include <arm_neon.h>
 #endif
 
-/* One bit for each of eight lanes that are all ones or all zeros. */
+/* Returns one bit for each of eight lanes, which must be all ones or all zeros. */
 static inline unsigned
 lane_bits(uint8x8_t lanes)
 {
@@ -134,7 +134,10 @@ neon_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
 #define VECTOR_TARGET
 #include "core/kernels/kernels_vector.h"
 
-/* NEON has no 64-bit multiplication and no cheap way to gather sign bits. */
+/*
+ * NEON has no 64-bit multiplication and no cheap way to gather sign bits, so
+ * throw_keys and slice_group are the portable ones.
+ */
 const Kernels kernels_neon = {
 	.name = "neon",
 	.fold_ascii = neon_fold_ascii,

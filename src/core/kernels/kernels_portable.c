@@ -1,6 +1,6 @@
 /*
  * kernels_portable.c
- *	  The kernels in plain C.  These define the results.
+ *	  The kernels in plain C, which define the results that every other set must give.
  */
 #include "core/kernels/kernel_sets.h"
 #include "core/util/hash.h"

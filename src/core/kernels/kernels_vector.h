@@ -2,11 +2,12 @@
  * kernels_vector.h
  *	  The kernels for vectors, written once and compiled for each instruction set.
  *
- * Each keeps a fixed number of running sums, which the compiler maps to the
- * registers that it has.  So the order of the additions is the same everywhere,
- * and with -ffp-contract=off so is every bit of the result.
+ * Each kernel keeps a fixed number of running sums, called lanes, which the compiler
+ * maps to whatever registers it has.  The order of the additions is therefore the same
+ * on every processor, and with -ffp-contract=off so is every bit of the result.
  *
- * The including file defines VECTOR_TARGET, and puts VECTOR_KERNELS into its set.
+ * The file that includes this one must first define VECTOR_TARGET, the attribute for
+ * its instruction set.  It then lists VECTOR_KERNELS in its Kernels struct.
  */
 #ifndef SKETCHES_KERNELS_VECTOR_H
 #define SKETCHES_KERNELS_VECTOR_H
@@ -16,7 +17,12 @@
 #include "core/kernels/kernel_sets.h"
 #include "core/util/bytes.h"
 
+/*
+ * Sixteen floats fill the widest register, that of AVX-512.  The number of lanes
+ * decides how sums are rounded, so changing it would change stored values.
+ */
 #define LANES 16
+
 #define VECTOR_INLINE VECTOR_TARGET static inline __attribute__((always_inline))
 
 /* Runs a statement for each i below count, with "lane" as i % LANES. */
@@ -36,14 +42,20 @@
 			(statement);                                                               \
 	} while (0)
 
-/* Compilers widen bytes in narrow registers, so a set may bring its own way. */
+/*
+ * Converts LANES levels to floats.  Compilers do this in narrow registers, which is
+ * slow, so a set may define its own version.
+ */
 #ifndef VECTOR_WIDEN
 #define VECTOR_WIDEN(levels, floats)                                                   \
 	for (int lane = 0; lane < LANES; lane++)                                           \
 	(floats)[lane] = (levels)[lane]
 #endif
 
-/* The same, with "difference" as that of query[i] from what levels[i] stands for. */
+/*
+ * Like FOR_EACH_LANE, with "difference" set to query[i] minus the value that levels[i]
+ * stands for.  It uses the caller's "query", "levels", "count" and "scale".
+ */
 #define FOR_EACH_LEVEL(statement)                                                      \
 	do                                                                                 \
 	{                                                                                  \
@@ -122,7 +134,9 @@ project(const float *matrix, int rows, const float *vector, int count, float *re
 {
 	int row = 0;
 
-	/* Four at a time, to hide the latency of an addition. */
+	/*
+	 * Take four rows at a time, so that their additions need not wait for each other.
+	 */
 	for (; row + 4 <= rows; row += 4, matrix += 4 * (size_t) count)
 	{
 		const float *second = matrix + count;
@@ -154,6 +168,7 @@ VECTOR_TARGET static void
 multiply_shorts(const int16_t *matrix, int rows, const int16_t *vector, int count,
                 int32_t *result)
 {
+	/* This changes nothing, but tells the compiler that the loops have no remainder. */
 	size_t length = (size_t) count / 32 * 32;
 	int row = 0;
 
@@ -186,7 +201,7 @@ multiply_shorts(const int16_t *matrix, int rows, const int16_t *vector, int coun
 	}
 }
 
-/* Two stages of a Hadamard transform at once. */
+/* Runs two stages of a Hadamard transform at once. */
 VECTOR_INLINE void
 butterflies(float *restrict a, float *restrict b, float *restrict c, float *restrict d,
             int count)
@@ -219,6 +234,7 @@ hadamard(float *restrict vector, const float *restrict factors, int size)
 {
 	int quarter = 16;
 
+	/* As in multiply_shorts, the roundings to 32 and 16 only inform the compiler. */
 	size = size / 32 * 32;
 	for (int i = 0; i < size; i++)
 		vector[i] *= factors[i];
@@ -234,7 +250,10 @@ hadamard(float *restrict vector, const float *restrict factors, int size)
 		last_butterflies(vector, vector + quarter, quarter / 16 * 16);
 }
 
-/* The distance to the interval that a level stands for, without a branch. */
+/*
+ * Returns max(|difference| - margin, 0) without a branch.  That is the distance from a
+ * query's element to the interval that a level stands for.
+ */
 VECTOR_INLINE float
 gap(float difference, float margin)
 {
@@ -243,7 +262,20 @@ gap(float difference, float margin)
 	return 0.5F * (beyond + fabsf(beyond));
 }
 
-/* Within a ten-thousandth, and 0 for a value below the least normal float. */
+/* The natural logarithm of 2. */
+#define LN_2 0.69314718F
+
+/*
+ * Returns value^exponent to within one part in 10,000, or 0 if the value is below the
+ * least normal float.  Unlike powf, it can be vectorised, and gives the same bits
+ * everywhere.
+ *
+ * We compute 2^(exponent * log2(value)).  The value's own exponent field gives the
+ * whole part of the logarithm.  For its mantissa m, with z = (m - 1) / (m + 1),
+ * log2(m) is the series 2 / ln(2) * (z + z^3/3 + z^5/5 + z^7/7 + ...).  The whole part
+ * of the product goes back into an exponent field, and Taylor's series for exp covers
+ * the fraction.
+ */
 VECTOR_INLINE float
 rough_power(float value, float exponent)
 {
@@ -261,8 +293,10 @@ rough_power(float value, float exponent)
 	z *= 2.88539008F +
 	     z * z * (0.96179669F + z * z * (0.57707802F + z * z * 0.41219858F));
 	z = exponent * ((float) (binade - 127) + z);
+
+	/* z is above -512, so the offset makes the conversion round down, not to zero. */
 	whole = (int32_t) (z + 512) - 512;
-	z = (z - (float) whole) * 0.69314718F;
+	z = (z - (float) whole) * LN_2;
 	whole = whole > 127 ? 127 : whole;
 	scale.bits =
 		(int32_t) ((uint32_t) (whole + 127) << 23) & -((binade > 0) & (whole > -127));
@@ -315,6 +349,11 @@ match_bits(const uint8_t *query, int words, const uint8_t *codes, size_t stride,
 	return found;
 }
 
+/*
+ * The squared distance is |q|^2 + |y|^2 - 2 q.y for the rotated vectors, plus at least
+ * the squared difference of the lengths that were projected away.
+ * short_code_match_pack explains the test against "distance".
+ */
 VECTOR_TARGET static bool
 estimate_pack(const ShortCodeQuery *restrict query, const ShortCodePack *restrict pack,
               const uint16_t *restrict sums, float distance, float *restrict estimates)

@@ -11,7 +11,10 @@
 
 #include "core/util/host.h"
 
-/* Fewer postings do not repay the search for where to split them. */
+/*
+ * merge_parts cuts its work into PARTS parts.  For fewer than LEAST_SPLIT postings,
+ * the binary searches for the cuts would cost more than they save.
+ */
 #define LEAST_SPLIT 48
 #define PARTS 3
 
@@ -29,7 +32,7 @@ typedef struct MergeNode
 	Posting batch[POSTING_STREAM_BATCH];
 } MergeNode;
 
-/* Hands on the batch of the only side that is left. */
+/* Once one side has ended, passes on the other side's next batch without copying it. */
 static bool
 pass_through(PostingStream *stream, PostingStream *side)
 {
@@ -52,7 +55,10 @@ take_least(Cursor *at)
 	return least;
 }
 
-/* Where so many calls of take_least would lead.  Each side has at least so many. */
+/*
+ * Returns the cursor that "count" calls of take_least would leave, by binary search.
+ * Each side must have at least "count" postings left.
+ */
 static Cursor
 skip_least(Cursor at, size_t count)
 {
@@ -70,7 +76,11 @@ skip_least(Cursor at, size_t count)
 	return (Cursor){at.left + low, at.right + count - low};
 }
 
-/* Each step waits for the one before it, so three parts are merged side by side. */
+/*
+ * Merges PARTS * length postings.  Each step of a merge depends on the one before it,
+ * which leaves the processor mostly idle.  So we merge three independent parts in one
+ * loop, where their steps overlap.
+ */
 static Cursor
 merge_parts(Cursor first, Posting *output, size_t length)
 {
@@ -92,7 +102,10 @@ least_of(size_t a, size_t b)
 	return a < b ? a : b;
 }
 
-/* Until the output is full or the batch of a side ends; returns the output's end. */
+/*
+ * Merges until the output is full or one side's batch is used up.  Returns the new end
+ * of the output.
+ */
 static Posting *
 merge_some(PostingStream *left, PostingStream *right, Posting *output,
            const Posting *full)
@@ -137,7 +150,10 @@ merge_refill(PostingStream *stream)
 	return true;
 }
 
-/* Splits by weight, so that a heavy stream passes through few merges. */
+/*
+ * We divide the streams into halves of about equal weight, not equal number, so that
+ * the postings of a long stream pass through few merges.
+ */
 PostingStream *
 posting_stream_merge(PostingStream **streams, int count)
 {

@@ -7,23 +7,29 @@
 
 #include "core/postings/postings.h"
 
-/* How many postings each step of a merge holds. */
+/*
+ * How many postings each node of a merge holds.  A larger batch needs fewer calls of
+ * "refill", but more cache; this one takes 8 kB.
+ */
 #define POSTING_STREAM_BATCH 1024
 
-/* A source embeds this as its first member, with next == end. */
+/* A source of postings embeds this as its first member, and starts with next == end. */
 typedef struct PostingStream
 {
 	const Posting *next;
 	const Posting *end;
 
-	/* Sets next and end to the next batch, which may be empty; false at the end. */
+	/*
+	 * Points "next" and "end" at the next batch, which may be empty.  Returns false if
+	 * there are no more batches.
+	 */
 	bool (*refill)(struct PostingStream *stream);
 
 	uint64_t weight; /* roughly how many postings there are */
 	bool ended;
 } PostingStream;
 
-/* Whether there is a posting left; if so, stream->next points to it. */
+/* Returns whether a posting is left.  If so, stream->next points to it. */
 static inline bool
 posting_stream_ready(PostingStream *stream)
 {
@@ -33,7 +39,7 @@ posting_stream_ready(PostingStream *stream)
 }
 
 /*
- * One stream of all the postings of count >= 1 streams.  Its memory comes from
+ * Merges one or more streams into one sorted stream.  Its memory comes from
  * host_alloc, and is left for the host to reclaim.
  */
 extern PostingStream *posting_stream_merge(PostingStream **streams, int count);

@@ -6,9 +6,10 @@
 
 #include "core/util/bytes.h"
 
-/* So that one unaligned load of eight bytes holds any entry. */
+/* An entry starts up to 7 bits into a byte, and one 8-byte load must cover it. */
 #define MAX_ENTRY_BITS 57
 
+/* The last 8 bytes are there so that entry_at can load the last entry. */
 static size_t
 packed_size(uint64_t parts, size_t count, int entry_bits)
 {
@@ -16,7 +17,10 @@ packed_size(uint64_t parts, size_t count, int entry_bits)
 	       count * entry_bits / 8 + sizeof(uint64_t);
 }
 
-/* The split of the keys that takes least room, and that room. */
+/*
+ * Returns the number of low bits with which the postings take the least room, and sets
+ * *size to that room.  More low bits widen the entries but shorten the directory.
+ */
 static int
 best_low_bits(const Posting *postings, int count, int row_bits, uint64_t *size)
 {
@@ -63,7 +67,7 @@ entries_of(const PackedPostings *packed)
 	return (const uint8_t *) (packed->directory + packed->parts + 1);
 }
 
-/* The low part of a posting's key above its row. */
+/* Returns an entry, which has the low bits of the key above the row. */
 static inline uint64_t
 entry_at(const uint8_t *entries, int entry_bits, int position)
 {
@@ -81,7 +85,7 @@ write_directory(PackedPostings *packed, const Posting *postings)
 	int low_bits = packed->low_bits;
 	int count = packed->count;
 
-	/* Note where each part ends; one that is empty ends where the last did. */
+	/* Record where each part ends.  An empty part ends where the one before it did. */
 	memset(directory, 0, (packed->parts + 1) * sizeof(uint16_t));
 	for (int i = 0; i < count; i++)
 		directory[((posting_key(postings[i]) - first_key) >> low_bits) + 1] =
@@ -100,22 +104,22 @@ write_entries(PackedPostings *packed, const Posting *postings)
 	int row_bits = packed->row_bits;
 	unsigned entry_bits = packed->low_bits + row_bits;
 	int count = packed->count;
-	uint64_t pending = 0;
-	unsigned pending_bits = 0;
+	uint64_t unwritten = 0;
+	unsigned unwritten_bits = 0;
 
 	for (int i = 0; i < count; i++)
 	{
 		uint64_t low = (posting_key(postings[i]) - first_key) & low_mask;
 
 		/* NOLINTNEXTLINE: row_bits is at most POSTINGS_MAX_ROW_BITS */
-		pending |= (low << row_bits | posting_row(postings[i])) << pending_bits;
-		pending_bits += entry_bits;
-		bytes_store64(output, pending);
-		output += pending_bits / 8;
-		pending = pending_bits == 64 ? 0 : pending >> (pending_bits & ~7U);
-		pending_bits %= 8;
+		unwritten |= (low << row_bits | posting_row(postings[i])) << unwritten_bits;
+		unwritten_bits += entry_bits;
+		bytes_store64(output, unwritten);
+		output += unwritten_bits / 8;
+		unwritten = unwritten_bits == 64 ? 0 : unwritten >> (unwritten_bits & ~7U);
+		unwritten_bits %= 8;
 	}
-	bytes_store64(output, pending);
+	bytes_store64(output, unwritten);
 }
 
 int
@@ -185,7 +189,7 @@ postings_unpack(const PackedPostings *packed, Posting *postings)
 	return ordered && at == packed->count;
 }
 
-/* The first position in a range whose entry is at least "entry". */
+/* Returns the first position in a range whose entry is at least "entry". */
 static inline int
 lower_bound(const uint8_t *entries, int entry_bits, PostingRange range, uint64_t entry)
 {

@@ -2,12 +2,15 @@
  * postings.h
  *	  Postings, and their packed form on a page.
  *
- * A posting says that a row has a key.  As a number it sorts by key, then row.
+ * A posting records that a row has a key.  It is a 64-bit number that sorts by key,
+ * and then by row.
  *
- * A packed block holds consecutive postings.  Keys are counted from the first,
- * and split in two: the high part picks an entry of a directory, which says
- * where the postings with that part start, and the low part is stored with the
- * row in as few bits as the block needs.
+ * A PackedPostings holds consecutive postings in little space.  Each key is taken as
+ * its difference from the first key, and that difference is split in two.  The high
+ * bits are the number of a "part", and a directory says where the postings of each
+ * part start.  The low bits are stored together with the row, as an "entry" of
+ * low_bits + row_bits bits.  The entries follow the directory without padding.  All of
+ * this is part of the stored format (docs/index-format.md).
  */
 #ifndef SKETCHES_POSTINGS_H
 #define SKETCHES_POSTINGS_H
@@ -18,10 +21,13 @@
 
 typedef uint64_t Posting;
 
-/* The most postings in one block. */
+/*
+ * The most postings in a PackedPostings, and so the size of the arrays that readers
+ * unpack into.  Readers take a greater count for damage.
+ */
 #define POSTINGS_MAX_PACKED 4096
 
-/* The most bits of a row number. */
+/* The most bits in a row's number, so that a count of rows fits in an int. */
 #define POSTINGS_MAX_ROW_BITS 30
 
 typedef struct PackedPostings
@@ -34,7 +40,7 @@ typedef struct PackedPostings
 	uint16_t directory[];
 } PackedPostings;
 
-/* Positions start .. end - 1 of a block. */
+/* Positions start .. end - 1 of a PackedPostings. */
 typedef struct PostingRange
 {
 	int start;
@@ -60,22 +66,30 @@ posting_row(Posting posting)
 }
 
 /*
- * Packs as many of the sorted postings as fit in "size" bytes, at least 64,
- * and returns how many.  Every row is below 2^row_bits.
+ * Packs as many of the sorted postings as fit in "size" bytes, and returns how many
+ * there were.  "size" must be at least 64, which holds any single posting, and every
+ * row must be below 2^row_bits.
  */
 extern int postings_pack(PackedPostings *packed, size_t size, const Posting *postings,
                          int count, int row_bits);
 
-/* The bytes that a block takes. */
+/* Returns the size of packed postings in bytes. */
 extern size_t postings_size(const PackedPostings *packed);
 
-/* Whether the functions below stay within "size" bytes of a block, damaged or not. */
+/*
+ * Checks the header of packed postings that were read from disk.  If this returns
+ * true, the functions below read no more than "size" bytes, even if the rest is
+ * damaged.
+ */
 extern bool postings_fit(const PackedPostings *packed, size_t size);
 
-/* Unpacks the whole block; false if it is not in order. */
+/* Unpacks all postings.  Returns false if they or the directory are out of order. */
 extern bool postings_unpack(const PackedPostings *packed, Posting *postings);
 
-/* Where the postings with this key are; false if the directory is damaged. */
+/*
+ * Sets *range to the postings that have this key, which may be none.  Returns false if
+ * the directory is damaged.
+ */
 extern bool postings_find(const PackedPostings *packed, uint32_t key,
                           PostingRange *range);
 

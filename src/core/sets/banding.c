@@ -10,8 +10,25 @@
 #include "core/util/hash.h"
 #include "core/util/host.h"
 
-/* Bands beyond those that a pair at the threshold can spoil. */
+/*
+ * An unequal slot spoils at most one band, so with one band more than a pair at the
+ * threshold has unequal slots, the pair is sure to share a key.  By default we make
+ * this many more.  Spare bands let a search leave out the keys that most rows have,
+ * but they make bands shorter, and so less selective.
+ */
 #define SPARE_BANDS 3
+
+/*
+ * banding_binomial_lower_limit bisects this often, and is then at most 2^-12 too low.
+ */
+#define LIMIT_BISECTIONS 12
+
+/*
+ * By Bernstein's inequality, a binomial variable exceeds its mean by 10 standard
+ * deviations plus 30 with a chance below e^-45, or 1e-19.  We neglect that tail.
+ */
+#define TAIL_DEVIATIONS 10
+#define TAIL_EXTRA 30
 
 uint64_t
 banding_key(const uint32_t *slots, int band, int rows)
@@ -76,9 +93,10 @@ banding_probability(double similarity, int bands, int rows)
 }
 
 /*
- * The equal slots are a uniform sample of the positions, so a band is whole
- * with a hypergeometric chance.  Bands are negatively associated, which makes
- * the product an upper bound.
+ * The equal slots are a uniform sample of all positions, so the chance that they cover
+ * one whole band is hypergeometric.  The bands are not independent: if one is spoilt,
+ * the others are less likely to be.  Multiplying as if they were therefore gives an
+ * upper bound.
  */
 double
 banding_miss_bound(int equal, int hashes, int bands, int rows)
@@ -96,8 +114,8 @@ int
 banding_binomial_quantile(int trials, double chance, double risk)
 {
 	double spread = sqrt(trials * chance * (1 - chance));
-	int k = (int) fmin(trials, trials * chance + 10 * spread + 30);
-	double tail = 0; /* what lies above the first k is below 1e-19 */
+	int k = (int) fmin(trials, trials * chance + TAIL_DEVIATIONS * spread + TAIL_EXTRA);
+	double tail = 0;
 	double mass;
 
 	if (chance <= 0)
@@ -105,7 +123,10 @@ banding_binomial_quantile(int trials, double chance, double risk)
 	if (chance >= 1 || risk <= 0)
 		return trials;
 
-	/* In logarithms, since the far tail underflows. */
+	/*
+	 * Add up the tail from k downwards.  "mass" is the logarithm of the chance of
+	 * exactly k successes, because the chance itself can underflow.
+	 */
 	mass = lgamma(trials + 1) - lgamma(k + 1) - lgamma(trials - k + 1) +
 	       k * log(chance) + (trials - k) * log1p(-chance);
 	for (; k > 0; k--)
@@ -124,7 +145,7 @@ banding_binomial_lower_limit(int trials, int seen, double risk)
 	double low = 0;
 	double high = 1;
 
-	for (int step = 0; step < 12; step++)
+	for (int step = 0; step < LIMIT_BISECTIONS; step++)
 	{
 		double middle = (low + high) / 2;
 

@@ -2,8 +2,9 @@
  * minhash.c
  *	  MinHash signatures by fast similarity sketching.
  *
- * While a signature is built its slots are "wide": 64-bit fixed-point numbers,
- * the round above KERNELS_FRACTION_BITS of fraction.  Narrowing keeps their
+ * While a signature is being built, its slots are "wide": they are 64-bit fixed-point
+ * numbers, with the round in the high bits and KERNELS_FRACTION_BITS of fraction below
+ * it.  At the end they are "narrowed" to the stored 32 bits.  Narrowing preserves
  * order, so it does not matter whether a minimum is taken before it or after.
  */
 #include "core/sets/minhash.h"
@@ -14,14 +15,30 @@
 #include "core/util/hash.h"
 #include "core/util/host.h"
 
+/*
+ * A wide value has up to 63 bits, so the exponent needs 6 of a stored slot's 32 bits,
+ * and the mantissa gets the rest.  This is part of the stored format.
+ */
 #define MANTISSA_BITS 26
 
-/* Wide values of the last resort lie in [LAST_RESORT, 2 * LAST_RESORT). */
+/*
+ * The wide values that the last resort gives lie in [LAST_RESORT, 2 * LAST_RESORT).
+ * That is just above the values of MINHASH_MAX_HASHES rounds, so a thrown element
+ * always wins.  This too is part of the stored format.
+ */
 #define LAST_RESORT (UINT64_C(1) << 62)
 #define WIDE_EMPTY UINT64_MAX
 
-/* Elements are thrown this many at a time, so that they stay in the cache. */
+/*
+ * Every round reads all keys, so we take them in batches of 16 kB that stay in cache.
+ */
 #define BATCH_KEYS 2048
+
+/*
+ * After this many throws of distinct keys for each slot, a given slot is still empty
+ * with a chance of only e^-16.  This affects speed, not the signature.
+ */
+#define THROWS_TO_FILL 16
 
 static inline uint64_t
 round_start(int round)
@@ -38,7 +55,7 @@ narrow(uint64_t wide)
 	return ((uint32_t) dropped << MANTISSA_BITS) + (uint32_t) (wide >> dropped);
 }
 
-/* The least wide value that narrows to a valid "slot". */
+/* Returns the least wide value that narrows to "slot", which must be valid. */
 static inline uint64_t
 widen(uint32_t slot)
 {
@@ -53,7 +70,10 @@ last_resort(uint64_t key, uint64_t salt)
 	return LAST_RESORT | hash_mix(key ^ salt) >> 2;
 }
 
-/* Drops most repeats.  Those that stay cost time and change nothing. */
+/*
+ * Removes most repeated keys, and returns how many keys are left.  Repeats that it
+ * misses cost time, but do not change the signature.
+ */
 static size_t
 drop_repeats(uint64_t *keys, size_t count)
 {
@@ -73,18 +93,23 @@ drop_repeats(uint64_t *keys, size_t count)
 	return kept;
 }
 
-/* Adds 1 to BATCH_KEYS keys to wide slots. */
+/* Adds a batch of at least 1 and at most BATCH_KEYS keys to wide slots. */
 static void
 add_batch(uint64_t *wide, int hashes, uint64_t seed, uint64_t *keys, size_t count)
 {
-	int open = 0; /* no later round can change a slot before this one */
+	int open = 0; /* the slots before this one are final for this batch */
 	bool distinct = false;
 
 	host_check_interrupts();
 	for (int round = 0; round < hashes && open < hashes; round++)
 	{
-		/* So many throws would have filled the slots, had the keys differed. */
-		if (!distinct && round >= 2 && (size_t) round * count > (size_t) 16 * hashes)
+		/*
+		 * If slots are still empty after so many throws, the batch must be mostly
+		 * repeats.  Drop them, or each of the many rounds to come would throw them
+		 * all.
+		 */
+		if (!distinct && round >= 2 &&
+		    (size_t) round * count > (size_t) THROWS_TO_FILL * hashes)
 		{
 			count = drop_repeats(keys, count);
 			distinct = true;
@@ -219,8 +244,8 @@ minhash_estimate_similarity(const uint32_t *a, const uint32_t *b, int hashes)
 }
 
 /*
- * Where a's slot is the lesser or equal, it holds a uniform sample of a, and
- * that element is in b just if the slots are equal.
+ * A slot in which a's value is at most b's holds an element drawn uniformly from a.
+ * That element is in b exactly if the two values are equal.
  */
 double
 minhash_estimate_containment(const uint32_t *a, const uint32_t *b, int hashes)
@@ -235,8 +260,10 @@ minhash_estimate_containment(const uint32_t *a, const uint32_t *b, int hashes)
 }
 
 /*
- * Minus the logarithm of the chance that one element leaves a slot above its
- * value is exponentially distributed, with the number of elements as its rate.
+ * For each slot, take the chance that a single element would have given it a greater
+ * value.  Minus the logarithm of that chance is exponentially distributed, and its
+ * rate is the number of elements.  We estimate the rate from the sum over all slots;
+ * dividing hashes - 1 by the sum, rather than "hashes", removes the bias.
  */
 double
 minhash_estimate_cardinality(const uint32_t *slots, int hashes)

@@ -1,10 +1,13 @@
 /*
  * normalize.c
- *	  NFKC_Casefold and white space, with a fast path for ASCII.
+ *	  Applies NFKC_Casefold and collapses white space, with a fast path for ASCII.
  *
- * utf8proc maps and composes the characters.  Its one-call interface is not
- * used: that needs the whole text as code points, and orders combining marks
- * in quadratic time.
+ * utf8proc maps and composes the characters.  We do not use its function that does
+ * everything in one call, because that holds the whole text as code points, and orders
+ * combining marks in quadratic time.
+ *
+ * In Unicode's terms, a "starter" is a character of combining class 0.  We call all
+ * other characters marks.
  */
 #include "core/text/normalize.h"
 
@@ -18,16 +21,19 @@
 	(UTF8PROC_STABLE | UTF8PROC_COMPOSE | UTF8PROC_COMPAT | UTF8PROC_CASEFOLD |        \
 	 UTF8PROC_IGNORE)
 
-/* The most code points that one maps to is 18, for U+FDFA. */
+/* Room for what one code point maps to.  The longest mapping, of U+FDFA, has 18. */
 #define MAX_EXPANSION 32
 
 /* How many code points are gathered before they are composed and written. */
-#define PENDING_TARGET 256
+#define QUEUE_TARGET 256
 
 /* How many bytes are handled between checks for interrupts. */
 #define STRIDE 65536
 
-/* Composes with nothing, but utf8proc before 2.9 drops it after a syllable. */
+/*
+ * This code point composes with nothing, but utf8proc before 2.9 drops it if it
+ * follows a Hangul syllable.  We never pass the two to utf8proc together.
+ */
 #define HANGUL_T_BASE 0x11A7
 
 typedef struct Normalizer
@@ -37,9 +43,9 @@ typedef struct Normalizer
 	size_t capacity;
 	bool after_space; /* at the start, or the last byte written is a space */
 
-	int32_t *pending; /* mapped, not yet ordered or composed */
-	size_t pending_count;
-	size_t pending_capacity;
+	int32_t *queue; /* code points that are mapped, but not yet ordered or composed */
+	size_t queue_count;
+	size_t queue_capacity;
 } Normalizer;
 
 size_t
@@ -70,6 +76,7 @@ is_white_space(int32_t point)
 static int
 combining_class(int32_t point)
 {
+	/* The first combining mark is U+0300. */
 	return point < 0x300 ? 0 : utf8proc_get_property(point)->combining_class;
 }
 
@@ -117,7 +124,7 @@ sort_marks(int32_t *marks, size_t count)
 	host_free(sorted);
 }
 
-/* Unicode's canonical ordering. */
+/* Puts each run of marks into Unicode's canonical order. */
 static void
 order_marks(int32_t *points, size_t count)
 {
@@ -143,23 +150,23 @@ order_marks(int32_t *points, size_t count)
 }
 
 /*
- * Composes and writes what is pending.  What follows must be a starter, which
- * can compose only with a starter directly before it: "keep_last" leaves that
- * one pending.
+ * Composes the queued code points and writes them out.  The next code point must be a
+ * starter.  A starter can compose only with a starter directly before it, so with
+ * "keep_last" a final starter stays in the queue.
  */
 static void
-write_pending(Normalizer *state, bool keep_last)
+write_queue(Normalizer *state, bool keep_last)
 {
-	int32_t *points = state->pending;
+	int32_t *points = state->queue;
 	size_t count;
 
-	if (state->pending_count == 0)
+	if (state->queue_count == 0)
 		return;
-	order_marks(points, state->pending_count);
+	order_marks(points, state->queue_count);
 	count = (size_t) utf8proc_normalize_utf32(
-		points, (utf8proc_ssize_t) state->pending_count, FOLD_OPTIONS);
-	state->pending_count = keep_last && combining_class(points[count - 1]) == 0;
-	for (size_t i = 0; i < count - state->pending_count; i++)
+		points, (utf8proc_ssize_t) state->queue_count, FOLD_OPTIONS);
+	state->queue_count = keep_last && combining_class(points[count - 1]) == 0;
+	for (size_t i = 0; i < count - state->queue_count; i++)
 		write_point(state, points[i]);
 	points[0] = points[count - 1];
 }
@@ -174,36 +181,35 @@ fold_point(Normalizer *state, int32_t point)
 	for (utf8proc_ssize_t i = 0; i < count && i < MAX_EXPANSION; i++)
 	{
 		if (mapped[i] == HANGUL_T_BASE)
-			write_pending(state, false);
-		else if (state->pending_count >= PENDING_TARGET &&
-		         combining_class(mapped[i]) == 0)
-			write_pending(state, true);
+			write_queue(state, false);
+		else if (state->queue_count >= QUEUE_TARGET && combining_class(mapped[i]) == 0)
+			write_queue(state, true);
 
-		if (state->pending_count == state->pending_capacity)
+		if (state->queue_count == state->queue_capacity)
 		{
-			size_t capacity = 2 * state->pending_capacity + PENDING_TARGET;
+			size_t capacity = 2 * state->queue_capacity + QUEUE_TARGET;
 			size_t size = capacity * sizeof(int32_t);
 
-			state->pending =
-				state->pending ? host_realloc(state->pending, size) : host_alloc(size);
-			state->pending_capacity = capacity;
+			state->queue =
+				state->queue ? host_realloc(state->queue, size) : host_alloc(size);
+			state->queue_capacity = capacity;
 		}
-		state->pending[state->pending_count++] = mapped[i];
+		state->queue[state->queue_count++] = mapped[i];
 	}
 }
 
-/* Folds the ASCII that text starts with, and returns how much that was. */
+/* Folds the ASCII at the start of the text, and returns how many bytes it consumed. */
 static size_t
 fold_ascii_run(Normalizer *state, const char *text, size_t length)
 {
 	size_t run = normalize_ascii_prefix(text, length < STRIDE ? length : STRIDE);
 
-	/* The last character may be the base of a mark that follows. */
+	/* Leave the last character to the slow path, since a mark may follow it. */
 	if (run > 0 && run < length)
 		run--;
 	if (run > 0)
 	{
-		write_pending(state, false);
+		write_queue(state, false);
 		reserve_output(state, run);
 		state->length += kernels->fold_ascii(text, run, state->output + state->length,
 		                                     &state->after_space);
@@ -244,7 +250,7 @@ normalize_into(Normalizer *state, const char *text, size_t length, NormalizeMode
 		else
 			write_point(state, point);
 	}
-	write_pending(state, false);
+	write_queue(state, false);
 	if (state->after_space && state->length > 0)
 		state->length--;
 	return state->length > NORMALIZE_MAX_LENGTH ? NORMALIZE_TOO_LONG : NORMALIZE_OK;
@@ -261,8 +267,8 @@ normalize_text(const char *text, size_t length, NormalizeMode mode, char **resul
 		return NORMALIZE_TOO_LONG;
 	state.output = host_alloc(state.capacity);
 	status = normalize_into(&state, text, length, mode);
-	if (state.pending)
-		host_free(state.pending);
+	if (state.queue)
+		host_free(state.queue);
 	if (status != NORMALIZE_OK)
 	{
 		host_free(state.output);

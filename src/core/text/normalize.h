@@ -13,8 +13,8 @@
 
 typedef enum NormalizeMode
 {
-	NORMALIZE_SPACES, /* each run of white space one space, ends trimmed */
-	NORMALIZE_FOLD    /* Unicode's NFKC_Casefold, and then the same */
+	NORMALIZE_SPACES, /* turn each run of white space into a space; trim the ends */
+	NORMALIZE_FOLD    /* apply Unicode's NFKC_Casefold first, then do the same */
 } NormalizeMode;
 
 typedef enum NormalizeStatus
@@ -24,12 +24,12 @@ typedef enum NormalizeStatus
 	NORMALIZE_TOO_LONG
 } NormalizeStatus;
 
-/* The length of the run of ASCII characters that text starts with. */
+/* Returns the number of ASCII characters at the start of the text. */
 extern size_t normalize_ascii_prefix(const char *text, size_t length);
 
 /*
- * On success *result is memory from host_alloc, not terminated.  Takes time
- * linear in the length, whatever the text.
+ * Normalises a text.  On success, *result is memory from host_alloc, with no
+ * terminating zero byte.  The time is linear in the length, whatever the text.
  */
 extern NormalizeStatus normalize_text(const char *text, size_t length,
                                       NormalizeMode mode, char **result,

@@ -8,9 +8,10 @@
 #include "core/util/hash.h"
 #include "core/util/host.h"
 
+/* We check for interrupts after returning this many bytes of shingles. */
 #define CHECK_EVERY_BYTES (1 << 20)
 
-/* Where the unit that starts at "at" ends. */
+/* Returns the end of the character or word that starts at "at". */
 static inline size_t
 unit_end(const Shingler *shingler, size_t at)
 {
@@ -26,7 +27,7 @@ unit_end(const Shingler *shingler, size_t at)
 	return at;
 }
 
-/* Where the unit starts that follows one that ends at "at". */
+/* Returns the start of the next unit, given that one ends at "at". */
 static inline size_t
 unit_after(const Shingler *shingler, size_t at)
 {
@@ -72,7 +73,11 @@ shingle_next(Shingler *shingler, const char **shingle, size_t *length)
 	return true;
 }
 
-/* Short windows over ASCII take one load each, up to the last eight bytes. */
+/*
+ * The fast path for ASCII, where a short shingle's key takes a single 8-byte load.  It
+ * stops before a load would pass the end of the text, and returns how many keys it
+ * wrote.
+ */
 static size_t
 next_packed_keys(Shingler *shingler, uint64_t *keys, size_t capacity)
 {

@@ -1,6 +1,9 @@
 /*
  * shingle.h
  *	  Slides a window of characters or words over UTF-8 text.
+ *
+ * Each position of the window gives one shingle.  Texts are compared by their sets of
+ * shingles.
  */
 #ifndef SKETCHES_SHINGLE_H
 #define SKETCHES_SHINGLE_H
@@ -9,6 +12,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/*
+ * The most units in a shingle.  Each shingle is hashed whole, so this limits the work
+ * for each byte of text.
+ */
 #define SHINGLE_MAX_SIZE 1000
 
 typedef enum ShingleUnit
@@ -29,14 +36,20 @@ typedef struct Shingler
 	size_t unchecked; /* bytes returned since the last check for interrupts */
 } Shingler;
 
-/* Empty text has no shingle; other text shorter than "size" units is one. */
+/*
+ * Starts on a text, with shingles of "size" units.  Empty text has no shingle.  Any
+ * other text that is shorter than "size" units is a single shingle.
+ */
 extern void shingle_begin(Shingler *shingler, const char *text, size_t length, int size,
                           ShingleUnit unit);
 
-/* The next shingle, repeats included, as a part of the text; false at the end. */
+/*
+ * Points *shingle at the next shingle within the text, or returns false at the end.  A
+ * shingle that occurs several times is returned each time.
+ */
 extern bool shingle_next(Shingler *shingler, const char **shingle, size_t *length);
 
-/* The hash_key of up to "capacity" further shingles; returns how many. */
+/* Writes the hash_key of up to "capacity" further shingles, and returns how many. */
 extern size_t shingle_next_keys(Shingler *shingler, uint64_t *keys, size_t capacity);
 
 #endif

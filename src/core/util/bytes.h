@@ -55,7 +55,10 @@ bytes_bit_length(uint64_t value)
 	return value == 0 ? 0 : 64 - __builtin_clzll(value);
 }
 
-/* Floats that are not negative sort as their bits do. */
+/*
+ * Returns a float's bits as an integer.  For floats that are not negative, these
+ * integers sort in the same order as the floats, so they can serve as sort keys.
+ */
 static inline uint32_t
 bytes_of_float(float value)
 {

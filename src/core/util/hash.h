@@ -2,8 +2,8 @@
  * hash.h
  *	  The hash functions behind every stored value.
  *
- * All of this is format (docs/formats.md): a change makes new sketches
- * incomparable with stored ones.
+ * Every function and constant here is part of the stored format (docs/formats.md).
+ * After a change, new sketches could not be compared with stored ones.
  */
 #ifndef SKETCHES_HASH_H
 #define SKETCHES_HASH_H
@@ -13,11 +13,14 @@
 
 #include "core/util/bytes.h"
 
+/* The two multipliers of SplitMix64's finaliser; see hash_mix. */
 #define HASH_MIX_FIRST UINT64_C(0xbf58476d1ce4e5b9)
 #define HASH_MIX_SECOND UINT64_C(0x94d049bb133111eb)
+
+/* 2^64 divided by the golden ratio.  Its multiples spread evenly over 64 bits. */
 #define HASH_GOLDEN UINT64_C(0x9e3779b97f4a7c15)
 
-/* Strings up to this length are their own key. */
+/* A string of up to this many bytes is its own key; the eighth byte is its length. */
 #define HASH_PACKED_MAX 7
 
 /* SplitMix64's finaliser: a bijection in which every bit affects every other. */
@@ -29,14 +32,17 @@ hash_mix(uint64_t value)
 	return value ^ (value >> 31);
 }
 
-/* Number "position" of the pseudo-random sequence that belongs to a seed. */
+/* Each seed defines a pseudo-random sequence.  Returns its number at "position". */
 static inline uint64_t
 hash_salt(uint64_t seed, uint64_t position)
 {
 	return hash_mix(hash_mix(seed) + (position + 1) * HASH_GOLDEN);
 }
 
-/* The key of a short string that is the low "length" bytes of "word". */
+/*
+ * Returns hash_key of a string of up to HASH_PACKED_MAX bytes that has already been
+ * loaded into the low "length" bytes of "word".
+ */
 static inline uint64_t
 hash_pack(uint64_t word, size_t length)
 {
@@ -44,8 +50,11 @@ hash_pack(uint64_t word, size_t length)
 }
 
 /*
- * The 64 bits that stand for a string.  Keys of short strings are not random
- * at all, which spares a shingle one hash: use hash_mix(key ^ salt).
+ * Returns the key of a string: the 64 bits that stand for it in every sketch.
+ *
+ * A short string is packed into its key, not hashed, which saves one hash for each
+ * shingle.  Such keys are far from random, so a caller that needs random bits must use
+ * hash_mix(key ^ salt).
  */
 static inline uint64_t
 hash_key(const void *data, size_t length)
@@ -60,7 +69,12 @@ hash_key(const void *data, size_t length)
 	if (length == 0)
 		return 0;
 
-	/* Lengths of words are not predictable, so no branch tells 1 to 3 from 4 to 7. */
+	/*
+	 * The lengths of words are unpredictable, so a branch on the length would often be
+	 * mispredicted.  Instead we OR two ways of reading the string.  Two overlapping
+	 * 4-byte loads cover 4 to 7 bytes, and read from "zeros" if the string is shorter.
+	 * The first, middle and last byte cover 1 to 3 bytes.
+	 */
 	wide = (const uint8_t *[]){zeros, bytes}[length / 4];
 	return bytes_load32(wide) | (uint64_t) bytes_load32(wide + rest) << (8 * rest) |
 	       bytes[0] | (uint64_t) bytes[length / 2] << (8 * (length / 2)) |

@@ -8,9 +8,18 @@
 
 #include "core/util/host.h"
 
+/*
+ * Each pass sorts by one digit.  Wider digits mean fewer passes, but more counters to
+ * clear and add up in each.  Digits of 11 bits sort 32 bits in three passes, with
+ * 16 kB of counters.
+ */
 #define MAX_DIGIT_BITS 11
 #define SMALL_DIGIT_BITS 8
 
+/*
+ * The counters cost the same however few numbers there are.  So a small input gets
+ * small digits, and a tiny one an insertion sort.  Both limits affect only speed.
+ */
 #define INSERTION_SORT_BELOW 48
 #define SMALL_DIGITS_BELOW 4096
 

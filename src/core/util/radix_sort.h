@@ -9,8 +9,9 @@
 #include <stdint.h>
 
 /*
- * Sorts by bits shift .. shift + bits - 1, where bits is at most 63.  Both
- * arrays hold "count" numbers; returns the one with the result.
+ * Sorts "values" by bits shift .. shift + bits - 1, where "bits" is at most 63.
+ * "scratch" must also have room for "count" numbers.  The result may end up in either
+ * array; the function returns the one that holds it.
  */
 extern uint64_t *radix_sort(uint64_t *values, uint64_t *scratch, size_t count,
                             int shift, int bits);

@@ -1,14 +1,17 @@
 /*
  * select.c
- *	  The value of a given rank, in linear time.
+ *	  Finds the value of a given rank in linear time.
  *
- * It narrows down by one byte of the values' range at a time.  Unlike
- * quickselect that has no bad input, and counts are mostly small and equal.
+ * Each pass divides the values' range into at most 256 equal intervals, and keeps only
+ * the values in the interval that holds the rank.  Unlike quickselect, this has no
+ * slow input.  It also suits our callers, whose values are mostly small counts with
+ * many ties.
  */
 #include "core/util/select.h"
 
 #include "core/util/bytes.h"
 
+/* For so few values, comparing all pairs is no more work than 256 counters are. */
 #define FEW 16
 
 static int64_t

@@ -1,6 +1,6 @@
 /*
  * select.h
- *	  The value of a given rank, in linear time.
+ *	  Finds the value of a given rank in linear time.
  */
 #ifndef SKETCHES_SELECT_H
 #define SKETCHES_SELECT_H
@@ -8,7 +8,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* What values[rank] would be if they were sorted.  Overwrites them. */
+/* Returns what values[rank] would be if the array were sorted.  Overwrites it. */
 extern int64_t select_ranked(int64_t *values, size_t count, size_t rank);
 
 #endif

@@ -1,6 +1,6 @@
 /*
  * centroids.c
- *	  k-means in 16-bit integers.
+ *	  Vectors in 16-bit integers, and k-means clustering of them.
  */
 #include "core/vectors/centroids.h"
 
@@ -10,10 +10,23 @@
 #include "core/kernels/kernels.h"
 #include "core/util/host.h"
 
-/* Every row is about this long, so no product leaves 31 bits. */
+/*
+ * Every vector is scaled to this length before it is rounded.  Each element then fits
+ * in 16 bits, and an inner product, at most about 30000^2, fits in 31.
+ */
 #define ROW_LENGTH 30000
 
+/*
+ * A vector whose length is outside these limits is stored as zero, because its squared
+ * length would be near the end of a float's range.
+ */
+#define MIN_LENGTH 1e-18
+#define MAX_LENGTH 1e18
+
+/* We multiply this many points at a time, so that the products fit on the stack. */
 #define STRETCH 256
+
+/* The rounds of k-means.  More would give tighter clusters, but slower builds. */
 #define ITERATIONS 5
 
 Points
@@ -39,7 +52,7 @@ points_set(const Points *points, int position, const float *vector)
 	int16_t *restrict row = row_of(points, position);
 	int32_t square = 0;
 
-	if (!(length > 1e-18 && length < 1e18))
+	if (!(length > MIN_LENGTH && length < MAX_LENGTH))
 	{
 		memset(row, 0, dimensions * sizeof(int16_t));
 		points->units[position] = points->squares[position] = 0;
@@ -47,6 +60,7 @@ points_set(const Points *points, int position, const float *vector)
 	}
 	for (int i = 0; i < dimensions; i++)
 	{
+		/* The offset makes the number positive, so that truncating it rounds it. */
 		row[i] = (int16_t) ((int32_t) (vector[i] * (float) (ROW_LENGTH / length) +
 		                               32768.5F) -
 		                    32768);
@@ -133,9 +147,13 @@ add_point(float *restrict sum, const Points *points, int position)
 }
 
 /*
- * Lloyd's method, with all of the sample in its last rounds only.  A centroid that is
- * left with one point or none starts again from another, and so goes where the points
- * are.
+ * This is Lloyd's method.  Round 0 takes the first points of the sample as the
+ * centroids.  To save time, the following rounds use the two halves of the sample in
+ * turn, and only the last two use all of it.
+ *
+ * A centroid that attracts at most one point starts again from another point of the
+ * sample, which moves it to where the points are dense.  In the last round we do that
+ * only for centroids with no point at all.
  */
 void
 centroids_fit(const Points *centroids, const Points *sample)

@@ -1,6 +1,9 @@
 /*
  * centroids.h
- *	  k-means in 16-bit integers, whose products are quick and the same everywhere.
+ *	  Vectors in 16-bit integers, and k-means clustering of them.
+ *
+ * Inner products in 16-bit integers are faster than in floats, and are exact, so they
+ * come out the same on every processor.
  */
 #ifndef SKETCHES_CENTROIDS_H
 #define SKETCHES_CENTROIDS_H
@@ -8,20 +11,28 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* A vector is rounded by at most this share of its length. */
+/*
+ * Rounding to integers moves a vector by at most this share of its length.  Each of up
+ * to 2,048 elements moves by half a unit, and the vector is 30,000 units long.
+ */
 #define CENTROIDS_ROUNDING 1e-3
 
-/* So many vectors, each its unit times a row of whole numbers. */
+/*
+ * An array of vectors.  Vector i is units[i] times row i of integers.  Models store
+ * their points in this form, so it is part of the stored format.
+ */
 typedef struct Points
 {
 	int count;
 	int dimensions; /* a multiple of 32; CENTROIDS_ROUNDING holds up to 2,048 */
 	float *units;
-	float *squares; /* of the rows' lengths, in units */
+	float *squares; /* the squared length of each row of integers */
 	int16_t *rows;
 } Points;
 
-/* The points lie in "memory", which has points_size bytes and is aligned for a float.
+/*
+ * Lays out an array of points in "memory", which must have points_size bytes and be
+ * aligned for a float.  The memory is not changed.
  */
 extern Points points_at(void *memory, int count, int dimensions);
 
@@ -31,6 +42,7 @@ points_size(int count, int dimensions)
 	return count * (2 * sizeof(float) + dimensions * sizeof(int16_t));
 }
 
+/* Returns a view of "count" points from "first" on, which shares their memory. */
 static inline Points
 points_part(const Points *points, int first, int count)
 {
@@ -39,21 +51,27 @@ points_part(const Points *points, int first, int count)
 	                points->rows + (size_t) first * points->dimensions};
 }
 
+/* Rounds a vector to integers, and stores it as the point at "position". */
 extern void points_set(const Points *points, int position, const float *vector);
 
-/* The product of each point with one of some others. */
+/* Writes the inner product of each of "points" with point "other" of "others". */
 extern void points_multiply(const Points *points, const Points *others, int other,
                             float *products);
 
-/* The squared distance of each point from one of some others. */
+/* Writes the squared distance of each of "points" from point "other" of "others". */
 extern void points_measure(const Points *points, const Points *others, int other,
                            float *squares);
 
-/* The first of those that are nearest. */
+/*
+ * Returns the position in "points" of the one nearest to point "other" of "others".
+ * Ties go to the lowest position.
+ */
 extern int points_nearest(const Points *points, const Points *others, int other);
 
-/* Moves the centroids to the middles of clusters of a sample, which is in a random
- * order. */
+/*
+ * Sets the centroids to the means of clusters that k-means finds in a sample.  The
+ * sample must be in random order.
+ */
 extern void centroids_fit(const Points *centroids, const Points *sample);
 
 #endif

@@ -41,7 +41,7 @@ distance_lp(const float *a, const float *b, int count, double p)
 	if (p == 1 || !(sum > 0))
 		return sum;
 
-	/* A high power of a difference could overflow even a double. */
+	/* A high power could overflow even a double, so scale the differences to 1. */
 	scale = p > 2 ? largest_difference(a, b, count) : 1;
 	if (isinf(p))
 		return scale;
@@ -65,7 +65,7 @@ distance_cosine(const float *a, const float *b, int count)
 	return distance < 0 ? 0 : distance > 2 ? 2 : distance;
 }
 
-/* From the sum and the difference of the unit vectors, as Kahan advises. */
+/* We use Kahan's formula, on the difference and the sum of the two unit vectors. */
 double
 distance_angle(const float *a, const float *b, int count)
 {

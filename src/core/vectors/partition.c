@@ -15,14 +15,35 @@
 #include "core/vectors/distance.h"
 #include "core/vectors/principal.h"
 
+/*
+ * The rounds of power iteration, and of 2-means.  More would give slightly better
+ * splits, and slower builds.  Searches are exact with any split.
+ */
 #define ITERATIONS 8
 
-/* The least step between floats. */
+/* The least positive float, and so the least distance between two unequal points. */
 #define FINEST_UNIT 0x1p-149
 
-/* Covers the rounding of a sum of products in doubles, and of a direction in floats. */
+/*
+ * Bounds are lowered by these relative errors, so that rounding cannot hide a point.
+ * A sum of 256 products in doubles is off by at most 256 * 2^-53, or 3e-14.  The
+ * length of a direction in floats is off by at most 2^-24, or 6e-8.
+ */
 #define SUM_ERROR 1e-13
 #define DIRECTION_ERROR 1e-6
+
+/*
+ * Each slab reaches this many times as far as the one before it.  This is part of the
+ * stored format, and partition_narrow relies on its being 2^2.
+ */
+#define SLAB_GROWTH 4
+
+/*
+ * narrow_by_plane adds two normals, and divides by the length of the sum.  If they are
+ * nearly opposite, that magnifies rounding errors.  We require this share of their
+ * lengths to be left, which limits the magnification to about 33.
+ */
+#define LEAST_COMBINED_LENGTH 0.03
 
 typedef struct Sample
 {
@@ -46,7 +67,7 @@ project(const Split *split, const float *point)
 	           : kernels->sum_products(split->numbers, point, split->dimensions);
 }
 
-/* The axis of the most variance, or -1 if all points are equal. */
+/* Returns the axis with the greatest variance, or -1 if all points are equal. */
 static int
 widest_axis(const Sample *sample)
 {
@@ -74,7 +95,7 @@ widest_axis(const Sample *sample)
 	return widest;
 }
 
-/* A direction of no length leaves the split's as it is. */
+/* Gives the split a direction, scaled to length 1.  A zero direction is ignored. */
 static void
 set_direction(Split *split, const double *direction)
 {
@@ -104,7 +125,7 @@ set_axis_direction(Split *split, int axis)
 	split->numbers[axis] = 1;
 }
 
-/* Turns the direction to a weighted sum of the points' offsets from their mean. */
+/* Sets the direction to a weighted sum of the points' offsets from their mean. */
 static void
 turn(Split *split, const Sample *sample, const double *weights)
 {
@@ -116,7 +137,7 @@ turn(Split *split, const Sample *sample, const double *weights)
 	set_direction(split, sum);
 }
 
-/* Less their mean. */
+/* Writes each point's projection, minus the mean of all the projections. */
 static void
 project_sample(const Split *split, const Sample *sample, double *offsets)
 {
@@ -128,7 +149,7 @@ project_sample(const Split *split, const Sample *sample, double *offsets)
 		offsets[i] -= mean / sample->count;
 }
 
-/* Power iteration. */
+/* Turns the direction towards that of the greatest variance, by power iteration. */
 static void
 find_principal_direction(Split *split, const Sample *sample, double *scratch)
 {
@@ -140,8 +161,12 @@ find_principal_direction(Split *split, const Sample *sample, double *scratch)
 }
 
 /*
- * Lloyd's method.  The line between two means passes through the mean of all, and the
- * points are parted halfway between them.  Returns how many are on the lower side.
+ * Finds two clusters by Lloyd's method, and sets the direction to the line between
+ * their means.  Returns the number of points in the lower cluster.
+ *
+ * That line passes through the mean of all points, so the offset of the upper
+ * cluster's mean is enough to give the direction.  Each round then divides the points
+ * halfway between the two means.
  */
 static int
 find_two_means(Split *split, const Sample *sample, double *scratch)
@@ -179,7 +204,10 @@ compare_doubles(const void *left, const void *right)
 	       (*(const double *) left < *(const double *) right);
 }
 
-/* In the gap that leaves nearest to so many points below it; false if there is none. */
+/*
+ * Puts the centre in a gap between two projections, so that as nearly as possible
+ * "below" points lie below it.  Returns false if all projections are equal.
+ */
 static bool
 place_centre(Split *split, const Sample *sample, int below, double *sorted)
 {
@@ -220,7 +248,10 @@ separate(Split *split, PartitionMethod method, const Sample *sample, int widest,
 	if (method == PARTITION_BY_TWO_MEANS)
 		below = find_two_means(split, sample, scratch);
 
-	/* Large elements can swallow the differences of small ones. */
+	/*
+	 * Unequal points can have equal projections, if rounding loses their small
+	 * elements beside large ones.  The widest axis always tells some apart.
+	 */
 	if (!place_centre(split, sample, below, scratch))
 	{
 		set_axis_direction(split, widest);
@@ -274,7 +305,7 @@ partition_part_of(const Split *split, const float *point)
 	if (split->has_point && distance_from_point(split, point) == 0)
 		return PARTITION_SAME;
 	for (; fabs(offset) > edge && slab < PARTITION_MAX_SLAB; slab++)
-		edge *= 4;
+		edge *= SLAB_GROWTH;
 	return offset > 0 ? slab : -slab;
 }
 
@@ -291,8 +322,12 @@ narrow_along_axis(PartBound *bound, const Split *split, double gap)
 }
 
 /*
- * The part lies where normal . y >= gap, and where sign * direction . y >= least.  Any
- * sum of the two holds as well, and this is the one that keeps it farthest away.
+ * Combines the bound's plane with a plane of this split.  Every offset y from the
+ * query to a point of the part satisfies both normal . y >= gap and
+ * sign * direction . y >= least.  So it also satisfies any sum of the two with
+ * positive weights.  We choose the weights, "former" and "added", that put the
+ * resulting plane farthest from the query.  "cosine" is that of the angle between the
+ * two normals.
  */
 static void
 narrow_by_plane(PartBound *bound, const Split *split, double sign, double least,
@@ -302,8 +337,7 @@ narrow_by_plane(PartBound *bound, const Split *split, double sign, double least,
 	double added = least - cosine * bound->gap;
 	double length = sqrt(former * former + added * added + 2 * former * added * cosine);
 
-	/* Planes that are nearly opposed say nothing reliable. */
-	if (!(length > 0.03 * (former + added)))
+	if (!(length > LEAST_COMBINED_LENGTH * (former + added)))
 		return;
 	for (int i = 0; i < split->dimensions; i++)
 		bound->normal[i] = former / length * bound->normal[i] +
@@ -327,7 +361,7 @@ partition_narrow(PartBound *bound, const Split *split, int part, const float *qu
 	double offset = sign * (project(split, query) - split->centre);
 	double slack = SUM_ERROR * (query_length + fabs(split->centre));
 	double outer = slab == 1 ? split->unit : ldexp(split->unit, 2 * (slab - 1));
-	double outwards = (slab == 1 ? 0 : outer / 4) - offset - slack;
+	double outwards = (slab == 1 ? 0 : outer / SLAB_GROWTH) - offset - slack;
 	double inwards = slab < PARTITION_MAX_SLAB ? offset - outer - slack : -INFINITY;
 	double cosine = 0;
 

@@ -1,11 +1,15 @@
 /*
  * partition.h
- *	  How a tree splits space, and how near a query a part can be.
+ *	  How a partition tree splits space, and how near to a query each part can be.
  *
- * A split projects a point on a line.  On either side of its centre lie slabs, each
- * four times as far out as the last.  The first holds the points that the split was
- * chosen for, and usually all later ones.  The others keep a tree shallow when its
- * points come in sorted order, since it is never rebalanced.
+ * A split projects points onto a line, and has a centre on that line.  On either side
+ * of the centre, the line is cut into slabs, each of which reaches four times as far
+ * out as the one before.  Each slab is one part of the split.
+ *
+ * The first slab on either side holds the points that the split was chosen for, and
+ * usually all later points too.  The outer slabs are for points that arrive in sorted
+ * order.  The tree is never rebalanced, so with only two parts such points would all
+ * go to one side, and make the tree as deep as a list.
  */
 #ifndef SKETCHES_PARTITION_H
 #define SKETCHES_PARTITION_H
@@ -14,12 +18,24 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/*
+ * A split of this many dimensions takes up to 2 kB, and must fit on one page with a
+ * node for each of its parts.  Trees prune little in so many dimensions anyway.
+ */
 #define PARTITION_MAX_DIMENSIONS 256
 
-/* Slabs are numbered from 1 and from -1 outwards.  The last has no end. */
+/*
+ * Slabs are numbered outwards, from 1 on one side and from -1 on the other.  The last
+ * slab has no outer edge.  It takes 142 slabs to get from the finest unit, 2^-149, to
+ * 2^133, the greatest distance between two vectors of 256 floats.  This is part of the
+ * stored format.
+ */
 #define PARTITION_MAX_SLAB 142
 
-/* The part of a split's own point. */
+/*
+ * If a split was chosen for points that were all equal, it stores that point, and
+ * copies of the point go to this part.
+ */
 #define PARTITION_SAME 0
 
 typedef enum PartitionMethod
@@ -30,17 +46,17 @@ typedef enum PartitionMethod
 	PARTITION_BY_TWO_MEANS
 } PartitionMethod;
 
-/* It is stored as it stands here. */
+/* A split.  This struct is written to disk as it is, so it is part of the format. */
 typedef struct Split
 {
-	int32_t header; /* this and the next are the host's */
+	int32_t header; /* the caller sets "header" and "version" */
 	int32_t version;
 	int16_t dimensions;
-	int16_t axis;      /* or -1, with a direction in "numbers" */
-	int32_t has_point; /* after that, if all of its points were equal */
-	double centre;
-	double unit; /* the width of the first slabs */
-	float numbers[];
+	int16_t axis;      /* the axis to project on, or -1 to use a direction */
+	int32_t has_point; /* whether it stores a point; see PARTITION_SAME */
+	double centre;     /* where on the line the two sides meet */
+	double unit;       /* the width of the first slabs */
+	float numbers[];   /* the direction, if any, and then the point, if any */
 } Split;
 
 static inline size_t
@@ -50,21 +66,32 @@ partition_split_size(const Split *split)
 	       sizeof(float) * split->dimensions * ((split->axis < 0) + !!split->has_point);
 }
 
-/* Of at least one finite point, in a row.  Unless all are equal, it separates them. */
+/*
+ * Chooses a split for one or more finite points, which are stored one after another.
+ * Unless all of them are equal, each side of the split gets some.  The result is
+ * memory from host_alloc.
+ */
 extern Split *partition_choose(PartitionMethod method, const float *points, int count,
                                int dimensions, uint64_t seed);
 
+/* Returns the part that a point belongs to: a slab's number, or PARTITION_SAME. */
 extern int partition_part_of(const Split *split, const float *point);
 
-/* What the splits so far say of a query's distance from a part.  It starts as zeros. */
+/*
+ * What the splits on the path to a part prove about its distance from a query.  For
+ * the root, all fields are zero.
+ */
 typedef struct PartBound
 {
-	double distance; /* which no point of the part undercuts */
+	double distance; /* no point of the part is nearer than this */
 
 	/*
-	 * Among splits by axes, "normal" is the gap along each, and "gap" the sum of their
-	 * squares.  Among others it is of length 1, and each point's offset y has normal .
-	 * y >= gap - error * |y|.
+	 * In a tree that splits by axes, normal[i] is the gap between the query and the
+	 * part along axis i, and "gap" is the sum of their squares.
+	 *
+	 * In other trees, these fields describe a plane between the query and the part.
+	 * "normal" has length 1, and the offset y of any point of the part from the query
+	 * satisfies normal . y >= gap - error * |y|.
 	 */
 	double gap;
 	double error;
@@ -77,7 +104,10 @@ partition_bound_size(int dimensions)
 	return sizeof(PartBound) + dimensions * sizeof(double);
 }
 
-/* Makes the bound of a split's whole space that of one part. */
+/*
+ * Given the bound for all the space that a split divides, tightens it to a bound for
+ * one of the split's parts.  "query_length" is the query's Euclidean length.
+ */
 extern void partition_narrow(PartBound *bound, const Split *split, int part,
                              const float *query, double query_length);
 

@@ -12,11 +12,20 @@
 #include "core/util/host.h"
 #include "core/vectors/centroids.h"
 
-/* The directions need only be good, not the best: any orthonormal ones are safe. */
+/*
+ * The rounds of subspace iteration.  A few are enough, because searches are correct
+ * with any orthonormal directions; better ones only make them faster.
+ */
 #define ITERATIONS 3
 
-/* Of its length, a row that is left with less is rounding noise. */
+/*
+ * If a row keeps less than this share of its length once the earlier rows are taken
+ * out of it, what is left is mostly rounding error.
+ */
 #define DEPENDENT 1e-4
+
+/* 1 / sqrt(2).  A sum and a difference keep their length when scaled by it. */
+#define SQRT_HALF 0.70710678F
 
 void
 principal_add_multiple(float *restrict target, const float *restrict source,
@@ -37,7 +46,10 @@ principal_orthonormalize(float *rows, int count, int dimensions)
 		double before = sqrt(kernels->sum_products(row, row, dimensions));
 		double after;
 
-		/* Twice is enough, as Kahan and Parlett showed. */
+		/*
+		 * One pass of Gram-Schmidt can leave an overlap through rounding.  A second
+		 * pass removes it, as Kahan and Parlett showed.
+		 */
 		for (int round = 0; round < 2; round++)
 		{
 			kernels->project(rows, i, row, dimensions, overlaps);
@@ -60,6 +72,7 @@ principal_randomize(float *values, int count, uint64_t seed)
 	{
 		uint64_t bits = hash_salt(seed, i);
 
+		/* Add four uniform numbers from 0 to 2, and subtract their mean of 4. */
 		values[i] = (float) ((bits & 0xFFFF) + (bits >> 16 & 0xFFFF) +
 		                     (bits >> 32 & 0xFFFF) + (bits >> 48)) /
 		                0x8000 -
@@ -67,7 +80,10 @@ principal_randomize(float *values, int count, uint64_t seed)
 	}
 }
 
-/* The rows of a matrix, or its columns if the strides say so. */
+/*
+ * Converts "count" vectors of "length" elements to Points, padded with zeros.  The
+ * strides decide whether the vectors are the matrix's rows or its columns.
+ */
 static Points
 as_points(const float *matrix, int count, size_t stride, int length,
           size_t element_stride)
@@ -105,7 +121,10 @@ multiply(const float *rows, int count, int length, const Points *points, float *
 	host_check_interrupts();
 }
 
-/* Subspace iteration. */
+/*
+ * This is subspace iteration: we multiply random directions by the sample's covariance
+ * matrix a few times, and make them orthonormal after each.
+ */
 void
 principal_directions(const float *sample, int size, int dimensions, float *directions,
                      int count, uint64_t seed)
@@ -126,13 +145,14 @@ principal_directions(const float *sample, int size, int dimensions, float *direc
 	host_free(rows.units);
 }
 
+/* Returns the greatest power of two that is at most "dimensions". */
 static inline int
 transform_size(int dimensions)
 {
 	return 1 << bytes_bit_length(dimensions / 2);
 }
 
-/* A sign carries the scale that the transform after it needs. */
+/* Each sign includes the scale that makes the Hadamard transform keep lengths. */
 void
 rotation_signs(float *signs, int dimensions, uint64_t seed)
 {
@@ -143,8 +163,10 @@ rotation_signs(float *signs, int dimensions, uint64_t seed)
 }
 
 /*
- * Random signs and a Hadamard transform, on the first and the last power of two
- * in turn.  Where those overlap little, a butterfly of the halves then mixes them.
+ * Each round flips random signs and applies a Hadamard transform.  The transform needs
+ * a power of two as its size, so the rounds take the first and the last such stretch
+ * of the vector in turn.  Those two stretches may hardly overlap, so after the second
+ * round we also mix each element with its counterpart in the other half.
  */
 void
 rotation_apply(const float *signs, float *vector, int dimensions)
@@ -158,8 +180,8 @@ rotation_apply(const float *signs, float *vector, int dimensions)
 		kernels->hadamard(part, signs, size);
 		for (int i = 0; round == 1 && size < dimensions && i < dimensions / 2; i++)
 		{
-			float low = vector[i] * 0.70710678F;
-			float high = vector[i + dimensions / 2] * 0.70710678F;
+			float low = vector[i] * SQRT_HALF;
+			float high = vector[i + dimensions / 2] * SQRT_HALF;
 
 			vector[i] = low + high;
 			vector[i + dimensions / 2] = low - high;

@@ -1,6 +1,7 @@
 /*
  * quantize.c
- *	  A vector as one byte an element, and lower bounds of its distances.
+ *	  Codes a vector in one byte for each element, and bounds its distances from the
+ *	  code.
  */
 #include "core/vectors/quantize.h"
 
@@ -10,22 +11,42 @@
 
 #define TOP_LEVEL 255
 
-/* The fewest elements between two looks at a bound. */
+/*
+ * quantize_lower_bound reads at least this many elements before it checks whether it
+ * can stop.  Checking more often would stop sooner, but each check takes a root.
+ */
 #define STRETCH 128
 
-/* Covers the rounding of a sum of floats, and that of rough_power. */
+/*
+ * Bounds are loosened by these factors, so that rounding cannot make them wrong.
+ * SUM_SLACK covers a kernel's sum in floats, and POWER_SLACK the error of rough_power
+ * too.  PRODUCT_SLACK covers an inner product in floats, as a share of the greatest
+ * value that it could have.
+ */
 #define SUM_SLACK 0.9999F
 #define POWER_SLACK 0.999F
 #define PRODUCT_SLACK 2e-5
 
-/* A sum below this may be made of roundings of subnormal numbers. */
+/*
+ * A sum below this may consist of subnormal terms, whose rounding errors the slacks do
+ * not cover.  It gives no bound.
+ */
 #define LEAST_SUM 1e-33F
 
-/* Four standard deviations of the error along the query's direction. */
+/*
+ * What a code's error adds to an L2 distance depends mostly on its component in the
+ * query's direction.  Each element's error is uniform within the margin, so that
+ * component has a standard deviation of margin / sqrt(3).  A "likely" bound allows for
+ * four standard deviations, rounded up.  Stored margins are computed from this number,
+ * so it is part of the stored format.
+ */
 #define LIKELY_MARGINS 2.4F
 
-/* Beyond this, a difference from a query could overflow. */
+/* If a level stands for more than this, its difference from a query could overflow. */
 #define LARGEST_LEVEL 1e30F
+
+/* Below 2^23, a float holds every whole number exactly, even with a level added. */
+#define EXACT_INTEGER_LIMIT 0x1p23F
 
 static CodeScale
 scale_of(const float *vector, int dimensions)
@@ -39,7 +60,8 @@ scale_of(const float *vector, int dimensions)
 		low = vector[i] < low ? vector[i] : low;
 		high = vector[i] > high ? vector[i] : high;
 	}
-	if (low > -0x1p23F && high < 0x1p23F && high - low <= TOP_LEVEL)
+	if (low > -EXACT_INTEGER_LIMIT && high < EXACT_INTEGER_LIMIT &&
+	    high - low <= TOP_LEVEL)
 	{
 		for (int i = 0; i < dimensions; i++)
 			fractions += vector[i] != (float) (int32_t) vector[i];
@@ -61,7 +83,10 @@ quantize_vector(const float *vector, int dimensions, uint8_t *code)
 	double squares = 0;
 	double sum = 0;
 
-	/* The kernels subtract in floats, and so round by about this much. */
+	/*
+	 * The kernels subtract in floats.  Allow for four roundings of 2^-24 each,
+	 * relative to the vector's range.
+	 */
 	double rounding = step * TOP_LEVEL * 0x1p-22 + FLT_MIN;
 
 	for (int i = 0; i < dimensions; i++)
@@ -79,7 +104,11 @@ quantize_vector(const float *vector, int dimensions, uint8_t *code)
 		sum += error;
 	}
 
-	/* Equal elements err alike, and a query may well differ in all of them. */
+	/*
+	 * The margin covers the largest error of an element.  But equal elements have
+	 * equal errors, which add up rather than cancel if a query differs in all of them
+	 * alike.  Widen the margin so that a "likely" bound covers that sum too.
+	 */
 	header.scale.margin =
 		(float) (fmax(largest, fabs(sum) / sqrt(dimensions) / LIKELY_MARGINS) +
 	             rounding);
@@ -103,7 +132,7 @@ bound_of_sum(CodeHeader header, float sum, float p, bool likely)
 {
 	float bound;
 
-	/* Where floats overflow, the code says nothing. */
+	/* If the sum may have overflowed or underflowed, the only safe bound is 0. */
 	if (!(sum > LEAST_SUM && sum <= FLT_MAX) ||
 	    fabsf(header.scale.low) + TOP_LEVEL * header.scale.step > LARGEST_LEVEL)
 		return 0;

@@ -1,16 +1,21 @@
 /*
  * quantize.h
- *	  A vector as one byte an element, and lower bounds of its distances.
+ *	  Codes a vector in one byte for each element, and bounds its distances from the
+ *	  code.
  *
- * Each vector has its own range, so nothing is learnt from other vectors and no
- * drift can hurt.  Whole numbers that span at most 255 lose nothing.
+ * Each byte is a "level" between the vector's own least and greatest element.  Nothing
+ * is learnt from other vectors, so codes stay good however the data drifts.  A vector
+ * of whole numbers that span at most 255 is coded exactly.
  */
 #ifndef SKETCHES_QUANTIZE_H
 #define SKETCHES_QUANTIZE_H
 
 #include "core/kernels/kernels.h"
 
-/* A code is this, not aligned, and then the levels. */
+/*
+ * A code is this header, which need not be aligned, followed by the levels.  It is
+ * part of the stored format.
+ */
 typedef struct CodeHeader
 {
 	CodeScale scale;
@@ -23,20 +28,25 @@ quantize_code_size(int dimensions)
 	return sizeof(CodeHeader) + (size_t) dimensions;
 }
 
-/* The elements are finite. */
+/* Writes the code of a vector, whose elements must be finite. */
 extern void quantize_vector(const float *vector, int dimensions, uint8_t *code);
+
+/* Writes the vector that a code stands for. */
 extern void quantize_restore(const uint8_t *code, int dimensions, float *vector);
 
 /*
- * A distance that the coded vector does not undercut.  With "likely", an L2
- * distance may undercut it, for one pair in tens of thousands.  Once it
- * is above "enough", the rest of the code is not read.
+ * Returns a lower bound on the Lp distance from the query to the vector that was
+ * coded.  With "likely", the bound for p = 2 is tighter, but is too high for about one
+ * pair in tens of thousands.  The function stops reading the code as soon as the bound
+ * exceeds "enough".
  */
 extern float quantize_lower_bound(const float *query, const uint8_t *code,
                                   int dimensions, float p, bool likely, float enough);
 
-/* An inner product that the coded vector does not exceed, even if it is summed in
- * floats. */
+/*
+ * Returns an upper bound on the inner product of the query with the vector that was
+ * coded.  The bound holds even for an operator that adds up the products in floats.
+ */
 extern double quantize_product_bound(const float *query, double query_length,
                                      const uint8_t *code, int dimensions);
 

@@ -1,6 +1,6 @@
 /*
  * short_code.c
- *	  Short codes of vectors, in blocks that are compared 32 at a time.
+ *	  Short codes of vectors, stored in packs that are compared 32 at a time.
  */
 #include "core/vectors/short_code.h"
 
@@ -10,11 +10,25 @@
 #include "core/util/bytes.h"
 #include "core/util/host.h"
 
-/* Whatever the recall: rounding must not hide a row from its own vector. */
+/*
+ * We allow for this many standard deviations of the error from rounding a query's
+ * tables.  The number does not depend on the recall that is asked for, because
+ * rounding must never hide a row from a search for its own vector.
+ */
 #define NOISE_DEVIATIONS 5
 
-/* Max's best steps for a normal variable, by the number of bits. */
+/*
+ * For each number of bits, the spacing of levels that gives the least squared error on
+ * a standard normal variable (J. Max, "Quantizing for Minimum Distortion").  The
+ * elements of a rotated vector are close to normal.
+ */
 static const float best_steps[] = {[1] = 1.596F, [2] = 0.9957F, [4] = 0.3352F};
+
+/* A table's entries are scaled to at most this, so they fit a byte once rounded. */
+#define LARGEST_ENTRY 254
+
+/* Keeps the reciprocal of the tables' unit finite, even for a query of zeros. */
+#define LEAST_UNIT 1e-30F
 
 static inline float
 level_value(int level, int bits)
@@ -22,7 +36,10 @@ level_value(int level, int bits)
 	return (float) level - (float) ((1 << bits) - 1) / 2;
 }
 
-/* Eight at a time: neighbours are joined in pairs, three times over. */
+/*
+ * Packs levels, given one to a byte, into "bits" bits each.  We take eight at a time
+ * in a word, and join neighbours into twos, then fours, then all eight.
+ */
 static void
 pack_levels(uint8_t *bytes, const uint8_t *levels, int count, int bits)
 {
@@ -96,6 +113,9 @@ short_code_get(const ShortCodePack *pack, int position, ShortCode *short_code,
 		short_code->bytes[i] = pack->columns[i][position];
 }
 
+/*
+ * Returns the difference between the greatest and least entry of a half byte's table.
+ */
 static inline float
 half_byte_range(const float *elements, int bits)
 {
@@ -114,7 +134,7 @@ prepare_query(ShortCodeQuery *query, const float *rotated, int count, int bits)
 	float widest = 0;
 	float total = 0;
 	float per_unit;
-	float values[4][16]; /* what each entry takes its elements for */
+	float values[4][16]; /* values[i][entry] is the value of level i in that entry */
 
 	for (int i = 0; i < 4 / bits; i++)
 		for (int entry = 0; entry < 16; entry++)
@@ -127,9 +147,10 @@ prepare_query(ShortCodeQuery *query, const float *rotated, int count, int bits)
 		total += range;
 	}
 
-	/* An entry fits 8 bits, and the sum of one from each table 16. */
+	/* Choose the unit so that each entry fits in 8 bits, and their sum in 16. */
 	query->unit =
-		fmaxf(fmaxf(widest / 254, total / (float) (UINT16_MAX - halves)), 1e-30F);
+		fmaxf(fmaxf(widest / LARGEST_ENTRY, total / (float) (UINT16_MAX - halves)),
+	          LEAST_UNIT);
 	query->base = -total / 2;
 	per_unit = 1 / query->unit;
 	for (int half = 0; half < halves; half++)
@@ -153,12 +174,16 @@ prepare_query(ShortCodeQuery *query, const float *rotated, int count, int bits)
 	query->bytes = halves / 2;
 	query->square = (float) kernels->sum_products(rotated, rotated, count);
 
-	/* Rounding an entry errs evenly within a unit; a squared distance has twice the
-	 * sum. */
+	/*
+	 * Each entry's rounding error is uniform over one unit, so its variance is 1/12.
+	 * A squared distance contains twice the sum of the entries.
+	 */
 	query->noise = NOISE_DEVIATIONS * 2 * query->unit * sqrtf((float) halves / 12);
 }
 
-/* A query does this for each segment.  Its loops are vectorised if "bits" is constant.
+/*
+ * A query runs this once for each segment, so it must be fast.  The compiler
+ * vectorises the loops only if "bits" is a constant, hence the three calls.
  */
 void
 short_code_query_prepare(ShortCodeQuery *query, const float *rotated, int count,
@@ -172,7 +197,10 @@ short_code_query_prepare(ShortCodeQuery *query, const float *rotated, int count,
 		prepare_query(query, rotated, count, 4);
 }
 
-/* A distance d is likely if the estimate of its square is at most d^2 + 2 * slack * d.
+/*
+ * If the true distance is d, the estimate of its square has a standard deviation of
+ * 2 * spread * d.  So with slack = deviations * spread, we take d as possible if the
+ * estimate is at most d^2 + 2 * slack * d.  The score is the least such d.
  */
 int
 short_code_match_pack(const ShortCodeQuery *query, const ShortCodePack *pack,
