@@ -1,9 +1,10 @@
 /*
  * backend.c
- *	  As much of a PostgreSQL backend as the input functions need.
+ *	  Imitates as much of a PostgreSQL backend as the input functions need.
  *
- * Each chunk is its own allocation, so that ASan sees an access past it, which
- * a real memory context would hide.  Strings come from libpgcommon.
+ * Each chunk of memory is a separate malloc, so that ASan sees any access past its
+ * end, which a real memory context would hide.  The functions for strings come from
+ * libpgcommon.
  */
 #include "postgres.h"
 
@@ -141,7 +142,7 @@ errcode(int sqlerrcode)
 	return error_state = sqlerrcode;
 }
 
-/* The text is made only so that ASan sees its arguments being read. */
+/* We format the message only so that ASan checks the reading of its arguments. */
 #define ERROR_FIELD(name)                                                              \
 	int name(const char *fmt, ...)                                                     \
 	{                                                                                  \

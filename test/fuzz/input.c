@@ -1,10 +1,12 @@
 /*
  * input.c
- *	  A libFuzzer target for the input function that FUZZ_FUNCTION names.
+ *	  A libFuzzer target for the input function that the environment variable
+ *	  FUZZ_FUNCTION names.
  *
- * Each input is tried as it is, and with a right checksum after it, which lets
- * it reach the checks behind that.  It must be refused with one of the errors of
- * input, or else be a value that can be written, read again and merged.
+ * Each input is tried twice: as it is, and with a correct checksum appended, so that
+ * it reaches the checks behind the checksum.  The function must either refuse it with
+ * one of the SQLSTATEs for bad input, or return a value that can be written, read
+ * again and merged.
  */
 #include "postgres.h"
 
@@ -81,7 +83,7 @@ check_round_trip(Datum value)
 	        "the text form gives another value");
 }
 
-/* The bytes lie in a chunk of just their size. */
+/* We copy the input to a chunk of just its size, so that ASan sees any overrun. */
 static void
 try_input(const char *bytes, size_t size)
 {

@@ -1,5 +1,6 @@
--- Each input function of the extension, and inputs to start from in Base64: values without
--- their checksum, and for text input also as literals.
+-- Lists each input function of the extension with the inputs, in Base64, that the fuzzer starts
+-- from. These are valid values without their checksum, which input.c appends. The functions
+-- for text also get the values' literals.
 CREATE TEMP TABLE seeds (type regtype, literal text);
 
 INSERT INTO seeds SELECT pg_typeof(value), value::text FROM unnest(ARRAY[

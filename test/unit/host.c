@@ -1,6 +1,7 @@
 /*
  * host.c
- *	  The C library as the host of src/core, and a seeded generator.
+ *	  Implements core/util/host.h with the C library, and gives the tests their seeded
+ *	  random numbers.
  */
 #include <math.h>
 #include <stdlib.h>
@@ -8,7 +9,7 @@
 #include "core/util/host.h"
 #include "unit.h"
 
-/* The chunks that are out, newest last. */
+/* The chunks that have been allocated and not yet freed. */
 static void **chunks;
 static size_t chunk_count;
 static size_t chunk_capacity;
@@ -70,7 +71,10 @@ host_check_interrupts(void)
 {
 }
 
-/* Marsaglia's xorshift with a final product: unrelated to the hashes under test. */
+/*
+ * This is Marsaglia's xorshift with a final multiplication, chosen because it has
+ * nothing in common with the hashes under test.  The seed is arbitrary.
+ */
 uint64_t
 random_bits(void)
 {
@@ -88,7 +92,7 @@ random_below(uint32_t limit)
 	return (uint32_t) ((random_bits() >> 32) * limit >> 32);
 }
 
-/* Box and Muller. */
+/* Returns a standard normal number, by the method of Box and Muller. */
 double
 random_normal(void)
 {

@@ -1,6 +1,6 @@
 /*
  * test_banding.c
- *	  The odds of banding against published values, sums and simulation.
+ *	  Tests the odds of banding against published values, direct sums and simulation.
  */
 #include <math.h>
 #include <string.h>
@@ -18,7 +18,10 @@ share_a_band(const uint32_t *a, const uint32_t *b, int bands, int rows)
 	return false;
 }
 
-/* Of real signatures, of two sets that have a union of 1000. */
+/*
+ * Returns how often the signatures of two sets of this similarity share a band.  The
+ * sets have 1000 elements between them.
+ */
 static double
 collision_rate(double similarity, int bands, int rows, int trials)
 {
@@ -41,7 +44,10 @@ collision_rate(double similarity, int bands, int rows, int trials)
 	return (double) collisions / trials;
 }
 
-/* From Leskovec, Rajaraman and Ullman, Mining of Massive Datasets. */
+/*
+ * The values are from Leskovec, Rajaraman and Ullman, Mining of Massive Datasets.
+ * They have four decimals.  A simulated rate may be four standard deviations off.
+ */
 static void
 test_published(void)
 {
@@ -122,7 +128,7 @@ test_miss_bound(int equal)
 	      equal, misses, trials, bound * trials);
 }
 
-/* P(Binomial(trials, chance) > k), by Pascal's triangle. */
+/* Returns P(Binomial(trials, chance) > k), computed by Pascal's triangle. */
 static double
 tail_above(int trials, double chance, int k)
 {

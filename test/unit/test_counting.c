@@ -1,6 +1,6 @@
 /*
  * test_counting.c
- *	  The counting sketches and their parts, against exact counts.
+ *	  Tests the counting sketches and their parts against exact counts.
  */
 #include <math.h>
 #include <stdlib.h>
@@ -35,7 +35,10 @@ static struct
 	double norm;
 } stream;
 
-/* A turnstile stream takes away too, but never more than is there. */
+/*
+ * Fills "stream" with updates and their exact counts.  A turnstile stream also has
+ * negative weights, but never takes an item's count below zero.
+ */
 static void
 make_stream(Shape shape)
 {

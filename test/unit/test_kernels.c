@@ -1,6 +1,9 @@
 /*
  * test_kernels.c
- *	  Each set of kernels against the plainest statement of what it does.
+ *	  Tests each set of kernels against the plainest statement of what it must do.
+ *
+ * The constants of the stored format are written out here as numbers, so that a change
+ * to kernels.h fails a test.
  */
 #include <string.h>
 

@@ -1,6 +1,7 @@
 /*
  * test_minhash.c
- *	  Signatures against their definition, and their estimates against the truth.
+ *	  Tests signatures against their definition, and their estimates against the
+ *	  truth.
  */
 #include <math.h>
 #include <string.h>
@@ -12,7 +13,10 @@
 
 #define HASHES 128
 
-/* Of the consecutive integers first .. first + count - 1, the least random of keys. */
+/*
+ * Returns the signature of the integers first .. first + count - 1.  Consecutive
+ * integers are the least random keys, and so the hardest test of the hashes.
+ */
 static uint32_t *
 sign_range(int hashes, uint64_t seed, uint64_t first, size_t count)
 {
@@ -26,7 +30,10 @@ sign_range(int hashes, uint64_t seed, uint64_t first, size_t count)
 	return slots;
 }
 
-/* docs/formats.md, word for word: every round of every element, with no short cut. */
+/*
+ * Computes one slot just as docs/formats.md defines it, from every round of every
+ * element, with no short cut.
+ */
 static uint32_t
 slot_by_definition(int slot, int hashes, uint64_t seed, uint64_t first, size_t count)
 {
@@ -111,7 +118,9 @@ test_repeats_and_empty(void)
 	      "a partly empty signature is invalid");
 }
 
-/* Two sets of 3 * unit elements that share 2 * unit: similarity 1/2, containment 2/3.
+/*
+ * Tests the estimates on two sets of 3 * unit elements that share 2 * unit.  Their
+ * similarity is 1/2, and 2/3 of each is contained in the other.
  */
 static void
 test_estimates(size_t unit, int trials)

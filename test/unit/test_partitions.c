@@ -1,6 +1,6 @@
 /*
  * test_partitions.c
- *	  The splits of the trees, and their bounds against every point's distance.
+ *	  Tests the splits of the trees, and their bounds against every point's distance.
  */
 #include <math.h>
 #include <string.h>
@@ -16,8 +16,11 @@
 
 typedef float Point[DIMENSIONS];
 
-/* Follows the first point down; returns the last bound over its distance, or 2 if any
- * point undercuts one. */
+/*
+ * Splits the points again and again, each time keeping the part that holds the first
+ * point.  Returns the last bound as a share of that point's distance from the query,
+ * or 2 if any point was nearer than the bound of its part.
+ */
 static double
 descend(PartitionMethod method, Point *points, const float *query)
 {
@@ -47,6 +50,7 @@ descend(PartitionMethod method, Point *points, const float *query)
 static void
 test_bounds(PartitionMethod method, const char *name)
 {
+	/* Ordinary points, subnormal ones, huge ones, and ones that crowd around 1. */
 	static const double scales[] = {1, 1e-43, 1e36, 1e-7};
 	Point points[POINTS + 1];
 	double tightness = 0;
@@ -69,7 +73,11 @@ test_bounds(PartitionMethod method, const char *name)
 	      tightness);
 }
 
-/* A quarter of the points lie apart from the others, along the diagonal of two axes. */
+/*
+ * A quarter of the points lie apart from the others, along the diagonal of axes 4 and
+ * 5.  The split must leave "apart" points on one side.  The two elements of its
+ * direction must add up to "along"; for the exact diagonal, that is sqrt(2).
+ */
 static void
 test_choice(PartitionMethod method, const char *name, double along, int apart)
 {

@@ -1,6 +1,6 @@
 /*
  * test_postings.c
- *	  Packed blocks, merges and the radix sort, against qsort and plain search.
+ *	  Tests packed postings, merges and the radix sort against qsort and plain search.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -10,7 +10,8 @@
 #include "core/util/radix_sort.h"
 #include "unit.h"
 
-#define BLOCK_SIZE 8152
+/* About the room that an index page has for postings. */
+#define PAGE_ROOM 8152
 
 static int
 compare_numbers(const void *left, const void *right)
@@ -27,7 +28,7 @@ random_of_bits(int bits)
 	return bits ? (uint32_t) (random_bits() >> (64 - bits)) : 0;
 }
 
-/* Sorted and distinct; returns how many that leaves. */
+/* Makes random postings, sorts them, drops repeats, and returns how many are left. */
 static int
 random_postings(Posting *postings, int count, int key_bits, int row_bits)
 {
@@ -61,7 +62,10 @@ finds_key(const PackedPostings *packed, const Posting *postings, uint32_t key)
 	return found == range.end - range.start;
 }
 
-/* Whatever the damage, nothing outside the block is read; ASan would say so. */
+/*
+ * Damages copies of packed postings, and returns how many postings_fit refuses.  The
+ * others are read, so that ASan would report any access outside them.
+ */
 static int
 count_refusals(const PackedPostings *sound, size_t size)
 {
@@ -102,16 +106,16 @@ test_packing(void)
 		int offered =
 			random_postings(postings, 1 + (int) random_below(round % 3 ? 6000 : 20),
 		                    round / 31, row_bits);
-		PackedPostings *packed = random_bytes(BLOCK_SIZE);
-		int count = postings_pack(packed, BLOCK_SIZE, postings, offered, row_bits);
+		PackedPostings *packed = random_bytes(PAGE_ROOM);
+		int count = postings_pack(packed, PAGE_ROOM, postings, offered, row_bits);
 		size_t size = postings_size(packed);
 
 		packed = host_realloc(packed, size);
-		whole &= size <= BLOCK_SIZE && postings_fit(packed, size) &&
+		whole &= size <= PAGE_ROOM && postings_fit(packed, size) &&
 		         postings_unpack(packed, unpacked) &&
 		         memcmp(unpacked, postings, count * sizeof(Posting)) == 0;
 		full &= count == offered || count == POSTINGS_MAX_PACKED ||
-		        (count > 1100 && size > BLOCK_SIZE / 2);
+		        (count > 1100 && size > PAGE_ROOM / 2);
 		for (int i = 0; i < 9; i++)
 			found &= finds_key(packed, postings,
 			                   posting_key(postings[i < 3 ? 0 : random_below(count)]) +
@@ -119,11 +123,12 @@ test_packing(void)
 		refusals += count_refusals(packed, size);
 		host_reset();
 	}
-	check(whole, "a block gives back its postings, for keys and rows of every width");
-	check(full, "a block is filled");
+	check(whole,
+	      "packed postings unpack to the same, for keys and rows of every width");
+	check(full, "packed postings fill their room");
 	check(found, "a key is found with all its rows, and its neighbours are not");
-	check(refusals > 0,
-	      "a damaged block is refused (%d times) or read within its bounds", refusals);
+	check(refusals > 0, "damaged postings are refused (%d times) or read within bounds",
+	      refusals);
 }
 
 typedef struct ArrayStream
@@ -179,7 +184,10 @@ merges(int count)
 	return seen == total;
 }
 
-/* The low bits count up, so a stable sort by the high ones is a full sort. */
+/*
+ * The low bits hold each number's position, so a stable sort by the high bits must
+ * give the same order as a sort by all bits.
+ */
 static bool
 sorts(size_t count, int bits)
 {

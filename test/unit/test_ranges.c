@@ -1,6 +1,6 @@
 /*
  * test_ranges.c
- *	  Dyadic Count-Min against exact counts, on usual streams and on the worst.
+ *	  Tests the counts of ranges against exact counts, on usual streams and the worst.
  */
 #include "core/counting/dyadic.h"
 #include "core/util/host.h"
@@ -9,10 +9,14 @@
 #define VALUES 60000
 #define EPSILON 0.05
 
-/* The range that takes the most intervals. */
+/* The ends of the range that is made of the most dyadic intervals. */
 #define LOW_END UINT64_C(0x0000000000000001)
 #define HIGH_END UINT64_C(0xFFFFFFFFFFFFFFFE)
 
+/*
+ * Random values are made smaller by "shift" bits, or by a random number of bits if it
+ * is negative.  "at_ends" is the weight put just outside each end of that range.
+ */
 static void
 test_stream(const char *name, int shift, int64_t at_ends)
 {

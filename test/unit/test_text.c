@@ -1,6 +1,6 @@
 /*
  * test_text.c
- *	  Normalisation and shingles.
+ *	  Tests normalisation and shingles.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -58,7 +58,10 @@ test_examples(void)
 	      "refuses text past the limit without reading it");
 }
 
-/* Long enough to cross the places where the work is cut into parts. */
+/*
+ * Compares normalize_text with utf8proc's own function.  Some texts are long enough to
+ * cross the places where normalize_text cuts its work into parts.
+ */
 static void
 test_against_one_call(void)
 {
@@ -110,7 +113,7 @@ has_shingles(const char *text, int size, ShingleUnit unit, const char *expected)
 	return strcmp(joined, expected) == 0;
 }
 
-/* The fast path for ASCII, in batches of any size. */
+/* Checks the keys that the fast path for ASCII gives, in batches of random size. */
 static bool
 keys_are_of_windows(size_t length, size_t size)
 {

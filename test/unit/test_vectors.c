@@ -1,6 +1,7 @@
 /*
  * test_vectors.c
- *	  The vector kernels against each other, and codes against true distances.
+ *	  Tests the vector kernels against formulas and each other, and codes against true
+ *	  distances.
  */
 #include <math.h>
 #include <string.h>
@@ -23,7 +24,7 @@ random_vector(int count, double scale)
 	return vector;
 }
 
-/* What the kernels in use give for one input, in one array. */
+/* Runs the current set's floating-point kernels on one input, and lists the results. */
 static void
 run_kernels(const float *a, const float *matrix, const uint8_t *levels, int count,
             double *results)
@@ -45,6 +46,7 @@ run_kernels(const float *a, const float *matrix, const uint8_t *levels, int coun
 
 #define RESULTS 13
 
+/* Computes the same results as run_kernels, from their definitions. */
 static void
 run_formulas(const float *a, const float *matrix, const uint8_t *levels, int count,
              double *results)
@@ -229,7 +231,10 @@ test_principal_directions(void)
 	      "principal directions are those of most variance, and orthonormal");
 }
 
-/* Rows exactly at the distance asked for are the likeliest to be missed. */
+/*
+ * The rows lie exactly at the distance asked for, where they are likeliest to be
+ * missed.  With 1.645 standard deviations, 95% of them should be found.
+ */
 static void
 test_short_codes(int count, int bits)
 {
@@ -275,7 +280,7 @@ allocate_points(int count, int dimensions)
 	return points_at(host_alloc(points_size(count, dimensions)), count, dimensions);
 }
 
-/* Four tight groups, far apart. */
+/* The sample is four tight clusters that lie far apart. */
 static void
 test_centroids(void)
 {

@@ -11,6 +11,7 @@
 
 #define LENGTH(array) (sizeof(array) / sizeof((array)[0]))
 
+/* Reports one test as passed or failed.  "name" is a format for printf. */
 extern void check(bool passed, const char *name, ...)
 	__attribute__((format(printf, 2, 3)));
 
@@ -18,7 +19,7 @@ extern uint64_t random_bits(void);
 extern uint32_t random_below(uint32_t limit);
 extern double random_normal(void);
 
-/* Exactly so many bytes, so that ASan sees any access past them. */
+/* Allocates exactly "size" random bytes, so that ASan sees any access past them. */
 extern void *random_bytes(size_t size);
 
 /* Frees all that host_alloc has given out, as the end of a query would. */
