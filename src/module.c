@@ -1,6 +1,6 @@
 /*
  * module.c
- *	  What happens when the library is loaded.
+ *	  Defines the extension's settings and index options when the library is loaded.
  */
 #include "postgres.h"
 
@@ -13,7 +13,10 @@
 
 PG_MODULE_MAGIC;
 
+/* The default of sketches.recall.  A higher one misses fewer rows, but reads more. */
 #define DEFAULT_RECALL 0.95
+
+/* The most that sketches.probes allows, which bounds a scan's work on buckets. */
 #define MAX_PROBES 1000000
 
 double settings_similarity_threshold = SETTINGS_DEFAULT_THRESHOLD;
@@ -27,6 +30,7 @@ static const struct config_enum_entry probe_orders[] = {
 	{NULL, 0, false},
 };
 
+/* The values of sketches.kernels depend on the processor, so we list them at load. */
 static struct config_enum_entry kernel_names[KERNELS_MAX_SETS + 1];
 static int kernel_choice = 0;
 

@@ -1,6 +1,6 @@
 /*
  * tree.c
- *	  The stored forms of the partition trees.
+ *	  Writes the leaves of the partition trees, and reads and checks all stored forms.
  */
 #include "postgres.h"
 

@@ -1,6 +1,7 @@
 /*
  * tree_insert.c
- *	  Finds a new row its place in a partition tree, and splits a full leaf.
+ *	  Finds the place for a new row in a partition tree, and splits a full list of
+ *	  leaves.
  */
 #include "postgres.h"
 
@@ -19,7 +20,7 @@ part_of_leaf(const Split *split, Datum leaf)
 	           : TREE_OTHER_LENGTH;
 }
 
-/* The number of labels if none is this part's. */
+/* Returns the node whose label is "part", or "count" if there is none. */
 static int
 find_node(const Datum *labels, int count, int part)
 {
@@ -30,7 +31,11 @@ find_node(const Datum *labels, int count, int part)
 	return node;
 }
 
-/* A tuple whose nodes are all the same takes no other, so it moves down a level. */
+/*
+ * SP-GiST does not allow adding a node to an inner tuple that is marked allTheSame.
+ * So we put a new tuple with the same split and a single node above it.  SP-GiST then
+ * calls us again, and we can add the node to the new tuple.
+ */
 static void
 push_down(const spgChooseIn *in, spgChooseOut *out)
 {
@@ -72,8 +77,9 @@ partition_tree_choose(PG_FUNCTION_ARGS)
 }
 
 /*
- * The last row is the new one.  SP-GiST disregards it when it asks whether a split
- * has separated anything, so the split is chosen without it.
+ * Chooses a split for the rows that have the same length as the first.  The last row
+ * is the one being inserted.  SP-GiST ignores that row when it checks whether a split
+ * has separated anything, so we must choose the split without it.
  */
 static Split *
 choose_split(PartitionMethod method, const spgPickSplitIn *in)

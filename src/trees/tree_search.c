@@ -2,8 +2,9 @@
  * tree_search.c
  *	  Tells SP-GiST which parts of a partition tree to visit, and how near they are.
  *
- * Where lengths differ, the row is left to the operator.  That raises its error for a
- * row that the query can see, and only then.
+ * If a row's vector and the query differ in length, we return the row and ask for a
+ * recheck.  The operator then raises its usual error, but only if the row is visible
+ * to the query.
  */
 #include "postgres.h"
 
@@ -19,6 +20,7 @@
 #include "values/operand.h"
 #include "values/vector_value.h"
 
+/* The query vector of one condition or ordering.  An ordering's radius is infinite. */
 typedef struct Target
 {
 	Vector vector;
@@ -26,7 +28,7 @@ typedef struct Target
 	double radius;
 } Target;
 
-/* The conditions and then the orderings of a scan, unpacked once. */
+/* The targets of a scan, unpacked once: first its conditions, then its orderings. */
 typedef struct Search
 {
 	int conditions;
@@ -35,7 +37,10 @@ typedef struct Search
 	Target targets[FLEXIBLE_ARRAY_MEMBER];
 } Search;
 
-/* The traversal value of a node.  A PartBound for each target follows. */
+/*
+ * What we pass down to a node, as SP-GiST's traversal value.  "bounds" holds a
+ * PartBound of search->bound_size bytes for each target.
+ */
 typedef struct Visit
 {
 	const Search *search;
@@ -54,7 +59,7 @@ make_target(Datum value, double radius)
 	                radius};
 }
 
-/* NULL if no row can match. */
+/* Unpacks the scan's keys.  Returns NULL if no row can match. */
 static Search *
 begin_search(ScanKey conditions, int condition_count, ScanKey orderings,
              int ordering_count)
@@ -104,7 +109,9 @@ visit_root(const spgInnerConsistentIn *in)
 	return visit;
 }
 
-/* Narrows the bounds to a part, and notes the orderings'; false if it is out of reach.
+/*
+ * Narrows the visit's bounds to one part of a split, and writes the bound of each
+ * ordering to "distances".  Returns false if a condition rules the part out.
  */
 static bool
 enter_part(Visit *visit, const Split *split, int part, double *distances)
@@ -178,7 +185,10 @@ partition_tree_leaf_consistent(PG_FUNCTION_ARGS)
 	if (!search)
 		PG_RETURN_BOOL(false);
 
-	/* A scan that needs other columns or none is index-only, and wants some value here.
+	/*
+	 * The planner can choose an index-only scan if the query needs no column, or only
+	 * included ones.  SP-GiST then wants a value for the vector too, though nothing
+	 * will read it.
 	 */
 	if (in->returnData)
 		out->leafValue = PointerGetDatum(construct_empty_array(FLOAT4OID));

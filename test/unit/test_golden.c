@@ -2,8 +2,9 @@
  * test_golden.c
  *	  Pins each hash and code that is stored, for every set of kernels.
  *
- * Other tests show that these are right.  This one holds a digest of what format
- * version 1 makes of fixed input, so it fails if a change or a platform alters one bit.
+ * Other tests show that these values are right.  This one computes them for fixed
+ * input, and compares their digest with the one that format version 1 gives.  It fails
+ * if a change to the code, or another platform, alters a single bit.
  */
 #include <string.h>
 
@@ -30,7 +31,7 @@ static const char text[] =
 	"sphinx of black quartz, judge my vow: d\xC3\xA9j\xC3\xA0 vu";
 static uint64_t digest;
 
-/* FNV-1a. */
+/* Adds bytes to the digest, which is an FNV-1a hash. */
 static void
 absorb(const void *data, size_t size)
 {
@@ -158,13 +159,13 @@ make_centroids(void)
 static void
 make_postings(void)
 {
-	PackedPostings *block = memset(host_alloc(4096), 0, 4096);
+	PackedPostings *packed = memset(host_alloc(4096), 0, 4096);
 	Posting postings[1000];
 
 	for (uint32_t i = 0; i < LENGTH(postings); i++)
 		postings[i] = posting_make(1000 + i / 3 * (i / 3), i * 13);
-	postings_pack(block, 4096, postings, LENGTH(postings), 14);
-	absorb(block, postings_size(block));
+	postings_pack(packed, 4096, postings, LENGTH(postings), 14);
+	absorb(packed, postings_size(packed));
 }
 
 static void

@@ -1,4 +1,5 @@
--- The operator classes have pgvector's names and operators. It must be 0.7 or later.
+-- Operator classes that let an lsh index serve pgvector's operators. They have the same names
+-- as pgvector's own classes, and need pgvector 0.7 or later.
 
 CREATE FUNCTION lsh_vector_elements(vector) RETURNS real[]
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
@@ -37,7 +38,9 @@ COMMENT ON OPERATOR CLASS vector_l1_ops USING lsh IS 'vectors by the sum of thei
 COMMENT ON OPERATOR CLASS vector_ip_ops USING lsh IS 'vectors by their inner product';
 COMMENT ON OPERATOR CLASS bit_hamming_ops USING lsh IS 'bit strings by their unequal bits';
 
--- The schema comes first on the search path, and someone may have put namesakes there.
+-- While this script runs, the extension's schema comes first on the search path. Someone may have
+-- put a type or an operator there with the same name as one of pgvector's, so check that every
+-- operator in the classes above really belongs to pgvector.
 SET LOCAL search_path = pg_catalog, pg_temp;
 DO $$
 BEGIN

@@ -1,6 +1,9 @@
 /*
  * pgvector_elements.c
- *	  Reads pgvector's type by its stored form, so that building needs no pgvector.
+ *	  Converts pgvector's type "vector" to real[], for the lsh operator classes.
+ *
+ * We read the value's stored form directly, so that this extension can be built
+ * without pgvector's headers.
  */
 #include "postgres.h"
 
@@ -9,6 +12,7 @@
 
 #include "server/compat.h"
 
+/* The layout of a vector.  "reserved" is zero in the only layout that we know. */
 typedef struct StoredVector
 {
 	int32 header;

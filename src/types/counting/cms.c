@@ -1,6 +1,9 @@
 /*
  * cms.c
- *	  The types cms and count_sketch, which differ in little but a sign.
+ *	  The types cms and count_sketch.
+ *
+ * They share all their code, since a Count Sketch differs from a Count-Min sketch
+ * mainly in giving each weight a sign (core/counting/linear.h).
  */
 #include "postgres.h"
 
@@ -23,14 +26,14 @@ typedef struct LinearSketch
 	Sketch base;
 	Parameters parameters;
 	Linear linear;
-	double norm; /* 0 until it is asked for */
+	double norm; /* the cached result of norm_of, or 0 */
 } LinearSketch;
 
 typedef struct LinearType
 {
 	SketchType base;
 	bool is_signed;
-	Parameters defaults; /* linear.sql has them too */
+	Parameters defaults; /* must match the defaults in cms.sql */
 } LinearType;
 
 static inline const LinearType *
@@ -64,7 +67,7 @@ require_fraction(const LinearType *type, const char *name, double value)
 				type->base.envelope.name));
 }
 
-/* Makes a zeroed sketch an empty one. */
+/* Checks the parameters, and turns a zeroed sketch into an empty one that has them. */
 static void
 configure(LinearSketch *sketch, Parameters parameters)
 {
@@ -132,9 +135,9 @@ read_sketch(Sketch *base, EnvelopeReader *reader)
 }
 
 static void
-imitate(Sketch *sketch, const Sketch *model)
+imitate(Sketch *sketch, const Sketch *pattern)
 {
-	configure((LinearSketch *) sketch, ((const LinearSketch *) model)->parameters);
+	configure((LinearSketch *) sketch, ((const LinearSketch *) pattern)->parameters);
 }
 
 static void
@@ -160,6 +163,11 @@ total(const Sketch *sketch)
 	return ((const LinearSketch *) sketch)->linear.total;
 }
 
+/*
+ * The two numbers after each name are the type's tag and version in the binary form
+ * (docs/formats.md).  A Count Sketch's width grows with 1 / epsilon^2, which is why
+ * its default epsilon is larger.
+ */
 static const LinearType cms = {
 	{{"cms", 2, 1, "cms_agg"},
      sizeof(LinearSketch),
@@ -184,7 +192,7 @@ static const LinearType count_sketch = {
 	.defaults = {0.02, 0.01},
 };
 
-/* Counts the value in the second argument; false on overflow. */
+/* Counts the value in the second argument.  Returns false on overflow. */
 static inline bool
 count_value(LinearSketch *sketch, FunctionCallInfo fcinfo, const SketchCall *call,
             int64 weight)
@@ -207,7 +215,10 @@ count_value_or_fail(LinearSketch *sketch, FunctionCallInfo fcinfo,
 		sketch_report_overflow(&sketch->base, before, weight);
 }
 
-/* The arguments are the state, a value, perhaps a weight, and the parameters. */
+/*
+ * The transition function.  Its arguments are the state, a value, a weight if
+ * "weighted", and optionally epsilon and delta.
+ */
 static pg_attribute_always_inline Datum
 add_row(const LinearType *type, FunctionCallInfo fcinfo, bool weighted)
 {
@@ -238,7 +249,10 @@ add_row(const LinearType *type, FunctionCallInfo fcinfo, bool weighted)
 	return state_return(fcinfo, &state->base);
 }
 
-/* NULL has the window start over: once it is empty, and if a counter overflows. */
+/*
+ * The inverse transition function.  Returning NULL makes the executor compute the
+ * window afresh, which we do when the last value leaves, and if a counter overflows.
+ */
 static Datum
 remove_row(const LinearType *type, FunctionCallInfo fcinfo, bool weighted)
 {

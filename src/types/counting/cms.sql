@@ -1,4 +1,4 @@
--- Count-Min and Count Sketch.
+-- The functions and aggregates of cms (Count-Min) and count_sketch (Count Sketch).
 
 -- each sketch | epsilon | count | bound
 --   cms          | 0.001 | never below the truth while no true count is negative | total weight

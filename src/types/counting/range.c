@@ -12,9 +12,14 @@
 #include "types/counting/stored_counters.h"
 #include "types/sketch/sketch_state.h"
 
-/* range.sql has the first too.  With the second, the counters take 188 MB. */
+/* This must match the default in range.sql. */
 #define DEFAULT_EPSILON 0.01
+
+/* With this epsilon the counters take 188 MB, within the 256 MB that a cms may take. */
 #define LEAST_EPSILON 0.001
+
+/* The list starts small, since a query may keep a sketch for each of many groups. */
+#define FIRST_LIST_SIZE 8
 
 #define SH_PREFIX listed
 #define SH_ELEMENT_TYPE RangeEntry
@@ -34,7 +39,7 @@ is_epsilon(double epsilon)
 	return epsilon >= LEAST_EPSILON && epsilon < 1;
 }
 
-/* Makes a zeroed sketch an empty one. */
+/* Checks epsilon, and turns a zeroed sketch into an empty one that has it. */
 static void
 configure(RangeSketch *sketch, double epsilon)
 {
@@ -51,7 +56,7 @@ configure(RangeSketch *sketch, double epsilon)
 	previous = MemoryContextSwitchTo(sketch->base.context);
 	sketch->epsilon = epsilon;
 	sketch->width = dyadic_width(epsilon);
-	sketch->listed = listed_create(8, NULL);
+	sketch->listed = listed_create(FIRST_LIST_SIZE, NULL);
 	MemoryContextSwitchTo(previous);
 }
 
@@ -90,7 +95,7 @@ range_list(const RangeSketch *sketch, uint32 *count)
 	return entries;
 }
 
-/* Moves the listed values to the counters.  This and the next two fail on overflow. */
+/* Switches from the list to a Dyadic.  Returns false on overflow. */
 static bool
 begin_counters(RangeSketch *sketch)
 {
@@ -111,7 +116,7 @@ begin_counters(RangeSketch *sketch)
 	return true;
 }
 
-/* It leaves the total to the caller. */
+/* Adds a weight to a value, but not to sketch->total.  Returns false on overflow. */
 static bool
 add_weight(RangeSketch *sketch, uint64 place, int64 weight)
 {
@@ -146,7 +151,10 @@ merge(Sketch *base, const Sketch *other_base, bool subtract)
 		return (sketch->dyadic || begin_counters(sketch)) &&
 		       dyadic_merge(sketch->dyadic, other->dyadic, subtract);
 
-	/* In the order of one hash table, they would crowd the start of the other. */
+	/*
+	 * Add the values in sorted order.  In the order of the other hash table, they
+	 * would all collide at the start of ours while it is still small.
+	 */
 	entries = range_list(other, &count);
 	for (uint32 i = 0; i < count && fits; i++)
 	{
@@ -234,9 +242,9 @@ read_sketch(Sketch *base, EnvelopeReader *reader)
 }
 
 static void
-imitate(Sketch *sketch, const Sketch *model)
+imitate(Sketch *sketch, const Sketch *pattern)
 {
-	configure((RangeSketch *) sketch, ((const RangeSketch *) model)->epsilon);
+	configure((RangeSketch *) sketch, ((const RangeSketch *) pattern)->epsilon);
 }
 
 static int64
@@ -245,6 +253,7 @@ total(const Sketch *sketch)
 	return ((const RangeSketch *) sketch)->total;
 }
 
+/* 5 and 1 are the type's tag and version in the binary form (docs/formats.md). */
 const SketchType range_type = {{"cms_range", 5, 1, "cms_range_agg"},
                                sizeof(RangeSketch),
                                read_sketch,
@@ -280,8 +289,10 @@ count_value(RangeSketch *sketch, uint64 place, int64 weight)
 	MemoryContextSwitchTo(previous);
 }
 
-/* The arguments are the state, a bigint or a timestamptz, perhaps a weight, and perhaps
- * epsilon. */
+/*
+ * The transition function.  Its arguments are the state, a bigint or a timestamptz, a
+ * weight if "weighted", and optionally epsilon.
+ */
 static Datum
 add_row(FunctionCallInfo fcinfo, bool weighted)
 {

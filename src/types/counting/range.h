@@ -2,8 +2,9 @@
  * range.h
  *	  What the files of the type cms_range share.
  *
- * A sketch lists its values with their exact counts, until there are more than a row
- * has counters.  Up to there the counters would take several times the space.
+ * A sketch starts as a list of its distinct values with their exact counts.  Once
+ * there are more values than one row of a level has counters, it switches to a Dyadic.
+ * Until then, the Dyadic would take several times the space of the list.
  */
 #ifndef SKETCHES_RANGE_H
 #define SKETCHES_RANGE_H
@@ -11,6 +12,7 @@
 #include "core/counting/dyadic.h"
 #include "types/sketch/sketch.h"
 
+/* The two kinds of value that a cms_range can hold. */
 #define RANGE_INTEGERS "integer"
 #define RANGE_TIMES "timestamptz"
 
@@ -18,7 +20,7 @@ typedef struct RangeEntry
 {
 	uint64 place;
 	int64 count;
-	char status;
+	char status; /* used by simplehash.h */
 } RangeEntry;
 
 typedef struct RangeSketch
@@ -27,27 +29,33 @@ typedef struct RangeSketch
 	double epsilon;
 	uint32 width;
 	int64 total;
-	struct listed_hash *listed; /* one of these two is NULL */
+	struct listed_hash *listed; /* exactly one of these two is not NULL */
 	Dyadic *dyadic;
 
-	/* Once it is asked: the listed values in order, with the count up to each. */
+	/*
+	 * The listed values in ascending order, each with the sum of the counts up to and
+	 * including it.  The first query that needs this builds it.
+	 */
 	RangeEntry *running;
 	uint32 running_count;
 } RangeSketch;
 
 extern const SketchType range_type;
 
-/* Unsigned, and in the same order. */
+/*
+ * Returns the "place" of a value: an unsigned number that sorts in the same order.
+ * Applied to a place, the function gives back the value.
+ */
 static inline uint64
 range_place_of(int64 value)
 {
 	return (uint64) value ^ UINT64CONST(1) << 63;
 }
 
-/* Of a literal, as the kind that the sketch has. */
+/* Parses text as a value of the sketch's kind, and returns its place. */
 extern uint64 range_read_place(const RangeSketch *sketch, const text *value);
 
-/* A copy of the listed values, ascending. */
+/* Returns a palloc'd copy of the listed values, in ascending order. */
 extern RangeEntry *range_list(const RangeSketch *sketch, uint32 *count);
 
 #endif

@@ -1,4 +1,4 @@
--- Dyadic Count-Min.
+-- The functions and aggregates of cms_range, which counts ranges and finds quantiles.
 
 CREATE FUNCTION cms_range_empty(epsilon float8 DEFAULT 0.01) RETURNS cms_range
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;

@@ -1,6 +1,6 @@
 /*
  * range_queries.c
- *	  What a cms_range answers: counts of ranges, and quantiles.
+ *	  The SQL functions that read a cms_range: counts of ranges, and quantiles.
  */
 #include "postgres.h"
 
@@ -24,7 +24,7 @@ sum_of(const RangeSketch *sketch, int64 sum, int64 amount)
 	return sum;
 }
 
-/* They are kept with the decoded sketch. */
+/* Builds sketch->running, which stays with the cached sketch for later calls. */
 static void
 prepare_running_counts(RangeSketch *sketch)
 {
@@ -78,7 +78,10 @@ cms_range_count(PG_FUNCTION_ARGS)
 	                              range_place_of(PG_GETARG_INT64(2))));
 }
 
-/* For bare literals and untyped parameters, which are read as the sketch's kind. */
+/*
+ * This form takes literals and parameters that have no type, and reads them as values
+ * of the sketch's kind.
+ */
 PG_FUNCTION_INFO_V1(cms_range_count_text);
 Datum
 cms_range_count_text(PG_FUNCTION_ARGS)
@@ -92,7 +95,10 @@ cms_range_count_text(PG_FUNCTION_ARGS)
 	                              range_read_place(sketch, PG_GETARG_TEXT_PP(2))));
 }
 
-/* The least value up to which the count reaches a share of a total that is above 0. */
+/*
+ * Returns the least value at which the running count reaches "share" of the total.
+ * The total must be positive.
+ */
 static int64
 find_quantile(const RangeSketch *sketch, double share)
 {
@@ -112,7 +118,10 @@ find_quantile(const RangeSketch *sketch, double share)
 	return (int64) range_place_of((int64) low);
 }
 
-/* A quantile is never above the true one, and may fall where no timestamp is. */
+/*
+ * Counts are overestimates, so a quantile can lie below the true one, and even outside
+ * the range of timestamps.  Returns the first valid timestamp from "value" on.
+ */
 static TimestampTz
 next_timestamp(int64 value)
 {

@@ -1,8 +1,10 @@
 /*
  * stored_counters.c
- *	  The stored form of a matrix of counters.
+ *	  Writes and reads the stored form of a Linear's counters.
  *
- * A run of zeros is a 0 and its length less one; zeros at the end are left out.
+ * The number of counters that are not zero comes first, and then the counters in
+ * order.  A run of zeros is written as a 0 followed by the run's length minus one.
+ * Zeros at the end are left out.  This is part of the stored format.
  */
 #include "postgres.h"
 

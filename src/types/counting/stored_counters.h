@@ -1,6 +1,6 @@
 /*
  * stored_counters.h
- *	  The stored form of a matrix of counters.
+ *	  Writes and reads the stored form of a Linear's counters.
  */
 #ifndef SKETCHES_STORED_COUNTERS_H
 #define SKETCHES_STORED_COUNTERS_H
@@ -10,7 +10,11 @@
 
 extern void sketch_write_counters(const Linear *linear, StringInfo buffer);
 
-/* Into a matrix of this sketch, which has its shape and its total, and no counts. */
+/*
+ * Reads counters into "linear", which belongs to "sketch".  It must already have its
+ * width, depth and total, and all its counters must be zero.  Raises an error if the
+ * counters are malformed or contradict the total.
+ */
 extern void sketch_read_counters(const Sketch *sketch, Linear *linear,
                                  EnvelopeReader *reader);
 

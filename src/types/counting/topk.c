@@ -10,7 +10,10 @@
 #include "types/sketch/sketch_state.h"
 #include "values/kind.h"
 
-/* topk.sql has it too. */
+/*
+ * With this capacity, counts err by at most 0.1% of the total.  It must match the
+ * default in topk.sql.
+ */
 #define DEFAULT_CAPACITY 1000
 
 static COMPAT_NORETURN void
@@ -119,7 +122,7 @@ read_sketch(Sketch *base, EnvelopeReader *reader)
 		envelope_reject(reader, "Its counts contradict each other.");
 }
 
-/* Makes a zeroed sketch an empty one. */
+/* Checks the capacity, and turns a zeroed sketch into an empty one that has it. */
 static void
 configure(Topk *sketch, TopkMethod method, int capacity)
 {
@@ -134,14 +137,14 @@ configure(Topk *sketch, TopkMethod method, int capacity)
 }
 
 static void
-imitate(Sketch *sketch, const Sketch *model_base)
+imitate(Sketch *sketch, const Sketch *pattern_base)
 {
-	const Topk *model = (const Topk *) model_base;
+	const Topk *pattern = (const Topk *) pattern_base;
 
-	configure((Topk *) sketch, model->method, (int) model->summary.capacity);
+	configure((Topk *) sketch, pattern->method, (int) pattern->summary.capacity);
 }
 
-/* The result is Misra-Gries if all that it has counted was. */
+/* The result is a Misra-Gries summary only if every input that is not empty was one. */
 static bool
 merge(Sketch *base, const Sketch *other_base, bool subtract)
 {
@@ -164,6 +167,7 @@ total(const Sketch *sketch)
 	return ((const Topk *) sketch)->summary.total;
 }
 
+/* 4 and 1 are the type's tag and version in the binary form (docs/formats.md). */
 const SketchType topk_type = {
 	{"topk", 4, 1, "topk_agg"},
 	sizeof(Topk),
@@ -218,7 +222,10 @@ count_value(Topk *sketch, const SketchCall *call, Datum datum, int64 weight)
 	               weight);
 }
 
-/* The arguments are the state, a value, perhaps a weight, and perhaps the capacity. */
+/*
+ * The transition function.  Its arguments are the state, a value, a weight if
+ * "weighted", and optionally the capacity.
+ */
 static pg_attribute_always_inline Datum
 add_row(FunctionCallInfo fcinfo, TopkMethod method, bool weighted)
 {

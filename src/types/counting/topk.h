@@ -8,7 +8,10 @@
 #include "core/counting/frequent.h"
 #include "types/sketch/sketch.h"
 
-/* Which of its two bounds a summary gives as an item's count. */
+/*
+ * Which count a summary reports for an item: SpaceSaving gives the upper bound, and
+ * Misra-Gries the lower.  These numbers are part of the stored format.
+ */
 typedef enum TopkMethod
 {
 	TOPK_SPACE_SAVING,
@@ -24,8 +27,10 @@ typedef struct Topk
 
 extern const SketchType topk_type;
 
-/* Largest "above" first, then by their bytes.  "summary" is the Frequent that holds
- * them. */
+/*
+ * Orders FrequentItems by falling "above", and then by their bytes.  This is the order
+ * in which they are stored.  "summary" is the Frequent that holds them.
+ */
 extern int topk_compare_items(const void *left, const void *right, void *summary);
 
 #endif

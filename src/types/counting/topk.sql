@@ -1,4 +1,4 @@
--- SpaceSaving and Misra-Gries.
+-- The functions and aggregates of topk, which finds frequent items by SpaceSaving or Misra-Gries.
 
 CREATE FUNCTION topk_error_bound(sketch topk) RETURNS bigint
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;

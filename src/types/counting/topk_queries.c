@@ -1,6 +1,6 @@
 /*
  * topk_queries.c
- *	  What a topk tells.
+ *	  The SQL functions that read a topk: its items, their counts and their bounds.
  */
 #include "postgres.h"
 
@@ -14,7 +14,7 @@
 #include "types/counting/topk.h"
 #include "values/kind.h"
 
-/* Which items a call lists. */
+/* Which items to list: at most "limit", and if "by_share", only those above "share". */
 typedef struct Listing
 {
 	int limit;
@@ -34,7 +34,10 @@ count_of(const Topk *sketch, const FrequentItem *item)
 	return sketch->method == TOPK_MISRA_GRIES ? item->seen : upper_bound(sketch, item);
 }
 
-/* By division, so that 29 of 100 is not above 0.29. */
+/*
+ * We divide, because 0.29 * 100 rounds to less than 29, but 29 of 100 is not above
+ * 0.29.
+ */
 static inline bool
 is_above_share(const Topk *sketch, int64 count, double share)
 {
@@ -52,7 +55,10 @@ compare_by_count(const void *left, const void *right, void *argument)
 	              : topk_compare_items(left, right, &sketch->summary);
 }
 
-/* The text of each item to be listed, in order; returns how many. */
+/*
+ * Moves the items to be listed to the front of the summary, most frequent first, and
+ * writes their text forms to "texts".  Returns how many there are.
+ */
 static int
 choose_items(Topk *sketch, Listing listing, char **texts)
 {
@@ -81,7 +87,10 @@ choose_items(Topk *sketch, Listing listing, char **texts)
 	return count;
 }
 
-/* An item reaches the type of the first column through its text. */
+/*
+ * Returns the items as rows.  Each item is converted to the type of the first column
+ * by passing its text form to that type's input function.
+ */
 static void
 list_items(FunctionCallInfo fcinfo, Topk *sketch, Listing listing)
 {
@@ -117,7 +126,10 @@ list_items(FunctionCallInfo fcinfo, Topk *sketch, Listing listing)
 	}
 }
 
-/* Not strict: a third argument is only there for its type, and a NULL limit is none. */
+/*
+ * This function is not strict.  Its third argument is normally NULL, and only gives
+ * the type of the items.  A NULL limit means no limit.
+ */
 PG_FUNCTION_INFO_V1(topk_items);
 Datum
 topk_items(PG_FUNCTION_ARGS)

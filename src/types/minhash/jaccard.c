@@ -25,7 +25,7 @@ of_arrays(FunctionCallInfo fcinfo, Datum other)
 	ArrayType *a = PG_GETARG_ARRAYTYPE_P(0);
 	ArrayType *b = DatumGetArrayTypeP(other);
 
-	/* Columns of type anyarray, as in pg_stats, get past the parser. */
+	/* The parser cannot check the element types of anyarray columns, as in pg_stats. */
 	if (ARR_ELEMTYPE(a) != ARR_ELEMTYPE(b))
 		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 		        errmsg("cannot compare arrays of different element types"));

@@ -1,10 +1,11 @@
 /*
  * minhash_aggregates.c
- *	  Unions of signatures, and the signature of a column.
+ *	  The aggregates that merge signatures, and that compute the signature of a
+ *	  column.
  *
- * The state of every aggregate is a Signature, changed in place.  SQL knows it
- * as "minhash", except in the polymorphic forms: engines that ship partial
- * aggregates between servers cannot do so for those, and leave "internal" alone.
+ * The state of every aggregate is a Signature, which is changed in place.  It is
+ * declared as "minhash", except in the polymorphic aggregates, where it is "internal".
+ * types/sketch/sketch_state.h gives the reason.
  */
 #include "postgres.h"
 
@@ -34,7 +35,10 @@ minhash_union(PG_FUNCTION_ARGS)
 	PG_RETURN_POINTER(merge_into(first, PG_GETARG_SIGNATURE(1)));
 }
 
-/* The arguments are state, value and optionally hashes and seed. */
+/*
+ * The transition function.  Its arguments are the state, a value, and optionally the
+ * number of hashes and the seed.  A new state is allocated in "state_context".
+ */
 static Datum
 add_value(FunctionCallInfo fcinfo, MemoryContext state_context)
 {
@@ -67,7 +71,10 @@ add_value(FunctionCallInfo fcinfo, MemoryContext state_context)
 	PG_RETURN_POINTER(state);
 }
 
-/* The executor copies a new state of a real type into the aggregate's memory. */
+/*
+ * This state is not "internal", so the executor itself copies a new one into the
+ * aggregate's memory.
+ */
 PG_FUNCTION_INFO_V1(minhash_add_text);
 Datum
 minhash_add_text(PG_FUNCTION_ARGS)
@@ -116,7 +123,9 @@ PG_FUNCTION_INFO_V1(minhash_state_copy);
 Datum
 minhash_state_copy(PG_FUNCTION_ARGS)
 {
-	/* A bytea is aligned less strictly than the seed needs. */
+	/*
+	 * We must copy, because a bytea may be aligned less strictly than the seed needs.
+	 */
 	PG_RETURN_POINTER(signature_from_datum(
 		PointerGetDatum(PG_DETOAST_DATUM_COPY(PG_GETARG_DATUM(0)))));
 }

@@ -1,3 +1,6 @@
+-- Unions of signatures, and the signature of a column.
+-- SSPACE is the size of a signature with the default 128 slots.
+
 CREATE FUNCTION minhash_union(a minhash, b minhash) RETURNS minhash
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 4;
 CREATE OPERATOR || (LEFTARG = minhash, RIGHTARG = minhash, FUNCTION = minhash_union, COMMUTATOR = ||);

@@ -1,6 +1,7 @@
 /*
  * minhash_functions.c
- *	  Shingles and signatures of one value, and what a signature tells.
+ *	  The SQL functions that make shingles and signatures from one value, and those
+ *	  that read a signature.
  */
 #include "postgres.h"
 

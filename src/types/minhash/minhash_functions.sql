@@ -1,3 +1,5 @@
+-- Shingles and signatures of one value, and the functions that read a signature.
+
 CREATE FUNCTION shingles(
 	doc text, size int DEFAULT 5, unit text DEFAULT 'char', fold boolean DEFAULT true
 ) RETURNS text[]

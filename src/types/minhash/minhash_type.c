@@ -90,7 +90,10 @@ minhash_info(PG_FUNCTION_ARGS)
 	return call_return_row(fcinfo, values, NULL);
 }
 
-/* An order without meaning, for DISTINCT and GROUP BY.  Any two signatures have one. */
+/*
+ * Orders signatures for DISTINCT and GROUP BY.  The order says nothing about
+ * similarity, and it is defined even for signatures of different lengths or seeds.
+ */
 static int
 compare_arguments(FunctionCallInfo fcinfo)
 {
@@ -115,7 +118,10 @@ SQL_FUNCTION(minhash_le, BoolGetDatum(compare_arguments(fcinfo) <= 0));
 SQL_FUNCTION(minhash_gt, BoolGetDatum(compare_arguments(fcinfo) > 0));
 SQL_FUNCTION(minhash_ge, BoolGetDatum(compare_arguments(fcinfo) >= 0));
 
-/* Of the numbers, not their bytes: hash partitions keep their rows on any platform. */
+/*
+ * We hash the slots as numbers, not as bytes, so that a row belongs to the same hash
+ * partition on every platform.  For the same reason, this hash must never change.
+ */
 static uint64
 hash_argument(FunctionCallInfo fcinfo, uint64 seed)
 {

@@ -1,3 +1,5 @@
+-- The type minhash: input, output, equality and order.
+
 CREATE TYPE minhash;
 
 CREATE FUNCTION minhash_in(cstring) RETURNS minhash
@@ -9,7 +11,7 @@ CREATE FUNCTION minhash_recv(internal) RETURNS minhash
 CREATE FUNCTION minhash_send(minhash) RETURNS bytea
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 
--- Hashes do not compress.
+-- Slots are hash values, so PostgreSQL should not try to compress them.
 CREATE TYPE minhash (
 	INPUT = minhash_in, OUTPUT = minhash_out, RECEIVE = minhash_recv, SEND = minhash_send,
 	ALIGNMENT = double, STORAGE = external
@@ -26,7 +28,7 @@ COMMENT ON FUNCTION minhash_recv(internal) IS 'binary input of minhash';
 COMMENT ON FUNCTION minhash_send(minhash) IS 'binary output of minhash';
 COMMENT ON FUNCTION minhash_info(minhash) IS 'format version, length, seed and estimated set size of a signature';
 
--- Equality, and an order without meaning, for DISTINCT, GROUP BY and joins.
+-- Equality and order, for DISTINCT, GROUP BY and joins. The order says nothing about similarity.
 
 -- each name | operator | commutator | negator | estimator | traits | meaning
 --   eq | =  | =  | <> | eq       | , HASHES, MERGES | equal

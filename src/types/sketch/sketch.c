@@ -1,6 +1,6 @@
 /*
  * sketch.c
- *	  What the counting types share: kinds, stored forms and unions.
+ *	  The input, output and union of sketches, and the checks of their kinds.
  */
 #include "postgres.h"
 
@@ -12,7 +12,10 @@
 #include "types/sketch/sketch.h"
 #include "values/kind.h"
 
-/* Not every caller of a transition function supplies its expression. */
+/*
+ * Not every caller of a transition function supplies the call's expression.  So we
+ * take the value's type from the function's signature, unless it is polymorphic.
+ */
 SketchCall *
 sketch_prepare_call(FunctionCallInfo fcinfo, bool takes_value)
 {
@@ -151,6 +154,7 @@ sketch_merge_or_fail(Sketch *sketch, const Sketch *other, bool subtract)
 		sketch_report_overflow(sketch, total, subtract ? -amount : amount);
 }
 
+/* Checks input by decoding it, and returns its binary form as the value to store. */
 static Datum
 store_checked(const SketchType *type, EnvelopeReader reader)
 {

@@ -1,10 +1,17 @@
 /*
  * sketch.h
- *	  What the counting types share.
+ *	  What the types cms, count_sketch, topk, cms_range and lp_sketch share.
  *
- * A value is stored as its binary form, and worked on as a Sketch.  Where an
- * aggregate's state has the sketch's own SQL type, that Sketch is an expanded
- * object, so that it is changed in place and flattened only to be sent on.
+ * A value of these types is stored in its binary form (docs/formats.md), and decoded
+ * into a Sketch to be worked on.  Each type extends Sketch with a struct of its own,
+ * and describes itself with a SketchType.
+ *
+ * A sketch remembers the "kind" of the values that it has counted, such as "text" or
+ * "integer" (see values/kind.h), and refuses values of another kind.
+ *
+ * If an aggregate's state has the sketch's own SQL type, the Sketch is an expanded
+ * object.  It can then be changed in place, and is flattened to the binary form only
+ * when it leaves the aggregate.
  */
 #ifndef SKETCHES_SKETCH_H
 #define SKETCHES_SKETCH_H
@@ -20,37 +27,50 @@ typedef struct Sketch Sketch;
 typedef struct SketchType
 {
 	EnvelopeType envelope;
-	size_t size; /* of its struct, which starts with a Sketch */
+	size_t size; /* the size of its struct, which starts with a Sketch */
 
-	/* These fill in a zeroed sketch, and write one, after the kind. */
+	/*
+	 * These read and write the part of the binary form that follows the kind.  "read"
+	 * is given a zeroed sketch.
+	 */
 	void (*read)(Sketch *sketch, EnvelopeReader *reader);
 	void (*write)(const Sketch *sketch, StringInfo buffer);
 
-	/* Makes a zeroed sketch an empty one with the parameters of another. */
-	void (*imitate)(Sketch *sketch, const Sketch *model);
+	/* Turns a zeroed sketch into an empty one with the parameters of "pattern". */
+	void (*imitate)(Sketch *sketch, const Sketch *pattern);
 
-	/* An error if the parameters do not match; false on overflow. */
+	/*
+	 * Adds "other" to the sketch, or subtracts it.  Raises an error if their
+	 * parameters do not match, and returns false on overflow.
+	 */
 	bool (*merge)(Sketch *sketch, const Sketch *other, bool subtract);
 
-	/* NULL for a type that has none, whose "merge" reports an overflow itself. */
+	/*
+	 * Returns the sum of all weights.  This is NULL for a type that has no total,
+	 * whose "merge" must then report an overflow itself.
+	 */
 	int64 (*total)(const Sketch *sketch);
 } SketchType;
 
 struct Sketch
 {
-	ExpandedObjectHeader header; /* if is_expanded */
+	ExpandedObjectHeader header; /* valid only if is_expanded */
 	const SketchType *type;
-	MemoryContext context; /* to be current while it is changed */
-	const char *kind;      /* of its values, or "" before the first */
+	MemoryContext context; /* must be current while the sketch changes */
+	const char *kind;      /* the kind of its values, or "" before the first */
 	bool is_expanded;
-	bytea *flat; /* between the two steps of flattening */
+	bytea *flat; /* the binary form, kept from get_flat_size to flatten_into */
 
-	/* For a window: the values or sketches that are in, and those that have a kind. */
+	/*
+	 * How many values or sketches an aggregate's state holds, and how many of those
+	 * sketches have a kind.  A moving window needs these to tell when it has become
+	 * empty, or has lost its kind.
+	 */
 	int64 inputs;
 	int64 inputs_with_kind;
 };
 
-/* What a function remembers between its calls. */
+/* What a SQL function keeps in fn_extra between its calls. */
 typedef struct SketchCall
 {
 	bool state_is_internal; /* else an aggregate's state has the sketch's type */
@@ -61,7 +81,10 @@ typedef struct SketchCall
 
 extern SketchCall *sketch_prepare_call(FunctionCallInfo fcinfo, bool takes_value);
 
-/* If "takes_value", the second argument is a value to count or to ask for. */
+/*
+ * Returns the function's SketchCall, which the first call sets up.  "takes_value" says
+ * that the second argument is a value to count or to look up.
+ */
 static inline SketchCall *
 sketch_call(FunctionCallInfo fcinfo, bool takes_value)
 {
@@ -69,25 +92,33 @@ sketch_call(FunctionCallInfo fcinfo, bool takes_value)
 	                                : sketch_prepare_call(fcinfo, takes_value);
 }
 
-/* A zeroed sketch in the current memory context. */
+/* Allocates a zeroed sketch in the current memory context. */
 extern Sketch *sketch_allocate(const SketchType *type);
 
-/* A checked copy, in the current memory context, that may be changed. */
+/* Checks and decodes a value in the current memory context.  It may be changed. */
 extern Sketch *sketch_read(const SketchType *type, Datum datum);
 
-/* The first argument, to be read only; the same value is decoded once for many calls.
+/*
+ * Returns the function's first argument as a sketch, which the caller must not change.
+ * A value that comes again in a later call is not decoded again.
  */
 extern const Sketch *sketch_read_cached(const SketchType *type, FunctionCallInfo fcinfo,
                                         bool takes_value);
 
+/* Returns the binary form of a sketch. */
 extern bytea *sketch_write(const Sketch *sketch);
 
-/* An error unless the sketch has this kind or none yet; the second then gives it that.
+/*
+ * Both raise an error if the sketch has a different kind.  If it has none yet,
+ * sketch_adopt_kind gives it this one.
  */
 extern void sketch_require_kind(const Sketch *sketch, const char *kind);
 extern void sketch_adopt_kind(Sketch *sketch, const char *kind);
 
-/* As SketchType.merge, with the kinds. */
+/*
+ * Like SketchType.merge, but these also check and adopt the other sketch's kind.
+ * sketch_merge_or_fail raises an error on overflow.
+ */
 extern bool sketch_merge(Sketch *sketch, const Sketch *other, bool subtract);
 extern void sketch_merge_or_fail(Sketch *sketch, const Sketch *other, bool subtract);
 
@@ -99,11 +130,11 @@ extern Datum sketch_receive(const SketchType *type, FunctionCallInfo fcinfo);
 extern Datum sketch_out(FunctionCallInfo fcinfo);
 extern Datum sketch_send(FunctionCallInfo fcinfo);
 
-/* The union of the two arguments, or their difference. */
+/* Returns the union of the function's two arguments, or their difference. */
 extern Datum sketch_combine_arguments(const SketchType *type, FunctionCallInfo fcinfo,
                                       bool subtract);
 
-/* The kind for an *_info function. */
+/* Returns the kind as a column of an *_info function; it is null if there is none. */
 extern Datum sketch_kind_datum(const Sketch *sketch, bool *is_null);
 
 #endif

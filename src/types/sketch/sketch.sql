@@ -1,4 +1,7 @@
--- The counting types, and what they all have.
+-- The sketch types, with the functions, operators and aggregates that they share.
+--
+-- The size of a state depends on its parameters and its data. So the SSPACE of each aggregate
+-- on these types is only a rough figure, for the planner's estimate of a hash table's size.
 
 -- each sketch | description
 --   cms          | Count-Min sketch
@@ -17,7 +20,7 @@ CREATE FUNCTION @sketch@_recv(internal) RETURNS @sketch@
 CREATE FUNCTION @sketch@_send(@sketch@) RETURNS bytea
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 
--- The stored form is packed already.
+-- The stored form is already compact, so PostgreSQL should not try to compress it.
 CREATE TYPE @sketch@ (
 	INPUT = @sketch@_in, OUTPUT = @sketch@_out, RECEIVE = @sketch@_recv, SEND = @sketch@_send,
 	STORAGE = external
@@ -71,7 +74,7 @@ CREATE FUNCTION @sketch@_total(sketch @sketch@) RETURNS bigint
 COMMENT ON FUNCTION @sketch@_total(@sketch@) IS 'sum of all weights';
 -- end
 
--- The state of a polymorphic aggregate is internal.
+-- Support for the polymorphic aggregates, whose state is internal; sketch_state.h says why.
 
 -- each sketch
 --   cms

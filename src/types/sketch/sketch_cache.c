@@ -1,9 +1,10 @@
 /*
  * sketch_cache.c
- *	  Decodes a sketch once, however many values it is asked for.
+ *	  Decodes a sketch once, however many values are looked up in it.
  *
- * A join may well go round several sketches for each value, so several are kept,
- * within work_mem.  A toasted one is known by its pointer, without being read.
+ * A join may cycle through several sketches for each value, so we keep several, up to
+ * work_mem.  A toasted sketch is recognised by its toast pointer, without being
+ * fetched.
  */
 #include "postgres.h"
 
@@ -12,12 +13,20 @@
 
 #include "types/sketch/sketch.h"
 
+/* The cache is searched linearly, so this limits the cost of a miss. */
 #define MAX_ENTRIES 256
 
-/* A stored sketch ends in its checksum, and a toast pointer in its OIDs. */
+/*
+ * We compare the last bytes of two datums first, since they differ most often: a
+ * stored sketch ends in its checksum, and a toast pointer in its OIDs.
+ */
 #define TAIL_SIZE sizeof(uint64)
 
-/* Anything longer is not compared in full again while it stays in its place. */
+/*
+ * Comparing a large sketch on every call would cost more than the lookup itself.  So a
+ * datum longer than this is taken to be unchanged if its address, size and tail are.
+ * Shorter ones, such as toast pointers, are always compared in full.
+ */
 #define ALWAYS_COMPARED 128
 
 typedef struct Entry
@@ -25,7 +34,7 @@ typedef struct Entry
 	size_t size;
 	uint64 tail;
 	const void *last_seen_at;
-	const void *copy; /* of the datum as it came */
+	const void *copy; /* a copy of the datum as it was passed */
 	const Sketch *sketch;
 	size_t memory;
 } Entry;
@@ -49,7 +58,11 @@ matches(Entry *entry, const void *datum, size_t size, uint64 tail)
 	return true;
 }
 
-/* The newest goes first: in a round that is too long, the others then still hit. */
+/*
+ * Evicts the newest entries first.  If a join cycles through more sketches than fit,
+ * the older entries then still hit, whereas evicting the oldest would make every
+ * lookup miss.
+ */
 static void
 make_room(SketchCache *cache)
 {
@@ -84,7 +97,7 @@ add_entry(SketchCache *cache, const SketchType *type, const void *datum, size_t 
 	                 0};
 	MemoryContextSwitchTo(previous);
 
-	/* Only now, so that an error leaves nothing behind. */
+	/* Attach the context to the cache only now, so that an error above frees it. */
 	MemoryContextSetParent(context, GetMemoryChunkContext(cache));
 	entry->memory = MemoryContextMemAllocated(context, false);
 	cache->memory += entry->memory;
@@ -102,7 +115,7 @@ sketch_read_cached(const SketchType *type, FunctionCallInfo fcinfo, bool takes_v
 	uint64 tail = 0;
 	size_t size;
 
-	/* A pointer to memory says nothing about what is there. */
+	/* An indirect or expanded datum can change behind its pointer, so flatten it. */
 	if (VARATT_IS_EXTERNAL(datum) && !VARATT_IS_EXTERNAL_ONDISK(datum))
 		datum = (const char *) PG_GETARG_BYTEA_PP(0);
 	size = VARSIZE_ANY(datum);

@@ -8,7 +8,7 @@
 
 #include "types/sketch/sketch_state.h"
 
-/* Small, so that hash aggregation does not overshoot work_mem. */
+/* Memory grows in small steps, so that hash aggregation does not overshoot work_mem. */
 #define MAX_BLOCK_SIZE 65536
 
 static const char context_identity[] = "aggregate states";
@@ -47,10 +47,13 @@ flatten_into(ExpandedObjectHeader *header, void *result, Size size)
 static const ExpandedObjectMethods expanded_methods = {get_flat_size, flatten_into};
 
 /*
- * An expanded object must have a context below the aggregate's.  All groups
- * share one: hash aggregation visits every such context for each new group,
- * which would take quadratic time.  That is safe since the executor deletes an
- * object's context only when a transition returns another, and ours never do.
+ * Returns the memory context for expanded states, which PostgreSQL requires to be a
+ * child of the aggregate's.  Normally each expanded object has its own, but we let all
+ * groups share one.  Hash aggregation visits every child context whenever it adds a
+ * group, so one for each group would take quadratic time.
+ *
+ * Sharing is safe because the executor deletes an object's context only when a
+ * transition function returns a different object, and ours never do.
  */
 static MemoryContext
 shared_context(MemoryContext parent)
@@ -85,7 +88,10 @@ state_create(const SketchType *type, FunctionCallInfo fcinfo, const SketchCall *
 	return state;
 }
 
-/* A moving aggregate may not return NULL, so an internal state starts out blank. */
+/*
+ * The transition function of a moving aggregate must not return NULL.  So if there is
+ * no internal state yet, we create a zeroed one.
+ */
 Datum
 state_skip(const SketchType *type, FunctionCallInfo fcinfo, Sketch *state)
 {
@@ -140,7 +146,10 @@ state_merge(const SketchType *type, FunctionCallInfo fcinfo)
 	                                        sketch_read(type, PG_GETARG_DATUM(1))));
 }
 
-/* NULL has the window start over, which also serves if a counter overflows. */
+/*
+ * Returning NULL makes the executor compute the window afresh.  We do that when the
+ * last input leaves, and if a counter overflows.
+ */
 Datum
 state_unmerge(const SketchType *type, FunctionCallInfo fcinfo)
 {

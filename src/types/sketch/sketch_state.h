@@ -2,24 +2,29 @@
  * sketch_state.h
  *	  A sketch as the state of an aggregate.
  *
- * The forms for text and for unions have the sketch's type as their state, which
- * lets engines such as Citus run them on their workers.  They cannot do that for
- * a polymorphic form, and leave it alone only if its state is "internal".
+ * There are two forms of state.  The aggregates over text and over sketches declare
+ * the sketch's own type as their state, which lets an engine such as Citus run them on
+ * its worker nodes.  Such an engine cannot do that for a polymorphic aggregate, and
+ * refrains from trying only if the state is "internal".  So the polymorphic aggregates
+ * declare that.
  */
 #ifndef SKETCHES_SKETCH_STATE_H
 #define SKETCHES_SKETCH_STATE_H
 
 #include "types/sketch/sketch.h"
 
-/* A zeroed state in the aggregate's memory. */
+/* Allocates a zeroed state in the aggregate's memory. */
 extern Sketch *state_create(const SketchType *type, FunctionCallInfo fcinfo,
                             const SketchCall *call);
 
-/* A state that has been flattened on its way, or that someone has made up. */
+/*
+ * Makes a state from a first argument that is an ordinary value.  That happens if a
+ * state was flattened on its way here, or a user supplied the initial value.
+ */
 extern Sketch *state_expand(const SketchType *type, FunctionCallInfo fcinfo,
                             const SketchCall *call);
 
-/* The first argument of a transition function, to be changed; NULL at first. */
+/* Returns a transition function's state, ready to change, or NULL if there is none. */
 static inline Sketch *
 state_get(const SketchType *type, FunctionCallInfo fcinfo, const SketchCall *call)
 {
@@ -44,15 +49,24 @@ state_return(FunctionCallInfo fcinfo, Sketch *state)
 	return state->is_expanded ? EOHPGetRWDatum(&state->header) : PointerGetDatum(state);
 }
 
-/* The result of a transition whose input is NULL.  A state with no inputs is zeroed. */
+/*
+ * Returns the result of a transition whose input is NULL.  This may create a state,
+ * which stays zeroed until its first real input.
+ */
 extern Datum state_skip(const SketchType *type, FunctionCallInfo fcinfo, Sketch *state);
 
-/* The transition of a union, its inverse, and every combine function. */
+/*
+ * state_merge is the transition function of a union aggregate, and state_unmerge its
+ * inverse.  state_combine is the combine function for internal states.
+ */
 extern Datum state_merge(const SketchType *type, FunctionCallInfo fcinfo);
 extern Datum state_unmerge(const SketchType *type, FunctionCallInfo fcinfo);
 extern Datum state_combine(const SketchType *type, FunctionCallInfo fcinfo);
 
-/* Every final function, and the serial function. */
+/*
+ * state_finish is the final and the serial function for internal states.
+ * state_flatten is the final function for states of the sketch's own type.
+ */
 extern Datum state_finish(FunctionCallInfo fcinfo);
 extern Datum state_flatten(FunctionCallInfo fcinfo);
 
@@ -68,7 +82,7 @@ extern Datum state_deserialize(const SketchType *type, FunctionCallInfo fcinfo);
 	SQL_FUNCTION(name##_state_merge, state_merge(type, fcinfo));                       \
 	SQL_FUNCTION(name##_state_flatten, state_flatten(fcinfo))
 
-/* Those of a type with polymorphic aggregates. */
+/* Defines the further functions of a type that has polymorphic aggregates. */
 #define SKETCH_INTERNAL_STATE_FUNCTIONS(name, type)                                    \
 	SQL_FUNCTION(name##_state_combine, state_combine(type, fcinfo));                   \
 	SQL_FUNCTION(name##_state_finish, state_finish(fcinfo));                           \

@@ -19,10 +19,23 @@
 #include "values/text.h"
 #include "values/vector_value.h"
 
+/* A signature may have as many bits as a vector may have dimensions. */
 #define SIMHASH_MAX_BITS 16000
+
+/* The default size of shingles().  Stored results of simhash(text) depend on it. */
 #define SIMHASH_SHINGLE_SIZE 5
 
-/* So many elements of the hyperplanes are kept from one call to the next: 64 MB. */
+/*
+ * Hyperplanes have normally distributed elements, which is the stable distribution of
+ * p = 2.  Stored results of simhash(vector) depend on both numbers.
+ */
+#define HYPERPLANE_P 2
+#define HYPERPLANE_SEED 0
+
+/*
+ * We keep at most this many floats of hyperplanes, 64 MB, from one call to the next.
+ * Any further hyperplanes are computed again in each call.
+ */
 #define MAX_KEPT_ELEMENTS (1 << 24)
 
 static double
@@ -78,7 +91,7 @@ simhash_text(PG_FUNCTION_ARGS)
 	PG_RETURN_INT64((int64) simhash_of_shingles(&shingler));
 }
 
-/* The first hyperplanes for vectors of one length. */
+/* The cache of the first "count" hyperplanes for vectors of one length. */
 typedef struct Hyperplanes
 {
 	int dimensions;
@@ -101,8 +114,8 @@ hyperplanes_of_call(FmgrInfo *call, int dimensions, int bits)
 	                                               sizeof(float) * count * dimensions);
 	*planes = (Hyperplanes){dimensions, count};
 	for (int i = 0; i < count; i++)
-		stable_direction(planes->elements + (size_t) i * dimensions, dimensions, 2, 0,
-		                 i);
+		stable_direction(planes->elements + (size_t) i * dimensions, dimensions,
+		                 HYPERPLANE_P, HYPERPLANE_SEED, i);
 	return call->fn_extra = planes;
 }
 
@@ -127,7 +140,8 @@ simhash_vector(PG_FUNCTION_ARGS)
 		                         : spare;
 
 		if (plane == spare)
-			stable_direction(spare, vector.dimensions, 2, 0, bit);
+			stable_direction(spare, vector.dimensions, HYPERPLANE_P, HYPERPLANE_SEED,
+			                 bit);
 		if (kernels->sum_products(plane, vector.elements, vector.dimensions) > 0)
 			VARBITS(signature)[bit / 8] |= 0x80 >> bit % 8;
 	}

@@ -24,7 +24,7 @@ COMMENT ON OPERATOR <~> (@type@, @type@) IS 'hamming_distance';
 COMMENT ON OPERATOR <~>= (@type@, record) IS 'hamming_within as an index condition';
 
 -- end
--- For two bare literals.
+-- PostgreSQL chooses this form if both arguments are literals without a type.
 CREATE FUNCTION hamming_distance(a text, b text) RETURNS float8
 	LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE RETURN hamming_distance(a::varbit, b::varbit);
 COMMENT ON FUNCTION hamming_distance(text, text) IS 'number of unequal bits';

@@ -18,9 +18,13 @@
 #include "values/operand.h"
 #include "values/vector_value.h"
 
-/* In the place of a p. */
+/*
+ * The functions below take the p of an Lp distance.  A true p is positive, so these
+ * values can stand for the other distances, and for a p that the operand holds.
+ */
 #define COSINE (-1.0)
 #define ANGLE (-2.0)
+#define P_IN_OPERAND 0
 
 static double
 distance(Datum first, Datum second, double p)
@@ -58,16 +62,17 @@ is_within(FunctionCallInfo fcinfo, Datum other, double p, double radius)
 	PG_RETURN_BOOL(distance(PG_GETARG_DATUM(0), other, p) <= radius);
 }
 
-/* With p = 0 it comes from the operand. */
 static Datum
 is_within_operand(FunctionCallInfo fcinfo, double p)
 {
 	PredicateOperand operand;
 
-	if (!operand_unpack(PG_GETARG_DATUM(1), FLOAT4ARRAYOID, p == 0, &operand))
+	if (!operand_unpack(PG_GETARG_DATUM(1), FLOAT4ARRAYOID, p == P_IN_OPERAND,
+	                    &operand))
 		PG_RETURN_NULL();
 	return is_within(fcinfo, operand.value,
-	                 p == 0 ? vector_check_p(operand.parameter) : p, operand.limit);
+	                 p == P_IN_OPERAND ? vector_check_p(operand.parameter) : p,
+	                 operand.limit);
 }
 
 #define METRIC_FUNCTIONS(name, p)                                                      \
@@ -86,7 +91,7 @@ SQL_FUNCTION(lp_distance,
 SQL_FUNCTION(lp_within,
              is_within(fcinfo, PG_GETARG_DATUM(1), vector_check_p(PG_GETARG_FLOAT8(2)),
                        PG_GETARG_FLOAT8(3)));
-SQL_FUNCTION(lp_within_operand, is_within_operand(fcinfo, 0));
+SQL_FUNCTION(lp_within_operand, is_within_operand(fcinfo, P_IN_OPERAND));
 
 PG_FUNCTION_INFO_V1(lp_distance_to_operand);
 Datum
@@ -100,7 +105,10 @@ lp_distance_to_operand(PG_FUNCTION_ARGS)
 		distance(PG_GETARG_DATUM(0), operand.value, vector_check_p(operand.limit)));
 }
 
-/* Unlike the cast, it rounds a number that is too small for a real to zero. */
+/*
+ * Converts float8[] to real[].  A number that is too small for a real becomes zero,
+ * where the cast would raise an error.
+ */
 PG_FUNCTION_INFO_V1(vector_from_doubles);
 Datum
 vector_from_doubles(PG_FUNCTION_ARGS)

@@ -15,9 +15,10 @@ CREATE FUNCTION vector_from_doubles(float8[]) RETURNS real[]
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE SUPPORT vector_from_doubles_support;
 COMMENT ON FUNCTION vector_from_doubles(float8[]) IS 'a vector rounded to real[]';
 
--- A vector may come as another type. With two of a kind in each signature,
--- PostgreSQL resolves every mixture; the forms for text take two bare literals.
--- These forms are inlined, so they use an index as the first does.
+-- Each function is defined for real[], and then for the other types that a vector may have.
+-- One form for each type is enough, because PostgreSQL casts mixed arguments to one of them.
+-- It chooses the form for text if both arguments are literals without a type. The planner
+-- inlines all these forms, so they can use an index just as the form for real[] does.
 
 -- each name | symbol | support | result | more | passed | meaning
 --   l2_distance        | sketches_l2_distance        | vector_distance | float8  |  |  | Euclidean distance

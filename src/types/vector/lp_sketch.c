@@ -1,6 +1,7 @@
 /*
  * lp_sketch.c
- *	  The type lp_sketch: the norms and distances of vectors that come as updates.
+ *	  The type lp_sketch, which estimates the norms and distances of vectors that
+ *	  arrive as a stream of updates.
  */
 #include "postgres.h"
 
@@ -14,7 +15,11 @@
 #include "values/operand.h"
 #include "values/vector_value.h"
 
-/* lp_sketch.sql has it too. */
+/*
+ * More slots lower the error, but make a sketch larger and its updates slower.  With
+ * 384, the standard error for p = 2 is 1 / sqrt(2 * 384), or 3.6%.  This must match
+ * the default in lp_sketch.sql.
+ */
 #define DEFAULT_SLOTS 384
 
 typedef struct LpSketch
@@ -32,7 +37,7 @@ report_overflow(const LpSketch *sketch)
 	        errhint("Use a larger p, or measure in larger units."));
 }
 
-/* Makes a zeroed sketch an empty one. */
+/* Checks the shape, and turns a zeroed sketch into an empty one that has it. */
 static void
 configure(LpSketch *sketch, LpShape shape)
 {
@@ -59,9 +64,9 @@ write_sketch(const Sketch *sketch, StringInfo buffer)
 }
 
 static void
-imitate(Sketch *sketch, const Sketch *model)
+imitate(Sketch *sketch, const Sketch *pattern)
 {
-	configure((LpSketch *) sketch, ((const LpSketch *) model)->content.shape);
+	configure((LpSketch *) sketch, ((const LpSketch *) pattern)->content.shape);
 }
 
 static bool
@@ -85,7 +90,7 @@ static const SketchType lp_type = {LP_SKETCH_ENVELOPE,
                                    merge,
                                    NULL};
 
-/* The key and the delta are the second and third argument. */
+/* Applies one update, whose key and delta are the second and third arguments. */
 static void
 update(LpSketch *sketch, FunctionCallInfo fcinfo, const SketchCall *call)
 {
@@ -103,7 +108,7 @@ update(LpSketch *sketch, FunctionCallInfo fcinfo, const SketchCall *call)
 		report_overflow(sketch);
 }
 
-/* From the arguments p, slots and seed, as far as there are any after the first. */
+/* Reads p from argument "first", and the slots and the seed after it if given. */
 static LpShape
 shape_from(FunctionCallInfo fcinfo, int first)
 {

@@ -8,7 +8,7 @@ CREATE FUNCTION lp_sketch_info(
 COMMENT ON FUNCTION lp_sketch_empty(float8, int, bigint) IS 'sketch of the zero vector';
 COMMENT ON FUNCTION lp_sketch_info(lp_sketch) IS 'format version, kind of key, parameters and norm';
 
--- The cost is that of a toasted value.
+-- COST allows for fetching the sketch, which is toasted at the default number of slots.
 
 -- each name | arguments | result | support | meaning
 --   norm           | sketch lp_sketch                        | float8    |  | estimated Lp norm
