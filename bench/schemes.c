@@ -1,9 +1,9 @@
 /*
  * schemes.c
- *	  Compares ways to compute a MinHash signature that merges by slot.
+ *	  Compares ways to compute a MinHash signature whose union is taken slot by slot.
  *
- * All are plain C over the same hash, but for ours with its kernels.  The error
- * is that of the similarity of two sets that share half of their union.
+ * Every scheme is plain C over the same hash function, and ours is also run with its
+ * kernels.  The error is measured on pairs of sets with a true similarity of 0.5.
  */
 #include <math.h>
 #include <stdio.h>
@@ -37,7 +37,10 @@ classic(uint32_t *slots, uint64_t seed, uint64_t *keys, size_t count)
 	}
 }
 
-/* Ertl's: each element deals the levels 0, 1, ... to the slots in a random order. */
+/*
+ * Ertl's SuperMinHash.  Each element deals the levels 0, 1, ... to the slots in a
+ * random order, and stops at the first level that can no longer lower any slot.
+ */
 static void
 super_minhash(uint32_t *slots, uint64_t seed, uint64_t *keys, size_t count)
 {

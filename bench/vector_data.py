@@ -1,8 +1,9 @@
-"""Writes a set of vectors and its queries as COPY text: a number, a tab, an array.
+"""Writes a set of vectors and its queries for COPY: an id, a tab and an array a line.
 
 usage: vector_data.py NAME SOURCE FOLDER
 
-SOURCE is the unpacked packages for fashion and sift, and functions.tsv for topics.
+For fashion and sift, SOURCE is the folder of the unpacked packages. For topics, it is
+functions.tsv.
 """
 
 import gzip

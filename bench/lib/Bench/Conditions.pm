@@ -1,9 +1,9 @@
-# The same queries with little memory, with nothing cached, and with each instruction set.
+# Repeats the queries of other benchmarks with a small cache, with nothing cached, and with each set of kernels.
 package Bench::Conditions;
 
 use strict;
 use warnings;
-use Bench::Report qw(table row duration);
+use Bench::Report qw(table row duration ratio);
 use Bench::Server qw(sql seconds best_seconds in_turns restart);
 use Exporter qw(import);
 
@@ -12,7 +12,7 @@ our @EXPORT_OK = qw(vary_memory vary_kernels);
 my $COLD_QUERIES = 100;
 my (@by_memory, @by_kernels);
 
-# A case has a name, and a function that gives the statements which run so many queries.
+# Each case is a name and a function. Given a number, the function returns the SQL that runs that many queries.
 sub vary_memory {
 	my ($queries, @cases) = @_;
 	my $time_all = sub { map { best_seconds($_->[1]->($queries), 3) / $queries } @cases };
@@ -22,27 +22,29 @@ sub vary_memory {
 	my @cold  = map { seconds($_->[1]->($COLD_QUERIES)) / $COLD_QUERIES } @cases;
 	my @small = $time_all->();
 	restart('');
-	push @by_memory, map { [ $cases[$_][0], map { duration($_) } $cached[$_], $small[$_], $cold[$_] ] } 0 .. $#cases;
+	push @by_memory, map { [ $cases[$_][0], ratio($small[$_], $cached[$_]), duration($cold[$_]) ] } 0 .. $#cases;
 	return;
 }
 
+# The first is the default.
 sub kernel_sets {
 	return split /,/, sql(q{SELECT array_to_string(enumvals, ',') FROM pg_settings WHERE name = 'sketches.kernels'});
 }
 
-# Of a statement that does so many of something.
+# Compares the time of a statement under each set of kernels with its time under the default set.
 sub vary_kernels {
-	my ($name, $statement, $count) = @_;
+	my ($name, $statement) = @_;
+	my @times = in_turns(2, map { "SET sketches.kernels = $_; $statement" } kernel_sets());
 
-	push @by_kernels, [ $name, map { duration($_ / $count) } in_turns(2, map { "SET sketches.kernels = $_; $statement" } kernel_sets()) ];
+	push @by_kernels, [ $name, map { ratio($_, $times[0]) } @times ];
 	return sql('RESET sketches.kernels');
 }
 
 sub report {
 	return if !@by_memory;
-	table('A query, by what is cached', 'Index', 'Everything', '`shared_buffers = 128MB`', "Nothing, first $COLD_QUERIES queries");
+	table('Latency with less cached', 'Index', '`shared_buffers = 128MB`, against all cached', "Nothing cached, first $COLD_QUERIES queries");
 	row(@{$_}) for @by_memory;
-	table('By `sketches.kernels`', 'Work', kernel_sets());
+	table('Time by `sketches.kernels`, against the default', 'Work', kernel_sets());
 	row(@{$_}) for @by_kernels;
 	return;
 }

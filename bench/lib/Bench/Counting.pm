@@ -1,4 +1,4 @@
-# Counts of the words of the Linux kernel's functions.
+# Measures the counting aggregates on the words of the Linux kernel's functions.
 package Bench::Counting;
 
 use strict;
@@ -32,7 +32,7 @@ sub compare_aggregates {
 	my @part  = in_turns($RUNS, map { "SELECT $_(word) IS NULL FROM tenth" } @names);
 	my $exact = min map { seconds('SELECT word FROM tokens GROUP BY word ORDER BY count(*) DESC LIMIT 100') } 1 .. 2;
 
-	table("Counting: $rows words", 'Query', 'Time', 'Against `count`', 'A row', 'A row of a tenth', 'Result');
+	table("Counting: $rows words", 'Query', 'Time', 'Against `count`', 'Per row', 'Per row, on a tenth', 'Result');
 	for my $i (0 .. $#names) {
 		row("`$names[$i](word)`", duration($whole[$i]), sprintf("%.2f\xC3\x97", $whole[$i] / $whole[0]),
 			duration($whole[$i] / $rows), duration($part[$i] / $tenth), $i ? accuracy_of($names[$i]) : '');

@@ -1,4 +1,4 @@
-# Prepares the data sets from Debian's packages, as COPY text: a number, a tab, a value.
+# Prepares the data sets from Debian's packages, as text for COPY. Each line is an id, a tab and a value.
 package Bench::Data;
 
 use strict;
@@ -23,7 +23,7 @@ sub output_of {
 	return @lines;
 }
 
-# Into a folder that goes away with the result. Nothing is installed.
+# Unpacks packages without installing them. Returns a temporary folder, which is removed when the caller lets go of it.
 sub unpack_package {
 	my ($folder, @packages) = @_;
 	my $unpacked = File::Temp->newdir(DIR => $folder);
@@ -34,7 +34,7 @@ sub unpack_package {
 	return $unpacked;
 }
 
-# What stands between a "{" and a "}" in the first column.
+# Returns the bodies of C functions. A body is the text between a "{" and a "}" that stand in the first column.
 sub function_bodies {
 	my ($source) = @_;
 	my (@bodies, $body);
@@ -69,7 +69,7 @@ sub functions {
 	return [ map { encode('UTF-8', decode('UTF-8', $_)) =~ s/([\\\t\n\r\0])/$ESCAPES{$1}/gr } shuffle @{$bodies} ];
 }
 
-# The first ten million words of those.
+# The first ten million words of the functions.
 sub tokens {
 	my ($folder) = @_;
 	my @words;
@@ -86,7 +86,7 @@ sub tokens {
 my %MAKERS = (functions => \&functions, tokens => \&tokens);
 my %PACKAGES = (fashion => ['dataset-fashion-mnist'], sift => [qw(plasma-workspace-wallpapers mate-backgrounds)]);
 
-# Also writes the set's queries, to NAME_queries.tsv. The Python is Debian's, which has the modules.
+# Writes NAME.tsv and NAME_queries.tsv. It runs Debian's own Python, because SciPy and OpenCV are installed for that one.
 sub write_vectors {
 	my ($folder, $name) = @_;
 	my $source = $PACKAGES{$name} ? unpack_package($folder, @{ $PACKAGES{$name} }) : data_file($folder, 'functions');

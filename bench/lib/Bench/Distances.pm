@@ -1,4 +1,4 @@
-# L1, Lp and Hamming beside a sequential scan.
+# Compares the index with a sequential scan for the L1, Lp and Hamming distances.
 package Bench::Distances;
 
 use strict;
@@ -43,7 +43,7 @@ sub run {
 	my ($folder, $limit) = @_;
 
 	table('Other distances; recall of the ten nearest, and by radius',
-		'Distance', 'Query', 'Sequential scan', 'Ratio', map { "`recall` $_" } 0.8, 0.95, 0.99, 1);
+		'Distance', 'Latency', 'Sequential scan', 'Ratio', map { "`recall` $_" } 0.8, 0.95, 0.99, 1);
 	load_set($folder, 'topics', $limit);
 	compare_bits(64,  'simhash(v, 64)::bit(64)::bigint');
 	compare_bits(256, 'simhash(v, 256)');

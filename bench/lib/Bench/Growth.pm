@@ -1,23 +1,18 @@
-# What ten times the rows cost, and what a second core saves.
+# Measures how builds, sizes and queries grow with ten times the rows, and how much a second core speeds up a build.
 package Bench::Growth;
 
 use strict;
 use warnings;
 use Bench::Nearest qw(%SETS load_set drop_set counted);
-use Bench::Report qw(table row duration ratio megabytes);
+use Bench::Report qw(table row ratio megabytes);
 use Bench::Server qw(sql in_turns side_by_side peak_memory require_index);
 use Bench::Text;
 
 my $QUERIES = 1000;
 my $RUNS    = 5;
 
-sub grown {
-	my ($show, $small, $large) = @_;
-
-	return $show->($small) . ' to ' . $show->($large) . ', ' . ratio($large, $small);
-}
-
-# The last is the time for each of two builds that run at once and share nothing, which shows what a second core is worth.
+# Returns four times: the small build on one core, the large build on one core and on two, and half the time of
+# two separate large builds that run at once. Those two share nothing, so they show what a second core can give at best.
 sub build_seconds {
 	my ($small, $large) = @_;
 	my $workers = 'SET max_parallel_maintenance_workers';
@@ -28,7 +23,7 @@ sub build_seconds {
 	return (@times[ 0 .. 2 ], $times[3] / 2);
 }
 
-# Both tables have an index, named after them.
+# Returns the cells of a row. Each of the two tables must have an index named TABLE_lsh.
 sub compare {
 	my ($name, $small, $large, $query_of) = @_;
 	my @builds = build_seconds($small, $large);
@@ -36,11 +31,10 @@ sub compare {
 
 	sql('CHECKPOINT');
 	my @queries = in_turns($RUNS, map { require_index("${_}_lsh", $query_of->($_)) } $small, $large);
-	return ($name, grown(\&duration, @builds[ 0, 1 ]), grown(\&megabytes, @sizes), grown(\&duration, map { $_ / $QUERIES } @queries),
-		duration($builds[2]) . ', ' . ratio(@builds[ 1, 2 ]), ratio(@builds[ 1, 3 ]));
+	return ($name, ratio(@builds[ 1, 0 ]), ratio(@sizes[ 1, 0 ]), ratio(@queries[ 1, 0 ]), ratio(@builds[ 1, 2 ]), ratio(@builds[ 1, 3 ]));
 }
 
-# In a new backend, which has no memory left over from other work.
+# Builds the index and returns the peak memory. It connects anew, so that no memory is left over from other work.
 sub make_index {
 	my ($table, $column) = @_;
 
@@ -72,7 +66,7 @@ sub grow_text {
 sub run {
 	my ($folder, $limit) = @_;
 
-	table('From a tenth of the rows to all', 'Set', 'Build on one core', 'Size', 'Query', 'Build of all on two cores', 'Two builds at once', 'Peak memory');
+	table('Growth with ten times the rows', 'Set', 'Build time', 'Size', 'Latency', 'Speed-up on two cores', 'Two builds at once', 'Peak memory');
 	grow_text($folder, $limit);
 	for my $name (sort keys %SETS) {
 		load_set($folder, $name, $limit);

@@ -1,17 +1,16 @@
-# What the benchmarks of vectors share: their tables, the truth, and a measured query.
+# What the benchmarks of vectors share: loading a data set, finding the true neighbours, and measuring a query.
 #
-# "built" is a set as a user would store it, "plain" a copy that is never toasted.
+# The table "built" holds a data set as a user would store it. The table "plain" is a copy that is never toasted.
 package Bench::Nearest;
 
 use strict;
 use warnings;
 use Bench::Data qw(data_file);
-use Bench::Report qw(duration);
 use Bench::Server qw(sql load seconds side_by_side require_index);
 use Exporter qw(import);
 use List::Util qw(min);
 
-our @EXPORT_OK = qw(%SETS load_set drop_set nearest counted find_truth measure radius_recall result);
+our @EXPORT_OK = qw(%SETS load_set drop_set nearest counted find_truth measure radius_recall);
 
 our %SETS = (
 	fashion => { operator => '<->', metric => 'l2' },
@@ -49,7 +48,7 @@ sub counted {
 	return 'SELECT count(*) ' . nearest(@arguments);
 }
 
-# By brute force.
+# Fills the table "truth" with the distance of each query's tenth neighbour, found by brute force.
 sub find_truth {
 	my ($distance, $queries, $plain) = @_;
 
@@ -58,7 +57,7 @@ sub find_truth {
 	return sql('ANALYZE truth');
 }
 
-# The time of a query, and its recall.
+# Returns the seconds of one query for the ten nearest rows, and its recall.
 sub measure {
 	my ($index, $table, $order, $distance, $queries) = @_;
 	my $query = require_index($index, 'SELECT q.id AS query, t.id ' . nearest($table, $order, $queries));
@@ -72,7 +71,7 @@ sub measure {
 	return (min(@times) / $queries, $found / $queries / 10);
 }
 
-# With the distance of each query's tenth neighbour as its radius.
+# Returns the recall of a search by radius. The radius of each query is the distance of its tenth neighbour.
 sub radius_recall {
 	my ($table, $within, $queries) = @_;
 
@@ -80,12 +79,6 @@ sub radius_recall {
 		SELECT round(avg((SELECT least(count(*), 10) FROM $table t WHERE $within)) / 10, 3)
 		FROM queries q JOIN truth USING (id) WHERE id <= $queries
 		SQL
-}
-
-sub result {
-	my ($time, $recall) = @_;
-
-	return (duration($time), sprintf '%.3f', $recall);
 }
 
 1;

@@ -1,4 +1,4 @@
-# Whether the planner takes the index where that is faster, and only there.
+# Checks that the planner chooses the index where it is faster, and only there.
 package Bench::Plans;
 
 use strict;
@@ -11,7 +11,7 @@ use List::Util qw(min);
 
 my $QUERIES = 3;
 
-# "$" stands for the query's value.
+# Each case is a title and the end of a query, in which "$" stands for the value that is searched for.
 sub ordered_cases {
 	my ($order) = @_;
 
@@ -29,7 +29,7 @@ sub time_of {
 	return $time;
 }
 
-# The plan that is chosen, and its time over that of the better one.
+# Times a query with and without the index. Returns the planner's choice, and its time divided by the faster of the two.
 sub judge {
 	my ($clauses, @values) = @_;
 	my @queries = map { my $value = $_; "SELECT sum(id) FROM (SELECT id FROM part @{[ $clauses =~ s/[\$]/$value/gr ]} OFFSET 0) answer" } @values;

@@ -1,10 +1,10 @@
-# What probing saves the textbook scheme, in either order.
+# Measures how many explicit tables multi-probe saves, in each probe order.
 package Bench::Probing;
 
 use strict;
 use warnings;
-use Bench::Nearest qw(load_set drop_set find_truth measure result);
-use Bench::Report qw(table row);
+use Bench::Nearest qw(load_set drop_set find_truth measure);
+use Bench::Report qw(table row duration);
 use Bench::Server qw(sql);
 use List::Util qw(min);
 
@@ -16,10 +16,10 @@ sub try_probes {
 	my ($order, $probes) = @_;
 
 	sql("SET sketches.probe_order = $order; SET sketches.probes = $probes");
-	return [ $probes, measure('textbook', 'built', $DISTANCE, $DISTANCE, $QUERIES) ];
+	return [ $probes, measure('explicit_lsh', 'built', $DISTANCE, $DISTANCE, $QUERIES) ];
 }
 
-# The fewest probes, within a fifth, that reach the recall; up to 64 a table.
+# Searches for the fewest probes that reach the recall, to within a fifth. Returns nothing if 64 for each table do not.
 sub least_probes {
 	my ($order, $tables) = @_;
 	my $enough = try_probes($order, 64 * $tables);
@@ -37,27 +37,27 @@ sub least_probes {
 sub show {
 	my ($name, $tables, $tried) = @_;
 
-	return row($name, $tables, $tried->[0], result(@{$tried}[ 1, 2 ]));
+	return row($name, $tables, $tried->[0], duration($tried->[1]), sprintf '%.3f', $tried->[2]);
 }
 
 sub run {
 	my ($folder, $limit) = @_;
 	my $has_both = 0;
 
-	table("Tables and probes for a recall of $RECALL in the textbook scheme", qw(Order Tables Probes Query Recall));
+	table("Tables and probes for a recall of $RECALL with explicit tables", qw(Order Tables Probes Latency Recall));
 	load_set($folder, 'fashion', min($ROWS, $limit || $ROWS));
 	find_truth($DISTANCE, $QUERIES);
 	for my $tables (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 80, 96, 128) {
-		sql("DROP INDEX IF EXISTS textbook; CREATE INDEX textbook ON built USING lsh (v) WITH (tables = $tables, hashes = 8, width = 3500)");
+		sql("DROP INDEX IF EXISTS explicit_lsh; CREATE INDEX explicit_lsh ON built USING lsh (v) WITH (tables = $tables, hashes = 8, width = 3500)");
 
-		# Up to the fewest tables that serve both orders.
+		# Once a number of tables reaches the recall in both orders, only the search without multi-probe goes on.
 		my %found = map { $_ => scalar least_probes($_, $tables) } $has_both ? () : @ORDERS;
 		show("`$_`", $tables, $found{$_}) for grep { $found{$_} } @ORDERS;
 		$has_both ||= !grep { !$found{$_} } @ORDERS;
 
 		my $plain = try_probes($ORDERS[-1], $tables);
 		next if $plain->[2] < $RECALL && $tables < 128;
-		show('plain: one bucket a table', $tables, $plain);
+		show('no multi-probe: one bucket of each table', $tables, $plain);
 		last;
 	}
 	sql('RESET sketches.probe_order; RESET sketches.probes');

@@ -1,4 +1,8 @@
 # Prints results as the tables of docs/benchmarks.md.
+#
+# Each time is printed in one table only. The same query can take 70% longer a few minutes later, so a second
+# time for it would contradict the first. A table that varies something, such as the cache or the number of rows,
+# therefore times its own base case, and prints only the ratios to that.
 package Bench::Report;
 
 use strict;
@@ -23,7 +27,7 @@ sub table {
 	return;
 }
 
-# Two digits, or the whole number if that has more.
+# Rounds to two digits, or to a whole number if that has more, and separates the thousands.
 sub figure {
 	my ($number) = @_;
 	my $text = sprintf abs $number >= 9.95 ? '%.0f' : abs $number >= 0.995 ? '%.1f' : '%.2f', $number;
@@ -53,7 +57,7 @@ sub megabytes {
 	return figure($bytes / 2**20) . ' MB';
 }
 
-# A row: the work, our time, the peer, its time, and the ratio.
+# Prints a row with the work, our time, the peer's name, the peer's time and the ratio of the two times.
 sub faster {
 	my ($work, $ours, $peer, $theirs) = @_;
 

@@ -1,4 +1,4 @@
-# One connection to the server, and the clock.
+# Runs SQL over one connection to the server, and times it.
 package Bench::Server;
 
 use strict;
@@ -43,7 +43,7 @@ sub sql {
 	return read_answer($statements);
 }
 
-# The first so many rows of a file, or all for 0.
+# Copies the first $rows rows of a file into a table, or all of them if $rows is 0.
 sub load {
 	my ($table, $path, $rows) = @_;
 	my $quoted = $path =~ s/(['])/$1$1/gr;
@@ -51,7 +51,7 @@ sub load {
 	return sql("\\copy $table FROM '$quoted'" . ($rows ? " WHERE id <= $rows" : ''));
 }
 
-# Of statements, or of a function that runs some.
+# Returns the time that $work takes. It is either SQL or a function that runs SQL.
 sub seconds {
 	my ($work) = @_;
 	my $start = clock_gettime(CLOCK_MONOTONIC);
@@ -66,7 +66,7 @@ sub best_seconds {
 	return min map { seconds($statements) } 1 .. $runs // 5;
 }
 
-# The best time of each query. They take turns, so that a busy spell hits them all.
+# Returns the best time of each query. The queries take turns, so that a busy spell of the machine slows them all alike.
 sub in_turns {
 	my ($runs, @queries) = @_;
 	my @best = map { seconds($_) } @queries;
@@ -77,7 +77,7 @@ sub in_turns {
 	return @best;
 }
 
-# For work that is not timed: runs it once for the even and once for the odd, which :half stands for.
+# Runs a statement in two sessions at once, with ":half" replaced by 0 in one and by 1 in the other.
 sub side_by_side {
 	my ($statement) = @_;
 
@@ -87,7 +87,7 @@ sub side_by_side {
 	return;
 }
 
-# With these settings beyond its own. If "cold", the system first forgets the server's files.
+# Restarts the server with extra settings. If $cold is true, its files are dropped from the system's cache in between.
 sub restart {
 	my ($settings, $cold) = @_;
 	my $forget = $cold ? 'find "$work/data/base" -type f -size +1M -exec dd if={} iflag=nocache count=0 status=none \;' : 'true';
@@ -110,7 +110,7 @@ sub status_of {
 	return \%fields;
 }
 
-# The most bytes that the backend and its workers have held, beyond those of before, while a statement ran.
+# Runs a statement, and returns by how many bytes the private memory of the server's processes grew at its peak.
 sub peak_memory {
 	my ($statement) = @_;
 	my $backend = sql('SELECT pg_backend_pid()');
@@ -128,7 +128,7 @@ sub peak_memory {
 	return $peak - $before;
 }
 
-# Returns the query, if the planner chooses this index for it.
+# Returns the query unchanged, or dies if the planner does not choose this index for it.
 sub require_index {
 	my ($index, $query) = @_;
 	my $plan = sql("EXPLAIN $query");

@@ -1,4 +1,4 @@
-# Counts of ranges and Lp sketches: time, size and error.
+# Measures the time, size and error of cms_range and lp_sketch.
 package Bench::Summaries;
 
 use strict;
@@ -17,7 +17,7 @@ sub percent {
 	return figure(100 * $share) . '%';
 }
 
-# The ranges lie between 100 of the values.
+# Picks 100 of the values, and counts the range between every two of them.
 sub count_ranges {
 	my ($name, $value, $rows) = @_;
 
@@ -57,7 +57,7 @@ sub estimate_distances {
 	return sql('DROP TABLE stored');
 }
 
-sub find_profiles {
+sub find_nearest_sketches {
 	my $query = sub {
 		"SELECT count(*) FROM stored q, LATERAL (SELECT FROM stored ORDER BY sketch <-> q.sketch LIMIT 10) t WHERE q.id < $_[0]";
 	};
@@ -67,7 +67,7 @@ sub find_profiles {
 	sql('CREATE INDEX stored_lsh ON stored USING lsh (sketch); SET enable_sort = off');
 	my $time = best_seconds(require_index('stored_lsh', $query->(20)), 2) / 20;
 
-	table('The ten nearest profiles at p = 1', qw(Rows lsh Scan Ratio));
+	table('The ten nearest Lp sketches at p = 1', qw(Rows lsh Scan Ratio));
 	row(figure(sql('SELECT count(*) FROM stored')), duration($time), duration($scan), ratio($scan, $time));
 	return sql('DROP TABLE stored; RESET enable_sort');
 }
@@ -76,7 +76,7 @@ sub run {
 	my ($folder, $limit) = @_;
 	my $rows = min($ROWS, $limit || $ROWS);
 
-	table("Counts of ranges among $rows values", 'Values', 'A row', 'Size', 'A count', 'Error, of the total');
+	table("Counts of ranges among $rows values", 'Values', 'Per row', 'Size', 'Per count', 'Error, as a share of the total');
 	sql('SELECT setseed(0)');
 	count_ranges('10,000 distinct', '(random() * 9999)::bigint', $rows);
 	count_ranges('times within a year', q{timestamptz '2026-01-01' + random() * interval '1 year'}, $rows);
@@ -89,9 +89,9 @@ sub run {
 		CREATE TABLE gaps AS SELECT part / 2 AS pair, sum(part % 2 * 2 - 1)::float8 AS gap FROM words GROUP BY 1, word;
 		VACUUM ANALYZE words, gaps
 		SQL
-	table("Lp distances of $GROUPS pairs of word counts", 'p', 'An update', 'Median error', '90th percentile');
+	table("Lp distances of $GROUPS pairs of word counts", 'p', 'Per update', 'Median error', '90th percentile');
 	estimate_distances($_, $rows) for 2, 1, 0.5, 0.25, 0.1;
-	find_profiles();
+	find_nearest_sketches();
 	return sql('DROP TABLE tokens, words, gaps');
 }
 

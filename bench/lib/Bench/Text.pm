@@ -1,4 +1,4 @@
-# Near-duplicates among the functions of the Linux kernel.
+# Measures the search for near-duplicates among the functions of the Linux kernel.
 package Bench::Text;
 
 use strict;
@@ -78,7 +78,7 @@ sub prepare {
 		  . ' WHERE jaccard_similarity(t.sig, q.sig) >= 0.6 AND t.id % 2 = :half');
 }
 
-# The time and the WAL of one row.
+# Fills a table from another. Returns the seconds and the bytes of WAL for each row.
 sub fill {
 	my ($table, $source) = @_;
 	my $start = sql('CHECKPOINT; SELECT pg_current_wal_insert_lsn()');
@@ -86,7 +86,7 @@ sub fill {
 	return map { $_ / $rows } seconds("INSERT INTO $table TABLE $source"), sql("SELECT pg_current_wal_insert_lsn() - '$start'");
 }
 
-# Of filling an empty table, beyond what this takes without the index.
+# Returns the seconds and the bytes of WAL that an index adds to each row when an empty table is filled.
 sub insert_costs {
 	my ($table, $source, $index) = @_;
 
@@ -112,21 +112,23 @@ sub size_per_row {
 sub compare_with_trigrams {
 	my ($ours) = @_;
 
-	return row('lookup at 0.8', duration($ours), 'pg_trgm', 'not installed', '') if !has_extension('pg_trgm');
+	return row('lookup at 0.8', 'as above', 'pg_trgm', 'not installed', '') if !has_extension('pg_trgm');
 	sql(<<~'SQL');
 		SET maintenance_work_mem = '1GB';
 		CREATE INDEX trigrams ON functions USING gin (body gin_trgm_ops);
 		RESET maintenance_work_mem;
 		SET pg_trgm.similarity_threshold = 0.8;
 		SQL
-	faster('lookup at 0.8', $ours, '`pg_trgm` GIN', time_of(require_index('trigrams', lookups('functions', 't.body % q.body', 10)), 1) / 10);
+	my $theirs = time_of(require_index('trigrams', lookups('functions', 't.body % q.body', 10)), 1) / 10;
+
+	row('lookup at 0.8', 'as above', '`pg_trgm` GIN', duration($theirs), ratio($theirs, $ours) . ' as fast');
 	return sql('DROP INDEX trigrams');
 }
 
-# By the pigeonhole principle, 32 bands of 4 hold every pair at 0.8.
+# A pair at 0.8 differs in at most 25 of 128 slots, so it shares one of 32 bands. Those bands therefore give all pairs.
 sub compare_pairs_found {
 	my $among = 'a.id < b.id AND b.id <= 50000';
-	my ($all, $textbook) = map { sql(<<~"SQL") } '32, 4', '9, 13';
+	my ($all, $datasketch) = map { sql(<<~"SQL") } '32, 4', '9, 13';
 		WITH keys AS (SELECT id, unnest(lsh_bands(sig, $_)) AS key FROM built WHERE id <= 50000),
 			 pairs AS (SELECT DISTINCT a.id AS first, b.id AS second FROM keys a JOIN keys b USING (key) WHERE $among)
 		SELECT count(*) FROM pairs JOIN built a ON a.id = first JOIN built b ON b.id = second
@@ -135,7 +137,7 @@ sub compare_pairs_found {
 	my $ours = sql('SELECT count(*) FROM (' . self_join('built') . " AND $among AND a.id <= 50000) pairs");
 
 	return row('pairs at 0.8 found, of 50,000 rows', figure(100 * $ours / $all) . '%',
-		"datasketch's default 9 \xC3\x97 13 bands, in SQL", figure(100 * $textbook / $all) . '%', '');
+		"datasketch's default 9 \xC3\x97 13 bands, in SQL", figure(100 * $datasketch / $all) . '%', '');
 }
 
 sub compare_lookups {
@@ -154,9 +156,9 @@ sub compare_with_peers {
 	my $sign = 'SELECT count(minhash_sig(body)) FROM functions';
 	my @times = map { $_ / $rows } in_turns(3, $sign, 'SELECT count(md5(body)) FROM functions');
 
-	table("Text: $rows functions", qw(Work sketches Peer Measured Ratio));
+	table("Text: $rows functions", qw(Work sketches Peer), "Peer's figure", 'Ratio');
 	faster('signature of a row', $times[0], '`md5`', $times[1]);
-	vary_kernels('signature of a function', $sign, $rows);
+	vary_kernels('signature of a function', $sign);
 	faster('build', seconds('CREATE INDEX built_lsh ON built USING lsh (sig)'),
 		$GIN, seconds(q{SET maintenance_work_mem = '2GB'; CREATE INDEX banded_gin ON banded USING gin (keys); RESET maintenance_work_mem}));
 	smaller('size of a row', map { size_per_row($_) } qw(built_lsh banded_gin));
@@ -167,7 +169,7 @@ sub compare_with_peers {
 	@times = in_turns(6, map { "SET enable_indexscan = $_->[0]; SELECT count(*) FROM ($_->[1]) answer" } [ on => $ordered ], [ off => nearest('built', 5) ]);
 	faster('ten nearest', $times[0] / 100, 'sequential scan', $times[1] / 5);
 	sql('RESET enable_indexscan; DROP INDEX banded_gin');
-	vary_kernels('ten nearest of functions', "SELECT count(*) FROM ($ordered) answer", 100);
+	vary_kernels('ten nearest of functions', "SELECT count(*) FROM ($ordered) answer");
 
 	my @ours   = insert_costs('grown',        'built',  'grown_lsh ON grown USING lsh (sig)');
 	my @theirs = insert_costs('grown_banded', 'banded', 'ON grown_banded USING gin (keys)');
@@ -177,7 +179,7 @@ sub compare_with_peers {
 	return compare_pairs_found();
 }
 
-# The share of the true rows that a query returns; an error if it returns any other.
+# Returns the share of the true rows that a query finds. Dies if the query has a false positive.
 sub recall {
 	my ($query, $truth) = @_;
 
@@ -185,18 +187,36 @@ sub recall {
 	return sprintf '%.3f', sql("SELECT count(*) FROM ($query) answer") / sql("SELECT count(*) FROM ($truth) truth");
 }
 
+# The lookups at 0.8 and at 0.6, and the search for the ten nearest.
+sub searches {
+	my ($table) = @_;
+
+	return (our_lookups($table, 0.8), our_lookups($table, 0.6), our_nearest($table));
+}
+
+sub search_seconds {
+	my ($table) = @_;
+	my @searches = searches($table);
+
+	return ((map { time_of($_, 9) } @searches[ 0, 1 ]), time_of($searches[2], 3));
+}
+
+# Returns the time of each search on the index that INSERT has filled, against its time on the built index.
+sub grown_against_built {
+	my @grown = searches('grown');
+	my @built = searches('built');
+
+	return map { ratio(in_turns(10, map { "SELECT count(*) FROM ($_) answer" } $grown[$_], $built[$_])) } 0 .. $#built;
+}
+
+# Prints a row: the given latency and the recall of each search, and then the times to find all pairs and all groups.
 sub describe_index {
-	my ($name, $table) = @_;
-	my @cells = sql("SELECT segments FROM lsh_info('${table}_lsh') WHERE lsh_check(name)");
+	my ($name, $table, @latencies) = @_;
+	my @searches = searches($table);
+	my @truths   = ((map { "SELECT query, id FROM truth WHERE similarity >= $_" } 0.8, 0.6), 'TABLE true_nearest');
+	my @cells    = sql("SELECT segments FROM lsh_info('${table}_lsh') WHERE lsh_check(name)");
 
-	for my $threshold (0.8, 0.6) {
-		my $query = our_lookups($table, $threshold);
-
-		push @cells, duration(time_of($query, 9) / $QUERIES) . ', '
-		  . recall($query, "SELECT query, id FROM truth WHERE similarity >= $threshold");
-	}
-	my $ordered = our_nearest($table);
-	push @cells, duration(time_of($ordered, 3) / 100) . ', ' . recall($ordered, 'TABLE true_nearest');
+	push @cells, map { "$latencies[$_], " . recall($searches[$_], $truths[$_]) } 0 .. $#searches;
 	push @cells, duration(time_of(self_join($table), 1));
 
 	sql('SET max_parallel_workers_per_gather = 1');
@@ -206,14 +226,17 @@ sub describe_index {
 	return row($name, @cells);
 }
 
-# The two take turns, which the rows of the table do not.
-sub compare_grown {
-	my @cells;
+# The table of peers already has the latency of the built index, except for the lookup at 0.6.
+sub compare_built_and_grown {
+	my @built = search_seconds('built');
 
-	for my $query_of (sub { our_lookups($_[0], 0.8) }, sub { our_lookups($_[0], 0.6) }, \&our_nearest) {
-		push @cells, ratio(in_turns(10, map { 'SELECT count(*) FROM (' . $query_of->($_) . ') answer' } qw(grown built)));
-	}
-	return row('its time over the first, in turns', '', @cells, ('') x 3);
+	table('Latency against the built index, and recall',
+		'Index', 'Segments', 'Lookup at 0.8', 'Lookup at 0.6', 'Ten nearest', 'Self-join', 'Self-join on two cores', '`lsh_clusters`');
+	describe_index('built on the full table', 'built', 'as above', duration($built[1] / $QUERIES), 'as above');
+	describe_index('filled by INSERT', 'grown', grown_against_built());
+	sql('VACUUM grown');
+	my @vacuumed = search_seconds('grown');
+	return describe_index('filled by INSERT, after VACUUM', 'grown', map { ratio($vacuumed[$_], $built[$_]) } 0 .. $#built);
 }
 
 sub run {
@@ -222,13 +245,7 @@ sub run {
 	load_functions($folder, $limit);
 	prepare();
 	compare_with_peers();
-	table('Time and recall, with the plans that the planner picks',
-		'Index', 'Segments', 'Lookup at 0.8', 'Lookup at 0.6', 'Ten nearest', 'Self-join', 'On two cores', '`lsh_clusters`');
-	describe_index('built on the full table', 'built');
-	describe_index('filled by INSERT', 'grown');
-	compare_grown();
-	sql('VACUUM grown');
-	describe_index('the same after VACUUM', 'grown');
+	compare_built_and_grown();
 	return sql('DROP TABLE functions, built, banded, grown, queries, truth, true_nearest');
 }
 

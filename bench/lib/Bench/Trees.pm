@@ -1,4 +1,4 @@
-# Exact search in few dimensions: the partition trees beside cube's GiST, lsh and a sequential scan.
+# Compares the partition trees with cube's GiST, lsh and a sequential scan, on vectors of few dimensions.
 package Bench::Trees;
 
 use strict;
@@ -17,14 +17,14 @@ sub uniform {
 	return join ', ', ('random()') x $dimensions;
 }
 
-# A curved surface: each element is a wave over the same two numbers.
+# Points on a curved surface of two dimensions: each element is a sine wave of the same two random numbers, a and b.
 sub surface {
 	my ($dimensions) = @_;
 
 	return join ', ', map { sprintf 'sin(%.3f * a + %.3f * b + %d)', 3 * sin(7 * $_), 3 * cos(11 * $_), $_ } 1 .. $dimensions;
 }
 
-# The name, the elements, the rows and the queries.
+# Each set has a name, the SQL of its elements, a number of rows and a number of queries.
 my @SETS = (
 	[ '2, uniform',       uniform(2),  1_000_000, 2000 ],
 	[ '8, uniform',       uniform(8),  1_000_000, 100 ],
@@ -46,7 +46,7 @@ sub answer {
 	return sql('SELECT array_agg(t.id ORDER BY q.id, t.id) ' . nearest($table, $order, 3));
 }
 
-# The time of a query, the build and the size. An exact index must give the truth.
+# Returns the seconds of a query, the seconds of the build, and the size. Dies if $truth is given and the index differs.
 sub try_index {
 	my ($table, $index, $order, $queries, $truth) = @_;
 	my $build = seconds("CREATE INDEX tried ON $table USING $index");
@@ -72,7 +72,7 @@ sub run {
 	my (undef, $limit) = @_;
 	my @builds;
 
-	table('Few dimensions: the ten nearest', qw(Dimensions Rows), (map { "`$_`" } @TREES, 'lsh', 'cube'), 'Scan', 'Best tree: times as fast as `cube`, the scan');
+	table('Few dimensions: the ten nearest', qw(Dimensions Rows), (map { "`$_`" } @TREES, 'lsh', 'cube'), 'Scan', 'Speed-up of the best tree over `cube`, over the scan');
 	for my $set (@SETS) {
 		my ($name, $elements, $rows, $queries) = @{$set};
 

@@ -1,21 +1,22 @@
-# The ten nearest vectors, beside pgvector.
+# Measures the search for the ten nearest vectors, and compares it with pgvector's indexes.
 package Bench::Vectors;
 
 use strict;
 use warnings;
 use Bench::Conditions qw(vary_memory vary_kernels);
-use Bench::Nearest qw(%SETS load_set drop_set counted find_truth measure radius_recall result);
+use Bench::Nearest qw(%SETS load_set drop_set counted find_truth measure radius_recall);
 use Bench::Plot qw(write_plot);
-use Bench::Report qw(table row duration ratio megabytes);
+use Bench::Report qw(table row duration figure ratio megabytes);
 use Bench::Server qw(sql seconds in_turns has_extension);
 
 my $QUERIES       = 1000;
 my $EXACT_QUERIES = 100;
 my $PEER_INSERTS  = 500;
+my @RECALLS       = (0.8, 0.95, 0.99, 1);
 my %PEERS         = (
 	HNSW    => { method => 'hnsw',    setting => 'ef_search', values => [ 10, 14, 20, 28, 40, 50, 60, 70, 80, 100, 140, 200 ] },
 	IVFFlat => { method => 'ivfflat', setting => 'probes',    values => [ 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 128 ] });
-my ($name, $rows, $metric, $distance, %curves, @promises, @summary);
+my ($name, $rows, $metric, $distance, %curves, %titles, @latencies, @recalls, @summary);
 
 sub bytes_of {
 	my ($index) = @_;
@@ -23,7 +24,7 @@ sub bytes_of {
 	return sql("SELECT pg_relation_size('$index')");
 }
 
-# Of filling an empty table, beyond the time that this takes without the index.
+# Fills the table "grown" from empty. Returns the seconds that the index adds to each row.
 sub grow {
 	sql('CREATE TABLE grown (LIKE built); CHECKPOINT');
 	my $plain = seconds('INSERT INTO grown TABLE built');
@@ -33,20 +34,23 @@ sub grow {
 	return $insert;
 }
 
+# Measures the latency and the recall at each value of sketches.recall.
 sub try_settings {
 	my ($table, $title) = @_;
-	my @cells;
+	my (%seconds, @found);
 
-	for my $recall (0.8, 0.95, 0.99, 1) {
+	for my $recall (@RECALLS) {
 		my $queries = $recall == 1 ? $EXACT_QUERIES : $QUERIES;
 
 		sql("SET sketches.recall = $recall");
 		my @measured = measure("${table}_lsh", $table, $distance, $distance, $queries);
-		push @cells, join ', ', result(@measured), radius_recall($table, "${metric}_within(t.v, q.v, tenth)", $queries);
+		$seconds{$recall} = $measured[0];
+		push @found, sprintf '%.3f, %s', $measured[1], radius_recall($table, "${metric}_within(t.v, q.v, tenth)", $queries);
 		push @{ $curves{$name}{lsh} }, \@measured if $table eq 'built' && $recall < 1;
 	}
 	sql('RESET sketches.recall');
-	push @promises, [ $name, $title, @cells ];
+	push @latencies, [ $name, $title, map { ratio($seconds{$_}, $seconds{0.95}) } @RECALLS ];
+	push @recalls,   [ $name, $title, @found ];
 	return;
 }
 
@@ -55,12 +59,12 @@ sub run_ours {
 
 	$ours{size} = bytes_of('built_lsh');
 	try_settings('built', 'built');
-	try_settings('grown', 'inserted');
+	try_settings('grown', 'filled by INSERT');
 	($ours{query}, $ours{grown}) = map { $_ / $QUERIES } in_turns(10, map { counted($_, $distance, $QUERIES) } qw(built grown));
 	push @summary, [ $name, 'lsh', duration($ours{query}), duration($ours{build}), megabytes($ours{size}), duration($ours{insert}) ],
 	  [ $name, 'lsh, filled by INSERT', beside(\&duration, @ours{qw(grown query)}), '', beside(\&megabytes, bytes_of('grown_lsh'), $ours{size}), '' ];
 	sql('DROP TABLE grown');
-	vary_kernels("ten nearest of $name", counted('built', $distance, 300), 300);
+	vary_kernels("ten nearest of $name", counted('built', $distance, 300));
 	return \%ours;
 }
 
@@ -70,7 +74,7 @@ sub beside {
 	return $show->($theirs) . ' (' . ratio($theirs, $ours) . ')';
 }
 
-# Traces its curve, and returns the first value of its setting that reaches a recall of 0.95.
+# Measures a peer at rising values of its setting, for the plot. Returns the first value that reaches a recall of 0.95.
 sub sweep {
 	my ($title, $order) = @_;
 	my $peer = $PEERS{$title};
@@ -112,7 +116,8 @@ sub run_peer {
 	return;
 }
 
-# pgvector computes in single precision, so the truth is widened by its rounding.
+# pgvector computes distances in single precision. So that its rounding does not count as a miss, the true distance of
+# the tenth neighbour is raised a little.
 sub compare_with_pgvector {
 	my ($ours) = @_;
 
@@ -137,16 +142,19 @@ sub run {
 	for my $set (sort keys %SETS) {
 		($name, $metric, $distance) = ($set, $SETS{$set}{metric}, "t.v $SETS{$set}{operator} q.v");
 		$rows = load_set($folder, $name, $limit);
+		$titles{$name} = "$name: " . figure($rows) . " \xC3\x97 " . sql('SELECT cardinality(v) FROM queries LIMIT 1');
 		print "Measuring $name, $rows rows.\n";
 		find_truth($distance, $QUERIES);
 		compare_with_pgvector(run_ours());
 		drop_set();
 	}
-	table('Vectors: time, recall of the ten nearest, and recall by radius', qw(Set Index), map { "`recall` $_" } 0.8, 0.95, 0.99, 1);
-	row(@{$_}) for @promises;
-	table('Vectors at a recall of 0.95; in brackets, the ratio to lsh', qw(Set Index Query Build Size Insert));
+	table('Vectors at a recall of 0.95; in brackets, the ratio to lsh', qw(Set Index Latency Build Size Insert));
 	row(@{$_}) for @summary;
-	return write_plot('build/recall.svg', \%curves);
+	table('Vectors: recall of the ten nearest, and recall by radius', qw(Set Index), map { "`recall` $_" } @RECALLS);
+	row(@{$_}) for @recalls;
+	table('Vectors: latency against that at the default recall', qw(Set Index), map { "`recall` $_" } @RECALLS);
+	row(@{$_}) for @latencies;
+	return write_plot('build/recall.svg', { map { $titles{$_} => $curves{$_} } keys %curves });
 }
 
 1;
