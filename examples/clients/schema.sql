@@ -1,4 +1,4 @@
--- The table that search.py and search.js ask.
+-- Creates the table that search.py and search.js query.
 CREATE EXTENSION IF NOT EXISTS sketches;
 CREATE TABLE articles (
 	id int PRIMARY KEY, body text, v real[],

@@ -1,5 +1,5 @@
 // Near-duplicates and nearest vectors with node-postgres.
-// It connects as the PG* variables say, to a database that has run schema.sql.
+// Run schema.sql in a database first. PGHOST, PGDATABASE and the like say where to connect.
 const { Client } = require('pg');
 
 // A query with a name is prepared once for each connection.

@@ -1,6 +1,7 @@
 """Near-duplicates and nearest vectors with psycopg 3.
 
-It connects as the PG* variables say, to a database that has run schema.sql.
+Run schema.sql in a database first. PGHOST, PGDATABASE and the like say where to
+connect.
 """
 
 import psycopg

@@ -18,7 +18,7 @@ SELECT format(E'\nLoaded, signed and indexed %s documents (%s) in %s s.',
 FROM docs;
 ANALYZE docs;
 
--- For each document, the most similar other one, if that reaches 0.8.
+-- For each document, the most similar other document, if their similarity is at least 0.8.
 CREATE VIEW nearest AS
 SELECT a.id, b.id AS other, b.similarity
 FROM docs a, LATERAL (
@@ -29,13 +29,13 @@ FROM docs a, LATERAL (
 	LIMIT 1
 ) b;
 
--- A folder of a few files is too small for the planner to bother with an index.
+-- With only a few documents the planner would prefer a sequential scan, but the demo is about the index.
 SET enable_seqscan = off;
 CREATE TABLE found AS SELECT * FROM nearest;
 SELECT format('%s of them have a near-duplicate, at a similarity of 0.8 or more.', count(*))
 FROM found;
 
--- One line of a text, from shortly before the place where it departs from another.
+-- One line of "body", which starts a few words before the first word that differs from "other".
 CREATE FUNCTION excerpt(body text, other text) RETURNS text LANGUAGE sql
 RETURN (
 	WITH words AS (
@@ -51,7 +51,7 @@ RETURN (
 	FROM words, start
 );
 
--- Pairs that differ come before exact copies.
+-- Show six pairs. Pairs that differ are more telling than exact copies, so they come first.
 SELECT format(E'\n  %s  %s  and  %s\n        %s\n        %s', to_char(pair.similarity, 'FM0.00'),
 			  a.name, b.name, excerpt(a.body, b.body), excerpt(b.body, a.body))
 FROM (
@@ -65,7 +65,7 @@ JOIN docs a ON a.id = pair.first
 JOIN docs b ON b.id = pair.second
 ORDER BY is_copy, similarity DESC, first, second;
 
--- The same 500 lookups, both ways.
+-- Time the same 500 lookups with the index and with a sequential scan.
 SELECT least(count(*), 500) AS lookups FROM docs \gset
 SELECT count(*) AS matches, coalesce(sum(other), 0) AS checksum,
 	   extract(epoch FROM clock_timestamp() - statement_timestamp()) * 1e6 / :lookups AS took
@@ -97,7 +97,7 @@ FROM topk_items(:'summary', 10) WITH ORDINALITY top
 JOIN (SELECT word, count(*) FROM words GROUP BY word) exact ON word = item
 ORDER BY ordinality;
 
--- Each document as a vector: its words, hashed into 512 signed counters.
+-- The demo has no embedding model, so it makes a vector of each document by hashing its words into 512 signed counters.
 RESET enable_indexscan;
 RESET enable_bitmapscan;
 CREATE TABLE vectors AS

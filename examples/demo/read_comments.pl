@@ -1,5 +1,5 @@
 #!/usr/bin/perl
-# Prints the comments of the C headers in a folder for COPY: place, text.
+# Prints the comments of the C headers in a folder, for COPY. Each line is file:line, a tab and the comment.
 use strict;
 use warnings;
 use File::Find;

@@ -1,5 +1,5 @@
 #!/usr/bin/perl
-# Prints the text files under a folder for COPY: name, text, both in UTF-8.
+# Prints the text files under a folder, for COPY. Each line is a file's name, a tab and its text, in UTF-8.
 # Names each file that it skips, and each whose encoding it had to guess.
 use strict;
 use warnings;
@@ -7,7 +7,7 @@ use Encode qw(decode encode find_encoding FB_CROAK LEAVE_SRC);
 
 my $LARGEST = 64 * 1024 * 1024;
 
-# UTF-32LE starts as UTF-16LE does, so it is tried first.
+# Byte-order marks. The mark of UTF-32LE starts with the mark of UTF-16LE, so it is tried first.
 my @MARKS = (
 	[ "\xEF\xBB\xBF", 'UTF-8' ],
 	[ "\xFF\xFE\0\0", 'UTF-32LE' ],
@@ -15,7 +15,7 @@ my @MARKS = (
 	[ "\xFF\xFE",     'UTF-16LE' ],
 	[ "\xFE\xFF",     'UTF-16BE' ]);
 
-# Where uchardet's name is not Encode's, or a wider encoding is the usual one.
+# Maps uchardet's name of an encoding to Encode's, or to the superset that such files usually have.
 my %ALIASES = (
 	'GB18030'           => 'cp936',
 	'SHIFT_JIS'         => 'cp932',
@@ -26,7 +26,7 @@ my %ALIASES = (
 my %ESCAPES = ("\\" => "\\\\", "\t" => '\t', "\n" => '\n', "\r" => '\r');
 my $documents = 0;
 
-# The text, or nothing if the bytes are not text in this encoding.
+# Returns the decoded text, or nothing if the bytes are not text in this encoding.
 sub text_in {
 	my ($encoding, $bytes) = @_;
 	my $codec = find_encoding($encoding) or return;
@@ -37,7 +37,8 @@ sub text_in {
 	return $text;
 }
 
-# Spaces and line ends put their zero bytes on one side of UTF-16 and UTF-32.
+# Recognises UTF-16 and UTF-32 without a byte-order mark. Nearly every text has some ASCII, such as spaces and
+# line ends, and that reads as ASCII only with the right width and byte order.
 sub wide_encoding {
 	my ($bytes) = @_;
 	my $start = substr $bytes, 0, 4096;
@@ -60,7 +61,7 @@ sub guess_encoding {
 	return $ALIASES{ uc($guess // '') } // $guess;
 }
 
-# Returns the text, and the encoding if it is a guess.
+# Returns the text, and also the name of the encoding if that had to be guessed.
 sub decode_file {
 	my ($path, $bytes) = @_;
 
