@@ -49,7 +49,7 @@ typedef struct HammingQuery
 {
 	LshQuery base;
 	Datum value;
-	double radius; /* NaN for a distance query */
+	double radius; /* of LSH_QUERY_WITHIN */
 	uint8 *code;
 	int words;
 } HammingQuery;
@@ -61,7 +61,11 @@ typedef struct Positions
 	uint16 positions[FLEXIBLE_ARRAY_MEMBER];
 } Positions;
 
-static const LshFamily bigint_family;
+typedef enum HammingVariant
+{
+	OF_BIT_STRINGS,
+	OF_BIGINTS
+} HammingVariant;
 
 static Sampling
 sampling_of(const LshEncoding *encoding)
@@ -188,7 +192,7 @@ write_code(const LshColumn *column, const Sampling *sampling, Datum value, uint8
 {
 	const VarBit *bits;
 
-	if (column->family == &bigint_family)
+	if (column->family->variant == OF_BIGINTS)
 	{
 		bytes_store64(code, DatumGetInt64(value));
 		return;
@@ -249,18 +253,18 @@ encode(LshColumn *column, const LshEncoding *encoding, Datum value, uint8 *code,
 static LshQuery *
 begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 {
-	PredicateOperand operand = {.value = value, .limit = NAN};
+	PredicateOperand operand = {.value = value};
 	HammingQuery *query = palloc0(sizeof(HammingQuery));
 
 	if (strategy == LSH_STRATEGY_WITHIN)
 	{
 		if (!operand_unpack(value,
-		                    column->family == &bigint_family ? INT8OID : VARBITOID,
+		                    column->family->variant == OF_BIGINTS ? INT8OID : VARBITOID,
 		                    false, &operand))
 			return NULL;
 		vector_check_radius(operand.limit);
 	}
-	query->base = lsh_query_begin(column);
+	query->base = lsh_query_begin(column, strategy);
 	query->value = operand.value;
 	query->radius = operand.limit;
 	return &query->base;
@@ -273,11 +277,12 @@ flips_in(const Sampling *sampling, int radius, int table)
 	return (radius + sampling->tables - table) / sampling->tables - 1;
 }
 
-/* The number of buckets that hold every row within a radius, or 0 if a pass is quicker.
- */
-static int
-count_probes(const Sampling *sampling, int radius)
+/* A plan, less its keys, that finds every row within a radius. */
+static LshPlan
+choose_plan(const Sampling *sampling, int radius)
 {
+	LshPlan plan = {
+		.kind = LSH_PLAN_PASS, .cutoff = (float) radius, .reach = radius + 1};
 	double count = 0;
 
 	for (int table = 0; table < sampling->tables; table++)
@@ -291,9 +296,13 @@ count_probes(const Sampling *sampling, int radius)
 			ways *= (double) (sampling->bits - flips) / (flips + 1);
 		}
 	}
-	return count > MAX_PROBES || ldexp(count, -sampling->bits) > MAX_SHARE_IN_BUCKETS
-	           ? 0
-	           : (int) rint(count);
+	if (count <= MAX_PROBES && ldexp(count, -sampling->bits) <= MAX_SHARE_IN_BUCKETS)
+	{
+		plan.kind = LSH_PLAN_BUCKETS;
+		plan.key_count = (int) rint(count);
+		plan.may_miss = plan.key_count - 1;
+	}
+	return plan;
 }
 
 /* In ascending order: the keys that differ from "key" in at most "flips" of its low
@@ -315,25 +324,23 @@ list_keys(uint32 *keys, uint32 key, int bits, int flips)
 }
 
 static LshPlan
-plan_query(LshQuery *base, const LshEncoding *encoding, double goal)
+plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 {
 	HammingQuery *query = (HammingQuery *) base;
 	Sampling sampling = sampling_of(encoding);
-	double wanted = !isnan(query->radius) ? query->radius
-	                : goal > 0            ? goal
-	                                      : sampling.tables - 1;
+	double wanted = base->kind == LSH_QUERY_WITHIN   ? query->radius
+	                : goal.kind == LSH_GOAL_DISTANCE ? goal.distance
+	                                                 : sampling.tables - 1;
 	int radius = (int) fmin(wanted, sampling.length);
-	LshPlan plan = {.key_count = count_probes(&sampling, radius),
-	                .cutoff = (float) radius,
-	                .reach = radius + 1};
+	LshPlan plan = choose_plan(&sampling, radius);
 	uint32 *keys = palloc(plan.key_count * sizeof(uint32));
 
 	query->code = palloc(encoding->code_size);
 	query->words = encoding->code_size / (int) sizeof(uint64);
 	write_code(base->column, &sampling, query->value, query->code, NULL);
 	plan.keys = keys;
-	plan.may_miss = plan.key_count - 1;
-	for (int table = 0; plan.key_count > 0 && table < sampling.tables; table++)
+	for (int table = 0; plan.kind == LSH_PLAN_BUCKETS && table < sampling.tables;
+	     table++)
 		keys = list_keys(keys,
 		                 key_of(positions_of(base->column, &sampling), &sampling,
 		                        query->code, table),
@@ -351,26 +358,32 @@ match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float 
 	                           (int) fminf(cutoff, MAX_BITS), matches);
 }
 
-static int
-estimate_probes(const LshEncoding *encoding, StrategyNumber strategy, double limit)
+static LshWork
+estimate_work(const LshEncoding *encoding, StrategyNumber strategy, const double *limit)
 {
 	Sampling sampling = sampling_of(encoding);
+	LshPlan plan;
 
 	if (!lsh_encoding_is_complete(encoding) || strategy == LSH_STRATEGY_DISTANCE)
-		return 0;
-	if (2 * limit >= sampling.length)
-		return -1;
-	return count_probes(&sampling, limit >= 0 ? (int) limit : sampling.length / 8);
+		return (LshWork){.kind = LSH_WORK_PASS};
+
+	/* Unrelated strings differ in half of their bits. */
+	if (limit && 2 * *limit >= sampling.length)
+		return (LshWork){.kind = LSH_WORK_EVERY_ROW};
+	plan = choose_plan(&sampling,
+	                   limit && *limit >= 0 ? (int) *limit : sampling.length / 8);
+	return lsh_work_of(&plan, plan.key_count);
 }
 
 #define HAMMING_FAMILY                                                                 \
 	.options = 1 << LSH_OPTION_RADIUS | 1 << LSH_OPTION_TABLES |                       \
 	           1 << LSH_OPTION_HASHES | 1 << LSH_OPTION_SEED,                          \
 	.describe = describe, .encode = encode, .begin_query = begin_query,                \
-	.plan = plan_query, .match = match, .estimate_probes = estimate_probes
+	.plan = plan_query, .match = match, .estimate_work = estimate_work
 
 static const LshFamily bits_family = {
 	.name = "hamming",
+	.variant = OF_BIT_STRINGS,
 	.configure = configure_bits,
 	.adopt = adopt,
 	.accepts = accepts,
@@ -380,6 +393,7 @@ static const LshFamily bits_family = {
 
 static const LshFamily bigint_family = {
 	.name = "bigint_hamming",
+	.variant = OF_BIGINTS,
 	.configure = configure_bigints,
 	.is_valid = is_valid_for_bigints,
 	HAMMING_FAMILY,

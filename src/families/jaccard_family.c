@@ -15,8 +15,6 @@
 
 #include <math.h>
 
-#include "utils/float.h"
-
 #include "core/sets/banding.h"
 #include "families/family.h"
 #include "server/call.h"
@@ -60,7 +58,7 @@ typedef struct JaccardQuery
 	LshQuery base;
 	bool of_sets;
 	Datum value;      /* detoasted */
-	double threshold; /* NaN for a distance query */
+	double threshold; /* of LSH_QUERY_WITHIN */
 
 	/* Set by plan. */
 	int hashes;
@@ -69,7 +67,11 @@ typedef struct JaccardQuery
 	double *bounds; /* for each score, or -1 */
 } JaccardQuery;
 
-static const LshFamily array_family;
+typedef enum JaccardVariant
+{
+	OF_SIGNATURES,
+	OF_ARRAYS
+} JaccardVariant;
 
 static Banding
 banding_of(const LshEncoding *encoding)
@@ -199,7 +201,7 @@ slots_of(LshColumn *column, const Banding *banding, Datum value, const char *hin
 	ArrayType *array;
 	uint32 *slots;
 
-	if (column->family != &array_family)
+	if (column->family->variant == OF_SIGNATURES)
 	{
 		const Signature *signature = signature_from_datum(value);
 
@@ -245,14 +247,12 @@ encode(LshColumn *column, const LshEncoding *encoding, Datum value, uint8 *code,
 static JaccardQuery
 make_query(bool of_sets, StrategyNumber strategy, double limit)
 {
-	JaccardQuery query = {
-		.base = lsh_query_begin(NULL), .of_sets = of_sets, .threshold = limit};
+	JaccardQuery query = {.base = lsh_query_begin(NULL, strategy),
+	                      .of_sets = of_sets,
+	                      .threshold = limit};
 
 	if (strategy == LSH_STRATEGY_SETTING)
 		query.threshold = settings_similarity_threshold;
-	else if (strategy == LSH_STRATEGY_DISTANCE)
-		query.threshold = get_float8_nan();
-
 	return query;
 }
 
@@ -269,7 +269,7 @@ begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 		argument_share("threshold", operand.limit);
 	}
 	query = palloc(sizeof(JaccardQuery));
-	*query = make_query(column->family == &array_family, strategy, operand.limit);
+	*query = make_query(column->family->variant == OF_ARRAYS, strategy, operand.limit);
 	query->base.column = column;
 	query->value = PointerGetDatum(PG_DETOAST_DATUM(operand.value));
 	return &query->base;
@@ -277,10 +277,18 @@ begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 
 /* A plan, less its keys, that reads a bucket in each of the first "bands" tables. */
 static LshPlan
+read_bands(int bands, int may_miss, int cutoff)
+{
+	return (LshPlan){.kind = LSH_PLAN_BUCKETS,
+	                 .key_count = bands,
+	                 .may_miss = may_miss,
+	                 .cutoff = (float) cutoff};
+}
+
+static LshPlan
 any_band(int bands, int cutoff)
 {
-	return (LshPlan){
-		.key_count = bands, .may_miss = bands - 1, .cutoff = (float) cutoff};
+	return read_bands(bands, bands - 1, cutoff);
 }
 
 static LshPlan
@@ -291,8 +299,7 @@ choose_plan(const JaccardQuery *query, const Banding *banding, double threshold)
 	double miss;
 
 	if (cutoff < banding->bands && (!query->of_sets || threshold == 1))
-		return (LshPlan){
-			.key_count = banding->bands, .may_miss = cutoff, .cutoff = (float) cutoff};
+		return read_bands(banding->bands, cutoff, cutoff);
 
 	if (query->of_sets)
 	{
@@ -305,23 +312,24 @@ choose_plan(const JaccardQuery *query, const Banding *banding, double threshold)
 		miss = banding_miss_bound(banding->hashes - cutoff, banding->hashes,
 		                          banding->bands, banding->rows);
 
-	if (may_lose && query->base.probes > 0 && !isnan(query->threshold))
+	if (may_lose && query->base.probes > 0 && query->base.kind == LSH_QUERY_WITHIN)
 		return any_band(Min(query->base.probes, banding->bands), cutoff);
 	if (may_lose && query->base.loss > 0 &&
 	    miss <= BANDS_SHARE_OF_LOSS * query->base.loss)
 		return any_band(banding->bands, cutoff);
-	return (LshPlan){.cutoff = (float) cutoff};
+	return (LshPlan){.kind = LSH_PLAN_PASS, .cutoff = (float) cutoff};
 }
 
 static LshPlan
-plan_query(LshQuery *base, const LshEncoding *encoding, double goal)
+plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 {
 	JaccardQuery *query = (JaccardQuery *) base;
 	Banding banding = banding_of(encoding);
 	const uint32 *slots = slots_of(
 		query->base.column, &banding, query->value,
 		"Compute the query with the hashes and seed of the indexed signatures.");
-	double threshold = isnan(query->threshold) ? banding.threshold : query->threshold;
+	double threshold =
+		base->kind == LSH_QUERY_NEAREST ? banding.threshold : query->threshold;
 	LshPlan plan = choose_plan(query, &banding, threshold);
 	uint32 *keys = palloc(plan.key_count * sizeof(uint32));
 
@@ -331,12 +339,12 @@ plan_query(LshQuery *base, const LshEncoding *encoding, double goal)
 	banding_code(slots, banding.hashes, query->code);
 	write_keys(encoding, slots, plan.key_count, keys);
 	plan.keys = keys;
-	if (goal > 0)
-		plan.key_count = 0; /* buckets reach no further than the first time */
+	if (goal.kind == LSH_GOAL_DISTANCE)
+		plan.kind = LSH_PLAN_PASS; /* buckets reach no further than the cheap ones */
 	plan.reach = 1 - threshold;
 	query->empty = minhash_is_empty(slots);
 	if (query->empty && threshold > 0)
-		plan.cutoff = -1;
+		plan.kind = LSH_PLAN_NOTHING;
 	return plan;
 }
 
@@ -376,39 +384,42 @@ bound(LshQuery *base, float score)
 	return query->bounds[unequal];
 }
 
-static int
-estimate_probes(bool of_sets, const LshEncoding *encoding, StrategyNumber strategy,
-                double limit)
+static LshWork
+estimate_work(bool of_sets, const LshEncoding *encoding, StrategyNumber strategy,
+              const double *limit)
 {
-	JaccardQuery query = make_query(of_sets, strategy, limit);
-	Banding banding;
+	Banding banding = banding_of(encoding);
+	JaccardQuery query =
+		make_query(of_sets, strategy,
+	               limit && *limit >= 0 && *limit <= 1 ? *limit : banding.threshold);
 	LshPlan plan;
 
 	if (!lsh_encoding_is_complete(encoding))
-		return 0;
-	if (strategy == LSH_STRATEGY_DISTANCE)
-		return of_sets && query.base.loss == 0 ? -1 : 0;
-	banding = banding_of(encoding);
-	if (!(query.threshold >= 0 && query.threshold <= 1))
-		query.threshold = banding.threshold;
+		return (LshWork){.kind = LSH_WORK_PASS};
+	if (query.base.kind == LSH_QUERY_NEAREST)
+		return (LshWork){.kind = of_sets && query.base.loss == 0 ? LSH_WORK_EVERY_ROW
+		                                                         : LSH_WORK_PASS};
 	plan = choose_plan(&query, &banding, query.threshold);
-	if (plan.key_count == 0 && plan.cutoff >= (float) banding.hashes * CODE_SENSITIVITY)
-		return -1;
-	return Min(plan.key_count, plan.may_miss + 2);
+	if (plan.kind == LSH_PLAN_PASS &&
+	    plan.cutoff >= (float) banding.hashes * CODE_SENSITIVITY)
+		return (LshWork){.kind = LSH_WORK_EVERY_ROW};
+
+	/* A search stops two buckets past may_miss; see postings_search.c. */
+	return lsh_work_of(&plan, Min(plan.key_count, plan.may_miss + 2));
 }
 
-static int
-estimate_signature_probes(const LshEncoding *encoding, StrategyNumber strategy,
-                          double limit)
+static LshWork
+estimate_signature_work(const LshEncoding *encoding, StrategyNumber strategy,
+                        const double *limit)
 {
-	return estimate_probes(false, encoding, strategy, limit);
+	return estimate_work(false, encoding, strategy, limit);
 }
 
-static int
-estimate_array_probes(const LshEncoding *encoding, StrategyNumber strategy,
-                      double limit)
+static LshWork
+estimate_array_work(const LshEncoding *encoding, StrategyNumber strategy,
+                    const double *limit)
 {
-	return estimate_probes(true, encoding, strategy, limit);
+	return estimate_work(true, encoding, strategy, limit);
 }
 
 #define BANDING_OPTIONS                                                                \
@@ -416,6 +427,7 @@ estimate_array_probes(const LshEncoding *encoding, StrategyNumber strategy,
 
 static const LshFamily signature_family = {
 	.name = "minhash",
+	.variant = OF_SIGNATURES,
 	.options = BANDING_OPTIONS,
 	.configure = configure_signatures,
 	.adopt = adopt_signature,
@@ -427,11 +439,12 @@ static const LshFamily signature_family = {
 	.plan = plan_query,
 	.match = match,
 	.bound = bound,
-	.estimate_probes = estimate_signature_probes,
+	.estimate_work = estimate_signature_work,
 };
 
 static const LshFamily array_family = {
 	.name = "jaccard",
+	.variant = OF_ARRAYS,
 	.options = BANDING_OPTIONS | 1 << LSH_OPTION_HASHES | 1 << LSH_OPTION_SEED,
 	.configure = configure_arrays,
 	.is_valid = is_valid_for_arrays,
@@ -441,7 +454,7 @@ static const LshFamily array_family = {
 	.plan = plan_query,
 	.match = match,
 	.bound = bound,
-	.estimate_probes = estimate_array_probes,
+	.estimate_work = estimate_array_work,
 };
 
 PG_FUNCTION_INFO_V1(lsh_minhash_family);

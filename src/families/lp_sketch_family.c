@@ -10,7 +10,7 @@
 #include <float.h>
 
 #include "core/util/hash.h"
-#include "families/vector/vector_family.h"
+#include "families/vector/explicit_tables.h"
 #include "server/call.h"
 #include "values/lp_sketch_value.h"
 #include "values/operand.h"
@@ -156,14 +156,14 @@ begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 	    !operand_unpack(value, column->type, false, &operand))
 		return NULL;
 	*query = round_slots(operand.value);
-	query->vector.base = lsh_query_begin(column);
-	query->vector.radius =
-		strategy == LSH_STRATEGY_WITHIN ? vector_check_radius(operand.limit) : NAN;
+	query->vector.base = lsh_query_begin(column, strategy);
+	if (strategy == LSH_STRATEGY_WITHIN)
+		query->vector.radius = vector_check_radius(operand.limit);
 	return &query->vector.base;
 }
 
 static LshPlan
-plan_query(LshQuery *base, const LshEncoding *encoding, double goal)
+plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 {
 	const LpSketchQuery *query = (const LpSketchQuery *) base;
 	LshPlan plan = vector_plain_plan(&query->vector);
@@ -254,7 +254,7 @@ static const LshFamily lp_sketch_family = {
 	.begin_query = begin_query,
 	.plan = plan_query,
 	.match = match,
-	.estimate_probes = vector_estimate_probes,
+	.estimate_work = vector_estimate_work,
 };
 
 SQL_FUNCTION(lsh_lp_sketch_family, PointerGetDatum(&lp_sketch_family));

@@ -15,7 +15,7 @@
 
 #include "core/projections/probing.h"
 #include "core/util/hash.h"
-#include "families/vector/vector_family.h"
+#include "families/vector/explicit_tables.h"
 #include "server/call.h"
 
 #define MAX_TABLES 128
@@ -215,15 +215,16 @@ compare_keys(const void *left, const void *right)
  * and then comes back with that as its goal.  A fixed budget is taken at its word.
  */
 void
-explicit_tables_plan(const VectorQuery *query, const LshEncoding *encoding, double goal,
-                     LshPlan *plan)
+explicit_tables_plan(const VectorQuery *query, const LshEncoding *encoding,
+                     LshGoal goal, LshPlan *plan)
 {
 	const Scheme *scheme = scheme_of(encoding, query->is_projected);
 	const float *projections = project(scheme, query->elements);
-	bool is_first = isnan(query->radius) && goal == 0;
-	double spread =
-		is_first ? USUAL_SPREAD
-				 : spread_at(scheme, isnan(query->radius) ? goal : query->radius);
+	bool is_nearest = query->base.kind == LSH_QUERY_NEAREST;
+	bool is_first = is_nearest && goal.kind == LSH_GOAL_CHEAP;
+	double spread = is_first
+	                    ? USUAL_SPREAD
+	                    : spread_at(scheme, is_nearest ? goal.distance : query->radius);
 	int count = query->base.probes;
 	Probing probe;
 	uint32 *keys;
@@ -234,19 +235,22 @@ explicit_tables_plan(const VectorQuery *query, const LshEncoding *encoding, doub
 	probing_begin(&probe, &scheme->grid, projections);
 	if (query->base.probe_order == PROBE_ORDER_ENTROPY)
 		probing_scatter(&probe, &scheme->tail, spread);
-	plan->reach = count > 0 ? DBL_MAX : goal;
+	plan->reach = count > 0 ? DBL_MAX : is_first ? 0 : goal.distance;
 	if (count == 0 && is_first)
 		count = PROBING_FIRST_PER_TABLE * scheme->grid.tables;
 	else if (count == 0 &&
 	         probing_reach(&probe, &scheme->tail, spread,
 	                       1 - SHARE_OF_LOSS * query->base.loss, MAX_PROBES))
 		count = probe.vicinity.taken_count;
+	if (count == 0)
+		return;
 	probing_extend(&probe, count);
 	count = Min(count, probe.vicinity.taken_count);
 
 	keys = palloc(count * sizeof(uint32));
 	probing_keys(&probe, 0, count, KEY_BITS, keys);
 	qsort(keys, count, sizeof(uint32), compare_keys);
+	plan->kind = LSH_PLAN_BUCKETS;
 	plan->keys = keys;
 	plan->key_count = count;
 	plan->may_miss = count - 1;

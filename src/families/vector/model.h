@@ -7,9 +7,10 @@
 #ifndef SKETCHES_MODEL_H
 #define SKETCHES_MODEL_H
 
+#include "core/projections/grid.h"
 #include "core/vectors/centroids.h"
 #include "core/vectors/principal.h"
-#include "families/vector/vector_family.h"
+#include "families/vector/vector_query.h"
 
 typedef struct VectorModel
 {
@@ -34,7 +35,7 @@ typedef struct VectorModel
 	/* Where there are no hashes, a row's key may be the nearest of so many centroids.
 	 */
 	int32 clusters;
-	float usual_margin; /* see model_clusters.c */
+	float usual_margin; /* see cluster_margin.h */
 	float margin_decay;
 
 	float numbers[FLEXIBLE_ARRAY_MEMBER];
@@ -89,6 +90,13 @@ model_directions(const VectorModel *model)
 		model->components, model_padded(model));
 }
 
+static inline Points
+model_centroids(const VectorModel *model)
+{
+	return points_at(unconstify(float *, model->numbers + model_parts(model).centroids),
+	                 model->clusters, model->rotated);
+}
+
 static inline bool
 model_has_keys(const VectorModel *model)
 {
@@ -99,31 +107,39 @@ model_has_keys(const VectorModel *model)
 #define MODEL_MAX_PADDED TYPEALIGN(32, VECTOR_CODED_DIMENSIONS)
 #define MODEL_MAX_TABLES 8
 #define MODEL_MAX_CLUSTERS 1024
+#define MODEL_KEY_BITS 28
 #define MODEL_MAX_PROBES 32768
 
 /* Of the loss that sketches.recall allows, for buckets and for cells. */
 #define MODEL_BUCKETS_SHARE 0.7
 #define MODEL_SHORT_CODES_SHARE 0.5
 
-/* model_training.c */
-extern int model_sample_size(const LshEncoding *encoding, uint32 rows);
-extern Bytes model_train(const LshEncoding *encoding, const uint8 *codes, int count,
-                         uint32 rows);
+/* Room for one vector as a point. */
+typedef struct OnePoint
+{
+	float scale[2];
+	int16 row[MODEL_MAX_ROTATED];
+} OnePoint;
 
-/* model.c */
-extern const LshModelMethods vector_model_methods;
+static inline Points
+model_point(const VectorModel *model, const float *rotated, OnePoint *memory)
+{
+	Points point = points_at(memory, 1, model->rotated);
 
-/* Derives what cells and hashes see of a vector; returns the length of the rest. */
+	points_set(&point, 0, rotated);
+	return point;
+}
+
+/* Derives what short codes and hashes see of a vector; returns the length of the rest.
+ */
 extern float model_transform(const VectorModel *model, const float *vector,
                              float *rotated, float *projections);
 
-/* model_clusters.c */
-extern uint32 clusters_key(const VectorModel *model, const float *rotated);
-
-typedef struct ClusterSearch ClusterSearch;
-extern ClusterSearch *clusters_begin(const VectorModel *model, const VectorQuery *query,
-                                     const float *rotated);
-extern int clusters_next_keys(ClusterSearch *search, const LshWanted *wanted,
-                              uint32 **keys);
+/* These are members of LshModelMethods, which describes them. */
+extern bool model_get_shape(const LshEncoding *encoding, Bytes stored,
+                            LshModelShape *shape);
+extern void model_describe(const void *stored, StringInfo json);
+extern void model_encode(const void *stored, const uint8 *code, ShortCode *short_code,
+                         uint32 *keys);
 
 #endif

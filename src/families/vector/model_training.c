@@ -11,7 +11,9 @@
 #include "miscadmin.h"
 
 #include "core/vectors/quantize.h"
-#include "families/vector/training.h"
+#include "families/vector/bucket_training.h"
+#include "families/vector/cluster_training.h"
+#include "families/vector/model_training.h"
 
 /* A pass over the rows' own codes is quick enough below these. */
 #define LEAST_BYTES (192 * 1024)
@@ -48,20 +50,25 @@
 #define BUCKETS_GAIN 1.5
 #define LEAST_BUCKETS_BYTES (1024 * 1024)
 
-int
-model_sample_size(const LshEncoding *encoding, uint32 rows)
+bool
+model_is_wanted(const LshEncoding *encoding, uint32 rows)
 {
 	VectorEncoding parameters = vector_encoding_of(encoding);
 
-	if (parameters.p != 2 || parameters.tables > 0 ||
-	    parameters.dimensions < LEAST_DIMENSIONS ||
-	    parameters.dimensions > VECTOR_CODED_DIMENSIONS || rows < LEAST_ROWS ||
-	    (uint64) rows * encoding->code_size < (parameters.dimensions > MODEL_MAX_ROTATED
-	                                               ? LEAST_PRINCIPAL_BYTES
-	                                               : LEAST_BYTES))
-		return 0;
-	return Min(Min(LARGEST_SAMPLE, Max(SAMPLE_ELEMENTS / parameters.dimensions, 512)),
-	           Max((int) (rows / 6), 512));
+	return parameters.p == 2 && parameters.tables == 0 &&
+	       parameters.dimensions >= LEAST_DIMENSIONS &&
+	       parameters.dimensions <= VECTOR_CODED_DIMENSIONS && rows >= LEAST_ROWS &&
+	       (uint64) rows * encoding->code_size >=
+	           (parameters.dimensions > MODEL_MAX_ROTATED ? LEAST_PRINCIPAL_BYTES
+	                                                      : LEAST_BYTES);
+}
+
+int
+model_sample_size(const LshEncoding *encoding, uint32 rows)
+{
+	int fitting = SAMPLE_ELEMENTS / vector_encoding_of(encoding).dimensions;
+
+	return Max(Min(Min(LARGEST_SAMPLE, fitting), (int) (rows / 6)), LEAST_ROWS);
 }
 
 /* False if floats have no room for what follows. */
@@ -316,8 +323,9 @@ choose_search(const Training *training, const VectorModel *cells)
 	return model;
 }
 
-Bytes
-model_train(const LshEncoding *encoding, const uint8 *codes, int count, uint32 rows)
+bool
+model_train(const LshEncoding *encoding, const uint8 *codes, int count, uint32 rows,
+            Bytes *result)
 {
 	VectorEncoding parameters = vector_encoding_of(encoding);
 	Training training = {
@@ -331,7 +339,7 @@ model_train(const LshEncoding *encoding, const uint8 *codes, int count, uint32 r
 	VectorModel *model;
 
 	if (count < 8 * TRIAL_QUERIES || !load_sample(&training))
-		return (Bytes){0};
+		return false;
 	if ((uint64) rows * encoding->code_size >= LEAST_PRINCIPAL_BYTES ||
 	    shape.dimensions > MODEL_MAX_ROTATED)
 		shape.components = choose_components(&training);
@@ -341,7 +349,8 @@ model_train(const LshEncoding *encoding, const uint8 *codes, int count, uint32 r
 	             : shape.rotated < SHORT_CODE_BITS                            ? 2
 	                                                                          : 1;
 	if (shape.rotated > MODEL_MAX_ROTATED || !measure_neighbours(&training, &shape))
-		return (Bytes){0};
+		return false;
 	model = choose_search(&training, &shape);
-	return (Bytes){(const char *) model, model_size(model)};
+	*result = (Bytes){(const char *) model, model_size(model)};
+	return true;
 }

@@ -87,13 +87,4 @@ neighbours_offer(Neighbour *nearest, int count, Neighbour found)
 	nearest[at] = found;
 }
 
-/* model_buckets.c: gives "shape" the best hashes, if any cost less than "most". */
-extern void buckets_choose(const Training *training, VectorModel *shape, double most);
-extern void buckets_fill(const Training *training, VectorModel *model);
-
-/* model_clusters.c: how many to try, or 0; and fills them in, and returns their cost.
- */
-extern int clusters_count(const Training *training);
-extern double clusters_fill(const Training *training, VectorModel *model);
-
 #endif

@@ -18,7 +18,9 @@
 
 #include "core/vectors/distance.h"
 #include "core/vectors/quantize.h"
-#include "families/vector/model.h"
+#include "families/vector/explicit_tables.h"
+#include "families/vector/model_query.h"
+#include "families/vector/model_training.h"
 #include "server/call.h"
 #include "server/compat.h"
 #include "values/operand.h"
@@ -29,8 +31,12 @@
 
 #define LARGEST_PRODUCT 1e30
 
-static const LshFamily cosine_family;
-static const LshFamily lp_family;
+typedef enum VectorVariant
+{
+	WITH_FIXED_P,
+	WITH_QUERYS_P,
+	BY_COSINE
+} VectorVariant;
 
 static inline int
 coded_dimensions(int dimensions)
@@ -151,7 +157,7 @@ prepare_vector(const LshColumn *column, Datum value)
 	float *unit;
 
 	vector_require_finite(vector);
-	if (column->family != &cosine_family)
+	if (column->family->variant != BY_COSINE)
 		return vector;
 	scale = 1 / sqrt(kernels->sum_products(vector.elements, vector.elements,
 	                                       vector.dimensions));
@@ -184,7 +190,7 @@ encode(LshColumn *column, const LshEncoding *encoding, Datum value, uint8 *code,
 static LshQuery *
 begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 {
-	bool has_p = column->family == &lp_family;
+	bool has_p = column->family->variant == WITH_QUERYS_P;
 	bool is_within = strategy == LSH_STRATEGY_WITHIN;
 	PredicateOperand operand = {.value = value};
 	VectorQuery *query = palloc0(sizeof(VectorQuery));
@@ -193,28 +199,30 @@ begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 	if ((is_within || has_p) &&
 	    !operand_unpack(value, FLOAT4ARRAYOID, is_within && has_p, &operand))
 		return NULL;
-	query->base = lsh_query_begin(column);
-	query->radius = is_within ? vector_check_radius(operand.limit) : NAN;
+	query->base = lsh_query_begin(column, strategy);
+	if (is_within)
+		query->radius = vector_check_radius(operand.limit);
 	if (has_p)
 		query->p = vector_check_p(is_within ? operand.parameter : operand.limit);
 	vector = prepare_vector(column, operand.value);
 	query->elements = vector.elements;
 	query->dimensions = vector.dimensions;
-	query->is_cosine = column->family == &cosine_family;
+	query->is_cosine = column->family->variant == BY_COSINE;
 	return vector.elements ? &query->base : NULL;
 }
 
 static LshPlan
-plan_query(LshQuery *base, const LshEncoding *encoding, double goal)
+plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 {
 	VectorQuery *query = (VectorQuery *) base;
 	VectorEncoding parameters = vector_encoding_of(encoding);
 	LshPlan plan = vector_plain_plan(query);
 
 	vector_require_length("vectors", parameters.dimensions, query->dimensions, NULL);
-	if (base->column->family != &lp_family)
+	if (base->column->family->variant != WITH_QUERYS_P)
 		query->p = parameters.p;
-	plan.by_model = query->p == 2 && base->loss >= LSH_LEAST_MODEL_LOSS;
+	if (query->p == 2 && base->loss >= LSH_LEAST_MODEL_LOSS)
+		plan.kind = LSH_PLAN_MODEL;
 	if (encoding->tables > 0 && query->p == parameters.p && base->loss > 0)
 		explicit_tables_plan(query, encoding, goal, &plan);
 	return plan;
@@ -250,17 +258,17 @@ match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float 
 }
 
 static LshPlan
-plan_products(LshQuery *base, const LshEncoding *encoding, double goal)
+plan_products(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 {
 	const VectorQuery *query = (const VectorQuery *) base;
 
-	if (!isnan(query->radius))
+	if (base->kind == LSH_QUERY_WITHIN)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 		        errmsg("an inner product is no distance, and has no radius"),
 		        errhint("Use an index by cosine."));
 	vector_require_length("vectors", vector_encoding_of(encoding).dimensions,
 	                      query->dimensions, NULL);
-	return (LshPlan){.cutoff = INFINITY};
+	return vector_plain_plan(query);
 }
 
 /* A score is the inverse of a product that the row does not exceed. */
@@ -307,25 +315,40 @@ operand_with_p(const LshEncoding *encoding, Datum value)
 		heap_form_tuple(BlessTupleDesc(shape), values, (bool[]){false, false}));
 }
 
+static const LshModelMethods model_methods = {
+	.is_wanted = model_is_wanted,
+	.sample_size = model_sample_size,
+	.train = model_train,
+	.get_shape = model_get_shape,
+	.describe = model_describe,
+	.encode = model_encode,
+	.begin_search = model_begin_search,
+	.next_keys = model_next_keys,
+	.visible_distance = model_visible_distance,
+	.match = model_match,
+};
+
 #define SCHEME_OPTIONS                                                                 \
 	(1 << LSH_OPTION_TABLES | 1 << LSH_OPTION_HASHES | 1 << LSH_OPTION_SEED)
 #define STABLE_OPTIONS (SCHEME_OPTIONS | 1 << LSH_OPTION_WIDTH)
 #define CODED_FAMILY                                                                   \
 	.adopt = adopt, .accepts = accepts, .is_valid = is_valid, .describe = describe,    \
 	.encode = encode, .begin_query = begin_query,                                      \
-	.estimate_probes = vector_estimate_probes
+	.estimate_work = vector_estimate_work
 #define VECTOR_FAMILY                                                                  \
-	CODED_FAMILY, .plan = plan_query, .match = match, .model = &vector_model_methods
+	CODED_FAMILY, .plan = plan_query, .match = match, .model = &model_methods
 
 static const LshFamily l2_family = {
 	.name = "l2", .options = STABLE_OPTIONS, .configure = configure_l2, VECTOR_FAMILY};
 static const LshFamily l1_family = {
 	.name = "l1", .options = STABLE_OPTIONS, .configure = configure_l1, VECTOR_FAMILY};
 static const LshFamily cosine_family = {.name = "cosine",
+                                        .variant = BY_COSINE,
                                         .options = SCHEME_OPTIONS,
                                         .configure = configure_cosine,
                                         VECTOR_FAMILY};
 static const LshFamily lp_family = {.name = "lp",
+                                    .variant = WITH_QUERYS_P,
                                     .options = STABLE_OPTIONS | 1 << LSH_OPTION_P,
                                     .configure = configure_lp,
                                     .distance_operand = operand_with_p,

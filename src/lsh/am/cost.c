@@ -86,7 +86,7 @@ rows_saved_by_models(const Estimate *estimate)
 	{
 		uint32 rows = estimate->meta.segments[i].rows;
 
-		if (methods->sample_size(&estimate->meta.encoding, rows) > 0)
+		if (methods->is_wanted(&estimate->meta.encoding, rows))
 			saved += fmax(rows - MODEL_ROWS_PER_ROOT * sqrt(rows), 0);
 	}
 	return saved;
@@ -122,9 +122,9 @@ begin_estimate(Estimate *estimate, PlannerInfo *root, const IndexOptInfo *info)
 }
 
 /* "column OP ANY (array)" takes a search for each element. */
-static int
-estimate_probes(const Estimate *estimate, const IndexOptInfo *info, Expr *condition,
-                double *searches)
+static LshWork
+estimate_work(const Estimate *estimate, const IndexOptInfo *info, Expr *condition,
+              double *searches)
 {
 	double limit = get_float8_nan();
 	Oid operator_oid;
@@ -144,20 +144,21 @@ estimate_probes(const Estimate *estimate, const IndexOptInfo *info, Expr *condit
 		if (predicate_split(lsecond(((OpExpr *) condition)->args), &value, &limit_node))
 			limit = predicate_estimate_limit(estimate->root, limit_node);
 	}
-	return estimate->family->estimate_probes(
+	return estimate->family->estimate_work(
 		&estimate->meta.encoding,
-		get_op_opfamily_strategy(operator_oid, info->opfamily[0]), limit);
+		get_op_opfamily_strategy(operator_oid, info->opfamily[0]),
+		isnan(limit) ? NULL : &limit);
 }
 
 static Cost
-search_cost(const Estimate *estimate, int probes)
+search_cost(const Estimate *estimate, LshWork work)
 {
 	Cost cost = estimate->pending_cost;
 
-	if (probes <= 0)
+	if (work.kind != LSH_WORK_BUCKETS)
 		return estimate->pass_cost;
 	for (uint32 i = 0; i < estimate->meta.segment_count; i++)
-		cost += Min(probes + 1, estimate->meta.segments[i].pages / 2.0) *
+		cost += Min(work.buckets + 1, estimate->meta.segments[i].pages / 2.0) *
 		        estimate->page_cost / 2;
 	return Min(cost, estimate->pass_cost);
 }
@@ -290,8 +291,9 @@ cost_ordered(const Estimate *estimate, const IndexPath *path, Cost *startup,
 		              : 1;
 	}
 	if (list_length(path->indexorderbys) > 1 || !wants_first_rows(root) ||
-	    estimate->family->estimate_probes(&estimate->meta.encoding,
-	                                      LSH_STRATEGY_DISTANCE, get_float8_nan()) < 0)
+	    estimate->family
+	            ->estimate_work(&estimate->meta.encoding, LSH_STRATEGY_DISTANCE, NULL)
+	            .kind == LSH_WORK_EVERY_ROW)
 		*startup = *total = NEVER_COST;
 }
 
@@ -304,7 +306,7 @@ cost_conditions(const Estimate *estimate, const IndexPath *path, Cost *startup,
 	List *conditions = get_quals_from_indexclauses(path->indexclauses);
 	RestrictInfo *first = linitial(conditions);
 	double searches;
-	int probes = estimate_probes(estimate, info, first->clause, &searches);
+	LshWork work = estimate_work(estimate, info, first->clause, &searches);
 	double rows;
 
 	/* Only the first condition narrows the search. */
@@ -313,13 +315,14 @@ cost_conditions(const Estimate *estimate, const IndexPath *path, Cost *startup,
 		add_predicate_to_index_quals(
 			info, list_make1(linitial_node(IndexClause, path->indexclauses)->rinfo)),
 		(int) info->rel->relid, JOIN_INNER, NULL);
-	rows = probes < 0 ? estimate->rows
-	                  : Min(*selectivity * info->rel->tuples, estimate->rows);
-	if (probes < 0)
+	rows = work.kind == LSH_WORK_EVERY_ROW
+	           ? estimate->rows
+	           : Min(*selectivity * info->rel->tuples, estimate->rows);
+	if (work.kind == LSH_WORK_EVERY_ROW)
 		*selectivity = Min(rows / Max(info->rel->tuples, 1), 1);
 
 	*startup = index_other_operands_eval_cost(root, conditions) +
-	           searches * search_cost(estimate, probes) + rows * cpu_index_tuple_cost;
+	           searches * search_cost(estimate, work) + rows * cpu_index_tuple_cost;
 	if (path->indexorderbys)
 		*startup += sort_cost(root, path, rows);
 	*total = *startup;

@@ -125,8 +125,8 @@ search_conditions(IndexScanDesc scan, LshSink *sink)
 		if (!query)
 			return;
 	}
-	lsh_search(state->searcher, query, query ? LSH_SEARCH_PLAN : LSH_SEARCH_ALL, 0,
-	           sink);
+	lsh_search(state->searcher, query, query ? LSH_SEARCH_PLAN : LSH_SEARCH_ALL,
+	           LSH_CHEAP_GOAL, sink);
 }
 
 static LshFetcher *

@@ -21,7 +21,7 @@
 #include "lsh/functions/inspect.h"
 #include "lsh/maintain/maintenance.h"
 #include "lsh/search/tids.h"
-#include "lsh/segments/model_pages.h"
+#include "lsh/segments/segment_kinds.h"
 #include "lsh/storage/pending.h"
 #include "server/compat.h"
 
@@ -36,12 +36,6 @@ typedef struct Check
 		*sort; /* of TID * 2 + whether it is from the table, and fingerprint */
 	TupleTableSlot *slot;
 } Check;
-
-static inline uint32
-key_fingerprint(uint32 key)
-{
-	return (uint32) hash_salt(0, key);
-}
 
 static void
 put_row(Check *check, const LshRows *rows, int position, uint32 key_sum,
@@ -76,7 +70,7 @@ put_entries(Check *check, const LshRows *entries, bool from_table)
 			uint32 key;
 
 			memcpy(&key, lsh_row_keys(entries, i) + table * sizeof(key), sizeof(key));
-			key_sum += key_fingerprint(key);
+			key_sum += lsh_key_fingerprint(key);
 		}
 		put_row(check, entries, i, key_sum, from_table);
 	}
@@ -109,140 +103,6 @@ check_pending(Check *check)
 }
 
 static bool
-check_fence(const LshSegment *segment, uint32 page, uint32 last_key)
-{
-	const uint32 *fences;
-	int count;
-	Buffer buffer =
-		lsh_segment_lock_fences(segment, page / LSH_FENCES_PER_PAGE, &fences, &count);
-
-	if (!BufferIsValid(buffer))
-		return false;
-	if (fences[page % LSH_FENCES_PER_PAGE] != last_key)
-		lsh_report_damage(segment->index, "Block %u has a wrong fence.",
-		                  BufferGetBlockNumber(buffer));
-	UnlockReleaseBuffer(buffer);
-	return true;
-}
-
-/* Sums up the fingerprints of each row's keys. */
-static bool
-check_postings(const LshSegment *segment, uint32 *key_sums)
-{
-	Posting *postings = palloc(POSTINGS_MAX_PACKED * sizeof(Posting));
-	Posting last = 0;
-	uint64 total = 0;
-
-	for (uint32 page = 0; page < segment->header->posting_pages; page++)
-	{
-		int count = lsh_segment_read_postings(segment, page, postings);
-
-		if (count == 0 || !check_fence(segment, page, posting_key(postings[count - 1])))
-			return false;
-		if (page > 0 && postings[0] <= last)
-			lsh_report_damage(segment->index,
-			                  "The postings of a segment are out of order.");
-		for (int i = 0; i < count; i++)
-			key_sums[posting_row(postings[i])] +=
-				key_fingerprint(posting_key(postings[i]));
-		last = postings[count - 1];
-		total += count;
-		CHECK_FOR_INTERRUPTS();
-	}
-	if (total != segment->header->postings)
-		lsh_report_damage(segment->index, "A segment has %llu postings instead of %u.",
-		                  (unsigned long long) total, segment->header->postings);
-	pfree(postings);
-	return true;
-}
-
-static uint64
-short_code_fingerprint(const ShortCode *short_code, int bytes, uint32 row)
-{
-	return XXH3_64bits_withSeed(short_code, short_code_size(bytes), row);
-}
-
-/* Takes the fingerprints of a segment's cells from "sum". */
-static bool
-check_short_codes(const LshSegment *segment, const LshModel *model, uint64 *sum)
-{
-	uint32 last_key = 0;
-
-	for (uint32 page = 0; page < segment->header->posting_pages; page++)
-	{
-		void *content;
-		int packs;
-		Buffer buffer = lsh_model_lock_packs(segment, model, page, &content, &packs);
-
-		if (!BufferIsValid(buffer))
-			return false;
-		for (int position = 0; position < packs; position++)
-		{
-			LshPack *pack = lsh_pack_at(content, model->shape, position);
-			uint32 key = lsh_pack_at(content, model->shape, 0)->last_keys[position];
-			ShortCode short_code;
-
-			if (key < last_key || pack->count > KERNELS_PACK_SIZE)
-				lsh_report_damage(segment->index,
-				                  "The short codes in block %u are out of order.",
-				                  BufferGetBlockNumber(buffer));
-			last_key = key;
-			for (int i = 0; i < (int) pack->count; i++)
-			{
-				short_code_get(lsh_short_codes_of(pack), i, &short_code,
-				               model->shape.bytes);
-				*sum -= short_code_fingerprint(&short_code, model->shape.bytes,
-				                               pack->rows[i]);
-			}
-		}
-		UnlockReleaseBuffer(buffer);
-		if (!check_fence(segment, page, last_key))
-			return false;
-		CHECK_FOR_INTERRUPTS();
-	}
-	return true;
-}
-
-/* Each row has the cell that its code gives, once in each table. */
-static bool
-check_model(const LshSegment *segment)
-{
-	uint32 keys[LSH_MAX_MODEL_TABLES];
-	uint32 number = 0;
-	uint64 sum = 0;
-	PGAlignedBlock copy;
-	LshModel model;
-	ShortCode short_code;
-
-	if (!lsh_model_read(segment, &model) || !check_short_codes(segment, &model, &sum))
-		return false;
-	for (uint32 page = 0; page < segment->row_pages; page++)
-	{
-		LshRows rows;
-		Buffer buffer = lsh_segment_lock_rows(segment, page, &rows);
-
-		if (!BufferIsValid(buffer))
-			return false;
-		lsh_rows_detach(&rows, buffer, &copy);
-		for (int i = 0; i < rows.count; i++, number++)
-		{
-			if (lsh_row_get(&rows, i).flags & LSH_ROW_NULL)
-				continue;
-			segment->index->family->model->encode(model.content, lsh_row_code(&rows, i),
-			                                      &short_code, keys);
-			sum += model.shape.tables *
-			       short_code_fingerprint(&short_code, model.shape.bytes, number);
-		}
-		CHECK_FOR_INTERRUPTS();
-	}
-	if (sum != 0)
-		lsh_report_damage(segment->index,
-		                  "The short codes of segment %llu are not those of its rows.",
-		                  (unsigned long long) segment->id);
-	return true;
-}
-
-static bool
 check_segment(Check *check, const LshSegmentRef *reference)
 {
 	LshSegment *segment = lsh_segment_open(check->index, reference);
@@ -251,9 +111,7 @@ check_segment(Check *check, const LshSegmentRef *reference)
 	uint32 dead = 0;
 	PGAlignedBlock copy;
 
-	if (!segment ||
-	    !(segment->header->model_size > 0 ? check_model(segment)
-	                                      : check_postings(segment, key_sums)))
+	if (!segment || !lsh_segment_methods(segment)->check(segment, key_sums))
 		return false;
 	for (uint32 page = 0; page < segment->row_pages; page++)
 	{

@@ -164,7 +164,8 @@ search_parts(Grouping *grouping)
 		if (!query)
 			continue;
 		lsh_tids_begin(&hits);
-		lsh_search(grouping->searchers[part], query, LSH_SEARCH_PLAN, 0, &hits.sink);
+		lsh_search(grouping->searchers[part], query, LSH_SEARCH_PLAN, LSH_CHEAP_GOAL,
+		           &hits.sink);
 		compare_hits(grouping, part, &hits);
 		lsh_tids_end(&hits);
 	}

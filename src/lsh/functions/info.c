@@ -8,7 +8,7 @@
 #include "utils/builtins.h"
 
 #include "lsh/functions/inspect.h"
-#include "lsh/segments/model_pages.h"
+#include "lsh/segments/segment_kinds.h"
 #include "lsh/storage/pending.h"
 
 typedef struct Totals
@@ -20,20 +20,6 @@ typedef struct Totals
 	int64 largest_bucket;
 	StringInfo models; /* as JSON objects */
 } Totals;
-
-static bool
-describe_model(const LshSegment *segment, StringInfo json)
-{
-	LshModel model;
-
-	if (!lsh_model_read(segment, &model))
-		return false;
-	appendStringInfo(json, "%s{\"rows\": %u, ", json->len ? ", " : "",
-	                 segment->header->rows);
-	segment->index->family->model->describe(model.content, json);
-	appendStringInfoChar(json, '}');
-	return true;
-}
 
 /* False if the index has changed under it. */
 static bool
@@ -59,8 +45,8 @@ add_up(LshIndex *index, const LshMeta *meta, Totals *totals)
 		const LshSegmentRef *reference = &meta->segments[i];
 		LshSegment *segment = lsh_segment_open(index, reference);
 
-		if (!segment || (segment->header->model_size > 0 &&
-		                 !describe_model(segment, totals->models)))
+		if (!segment ||
+		    !lsh_segment_methods(segment)->describe(segment, totals->models))
 			return false;
 		totals->rows += (int64) reference->rows - reference->dead;
 		totals->dead_rows += reference->dead;

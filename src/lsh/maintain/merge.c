@@ -12,7 +12,7 @@
 #include "utils/memutils.h"
 
 #include "lsh/maintain/merge.h"
-#include "lsh/segments/model_write.h"
+#include "lsh/segments/segment_kinds.h"
 #include "lsh/storage/segment.h"
 
 /* Which of 32 rows live on, and the new number of the first that does. */
@@ -105,8 +105,7 @@ read_next_page(PostingStream *stream)
 	Source *source = (Source *) stream;
 	int count;
 
-	if (source->next_page == source->segment->header->posting_pages ||
-	    source->segment->header->model_size > 0)
+	if (source->next_page == source->segment->header->posting_pages)
 		return false;
 	lsh_pause(source->pause);
 	count =
@@ -118,6 +117,12 @@ read_next_page(PostingStream *stream)
 	stream->next = source->batch;
 	stream->end = source->batch + renumber(source, count);
 	return true;
+}
+
+static void
+write_postings(void *argument, LshWriter *writer)
+{
+	lsh_writer_add_postings(writer, argument);
 }
 
 static uint32
@@ -159,9 +164,8 @@ lsh_merge(LshSpace *space, const LshEncoding *encoding, const LshSegmentRef *sou
 		copy_rows(source, writer, encoding);
 		streams[i] = &source->stream;
 	}
-	lsh_writer_end_rows(writer);
-	lsh_writer_add_postings(writer, posting_stream_merge(streams, count));
-	merged = lsh_writer_finish(writer, lsh_write_short_codes(writer));
+	merged = lsh_segment_complete(
+		writer, (LshKeySource){write_postings, posting_stream_merge(streams, count)});
 
 	MemoryContextSwitchTo(previous);
 	MemoryContextDelete(context);

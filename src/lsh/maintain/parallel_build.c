@@ -20,7 +20,6 @@
 #include "lsh/maintain/builder.h"
 #include "lsh/maintain/parallel_build.h"
 #include "lsh/segments/model_write.h"
-#include "lsh/write/runs.h"
 
 /* A member claims so many pages of rows at a time. */
 #define BATCH_PAGES 16
@@ -226,24 +225,20 @@ lsh_parallel_read_rest(LshWorkers *workers, const LshEncoding *encoding,
 {
 	List *files = lsh_workers_open_files(workers, LSH_FILE_ENTRIES);
 	size_t entry_size = lsh_entry_size(encoding);
-	uint8 *batch = palloc(LSH_SPOOL_CHUNK);
 	ListCell *cell;
 
 	foreach(cell, files)
 	{
-		LshRun run = {lfirst(cell), 0, lsh_spool_size(lfirst(cell)) / entry_size,
-		              entry_size};
+		LshSpoolReader entries = lsh_spool_reader(
+			lfirst(cell), 0, lsh_spool_size(lfirst(cell)) / entry_size, entry_size);
+		const uint8 *entry;
 
-		while (run.records > 0)
-		{
-			size_t count = lsh_run_read(&run, batch, LSH_SPOOL_CHUNK / entry_size);
-
-			for (size_t i = 0; i < count; i++)
-				add(argument, batch + i * entry_size);
-		}
-		lsh_spool_close(run.file);
+		lsh_spool_reader_allocate(&entries, LSH_SPOOL_CHUNK);
+		while ((entry = lsh_spool_reader_next(&entries)))
+			add(argument, entry);
+		pfree(entries.batch);
+		lsh_spool_close(entries.spool);
 	}
-	pfree(batch);
 }
 
 void

@@ -27,14 +27,20 @@
 #include "lsh/search/nearest.h"
 #include "lsh/search/shortlist.h"
 
-/* Stage 0 reads the buckets that are cheap, and the next those that reach so many rows.
- */
-#define STAGE_GOAL 1
+/* The stages in their order.  A scan may skip any of them. */
+typedef enum Stage
+{
+	STAGE_CHEAP_BUCKETS, /* the buckets that cost little, or a search by the models */
+	STAGE_GOAL_BUCKETS,  /* the buckets that reach as far as the next GOAL_ROWS rows */
+	STAGE_FIRST_PASS,    /* a pass over the codes, for the best of them */
+	STAGE_LATER_PASS,    /* another, for the next best */
+	STAGE_SORT           /* all rows that are left, fetched and sorted */
+} Stage;
+
+/* The commonest LIMIT. */
 #define GOAL_ROWS 10
 
-#define STAGE_FIRST_PASS 2
-
-/* Where segments have models, stage 0 is repeated for ever more of the nearest rows. */
+/* A search by the models is repeated for ever more of the nearest rows. */
 #define FIRST_DEPTH 11
 #define DEPTH_GROWTH 4
 #define MAX_DEPTH 12000
@@ -43,7 +49,7 @@
 #define FIRST_PASS_ROWS 2048
 #define FIRST_TIGHT_PASS_ROWS 256
 #define PASS_GROWTH 8
-#define MAX_PASSES 12
+#define MAX_LATER_PASSES 10
 
 /* Of a row that waits or has been returned; as many may do either. */
 #define KNOWN_ROW_MEMORY 256
@@ -83,7 +89,8 @@ struct LshNearest
 	LshQuery *query;
 
 	LshShortlist shortlist;
-	int stage;
+	Stage next_stage;
+	int later_passes;
 	int depth;
 	double frontier;
 
@@ -126,7 +133,8 @@ lsh_nearest_begin(LshIndex *index, LshSearcher *searcher, LshFetcher *fetcher,
 	nearest->searcher = searcher;
 	nearest->fetcher = fetcher;
 	nearest->query = query;
-	nearest->stage = index->family->is_signed ? STAGE_FIRST_PASS : 0;
+	nearest->next_stage =
+		index->family->is_signed ? STAGE_FIRST_PASS : STAGE_CHEAP_BUCKETS;
 	nearest->depth = index->family->model ? FIRST_DEPTH : 0;
 	nearest->known = known_create(CurrentMemoryContext, 128, NULL);
 	nearest->room = lsh_nearest_room();
@@ -206,7 +214,7 @@ run_last_stage(LshNearest *nearest)
 	LshTids tids;
 
 	lsh_tids_begin(&tids);
-	lsh_search(nearest->searcher, NULL, LSH_SEARCH_ALL, 0, &tids.sink);
+	lsh_search(nearest->searcher, NULL, LSH_SEARCH_ALL, LSH_CHEAP_GOAL, &tids.sink);
 	sort_rest(nearest, &tids, 1);
 }
 
@@ -219,54 +227,81 @@ bound_at(const LshNearest *nearest, size_t position)
 	                              : score;
 }
 
-/* The distance of the last of the next few rows that wait; 0 if there are not so many.
- */
-static double
-next_goal(LshNearest *nearest)
+/* The distance of the last of the next GOAL_ROWS rows; false if that is of no use. */
+static bool
+find_goal(LshNearest *nearest, LshGoal *goal)
 {
 	pairingheap_node *first[GOAL_ROWS];
 
 	if (nearest->ready_count < GOAL_ROWS)
-		return 0;
+		return false;
 	for (int i = 0; i < GOAL_ROWS; i++)
 		first[i] = pairingheap_remove_first(nearest->ready);
 	for (int i = 0; i < GOAL_ROWS; i++)
 		pairingheap_add(nearest->ready, first[i]);
-	return ((const Ready *) first[GOAL_ROWS - 1])->distance;
+	if (((const Ready *) first[GOAL_ROWS - 1])->distance == 0)
+		return false;
+	*goal =
+		(LshGoal){LSH_GOAL_DISTANCE, ((const Ready *) first[GOAL_ROWS - 1])->distance};
+	return true;
+}
+
+static size_t
+longest_shortlist(void)
+{
+	return (size_t) work_mem * 1024 / 2 / LSH_SHORTLIST_ROW_MEMORY;
+}
+
+static Stage
+stage_after(LshNearest *nearest, Stage stage, LshReach reach)
+{
+	if (reach.by_depth)
+	{
+		nearest->depth *= DEPTH_GROWTH;
+		return (size_t) nearest->depth <= Min(MAX_DEPTH, longest_shortlist() / 2)
+		           ? STAGE_CHEAP_BUCKETS
+		           : STAGE_FIRST_PASS;
+	}
+	switch (stage)
+	{
+		case STAGE_CHEAP_BUCKETS:
+			/* Where no segment had a model, the search for one has been a pass. */
+			return isinf(reach.distance) ? STAGE_LATER_PASS : STAGE_GOAL_BUCKETS;
+		case STAGE_GOAL_BUCKETS:
+			return STAGE_FIRST_PASS;
+		case STAGE_FIRST_PASS:
+			return STAGE_LATER_PASS;
+		default:
+			return ++nearest->later_passes < MAX_LATER_PASSES ? STAGE_LATER_PASS
+			                                                  : STAGE_SORT;
+	}
 }
 
 static void
 run_next_stage(LshNearest *nearest)
 {
 	LshShortlist *list = &nearest->shortlist;
-	size_t most = (size_t) work_mem * 1024 / 2 / LSH_SHORTLIST_ROW_MEMORY;
-	size_t first = Max(nearest->family->bound ? FIRST_PASS_ROWS : FIRST_TIGHT_PASS_ROWS,
-	                   2 * nearest->depth);
-	double goal = nearest->stage == STAGE_GOAL ? next_goal(nearest) : 0;
-	int stage;
-	double reach;
+	size_t wanted =
+		Max(nearest->family->bound ? FIRST_PASS_ROWS : FIRST_TIGHT_PASS_ROWS,
+	        2 * nearest->depth);
+	Stage stage = nearest->next_stage;
+	LshGoal goal = LSH_CHEAP_GOAL;
+	LshReach reach;
 
-	if (nearest->stage == STAGE_GOAL && goal == 0)
-		nearest->stage++;
-	stage = nearest->stage++;
-	lsh_shortlist_begin(
-		list, Min(stage <= STAGE_FIRST_PASS ? first : list->wanted * PASS_GROWTH, most),
-		stage > STAGE_FIRST_PASS);
-	list->sink.depth = stage == 0 ? nearest->depth : 0;
+	if (stage == STAGE_GOAL_BUCKETS && !find_goal(nearest, &goal))
+		stage = STAGE_FIRST_PASS;
+	if (stage == STAGE_LATER_PASS)
+		wanted = list->wanted * PASS_GROWTH;
+	lsh_shortlist_begin(list, Min(wanted, longest_shortlist()),
+	                    stage == STAGE_LATER_PASS);
+	list->sink.depth = stage == STAGE_CHEAP_BUCKETS ? nearest->depth : 0;
 	reach = lsh_search(nearest->searcher, nearest->query,
 	                   stage < STAGE_FIRST_PASS ? LSH_SEARCH_BUCKETS : LSH_SEARCH_CODES,
 	                   goal, &list->sink);
-	if (list->sink.went_by_model)
-	{
-		nearest->depth *= DEPTH_GROWTH;
-		nearest->stage =
-			(size_t) nearest->depth <= Min(MAX_DEPTH, most / 2) ? 0 : STAGE_FIRST_PASS;
-	}
-	else if (stage == 0 && isinf(reach))
-		nearest->stage = STAGE_FIRST_PASS + 1; /* it has been a pass */
+	nearest->next_stage = stage_after(nearest, stage, reach);
 	if (lsh_shortlist_finish(list))
-		reach = fmin(reach, bound_at(nearest, list->count - 1));
-	nearest->frontier = fmax(nearest->frontier, reach);
+		reach.distance = fmin(reach.distance, bound_at(nearest, list->count - 1));
+	nearest->frontier = fmax(nearest->frontier, reach.distance);
 }
 
 /*
@@ -279,7 +314,8 @@ has_useful_candidate(const LshNearest *nearest)
 	const LshShortlist *list = &nearest->shortlist;
 
 	return list->next < list->count &&
-	       (nearest->stage > STAGE_FIRST_PASS || nearest->ready_count < GOAL_ROWS ||
+	       (nearest->next_stage >= STAGE_LATER_PASS ||
+	        nearest->ready_count < GOAL_ROWS ||
 	        bound_at(nearest, list->next) <= nearest->frontier);
 }
 
@@ -383,7 +419,7 @@ lsh_nearest_next(LshNearest *nearest, ItemPointer tid)
 		if (!exhausted && has_useful_candidate(nearest))
 			fetch_candidate(nearest, lsh_shortlist_take(&nearest->shortlist));
 		else if (!exhausted && nearest->frontier < get_float8_infinity() &&
-		         nearest->stage <= MAX_PASSES)
+		         nearest->next_stage != STAGE_SORT)
 			run_next_stage(nearest);
 		else
 			run_last_stage(nearest);

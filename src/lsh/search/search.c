@@ -13,16 +13,10 @@
 #include "utils/float.h"
 
 #include "lsh/search/search.h"
-#include "lsh/segments/model_search.h"
+#include "lsh/segments/segment_kinds.h"
 #include "lsh/storage/pending.h"
 
 #define MAX_PAGE_ROWS (LSH_PAGE_ROOM / sizeof(ItemPointerData))
-
-/* The codes of a segment with so few pages of rows are quicker than its buckets. */
-#define SMALL_SEGMENT_PAGES 4
-
-/* Nor is it worth reading more buckets than this for each page of rows. */
-#define KEYS_PER_PAGE 8
 
 /* How far prefetching runs ahead. */
 #define PAGES_AHEAD 2
@@ -42,7 +36,7 @@ struct LshSearcher
 
 	LshQuery *query;
 	LshSearchMode mode;
-	double goal;
+	LshGoal goal;
 	LshSink *sink;
 	bool has_plan;
 	LshEncoding encoding; /* of the plan */
@@ -83,18 +77,18 @@ prepare(LshSearcher *searcher, const LshEncoding *encoding)
 		*plan =
 			searcher->index->family->plan(searcher->query, encoding, searcher->goal);
 		if (searcher->mode == LSH_SEARCH_CODES)
-			*plan = (LshPlan){.cutoff = get_float4_infinity(),
+			*plan = (LshPlan){.kind = LSH_PLAN_PASS,
+			                  .cutoff = get_float4_infinity(),
 			                  .reach = get_float8_infinity()};
-		else if (searcher->mode == LSH_SEARCH_BUCKETS && plan->by_model &&
-		         plan->key_count == 0)
+		else if (searcher->mode == LSH_SEARCH_BUCKETS && plan->kind == LSH_PLAN_MODEL)
 			plan->reach = get_float8_infinity();
-		else if (searcher->mode == LSH_SEARCH_BUCKETS && plan->key_count == 0)
-			*plan = (LshPlan){.cutoff = -1, .reach = 0};
+		else if (searcher->mode == LSH_SEARCH_BUCKETS && plan->kind == LSH_PLAN_PASS)
+			*plan = (LshPlan){.kind = LSH_PLAN_NOTHING, .reach = 0};
 		searcher->encoding = *encoding;
 		searcher->has_plan = true;
 		searcher->reach = Min(searcher->reach, plan->reach);
 	}
-	return plan->cutoff >= 0;
+	return plan->kind != LSH_PLAN_NOTHING;
 }
 
 /* Once it has gone by a model, a search answers only for the rows that its judge wants.
@@ -104,7 +98,7 @@ cutoff_of(const LshSearcher *searcher)
 {
 	float cutoff = Min(searcher->plan.cutoff, searcher->sink->cutoff);
 
-	return searcher->sink->went_by_model
+	return searcher->judge.is_narrowed
 	           ? Min(cutoff, lsh_farthest(&searcher->judge.wanted))
 	           : cutoff;
 }
@@ -267,23 +261,6 @@ judge_rows(LshJudge *judge, const LshSegment *segment, const uint64 *rows, size_
 	return match_candidates((LshSearcher *) judge, segment, rows, count);
 }
 
-static void
-limit_wanted(LshSearcher *searcher, float distance)
-{
-	float *distances = searcher->judge.wanted.distances;
-
-	for (int part = 0; part < LSH_WANTED_PARTS; part++)
-		distances[part] = Min(distances[part], distance);
-}
-
-static LshProbeResult
-search_by_model(LshSearcher *searcher, const LshSegment *segment)
-{
-	limit_wanted(searcher, searcher->plan.cutoff);
-	searcher->sink->went_by_model = true;
-	return lsh_search_by_model(segment, searcher->query, &searcher->judge);
-}
-
 static const LshSegment *
 open_segment(LshSearcher *searcher, const LshMeta *meta, uint32 position)
 {
@@ -306,30 +283,15 @@ open_segment(LshSearcher *searcher, const LshMeta *meta, uint32 position)
 static bool
 search_segment(LshSearcher *searcher, const LshSegment *segment)
 {
-	LshProbeResult result = LSH_PROBE_TOO_MANY;
-	uint64 *numbers;
-	size_t count;
-	bool whole;
+	LshProbeResult result = LSH_PROBE_NEEDS_PASS;
 
 	if (!prepare(searcher, &segment->header->encoding))
 		return true;
-	if (segment->header->model_size > 0)
-	{
-		if (searcher->mode != LSH_SEARCH_ALL && searcher->plan.by_model)
-			result = search_by_model(searcher, segment);
-		return result == LSH_PROBE_TOO_MANY ? pass_over_codes(searcher, segment)
-		                                    : result == LSH_PROBE_DONE;
-	}
-	if (searcher->mode != LSH_SEARCH_ALL && searcher->plan.key_count > 0 &&
-	    segment->row_pages > SMALL_SEGMENT_PAGES &&
-	    (searcher->query->probes > 0 ||
-	     (uint32) searcher->plan.key_count <= KEYS_PER_PAGE * segment->row_pages))
-		result = lsh_probe(segment, &searcher->plan, &numbers, &count);
-	if (result != LSH_PROBE_DONE)
-		return result == LSH_PROBE_TOO_MANY && pass_over_codes(searcher, segment);
-	whole = match_candidates(searcher, segment, numbers, count);
-	pfree(numbers);
-	return whole;
+	if (searcher->mode != LSH_SEARCH_ALL)
+		result = lsh_segment_methods(segment)->search(
+			segment, searcher->query, &searcher->plan, &searcher->judge);
+	return result == LSH_PROBE_NEEDS_PASS ? pass_over_codes(searcher, segment)
+	                                      : result == LSH_PROBE_DONE;
 }
 
 static bool
@@ -349,7 +311,7 @@ search_once(LshSearcher *searcher, bool oldest_first)
 	LshMeta meta;
 
 	searcher->judge =
-		(LshJudge){judge_rows, {.distances = {infinity, infinity, infinity}}};
+		(LshJudge){judge_rows, .wanted = {.distances = {infinity, infinity, infinity}}};
 	searcher->lowest_count = 0;
 	searcher->sink->cutoff = infinity;
 	lsh_meta_read(searcher->index, &meta);
@@ -366,8 +328,8 @@ search_once(LshSearcher *searcher, bool oldest_first)
 	return !oldest_first || search_pending(searcher, &meta);
 }
 
-double
-lsh_search(LshSearcher *searcher, LshQuery *query, LshSearchMode mode, double goal,
+LshReach
+lsh_search(LshSearcher *searcher, LshQuery *query, LshSearchMode mode, LshGoal goal,
            LshSink *sink)
 {
 	searcher->goal = goal;
@@ -386,7 +348,7 @@ lsh_search(LshSearcher *searcher, LshQuery *query, LshSearchMode mode, double go
 		     RelationGetRelationName(searcher->index->relation));
 		sink->restart(sink);
 	}
-	return sink->went_by_model
-	           ? Min(searcher->reach, lsh_farthest(&searcher->judge.wanted))
-	           : searcher->reach;
+	if (searcher->judge.is_narrowed)
+		searcher->reach = Min(searcher->reach, lsh_farthest(&searcher->judge.wanted));
+	return (LshReach){searcher->reach, searcher->judge.is_narrowed};
 }

@@ -34,7 +34,6 @@ typedef struct LshSink
 
 	/* If not 0, a search by a model need find only so many of the nearest rows. */
 	int depth;
-	bool went_by_model; /* set by a search that did */
 } LshSink;
 
 /* What can be kept from one search of a scan to the next. */
@@ -42,12 +41,18 @@ typedef struct LshSearcher LshSearcher;
 
 extern LshSearcher *lsh_searcher_create(LshIndex *index);
 
+/* How far a search for the nearest rows has got. */
+typedef struct LshReach
+{
+	double distance; /* it has found the rows up to here */
+	bool by_depth;   /* a model has stopped it at the sink's depth */
+} LshReach;
+
 /*
  * Finds the rows that were in the index when it began, and maybe later ones.
- * Returns the least reach of the plans that it followed.  The query may be NULL
- * for LSH_SEARCH_ALL.
+ * The query may be NULL for LSH_SEARCH_ALL.
  */
-extern double lsh_search(LshSearcher *searcher, LshQuery *query, LshSearchMode mode,
-                         double goal, LshSink *sink);
+extern LshReach lsh_search(LshSearcher *searcher, LshQuery *query, LshSearchMode mode,
+                           LshGoal goal, LshSink *sink);
 
 #endif

@@ -17,6 +17,7 @@
 #include "core/util/radix_sort.h"
 #include "lsh/segments/model_pages.h"
 #include "lsh/segments/model_search.h"
+#include "lsh/segments/postings_search.h"
 #include "lsh/storage/buffer_hints.h"
 
 /* Candidates are judged so many at a time, and wait until there are so many. */
@@ -264,53 +265,72 @@ read_buckets(SegmentSearch *search, const uint32 *keys, int count)
 	return finish_batch(search);
 }
 
+/* Reads buckets for as long as the model names any, and notes how that has ended. */
 static bool
-read_short_codes(SegmentSearch *search, bool fixed_budget)
+follow_model(SegmentSearch *search, bool fixed_budget, uint32 pass_packs,
+             LshNextKind *end)
 {
-	uint32 pages = lsh_pages_for(search->segment->header->posting_pages,
-	                             search->model.shape.tables);
-	int count = -1;
-	uint32 *keys;
-
-	while (search->model.shape.has_keys)
+	for (;;)
 	{
-		count =
-			search->methods->next_keys(search->state, &search->judge->wanted, &keys);
+		LshNext next =
+			search->methods->next_keys(search->state, &search->judge->wanted);
 
 		/* The rows that wait may yet show that there are more to find. */
-		if (count == 0 && search->waiting_count > 0)
+		if (next.kind == LSH_NEXT_NOTHING && search->waiting_count > 0)
 		{
 			if (!judge_waiting(search, SIZE_MAX))
 				return false;
 			continue;
 		}
-		if (count <= 0 ||
-		    (!fixed_budget && (double) (search->packs_read + count) >
-		                          MOST_SHARE_OF_PASS * pages * search->packs_per_page))
-			break;
+		*end = next.kind;
+		if (next.kind == LSH_NEXT_KEYS && !fixed_budget &&
+		    (double) (search->packs_read + next.key_count) >
+		        MOST_SHARE_OF_PASS * pass_packs)
+			*end = LSH_NEXT_EVERYTHING;
+		if (*end != LSH_NEXT_KEYS)
+			return true;
 		search->judge->wanted.newly_found = 0;
-		if (!read_buckets(search, keys, count) ||
+		if (!read_buckets(search, next.keys, next.key_count) ||
 		    !judge_waiting(search, JUDGED_AT_ONCE))
 			return false;
-		pfree(keys);
+		pfree(next.keys);
 	}
+}
+
+static bool
+read_short_codes(SegmentSearch *search, bool fixed_budget)
+{
+	/* A pass reads the first table only, which has every row. */
+	uint32 pages = lsh_pages_for(search->segment->header->posting_pages,
+	                             search->model.shape.tables);
+	LshNextKind end = LSH_NEXT_EVERYTHING;
+
+	if (search->model.shape.has_keys &&
+	    !follow_model(search, fixed_budget, pages * search->packs_per_page, &end))
+		return false;
 
 	/* A fixed budget that has found too few rows says nothing about the others. */
-	if (isinf(lsh_farthest(&search->judge->wanted)))
-		count = -1;
-
-	/* The pass is over the first table, which has every row. */
-	return (count == 0 ||
-	        (read_range(search, 0, pages, 0, PG_UINT32_MAX) && finish_batch(search))) &&
-	       judge_waiting(search, SIZE_MAX);
+	if ((end == LSH_NEXT_EVERYTHING || isinf(lsh_farthest(&search->judge->wanted))) &&
+	    !(read_range(search, 0, pages, 0, PG_UINT32_MAX) && finish_batch(search)))
+		return false;
+	return judge_waiting(search, SIZE_MAX);
 }
 
 LshProbeResult
-lsh_search_by_model(const LshSegment *segment, const LshQuery *query, LshJudge *judge)
+lsh_search_by_model(const LshSegment *segment, const LshQuery *query,
+                    const LshPlan *plan, LshJudge *judge)
 {
-	SegmentSearch *search = palloc(sizeof(SegmentSearch));
+	SegmentSearch *search;
 	bool whole;
 
+	if (plan->kind != LSH_PLAN_MODEL)
+		return LSH_PROBE_NEEDS_PASS;
+	judge->is_narrowed = true;
+	for (int part = 0; part < LSH_WANTED_PARTS; part++)
+		judge->wanted.distances[part] =
+			Min(judge->wanted.distances[part], plan->cutoff);
+
+	search = palloc(sizeof(SegmentSearch));
 	memset(search, 0, offsetof(SegmentSearch, waiting));
 	search->segment = segment;
 	search->methods = segment->index->family->model;
@@ -321,7 +341,7 @@ lsh_search_by_model(const LshSegment *segment, const LshQuery *query, LshJudge *
 		return LSH_PROBE_GONE;
 	search->state = search->methods->begin_search(query, search->model.content);
 	if (!search->state)
-		return LSH_PROBE_TOO_MANY;
+		return LSH_PROBE_NEEDS_PASS;
 
 	search->visible =
 		search->methods->visible_distance(search->state, lsh_farthest(&judge->wanted));

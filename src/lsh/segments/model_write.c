@@ -11,11 +11,18 @@
 
 #include "core/util/hash.h"
 #include "lsh/segments/model_write.h"
-#include "lsh/write/short_code_sorter.h"
+#include "lsh/write/sorter.h"
 
 /* A crew encodes in units of about so many pages of cells, of which the last is not
  * full. */
 #define UNIT_PAGES 32
+
+/* What goes through the sorter with a row's keys, as far as its short code is used. */
+typedef struct Payload
+{
+	uint32 row;
+	ShortCode short_code;
+} Payload;
 
 typedef struct ShortCodeWriter
 {
@@ -23,7 +30,7 @@ typedef struct ShortCodeWriter
 	const LshModelMethods *methods;
 	const void *model;
 	LshModelShape shape;
-	LshShortCodeSorter sorter; /* if there are keys */
+	LshSorter *sorter; /* idle if there are no keys */
 
 	PGAlignedBlock page;
 	int count; /* of the cells on it */
@@ -71,10 +78,8 @@ write_page(ShortCodeWriter *coder)
 }
 
 static void
-add_short_code(void *argument, Posting posting, const void *short_code)
+add_short_code(ShortCodeWriter *coder, uint32 key, const Payload *payload)
 {
-	ShortCodeWriter *coder = argument;
-	uint32 key = posting_key(posting);
 	LshPack *pack =
 		lsh_pack_at(coder->page.data, coder->shape, coder->count / KERNELS_PACK_SIZE);
 	int position = coder->count++ % KERNELS_PACK_SIZE;
@@ -85,8 +90,9 @@ add_short_code(void *argument, Posting posting, const void *short_code)
 	coder->last_key = key;
 	lsh_pack_at(coder->page.data, coder->shape, 0)
 		->last_keys[(coder->count - 1) / KERNELS_PACK_SIZE] = key;
-	pack->rows[position] = posting_row(posting);
-	short_code_put(lsh_short_codes_of(pack), position, short_code, coder->shape.bytes);
+	pack->rows[position] = payload->row;
+	short_code_put(lsh_short_codes_of(pack), position, &payload->short_code,
+	               coder->shape.bytes);
 	if (coder->count == lsh_packs_per_page(coder->shape) * KERNELS_PACK_SIZE)
 		write_page(coder);
 }
@@ -100,7 +106,7 @@ encode_rows(ShortCodeWriter *coder, uint32 first, uint32 pages)
 	uint32 end = Min(first + pages, lsh_pages_for(header->rows, per_page));
 	uint32 keys[LSH_MAX_MODEL_TABLES];
 	PGAlignedBlock copy;
-	ShortCode short_code;
+	Payload payload;
 
 	for (uint32 page = first; page < end; page++)
 	{
@@ -110,14 +116,13 @@ encode_rows(ShortCodeWriter *coder, uint32 first, uint32 pages)
 		{
 			if (lsh_row_get(&rows, i).flags & LSH_ROW_NULL)
 				continue;
-			coder->methods->encode(coder->model, lsh_row_code(&rows, i), &short_code,
-			                       keys);
+			payload.row = page * per_page + i;
+			coder->methods->encode(coder->model, lsh_row_code(&rows, i),
+			                       &payload.short_code, keys);
 			if (coder->shape.has_keys)
-				lsh_short_code_sorter_add(&coder->sorter, page * per_page + i, keys,
-				                          &short_code);
+				lsh_sorter_add(coder->sorter, payload.row, keys, &payload);
 			else
-				add_short_code(coder, posting_make(0, page * per_page + i),
-				               &short_code);
+				add_short_code(coder, 0, &payload);
 		}
 	}
 	write_page(coder);
@@ -126,7 +131,10 @@ encode_rows(ShortCodeWriter *coder, uint32 first, uint32 pages)
 static void
 write_table(ShortCodeWriter *coder, int table)
 {
-	lsh_short_code_sorter_read(&coder->sorter, table, add_short_code, coder);
+	for (PostingStream *sorted = lsh_sorter_read(coder->sorter, table, 1);
+	     posting_stream_ready(sorted); sorted->next++)
+		add_short_code(coder, posting_key(*sorted->next),
+		               lsh_sorter_payload(coder->sorter, sorted->next));
 	write_page(coder);
 }
 
@@ -141,7 +149,11 @@ create_short_code_writer(LshWriter *writer, Bytes model)
 	if (!coder->methods->get_shape(&writer->header->encoding, model, &coder->shape))
 		elog(ERROR, "lsh family has made a model that it cannot read");
 	coder->sorter =
-		lsh_short_code_sorter_make(writer->workers, coder->shape, writer->header->rows);
+		lsh_sorter_begin(writer,
+	                     (LshSortShape){coder->shape.tables, coder->shape.key_bits,
+	                                    offsetof(Payload, short_code) +
+	                                        short_code_size(coder->shape.bytes)},
+	                     lsh_workers_memory(writer->workers));
 	return coder;
 }
 
@@ -149,10 +161,8 @@ static void
 write_alone(ShortCodeWriter *coder)
 {
 	encode_rows(coder, 0, coder->writer->header->rows);
-	lsh_short_code_sorter_end_input(&coder->sorter);
 	for (int table = 0; coder->shape.has_keys && table < coder->shape.tables; table++)
 		write_table(coder, table);
-	lsh_runs_close(&coder->sorter.runs);
 }
 
 static void
@@ -194,53 +204,64 @@ lsh_write_share_of_short_codes(LshWriter *writer, LshStep step)
 	{
 		while (lsh_writer_take_unit(writer, units, &unit))
 			encode_rows(coder, unit * pages, pages);
-		lsh_short_code_sorter_end_input(&coder->sorter);
-		return;
+		lsh_sorter_hand_over(coder->sorter);
 	}
-	lsh_runs_collect(&coder->sorter.runs);
-	while (lsh_writer_take_unit(writer, coder->shape.tables, &unit))
-		write_table(coder, (int) unit);
-	lsh_runs_close(&coder->sorter.runs);
+	else
+	{
+		lsh_sorter_take_over(coder->sorter);
+		while (lsh_writer_take_unit(writer, coder->shape.tables, &unit))
+			write_table(coder, (int) unit);
+	}
+	lsh_sorter_end(coder->sorter);
 }
 
-static Bytes
-train(LshWriter *writer, const LshModelMethods *methods, const LshSegmentHeader *header,
-      int size)
+static bool
+train(LshWriter *writer, const LshModelMethods *methods, Bytes *model)
 {
+	const LshSegmentHeader *header = writer->header;
+	int size = methods->sample_size(&header->encoding, header->rows);
 	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "lsh training",
 	                                              ALLOCSET_DEFAULT_SIZES);
 	MemoryContext previous = MemoryContextSwitchTo(context);
 	const uint8 *codes = take_sample(writer, header, &size);
-	Bytes model = methods->train(&header->encoding, codes, size, header->rows);
+	bool helps = methods->train(&header->encoding, codes, size, header->rows, model);
 
 	MemoryContextSwitchTo(previous);
-	if (model.length > 0)
-		model.data = memcpy(palloc(model.length), model.data, model.length);
+	if (helps)
+		model->data = memcpy(palloc(model->length), model->data, model->length);
 	MemoryContextDelete(context);
-	return model;
+	return helps;
 }
 
-Bytes
-lsh_write_short_codes(LshWriter *writer)
+/* A tenth of the fences is kept for the pages that parallel workers leave part full. */
+static bool
+fits_fences(const ShortCodeWriter *coder)
 {
-	const LshSegmentHeader *header = writer->header;
+	return (uint64) coder->writer->header->rows * coder->shape.tables /
+	           KERNELS_PACK_SIZE / lsh_packs_per_page(coder->shape) <
+	       LSH_MAX_FENCE_PAGES * LSH_FENCES_PER_PAGE / 10 * 9;
+}
+
+bool
+lsh_write_model(LshWriter *writer, LshKeySource keys, LshSegmentRef *written)
+{
 	const LshModelMethods *methods = writer->space->index->family->model;
-	int size = methods ? methods->sample_size(&header->encoding, header->rows) : 0;
-	Bytes model = size > 0 ? train(writer, methods, header, size) : (Bytes){0};
 	ShortCodeWriter *coder;
+	Bytes model;
+	bool fits;
 
-	if (model.length == 0)
-		return model;
+	if (!methods ||
+	    !methods->is_wanted(&writer->header->encoding, writer->header->rows) ||
+	    !train(writer, methods, &model))
+		return false;
 	coder = create_short_code_writer(writer, model);
-
-	/* The fences of one segment reach only so far. */
-	if ((uint64) header->rows * coder->shape.tables / KERNELS_PACK_SIZE /
-	        lsh_packs_per_page(coder->shape) >=
-	    LSH_MAX_FENCE_PAGES * LSH_FENCES_PER_PAGE / 10 * 9)
-		return (Bytes){0};
-	if (writer->workers)
+	fits = fits_fences(coder);
+	if (fits && writer->workers)
 		write_with_workers(coder, model);
-	else
+	else if (fits)
 		write_alone(coder);
-	return model;
+	lsh_sorter_end(coder->sorter);
+	if (fits)
+		*written = lsh_writer_finish(writer, model);
+	return fits;
 }

@@ -5,11 +5,11 @@
 #ifndef SKETCHES_MODEL_WRITE_H
 #define SKETCHES_MODEL_WRITE_H
 
-#include "lsh/write/writer.h"
+#include "lsh/segments/segment_methods.h"
 
-/* Returns the model, which is empty if the family wants none; then nothing is written.
- */
-extern Bytes lsh_write_short_codes(LshWriter *writer);
+/* The "write" of LshSegmentMethods. */
+extern bool lsh_write_model(LshWriter *writer, LshKeySource keys,
+                            LshSegmentRef *written);
 
 /* LSH_STEP_ENCODE and LSH_STEP_SHORT_CODES. */
 extern void lsh_write_share_of_short_codes(LshWriter *writer, LshStep step);

@@ -195,7 +195,7 @@ take_rows(Probe *probe, PostingRange range)
 
 	if (count > probe->limit)
 	{
-		probe->result = LSH_PROBE_TOO_MANY;
+		probe->result = LSH_PROBE_NEEDS_PASS;
 		return;
 	}
 	if (count > probe->capacity)

@@ -5,14 +5,7 @@
 #ifndef SKETCHES_POSTINGS_SEARCH_H
 #define SKETCHES_POSTINGS_SEARCH_H
 
-#include "lsh/storage/segment.h"
-
-typedef enum LshProbeResult
-{
-	LSH_PROBE_DONE,
-	LSH_PROBE_TOO_MANY, /* a pass over the codes is cheaper, or fits in memory */
-	LSH_PROBE_GONE
-} LshProbeResult;
+#include "lsh/segments/segment_methods.h"
 
 /* On LSH_PROBE_DONE, *rows is a palloc'd array of row numbers, ascending. */
 extern LshProbeResult lsh_probe(const LshSegment *segment, const LshPlan *plan,

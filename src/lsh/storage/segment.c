@@ -206,6 +206,23 @@ lsh_segment_lock_fences(const LshSegment *segment, uint32 page, const uint32 **f
 	return buffer;
 }
 
+bool
+lsh_segment_check_fence(const LshSegment *segment, uint32 page, uint32 last_key)
+{
+	const uint32 *fences;
+	int count;
+	Buffer buffer =
+		lsh_segment_lock_fences(segment, page / LSH_FENCES_PER_PAGE, &fences, &count);
+
+	if (!BufferIsValid(buffer))
+		return false;
+	if (fences[page % LSH_FENCES_PER_PAGE] != last_key)
+		lsh_report_damage(segment->index, "Block %u has a wrong fence.",
+		                  BufferGetBlockNumber(buffer));
+	UnlockReleaseBuffer(buffer);
+	return true;
+}
+
 int
 lsh_segment_read_postings(const LshSegment *segment, uint32 page, Posting *postings)
 {

@@ -48,6 +48,10 @@ extern Buffer lsh_segment_lock_postings(const LshSegment *segment, uint32 page,
 extern Buffer lsh_segment_lock_fences(const LshSegment *segment, uint32 page,
                                       const uint32 **fences, int *count);
 
+/* Raises an error unless this is the fence of a page of postings or short codes. */
+extern bool lsh_segment_check_fence(const LshSegment *segment, uint32 page,
+                                    uint32 last_key);
+
 /* Unpacks and checks a page of postings; returns how many, or 0 if it is gone. */
 extern int lsh_segment_read_postings(const LshSegment *segment, uint32 page,
                                      Posting *postings);

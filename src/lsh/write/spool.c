@@ -185,3 +185,24 @@ lsh_spool_close(LshSpool *spool)
 	pfree(spool->parts);
 	pfree(spool);
 }
+
+void
+lsh_spool_reader_allocate(LshSpoolReader *reader, size_t size)
+{
+	reader->capacity = Max(size / reader->record_size, 1);
+	reader->batch = palloc(reader->capacity * reader->record_size);
+}
+
+size_t
+lsh_spool_reader_fill(LshSpoolReader *reader)
+{
+	size_t count = Min(reader->unread, reader->capacity);
+	size_t size = count * reader->record_size;
+
+	lsh_spool_read(reader->spool, reader->offset, reader->batch, size);
+	reader->offset += (off_t) size;
+	reader->unread -= count;
+	reader->next = reader->batch;
+	reader->end = reader->batch + size;
+	return count;
+}

@@ -26,4 +26,40 @@ extern off_t lsh_spool_size(const LshSpool *spool);
 extern void lsh_spool_read(LshSpool *spool, off_t offset, void *bytes, size_t size);
 extern void lsh_spool_close(LshSpool *spool);
 
+/* Reads a stretch of records of one size from a spool, a batch at a time. */
+typedef struct LshSpoolReader
+{
+	LshSpool *spool;
+	off_t offset;  /* of the first record that is not in a batch yet */
+	uint64 unread; /* how many of those there are */
+	size_t record_size;
+
+	char *batch;
+	size_t capacity; /* in records */
+	const char *next;
+	const char *end;
+} LshSpoolReader;
+
+static inline LshSpoolReader
+lsh_spool_reader(LshSpool *spool, off_t offset, uint64 records, size_t record_size)
+{
+	return (LshSpoolReader){spool, offset, records, .record_size = record_size};
+}
+
+/* Gives a reader a batch of about so many bytes, which it needs before it can read. */
+extern void lsh_spool_reader_allocate(LshSpoolReader *reader, size_t size);
+
+/* Reads the next batch, and returns the number of its records. */
+extern size_t lsh_spool_reader_fill(LshSpoolReader *reader);
+
+/* The next record, which is good until the next call, or NULL after the last. */
+static inline const void *
+lsh_spool_reader_next(LshSpoolReader *reader)
+{
+	if (reader->next == reader->end && lsh_spool_reader_fill(reader) == 0)
+		return NULL;
+	reader->next += reader->record_size;
+	return reader->next - reader->record_size;
+}
+
 #endif

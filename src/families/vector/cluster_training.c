@@ -1,39 +1,16 @@
 /*
- * model_clusters.c
- *	  Hashes a vector to the nearest of some centroids, which the sample gives.
- *
- * A row at distance d is in a cluster whose centroid is at most 2 d farther from the
- * query than the nearest one, and nearly always far less.  A cluster's margin is that
- * excess over d, times the fourth root of its rank: where many centroids are about as
- * far, each is the less likely.  A tenth of the sample's neighbours exceed
- * usual_margin, and that share is taken to fall by e with each margin_decay, which is
- * slower than it does.
- *
- * The sample speaks for the nearest few rows only.  A search for more goes on for as
- * long as further clusters add to its answer.
+ * cluster_training.c
+ *	  Finds the centroids of a model, and measures its margin (cluster_margin.h).
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
 
-#include "core/util/bytes.h"
-#include "core/util/radix_sort.h"
 #include "core/vectors/quantize.h"
-#include "families/vector/training.h"
+#include "families/vector/cluster_margin.h"
+#include "families/vector/cluster_training.h"
 
 #define LEAST_SAMPLE_EACH 12
-#define TAIL_SHARE 0.1
-#define SURE_MARGIN 2
-
-/* Queries are not always drawn from the same source as the rows. */
-#define CAUTION 1.1
-
-/*
- * Each round takes half as many clusters as all before it.  The rest then hold up to
- * about so many times what the last round has found.
- */
-#define REST_PER_ROUND 4
-#define MANY_ROWS 20
 
 /* Each has so many of its nearest rows by their cells, and of those the truly nearest
  * count. */
@@ -46,80 +23,6 @@
 /* The bytes of a centroid are read this much quicker than those of cells. */
 #define CENTROID_SHARE 0.5
 
-struct ClusterSearch
-{
-	const VectorModel *model;
-	const VectorQuery *query;
-	double slack;
-	const uint64
-		*order; /* the bits of each centroid's distance above its number, ascending */
-	int given;
-	bool round_was_whole;
-};
-
-/* Room for one vector as a point. */
-typedef struct OnePoint
-{
-	float scale[2];
-	int16 row[MODEL_MAX_ROTATED];
-} OnePoint;
-
-static Points
-centroids_of(const VectorModel *model)
-{
-	return points_at(unconstify(float *, model->numbers + model_parts(model).centroids),
-	                 model->clusters, model->rotated);
-}
-
-static Points
-as_point(const VectorModel *model, const float *rotated, OnePoint *memory)
-{
-	Points point = points_at(memory, 1, model->rotated);
-
-	points_set(&point, 0, rotated);
-	return point;
-}
-
-uint32
-clusters_key(const VectorModel *model, const float *rotated)
-{
-	OnePoint memory;
-	Points point = as_point(model, rotated, &memory);
-	Points centroids = centroids_of(model);
-
-	return points_nearest(&centroids, &point, 0);
-}
-
-/* Returns the least. */
-static float
-measure_centroids(const VectorModel *model, const Points *points, int point,
-                  float *distances)
-{
-	Points centroids = centroids_of(model);
-	float least = INFINITY;
-
-	points_measure(&centroids, points, point, distances);
-	for (int i = 0; i < model->clusters; i++)
-	{
-		distances[i] = distances[i] > 0 ? sqrtf(distances[i]) : 0;
-		least = Min(least, distances[i]);
-	}
-	return least;
-}
-
-static double
-margin_for(const VectorModel *model, double loss)
-{
-	return CAUTION *
-	       fmax(model->usual_margin + model->margin_decay * log(TAIL_SHARE / loss), 0);
-}
-
-static inline double
-weight_of(int rank)
-{
-	return sqrt(sqrt(1 + rank));
-}
-
 static int
 rank_of(const VectorModel *model, const float *distances, int cluster)
 {
@@ -128,101 +31,6 @@ rank_of(const VectorModel *model, const float *distances, int cluster)
 	for (int i = 0; i < model->clusters; i++)
 		rank += distances[i] < distances[cluster];
 	return rank;
-}
-
-/* For how far a code lies from its row, and a point from the code. */
-static double
-slack_of(const Points *points, int point, double code_error)
-{
-	return SURE_MARGIN * (code_error + CENTROIDS_ROUNDING * points->units[point] *
-	                                       sqrt(points->squares[point]));
-}
-
-/* It is the same for all segments, so it is kept with the query. */
-static float
-code_error_of(const VectorQuery *query)
-{
-	if (query->code_error == 0)
-	{
-		uint8 *code = palloc(quantize_code_size(query->dimensions));
-		CodeHeader header;
-
-		quantize_vector(query->elements, query->dimensions, code);
-		memcpy(&header, code, sizeof(header));
-		unconstify(VectorQuery *, query)->code_error = header.error;
-	}
-	return query->code_error;
-}
-
-ClusterSearch *
-clusters_begin(const VectorModel *model, const VectorQuery *query, const float *rotated)
-{
-	ClusterSearch *search = palloc(sizeof(ClusterSearch));
-	uint64 *order = palloc(2 * sizeof(uint64) * model->clusters);
-	float distances[MODEL_MAX_CLUSTERS];
-	OnePoint memory;
-	Points point = as_point(model, rotated, &memory);
-
-	measure_centroids(model, &point, 0, distances);
-	for (int i = 0; i < model->clusters; i++)
-		order[i] = (uint64) bytes_of_float(distances[i]) << 32 | i;
-	*search = (ClusterSearch){
-		model,
-		query,
-		slack_of(&point, 0, code_error_of(query)),
-		radix_sort(order, order + model->clusters, model->clusters, 32, 31),
-		0,
-		false};
-	return search;
-}
-
-static inline double
-distance_at(const ClusterSearch *search, int position)
-{
-	return bytes_to_float((uint32) (search->order[position] >> 32));
-}
-
-/*
- * Rows that are much nearer than usual may be of another sort than the sample shows,
- * such as copies.  They get the margin that is sure, as far as that costs no more than
- * usual.
- */
-static bool
-is_within_margin(const ClusterSearch *search, int rank, double gap, double margin)
-{
-	double nearest = distance_at(search, 0);
-	double excess = distance_at(search, rank) - search->slack - nearest;
-
-	return nearest + excess <= gap ||
-	       (excess <= SURE_MARGIN * gap &&
-	        excess * weight_of(rank) <=
-	            margin * fmax(gap, fmin(search->model->typical_distance, nearest / 2)));
-}
-
-int
-clusters_next_keys(ClusterSearch *search, const LshWanted *wanted, uint32 **keys)
-{
-	const LshQuery *base = &search->query->base;
-	double gap = vector_gap_of(search->query, lsh_farthest(wanted));
-	double loss = MODEL_BUCKETS_SHARE * base->loss;
-	double margin = margin_for(search->model, loss);
-	int first = search->given;
-	int end = Min(base->probes > 0 ? base->probes : first + first / 2 + 1,
-	              search->model->clusters);
-	bool take_all =
-		base->probes > 0 ||
-		(wanted->count >= MANY_ROWS &&
-	     (!search->round_was_whole || REST_PER_ROUND * (double) wanted->newly_found >
-	                                      loss * (double) wanted->count));
-
-	*keys = palloc(Max(end - first, 0) * sizeof(uint32));
-	for (; search->given < end &&
-	       (take_all || is_within_margin(search, search->given, gap, margin));
-	     search->given++)
-		(*keys)[search->given - first] = (uint32) search->order[search->given];
-	if (search->given > first)
-		search->round_was_whole = search->given == end;
-	return search->given - first;
 }
 
 int
@@ -313,7 +121,7 @@ measure_margins(const Training *training, VectorModel *model, const Points *samp
 {
 	double *margins = palloc(sizeof(double) * queries * NEIGHBOURS);
 	Neighbour *candidates = find_candidates(sample, queries);
-	Points centroids = centroids_of(model);
+	Points centroids = model_centroids(model);
 	int count = 0;
 	int tail;
 
@@ -348,7 +156,7 @@ measure_margins(const Training *training, VectorModel *model, const Points *samp
 static double
 usual_bytes(const Training *training, const VectorModel *model, const Points *sample)
 {
-	Points centroids = centroids_of(model);
+	Points centroids = model_centroids(model);
 	double *bytes_each = palloc0(model->clusters * sizeof(double));
 	int counted = Min(sample->count, 4 * model->clusters);
 	double bytes =
@@ -379,7 +187,7 @@ double
 clusters_fill(const Training *training, VectorModel *model)
 {
 	Points sample = transform_sample(training, model);
-	Points centroids = centroids_of(model);
+	Points centroids = model_centroids(model);
 	Points fitted = sample;
 	int queries =
 		Min(Max(LEAST_QUERIES, sample.count / ROWS_PER_QUERY), sample.count / 3);

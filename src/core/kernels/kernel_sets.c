@@ -1,5 +1,5 @@
 /*
- * kernels.c
+ * kernel_sets.c
  *	  Finds out, once, which kernels this processor can run.
  */
 #include "core/kernels/kernel_sets.h"

@@ -1,5 +1,5 @@
 /*
- * model_buckets.c
+ * bucket_training.c
  *	  Chooses the hashes of a segment's model.
  *
  * They are p-stable ones of the leading components, with orthogonal directions.
@@ -7,8 +7,9 @@
  */
 #include "postgres.h"
 
+#include "core/projections/probing.h"
 #include "core/util/hash.h"
-#include "families/vector/training.h"
+#include "families/vector/bucket_training.h"
 
 #define TABLES 4
 #define WIDTH_IN_SPREADS 3.5

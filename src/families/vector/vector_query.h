@@ -1,13 +1,12 @@
 /*
- * vector_family.h
- *	  What the files of the vector families share.
+ * vector_query.h
+ *	  The encoding of vectors, and a query among them.
  */
-#ifndef SKETCHES_VECTOR_FAMILY_H
-#define SKETCHES_VECTOR_FAMILY_H
+#ifndef SKETCHES_VECTOR_QUERY_H
+#define SKETCHES_VECTOR_QUERY_H
 
 #include <math.h>
 
-#include "core/projections/probing.h"
 #include "families/family.h"
 
 /* A code holds so many leading elements, which is what fits a page. */
@@ -33,7 +32,7 @@ typedef struct VectorQuery
 	bool is_cosine;
 	bool is_projected; /* its elements are p-stable projections already */
 	double p;
-	double radius;    /* NaN for a distance query */
+	double radius;    /* of LSH_QUERY_WITHIN */
 	float code_error; /* that a row like it would have; 0 until it is asked for */
 } VectorQuery;
 
@@ -64,26 +63,18 @@ vector_distance_of(const VectorQuery *query, double gap)
 static inline LshPlan
 vector_plain_plan(const VectorQuery *query)
 {
-	return (LshPlan){.cutoff = isnan(query->radius)
+	return (LshPlan){.kind = LSH_PLAN_PASS,
+	                 .cutoff = query->base.kind == LSH_QUERY_NEAREST
 	                               ? INFINITY
 	                               : nextafterf((float) query->radius, INFINITY)};
 }
 
-static inline int
-vector_estimate_probes(const LshEncoding *encoding, StrategyNumber strategy,
-                       double limit)
+static inline LshWork
+vector_estimate_work(const LshEncoding *encoding, StrategyNumber strategy,
+                     const double *limit)
 {
-	return isinf(limit) ? -1 : 0;
+	return (LshWork){.kind =
+	                     limit && isinf(*limit) ? LSH_WORK_EVERY_ROW : LSH_WORK_PASS};
 }
-
-/* vector_tables.c: the textbook scheme, for explicit options. */
-extern void explicit_tables_configure(LshEncoding *encoding, VectorEncoding parameters,
-                                      const LshOptions *options);
-extern bool explicit_tables_are_valid(const LshEncoding *encoding);
-extern void explicit_tables_describe(const LshEncoding *encoding, StringInfo json);
-extern void explicit_tables_encode(const LshEncoding *encoding, const float *elements,
-                                   bool is_projected, uint32 *keys);
-extern void explicit_tables_plan(const VectorQuery *query, const LshEncoding *encoding,
-                                 double goal, LshPlan *plan);
 
 #endif

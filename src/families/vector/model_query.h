@@ -1,0 +1,17 @@
+/*
+ * model_query.h
+ *	  A query's way through the buckets and short codes of one model.
+ */
+#ifndef SKETCHES_MODEL_QUERY_H
+#define SKETCHES_MODEL_QUERY_H
+
+#include "families/vector/model.h"
+
+/* These are members of LshModelMethods, which describes them. */
+extern void *model_begin_search(const LshQuery *base, const void *stored);
+extern LshNext model_next_keys(void *argument, const LshWanted *wanted);
+extern float model_visible_distance(void *argument, float distance);
+extern int model_match(void *argument, const ShortCodePack *pack, float distance,
+                       CodeMatch *matches);
+
+#endif

@@ -1,0 +1,370 @@
+/*
+ * sorter.c
+ *	  Sorts rows by their key in each of several tables, in bounded memory.
+ *
+ * Keys are gathered by table, and each table is radix-sorted on its own.  When memory
+ *is full they go to a temporary file as one sorted run, and at the end the runs are
+ *merged. tuplesort would spend 24 bytes and some twenty comparisons on each four-byte
+ *key.
+ *
+ * A run starts with the number of its rows.  Then come, for each table, the postings
+ *and after them the payloads in the same order.  Only postings go through the sort and
+ *the merge.  If there are payloads, a posting's row says where its payload is to be
+ *found: in memory that is its place, and in a merge the number of its run.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+#include "core/util/radix_sort.h"
+#include "lsh/storage/buffer_hints.h"
+#include "lsh/write/sorter.h"
+
+/* Not a power of two, so that the tables' columns fall into different cache sets. */
+#define CHUNK_ROWS 240
+
+/* What a run needs while it is merged: its own batch, and a step of the merge. */
+#define RUN_MEMORY (2 * (POSTING_STREAM_BATCH * sizeof(Posting) + 256))
+
+/* So many runs are merged however little memory there is. */
+#define LEAST_RUNS 32
+
+/* Payloads are read out of order, so each is prefetched this long before its turn. */
+#define LOOKAHEAD 8
+
+/* A chunk of rows is a column of their numbers, one for each table, and the payloads.
+ */
+typedef uint32 Column[CHUNK_ROWS];
+
+/* The rows in memory, as a stream that sorts one table at a time. */
+typedef struct MemoryRun
+{
+	PostingStream stream;
+	LshSorter *sorter;
+	int table;
+	int end_table;
+} MemoryRun;
+
+typedef struct FileRun
+{
+	PostingStream stream;
+	LshSpoolReader postings;
+	LshSpoolReader payloads;
+	uint32 number;
+} FileRun;
+
+struct LshSorter
+{
+	LshWriter *writer;
+	LshSortShape shape;
+	size_t memory;
+	MemoryContext context;
+	MemoryContext read_context; /* of the stream that is being read */
+
+	MemoryContext row_context;
+	List *chunks;      /* each run fills those of the run before */
+	Posting *postings; /* twice as many as the first run has rows */
+	uint32 count;
+	uint32 capacity;
+	MemoryRun in_memory;
+
+	List *files;   /* NIL until there is a run */
+	List *merging; /* the FileRuns of the stream that is being read */
+};
+
+LshSorter *
+lsh_sorter_begin(LshWriter *writer, LshSortShape shape, size_t memory)
+{
+	MemoryContext context =
+		AllocSetContextCreate(CurrentMemoryContext, "lsh sorter", ALLOCSET_SMALL_SIZES);
+	LshSorter *sorter = MemoryContextAllocZero(context, sizeof(LshSorter));
+	size_t row_memory =
+		(shape.tables + 1) * sizeof(uint32) + shape.payload_size + 2 * sizeof(Posting);
+
+	/* A sixteenth is left for the allocator's headers and the file's buffer. */
+	uint64 chunks = Max(memory / 16 * 15 / row_memory / CHUNK_ROWS, 1);
+
+	sorter->writer = writer;
+	sorter->shape = shape;
+	sorter->memory = memory;
+	sorter->context = context;
+	sorter->read_context =
+		AllocSetContextCreate(context, "lsh runs", ALLOCSET_DEFAULT_SIZES);
+	sorter->row_context = GenerationContextCreate(context, "lsh keys", 0, 8192, 8192);
+	sorter->capacity = (uint32) Min(chunks * CHUNK_ROWS, LSH_MAX_POSTINGS);
+	return sorter;
+}
+
+static void
+close_files(LshSorter *sorter)
+{
+	ListCell *cell;
+
+	foreach(cell, sorter->files)
+		lsh_spool_close(lfirst(cell));
+	sorter->files = NIL;
+}
+
+void
+lsh_sorter_end(LshSorter *sorter)
+{
+	close_files(sorter);
+	MemoryContextDelete(sorter->context);
+}
+
+uint64
+lsh_sorter_max_rows(const LshSorter *sorter)
+{
+	return (uint64) sorter->capacity * Max(sorter->memory / RUN_MEMORY, LEAST_RUNS);
+}
+
+static inline char *
+payload_at(const LshSorter *sorter, uint32 place)
+{
+	Column *columns = list_nth(sorter->chunks, (int) (place / CHUNK_ROWS));
+
+	return (char *) (columns + 1 + sorter->shape.tables) +
+	       place % CHUNK_ROWS * sorter->shape.payload_size;
+}
+
+static bool
+sort_next_table(PostingStream *stream)
+{
+	MemoryRun *run = (MemoryRun *) stream;
+	const LshSorter *sorter = run->sorter;
+	int key_bits = sorter->shape.key_bits;
+	Posting *postings = sorter->postings;
+	uint32 strays = 0;
+
+	if (run->table == run->end_table)
+		return false;
+	for (uint32 first = 0; first < sorter->count; first += CHUNK_ROWS)
+	{
+		Column *columns = list_nth(sorter->chunks, (int) (first / CHUNK_ROWS));
+		const uint32 *keys = columns[1 + run->table];
+		uint32 rows = Min(CHUNK_ROWS, sorter->count - first);
+
+		for (uint32 i = 0; i < rows; i++)
+		{
+			postings[first + i] = posting_make(keys[i], columns[0][i]);
+			strays |= keys[i] >> key_bits ^ run->table;
+		}
+	}
+	if (strays)
+		lsh_report_damage(sorter->writer->space->index,
+		                  "A key in the pending list is not of its table.");
+	stream->next =
+		radix_sort(postings, postings + sorter->count, sorter->count, 32, key_bits);
+	stream->end = stream->next + sorter->count;
+	run->table++;
+	return true;
+}
+
+static PostingStream *
+read_memory(LshSorter *sorter, int first, int tables)
+{
+	if (!sorter->postings)
+		sorter->postings = MemoryContextAllocHuge(sorter->row_context,
+		                                          2 * sizeof(Posting) * sorter->count);
+	sorter->in_memory =
+		(MemoryRun){{.refill = sort_next_table}, sorter, first, first + tables};
+	return &sorter->in_memory.stream;
+}
+
+static const void *
+payload_in_memory(const LshSorter *sorter, const Posting *posting)
+{
+	if (sorter->in_memory.stream.end - posting > LOOKAHEAD)
+	{
+		const char *later = payload_at(sorter, posting_row(posting[LOOKAHEAD]));
+
+		for (size_t at = 0; at < sorter->shape.payload_size; at += LSH_LINE_SIZE)
+			__builtin_prefetch(later + at);
+		__builtin_prefetch(later + sorter->shape.payload_size - 1);
+	}
+	return payload_at(sorter, posting_row(*posting));
+}
+
+static void
+write_run(LshSorter *sorter)
+{
+	LshWorkers *workers = sorter->writer->workers;
+	MemoryContext previous = MemoryContextSwitchTo(sorter->context);
+	LshSpool *file;
+
+	if (!sorter->files)
+		sorter->files =
+			list_make1(workers ? lsh_workers_create_file(workers, LSH_FILE_RUNS)
+		                       : lsh_spool_create(NULL, NULL));
+	file = linitial(sorter->files);
+	lsh_spool_append(file, &sorter->count, sizeof(sorter->count));
+	for (PostingStream *table = read_memory(sorter, 0, sorter->shape.tables);
+	     posting_stream_ready(table); table->next = table->end)
+	{
+		lsh_spool_append(file, table->next, sorter->count * sizeof(Posting));
+		for (uint32 i = 0; sorter->shape.payload_size > 0 && i < sorter->count; i++)
+			lsh_spool_append(file, payload_in_memory(sorter, table->next + i),
+			                 sorter->shape.payload_size);
+	}
+	sorter->count = 0;
+	MemoryContextSwitchTo(previous);
+}
+
+static void
+add_chunk(LshSorter *sorter)
+{
+	MemoryContext previous = MemoryContextSwitchTo(sorter->context);
+
+	sorter->chunks =
+		lappend(sorter->chunks,
+	            MemoryContextAlloc(sorter->row_context,
+	                               (sorter->shape.tables + 1) * sizeof(Column) +
+	                                   CHUNK_ROWS * sorter->shape.payload_size));
+	MemoryContextSwitchTo(previous);
+}
+
+void
+lsh_sorter_add(LshSorter *sorter, uint32 row, const void *keys, const void *payload)
+{
+	int tables = sorter->shape.tables;
+	Column *columns;
+	uint32 place;
+
+	if (sorter->count == sorter->capacity)
+		write_run(sorter);
+	place = sorter->count++;
+	if ((int) (place / CHUNK_ROWS) == list_length(sorter->chunks))
+		add_chunk(sorter);
+	if (payload)
+		memcpy(payload_at(sorter, place), payload, sorter->shape.payload_size);
+	columns = list_nth(sorter->chunks, (int) (place / CHUNK_ROWS));
+	columns[0][place % CHUNK_ROWS] = payload ? place : row;
+	for (int table = 0; table < tables; table++)
+		memcpy(&columns[1 + table][place % CHUNK_ROWS],
+		       (const char *) keys + table * sizeof(uint32), sizeof(uint32));
+}
+
+/* Writes the last run, and gives its memory back for the merge. */
+static void
+end_input(LshSorter *sorter)
+{
+	if (sorter->count > 0)
+		write_run(sorter);
+	MemoryContextReset(sorter->row_context);
+	sorter->chunks = NIL;
+	sorter->postings = NULL;
+}
+
+void
+lsh_sorter_hand_over(LshSorter *sorter)
+{
+	end_input(sorter);
+	close_files(sorter);
+}
+
+void
+lsh_sorter_take_over(LshSorter *sorter)
+{
+	MemoryContext previous = MemoryContextSwitchTo(sorter->context);
+
+	sorter->files = lsh_workers_open_files(sorter->writer->workers, LSH_FILE_RUNS);
+	MemoryContextSwitchTo(previous);
+}
+
+static bool
+read_postings(PostingStream *stream)
+{
+	FileRun *run = (FileRun *) stream;
+	size_t count = lsh_spool_reader_fill(&run->postings);
+	Posting *batch = (Posting *) run->postings.batch;
+
+	for (size_t i = 0; run->payloads.record_size > 0 && i < count; i++)
+		batch[i] = posting_make(posting_key(batch[i]), run->number);
+	stream->next = batch;
+	stream->end = batch + count;
+	return count > 0;
+}
+
+/* Finds these tables in each run of a file. */
+static void
+open_runs(LshSorter *sorter, LshSpool *file, int first, int tables)
+{
+	size_t payload_size = sorter->shape.payload_size;
+
+	for (off_t offset = 0; offset < lsh_spool_size(file);)
+	{
+		FileRun *run = palloc0(sizeof(FileRun));
+		uint32 rows;
+		off_t table_size;
+		off_t start;
+
+		lsh_spool_read(file, offset, &rows, sizeof(rows));
+		table_size = (off_t) (rows * (sizeof(Posting) + payload_size));
+		start = offset + (off_t) sizeof(rows) + first * table_size;
+		run->stream =
+			(PostingStream){.refill = read_postings, .weight = (uint64) rows * tables};
+		run->postings =
+			lsh_spool_reader(file, start, run->stream.weight, sizeof(Posting));
+		run->payloads = lsh_spool_reader(file, start + (off_t) (rows * sizeof(Posting)),
+		                                 rows, payload_size);
+		run->number = list_length(sorter->merging);
+		sorter->merging = lappend(sorter->merging, run);
+		offset += (off_t) sizeof(rows) + sorter->shape.tables * table_size;
+	}
+}
+
+static PostingStream *
+merge_runs(LshSorter *sorter, int first, int tables)
+{
+	PostingStream **streams;
+	ListCell *cell;
+	size_t share;
+
+	sorter->merging = NIL;
+	foreach(cell, sorter->files)
+		open_runs(sorter, lfirst(cell), first, tables);
+	streams = palloc(list_length(sorter->merging) * sizeof(PostingStream *));
+
+	/* Half of the memory is for pages that wait for their turn; see writer.c. */
+	share = Min(sorter->memory / 4 / list_length(sorter->merging), LSH_SPOOL_CHUNK);
+	foreach(cell, sorter->merging)
+	{
+		FileRun *run = lfirst(cell);
+
+		lsh_spool_reader_allocate(&run->postings,
+		                          Max(share, POSTING_STREAM_BATCH * sizeof(Posting)));
+		if (sorter->shape.payload_size > 0)
+			lsh_spool_reader_allocate(&run->payloads, share);
+		streams[run->number] = &run->stream;
+	}
+	return posting_stream_merge(streams, list_length(sorter->merging));
+}
+
+PostingStream *
+lsh_sorter_read(LshSorter *sorter, int first, int tables)
+{
+	MemoryContext previous;
+	PostingStream *merged;
+
+	Assert(tables == 1 || sorter->shape.payload_size == 0);
+	if (!sorter->files)
+		return read_memory(sorter, first, tables);
+	end_input(sorter);
+	MemoryContextReset(sorter->read_context);
+	previous = MemoryContextSwitchTo(sorter->read_context);
+	merged = merge_runs(sorter, first, tables);
+	MemoryContextSwitchTo(previous);
+	return merged;
+}
+
+const void *
+lsh_sorter_payload(LshSorter *sorter, const Posting *posting)
+{
+	FileRun *run;
+
+	if (!sorter->files)
+		return payload_in_memory(sorter, posting);
+	run = list_nth(sorter->merging, (int) posting_row(*posting));
+	return lsh_spool_reader_next(&run->payloads);
+}
