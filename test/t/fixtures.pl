@@ -1,0 +1,42 @@
+#!/usr/bin/perl
+# What release 1.0 wrote is read, written to, vacuumed and merged, both before and after ALTER EXTENSION UPDATE.
+use strict;
+use warnings;
+use Fixtures qw(fixtures_fit_machine usable_tables load_fixtures update_extensions changes_since_release answer_faults value_faults write_sql merge_sql);
+use Sketches qw(start_node has_extension);
+use Test::More;
+
+plan skip_all => 'the fixtures are of a little-endian machine of 64 bits' if !fixtures_fit_machine();
+
+my $node   = start_node('autovacuum = off');
+my @tables = usable_tables($node);
+
+SKIP: { skip 'pgvector is not installed, so its operator classes are left out', 1 if !has_extension('vector') }
+
+load_fixtures($node, 'before_update', @tables);
+$node->safe_psql('postgres', 'CREATE DATABASE after_update TEMPLATE before_update STRATEGY file_copy');
+update_extensions($node, 'after_update');
+
+is($node->safe_psql('before_update', <<~'SQL'), '', 'each operator class of lsh and SP-GiST has a fixture');
+	SELECT opcname FROM pg_opclass class JOIN pg_am ON pg_am.oid = opcmethod JOIN pg_depend ON (classid, objid, deptype) = (class.tableoid, class.oid, 'e')
+	WHERE amname IN ('lsh', 'spgist') AND class.oid NOT IN (SELECT indclass[0] FROM pg_index)
+	SQL
+
+for my $database (qw(before_update after_update)) {
+	is(value_faults($node, $database), '', "$database: the values give the answers of 1.0");
+	is(changes_since_release($node, $database, $_) . answer_faults($node, $database, $_), '', "$database, $_->{name}: is read as 1.0 left it") for @tables;
+}
+
+# An index with 255 segments refuses both INSERT and VACUUM.
+for my $table (grep { $_->{history} ne 'jammed' } @tables) {
+	my $name = $table->{name};
+
+	is(answer_faults($node, 'before_update', $table, write_sql($table) . "VACUUM $name.items;"), '', "before_update, $name: takes writes and a VACUUM");
+	is(answer_faults($node, 'after_update', $table, write_sql($table)),     '', "after_update, $name: takes writes");
+	is(answer_faults($node, 'after_update', $table, "VACUUM $name.items;"), '', "after_update, $name: is vacuumed");
+	is(answer_faults($node, 'after_update', $table, merge_sql($table)),     '', "after_update, $name: takes many more rows");
+	is($node->safe_psql('after_update', "SELECT segments FROM lsh_info('$name.items_index')"), 1, "after_update, $name: has merged them with the old")
+	  if $table->{method} eq 'lsh';
+}
+
+done_testing();
