@@ -1,7 +1,9 @@
 #!/usr/bin/perl
 # The extension in a schema of its own, installed by a database's owner, dumped and restored.
+# So is a database that release 1.0 wrote, which comes back with the current version.
 use strict;
 use warnings;
+use Fixtures qw(fixtures_fit_machine usable_tables load_fixtures answer_faults value_faults);
 use Sketches qw(start_node error_of);
 use Test::More;
 
@@ -76,5 +78,21 @@ is($node->safe_psql('postgres', <<~"SQL"), '22P03|48', 'no prefix of the binary 
 	SELECT receive(substr(whole, 1, size)), count(*)
 	FROM minhash_send(minhash_sig('text', 8)) whole, generate_series(0, length(whole) - 1) size GROUP BY 1;
 	SQL
+
+SKIP: {
+	skip 'the fixtures are of a little-endian machine of 64 bits', 1 if !fixtures_fit_machine();
+	my @tables = usable_tables($node);
+	my $rows   = join '', map { "SELECT count(*), md5(string_agg(md5(items::text), '' ORDER BY id)) FROM $_->{name}.items;" } @tables;
+
+	load_fixtures($node, 'released', @tables);
+	$node->safe_psql('postgres', 'CREATE DATABASE restored');
+	$node->command_ok([ 'pg_dump', '-Fc', '-Z0', '-f', "$folder/dump", 'released' ], 'pg_dump of what 1.0 wrote');
+	$node->command_ok([ 'pg_restore', '--exit-on-error', '-d', 'restored', "$folder/dump" ], 'pg_restore of it');
+	is($node->safe_psql('restored', q{SELECT installed_version = default_version FROM pg_available_extensions WHERE name = 'sketches'}),
+		't', 'the copy has the current version');
+	is(value_faults($node, 'restored'), '', 'its values give the answers of 1.0');
+	is($node->safe_psql('restored', $rows), $node->safe_psql('released', $rows), 'it has the same rows');
+	is(answer_faults($node, 'restored', $_), '', "$_->{name}: the index is built again, and answers rightly") for @tables;
+}
 
 done_testing();

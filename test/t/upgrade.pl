@@ -1,21 +1,28 @@
 #!/usr/bin/perl
 # pg_upgrade and pg_dump carry every kind of index and sketch to a new cluster.
-# The old one is of the version that OLD_PG_CONFIG names, or else of the same.
+# The database "released" has what release 1.0 wrote, and "postgres" what the current version writes.
+# The old cluster is of the version that OLD_PG_CONFIG names, or else of the same.
 use strict;
 use warnings;
 use Families qw(families rows_of create_family insert_sql faults_of);
+use Fixtures qw(fixtures_fit_machine usable_tables load_fixtures update_extensions changes_since_release answer_faults value_faults write_sql merge_sql);
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 use Sketches qw(report);
 use Test::More;
 
-my @PLAIN = (extra => [ '--no-locale', '-E', 'UTF8' ]);
+# Both clusters must agree on checksums, and the default differs between versions.
+my @PLAIN = (extra => [ '--no-locale', '-E', 'UTF8', '--data-checksums' ]);
 my $old = PostgreSQL::Test::Cluster->new('old', $ENV{OLD_INSTALLATION} ? (install_path => $ENV{OLD_INSTALLATION}) : ());
 my $new = PostgreSQL::Test::Cluster->new('new');
 
 $old->init(@PLAIN);
 $old->append_conf('postgresql.conf', 'autovacuum = off');
 $old->start;
+
+my @released = fixtures_fit_machine() ? usable_tables($old) : ();
+load_fixtures($old, 'released', @released) if @released;
+
 $old->safe_psql('postgres', <<~'SQL');
 	CREATE EXTENSION sketches;
 	CREATE TYPE mood AS ENUM ('sad', 'fine', 'glad');
@@ -29,7 +36,7 @@ $old->safe_psql('postgres', <<~'SQL');
 	CREATE INDEX ON points USING spgist (v pd_tree_ops);
 	SQL
 
-# Each has a segment with dead rows, and rows in its buffer.
+# Each has a segment with dead rows, and pending rows.
 for my $name (families()) {
 	create_family($old, $name);
 	$old->safe_psql('postgres', "DELETE FROM $name.items WHERE id % 10 = 0; VACUUM $name.items;" . insert_sql($name, 100_001, 100_100));
@@ -60,6 +67,18 @@ is($new->safe_psql('postgres', $CONTENT), $content, 'so are the values and the a
 for my $name (families()) {
 	is($new->safe_psql('postgres', insert_sql($name, 100_101, 100_100 + rows_of($name) / 4) . "VACUUM $name.items")
 		  . faults_of($new, $name), '', "$name: new rows merge with the old");
+}
+
+SKIP: {
+	skip 'the fixtures are of a little-endian machine of 64 bits', 1 if !@released;
+	is($new->safe_psql('released', q{SELECT extversion FROM pg_extension WHERE extname = 'sketches'}), '1.0', 'the extension keeps its version');
+	update_extensions($new, 'released');
+	is(value_faults($new, 'released'), '', 'the values of 1.0 give its answers');
+	for my $table (@released) {
+		is(changes_since_release($new, 'released', $table) . answer_faults($new, 'released', $table), '', "$table->{name} of 1.0: is read as it was");
+		is(answer_faults($new, 'released', $table, write_sql($table) . merge_sql($table)), '', "$table->{name} of 1.0: new rows merge with the old")
+		  if $table->{history} ne 'jammed';
+	}
 }
 
 $new->safe_psql('postgres', 'CREATE DATABASE restored');
