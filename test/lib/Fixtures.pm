@@ -88,7 +88,7 @@ sub changes_since_release {
 my $BY_SCAN  = 'SET enable_seqscan = on; SET enable_indexscan = off; SET enable_bitmapscan = off;';
 my $BY_INDEX = 'SET enable_seqscan = off; SET enable_indexscan = on; SET enable_bitmapscan = on;';
 
-# The queries are values of old rows, of dead ones, of new ones and of none.
+# The queries are the values of old rows, of dead ones, of new ones, and of two ids that no row has.
 # A line of the view "answers" is a query with the distance of one of its 10 nearest rows, or with a row that is near it.
 sub answers_sql {
 	my ($table) = @_;
@@ -97,7 +97,7 @@ sub answers_sql {
 
 	return <<~"SQL";
 		CREATE TEMP VIEW answers AS SELECT number, found.*
-		FROM (SELECT number, $name.value(number) FROM unnest('{1, 3, 7, 14, 22, 31, 40, 59, 402, 428, 444, 1000, 1901, 2010, 100001, 100030, -1, -50}'::int[]) number OFFSET 0)
+		FROM (SELECT number, $name.value(number) FROM unnest('{1, 3, 7, 14, 22, 31, 40, 59, 402, 428, 444, 1000, 1901, 2010, 100001, 100030, 200001, 200050}'::int[]) number OFFSET 0)
 			 queries (number, query),
 			 LATERAL ((SELECT $name.distance(v, query), NULL::int FROM $name.items ORDER BY 1 LIMIT 10) $near) found (distance, id);
 		$BY_SCAN
