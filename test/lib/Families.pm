@@ -1,6 +1,6 @@
-# A table with an index for each kind of lsh index, so that one test serves them all.
+# Makes a table for each kind of lsh index, so that one test can loop over them all.
 #
-# Each has a schema of its name, with the table items (id, note, v), its index
+# Each family gets a schema of its name, with the table items (id, note, v), its index
 # items_lsh, and the functions that create_family defines.
 package Families;
 
@@ -25,8 +25,9 @@ sub vectors {
 my $SET  = 'ARRAY[id, -id / 2, -id / 4 - 10000000, -id / 8 - 20000000]';
 my $WIDE = numbers(12) . q{ || array_fill(0::real, '{244}')};
 
-# "near" holds between equal values, and no setting lets a scan miss a row for which it does.
-# With so many "rows" an index has over 1 MB, and one of wide vectors has a model.
+# "near" is true of equal values, and is so strict that a scan misses no such row at any setting.
+# "rows" is enough to give the index over 1 MB, and to give an index of wide vectors a model.
+# "textbook" is an index of vectors with explicit hash tables.
 my %FAMILIES = (
 	minhash => {
 		type => 'minhash', value => "minhash_sig($SET)", index => '(v)', rows => 10_000,
@@ -38,7 +39,7 @@ my %FAMILIES = (
 	cosine   => vectors($WIDE,       '(v cosine_ops)', 'cosine_within(a, b, 1e-12)', 'a <=> b', 10_000),
 	l1       => vectors(numbers(32), '(v l1_ops)',     'l1_within(a, b, 500)',       'a <+> b', 20_000),
 	lp       => vectors(numbers(32), '(v lp_ops) WITH (p = 0.5)', 'lp_within(a, b, 0.5, 500)', 'lp_distance(a, b, 0.5)', 20_000),
-	profile  => {
+	lp_sketch => {
 		type => 'lp_sketch', value => 'lp_sketch_add(lp_sketch_empty(1, 16), id, 1)', index => '(v) WITH (tables = 2, width = 0.5)', rows => 14_000,
 		near => 'lp_sketch_within(a, b, 0)', distance => 'a <-> b' },
 	textbook => vectors(numbers(32), '(v) WITH (tables = 4, width = 2000)', 'l2_within(a, b, 0)', 'a <-> b', 20_000),
@@ -62,7 +63,8 @@ sub insert_sql {
 	return "INSERT INTO $name.items SELECT id, 0, $name.value(id) FROM generate_series($first, $last) id;";
 }
 
-# The answers to a query under one snapshot, from the kind of scan that the settings leave.
+# Defines a function that returns the rows near a query and, if asked, the five least distances.
+# The settings decide which kind of scan it uses. It is STABLE, so that it sees its caller's snapshot.
 sub answers_function {
 	my ($name, $function, $settings) = @_;
 
@@ -79,7 +81,7 @@ sub answers_function {
 		SQL
 }
 
-# With the ids from 1 to $rows, all of them in one segment.
+# Creates a family's schema. The table has the ids from 1 to $rows, and the index has them in one segment.
 sub create_family {
 	my ($node, $name, $rows) = @_;
 	my $family = $FAMILIES{$name};
@@ -111,8 +113,8 @@ sub create_family {
 	return;
 }
 
-# Empty if lsh_check passes, an ordered scan returns each row once, and the newest
-# rows and a sample of the others find themselves.
+# Returns what is wrong with a family's index. That is nothing if lsh_check passes, an ordered scan
+# returns each row once, and the newest rows and a sample of the others find themselves.
 sub faults_of {
 	my ($node, $name) = @_;
 	my (undef, $output, $error) = $node->psql('postgres', <<~"SQL");

@@ -8,9 +8,9 @@ use PostgreSQL::Test::Utils;
 our $PAGE    = 8192;
 our $STAMP   = 24;
 our $CONTENT = 40;
-my @KINDS = qw(unused metapage buffer header rows postings fences cells model);
+my @KINDS = qw(unused metapage pending header rows postings fences short_codes model);
 
-# The server must be running, and is made to write its pages out.
+# Reads the file after a checkpoint, so the server must be running.
 sub new {
 	my ($class, $node, $index) = @_;
 	my $path = $node->data_dir . '/' . $node->safe_psql('postgres', "CHECKPOINT; SELECT pg_relation_filepath('$index')");
@@ -41,11 +41,11 @@ sub metapage {
 	my ($self) = @_;
 	my %meta;
 
-	(@meta{qw(version tuning next_id head_block)}, my @ids) = unpack 'x4 L a40 Q x8 L x4 x16 x8 (Q x16)*', $self->content(0);
+	(@meta{qw(version encoding next_id head_block)}, my @ids) = unpack 'x4 L a40 Q x8 L x4 x16 x8 (Q x16)*', $self->content(0);
 	return { %meta, segments => \@ids };
 }
 
-# The metapage, the ring of the buffer, and the pages of the listed segments.
+# The blocks of the metapage, of the pending list's ring, and of the segments that the metapage lists.
 sub blocks_in_use {
 	my ($self) = @_;
 	my $meta   = $self->metapage;
@@ -55,7 +55,7 @@ sub blocks_in_use {
 	for (my $block = $meta->{head_block}; !$ring{$block}++; $block = $self->stamp($block)->{position}) { }
 	return grep {
 		my $stamp = $self->stamp($_);
-		$_ == 0 || $ring{$_} || ($stamp->{kind} !~ /unused|buffer/ && $listed{ $stamp->{owner} })
+		$_ == 0 || $ring{$_} || ($stamp->{kind} !~ /unused|pending/ && $listed{ $stamp->{owner} })
 	} $self->blocks;
 }
 
@@ -73,12 +73,13 @@ sub count_orphans {
 	my ($self) = @_;
 	my %listed = map  { $_ => 1 } @{ $self->metapage->{segments} };
 	my $newest = $self->metapage->{next_id} - 1;
-	my @stamps = grep { $_->{owner} == $newest && $_->{kind} !~ /unused|metapage|buffer/ } map { $self->stamp($_) } $self->blocks;
+	my @stamps = grep { $_->{owner} == $newest && $_->{kind} !~ /unused|metapage|pending/ } map { $self->stamp($_) } $self->blocks;
 
 	return $listed{$newest} ? 0 : scalar @stamps;
 }
 
-# With the server stopped: writes the file as it was read, but for each block, offset and mask to flip.
+# Writes the file back as it was read, with some bits flipped. Each three arguments are a block, an offset
+# in it, and a mask of the bits. The server must be stopped.
 sub write_flipped {
 	my ($self, @flips) = @_;
 	my $bytes = $self->{bytes};

@@ -17,7 +17,7 @@ sub project_file {
 	return "$ROOT/$path";
 }
 
-# Of a page, or of its section with this heading.
+# The SQL examples of a page, or of its section with this heading.
 sub sql_blocks {
 	my ($page, $heading) = @_;
 	my $text = slurp_file(project_file($page));

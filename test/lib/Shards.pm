@@ -16,7 +16,7 @@ our $FILL = <<~'SQL';
 	FROM generate_series(1, 20000) id;
 	SQL
 
-# The lines of topk_items whose bounds lack the true count, which a server with all rows gives.
+# Returns the lines of topk_items whose bounds exclude the true count. $single is a server that has all rows.
 sub topk_faults {
 	my ($single, $items) = @_;
 	my %truth = split /[|\n]/, $single->safe_psql('postgres', 'SELECT tag, count(*) FROM docs GROUP BY 1');

@@ -14,8 +14,8 @@ our @EXPORT_OK = qw(start_node has_extension error_of in_background wait_until r
 
 my $nodes = 0;
 
-# A server with the extension in the database postgres. Arguments are settings.
-# Its files of WAL are small, so that a limit on the size of files can be.
+# Starts a server with the extension in the database postgres. Arguments are lines of postgresql.conf.
+# Its WAL files have 1 MB, so that a test can limit the size of files without stopping the WAL.
 sub start_node {
 	my (@settings) = @_;
 	my $node = PostgreSQL::Test::Cluster->new($nodes++ ? "node$nodes" : 'main');
@@ -73,7 +73,7 @@ sub wait_until {
 	return;
 }
 
-# A figure that make test shows, and on which no verdict rests.
+# Notes a figure for make test-long to show. No test passes or fails by it.
 sub report {
 	my ($text) = @_;
 	my ($test) = $0 =~ /(\w+)[.]pl\z/;
@@ -81,12 +81,12 @@ sub report {
 	return Test::More::note("figure: $test: $text");
 }
 
-# Valgrind has its own needs, which count against a limit.
+# Whether limit_backend works here. Under valgrind it does not, since valgrind's own memory and files would count.
 sub can_limit {
 	return !$ENV{VALGRIND} && -e '/proc/self/stat' && grep { -x "$_/prlimit" } split /:/, $ENV{PATH};
 }
 
-# Lines for psql that put options of prlimit on its backend.
+# Returns lines for psql that limit the resources of its backend, by these options of prlimit.
 sub limit_backend {
 	my ($options) = @_;
 

@@ -37,7 +37,7 @@ sub prepare_workload {
 	return;
 }
 
-# The weights are by kind of script, and hold for each family.
+# Starts pgbench. %weights says how often each kind of script runs, and is the same for each family.
 sub start_clients {
 	my ($node, $clients, $seconds, %weights) = @_;
 	my %run = (folder => File::Temp->newdir(DIR => $node->basedir), output => '', errors => '');

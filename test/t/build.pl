@@ -60,7 +60,7 @@ for my $name (families()) {
 		  . faults_of($node, $name), '', "$name: and merges with new rows");
 }
 
-like($node->safe_psql('postgres', <<~'SQL'), qr/\Abuckets\|t\nbuckets\|t\z/, 'workers sort cells into buckets, in one run or in many');
+like($node->safe_psql('postgres', <<~'SQL'), qr/\Abuckets\|t\nbuckets\|t\z/, 'workers sort short codes into buckets, in one run or in many');
 	CREATE TABLE spots WITH (parallel_workers = 2) AS
 	SELECT ARRAY(SELECT hashint8extended(id, i % 5) % 100 + id % 2 * 200000 FROM generate_series(1, 32) i)::real[] AS v FROM generate_series(1, 140000) id;
 	CREATE VIEW outcome AS SELECT parameters #>> '{tuned_segments, 0, search}', lsh_check(name) FROM lsh_info('spots_lsh'::text::regclass);

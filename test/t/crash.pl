@@ -12,7 +12,7 @@ use Time::HiRes qw(sleep);
 my $ROUNDS = $ENV{LONG} ? 200 : 10;
 my $BATCH  = 300;
 
-# What the victim does over and over, when to strike, and the longest wait after that.
+# A phase has a name, the script that the victim repeats, the condition to wait for, and the longest delay from then to the kill.
 my $HOLDS_LOCK = q{EXISTS (SELECT FROM pg_locks l WHERE l.pid = a.pid AND locktype = 'page')};
 my @PHASES     = (
 	[ 'build',   \&rebuilds, 'a.pid IN (SELECT pid FROM pg_stat_progress_create_index)', 0.03 ],
@@ -32,7 +32,7 @@ sub in_vacuum {
 	return "a.pid IN (SELECT pid FROM pg_stat_progress_vacuum WHERE phase = '$phase')";
 }
 
-# Prints the last id of each batch once that is committed.
+# A script of inserts, which prints the last id of each batch once that is committed.
 sub inserts {
 	my ($name, $first) = @_;
 
@@ -45,7 +45,7 @@ sub rebuilds {
 	return ('REINDEX INDEX ' . (rand > 0.5 ? 'CONCURRENTLY' : '') . " $name.items_lsh;") x 1000;
 }
 
-# Slowed down, and each with a third of the rows to remove.
+# A script of VACUUMs. Each is slowed down, and has a third of the rows to remove.
 sub vacuums {
 	my ($name) = @_;
 
@@ -53,7 +53,7 @@ sub vacuums {
 	  map { "UPDATE $name.items SET v = $name.value(id + $_) WHERE (id + $_) % 3 = 0; VACUUM $name.items;" } 1 .. 200;
 }
 
-# From inside the server, since some states last a millisecond. The crash ends this session too.
+# Waits and kills from inside the server, since some states last only a millisecond. The crash ends this session too.
 sub kill_victim {
 	my ($condition, $delay) = @_;
 	my (undef, undef, $error) = $node->psql('postgres', <<~"SQL");
@@ -73,7 +73,7 @@ sub kill_victim {
 	return;
 }
 
-# Not with psql, which may be refused and gone before it has been given its query.
+# This polls with pg_isready, because a psql that is refused may exit before it has been given its query.
 sub wait_for_recovery {
 	for (1 .. 10 * $PostgreSQL::Test::Utils::timeout_default) {
 		return if system('pg_isready', '-q', '-d', $node->connstr('postgres')) == 0;

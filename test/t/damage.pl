@@ -23,7 +23,7 @@ for my $name (families()) {
 	$blocks{$name} = $files{$name}->blocks_by_kind;
 }
 
-# Takes a block, an offset and a mask for each family that is to be damaged.
+# Restarts with sound files, but for the families named. Each of those comes with a block, an offset and a mask of bits to flip.
 sub restart_flipped {
 	my (%flips) = @_;
 
@@ -52,7 +52,7 @@ sub scan_error {
 restart_flipped();
 is(join('', map { faults_of($node, $_) } families()), '', 'the sound indexes pass');
 
-for my $kind (qw(metapage buffer header rows postings fences cells model)) {
+for my $kind (qw(metapage pending header rows postings fences short_codes model)) {
 	my @names = grep { $blocks{$_}{$kind} } families();
 
 	restart_flipped(map { $_ => [ $blocks{$_}{$kind}[0], $IndexFile::STAMP, "\x40" ] } @names);
@@ -61,16 +61,16 @@ for my $kind (qw(metapage buffer header rows postings fences cells model)) {
 }
 
 for my $case (
-	[ 'a bit of a code',     'minhash', 'rows',     $CONTENT + 3,       "\1",              qr/with another value/ ],
-	[ 'a live row marked',   'minhash', 'rows',     $CONTENT + 84,      pack('S', 0x8000), qr/not in the index/ ],
-	[ 'a wrong TID',         'minhash', 'rows',     $CONTENT + 84,      pack('S', 3),      qr/not in the index/ ],
-	[ 'a bit of a posting',  'minhash', 'postings', $CONTENT + 4000,    "\1",              $ADVICE ],
-	[ 'a wrong fence',       'minhash', 'fences',   $CONTENT + 4,       "\1",              qr/wrong fence/ ],
-	[ 'a key in the buffer', 'minhash', 'buffer',   $CONTENT + 48 + 90, "\1",              qr/with another value/ ],
-	[ 'a bit of a cell',     'l2',      'cells',    $CONTENT + 700,     "\1",              qr/not those of its rows/ ],
-	[ "a cell's row",        'l2',      'cells',    $CONTENT + 32,      "\1",              qr/not those of its rows/ ],
-	[ 'a bit of a model',    'cosine',  'model',    $CONTENT + 999,     "\1",              qr/wrong checksum/ ],
-	[ 'an unknown version',  'bits',    'metapage', $CONTENT + 4,       pack('L', 3),      qr/0A000.*unknown format version 2/ ])
+	[ 'a bit of a code',        'minhash', 'rows',        $CONTENT + 3,       "\1",              qr/with another value/ ],
+	[ 'a live row marked dead', 'minhash', 'rows',        $CONTENT + 84,      pack('S', 0x8000), qr/not in the index/ ],
+	[ 'a wrong TID',            'minhash', 'rows',        $CONTENT + 84,      pack('S', 3),      qr/not in the index/ ],
+	[ 'a bit of a posting',     'minhash', 'postings',    $CONTENT + 4000,    "\1",              $ADVICE ],
+	[ 'a wrong fence',          'minhash', 'fences',      $CONTENT + 4,       "\1",              qr/wrong fence/ ],
+	[ 'a key of a pending row', 'minhash', 'pending',     $CONTENT + 48 + 90, "\1",              qr/with another value/ ],
+	[ 'a bit of a short code',  'l2',      'short_codes', $CONTENT + 700,     "\1",              qr/not those of its rows/ ],
+	[ "a short code's row",     'l2',      'short_codes', $CONTENT + 32,      "\1",              qr/not those of its rows/ ],
+	[ 'a bit of a model',       'cosine',  'model',       $CONTENT + 999,     "\1",              qr/wrong checksum/ ],
+	[ 'an unknown version',     'bits',    'metapage',    $CONTENT + 4,       pack('L', 3),      qr/0A000.*unknown format version 2/ ])
 {
 	my ($title, $name, $kind, $offset, $mask, $error) = @{$case};
 
@@ -90,7 +90,7 @@ truncate $files{minhash}{path}, 10 * $IndexFile::PAGE or die "cannot truncate: $
 $node->start;
 like(scan_error('minhash', 1), $ADVICE, 'a file that is cut short');
 
-# Mostly near the start of a page, where its counts and sizes are.
+# Picks bits to flip, mostly near the start of a page, where its counts and sizes are.
 sub random_flip {
 	my ($name) = @_;
 	my @kinds  = sort keys %{ $blocks{$name} };

@@ -96,7 +96,7 @@ my $first_band = substr pack('H*', substr signature(4, 0, 'ab'), 2), 12, 8;
 is($node->safe_psql('postgres', q{SELECT (lsh_bands(minhash_sig('ab', 4), 2, 2))[1]::bit(64)}),
 	sprintf('%064s', xxh3($first_band)->to_bin), 'the key of the first band');
 
-# These have a right checksum, and so reach the checks behind it.
+# These literals have a right checksum, so that they reach the checks that follow it.
 for my $case (
 	[ 'a later version',  qr/0A000.*unknown format version 2/, 'C C v q< V',   1, 2, 1, 0, 5 ],
 	[ 'another type',     qr/22P02.*number 9/s,                  'C C v q< V',   9, 1, 1, 0, 5 ],
@@ -139,7 +139,7 @@ sub zigzag {
 	return $number < 0 ? -2 * $number - 1 : 2 * $number;
 }
 
-# Of one key with a weight.
+# The counters of a sketch that holds one key with this weight, in their stored form.
 sub counters {
 	my ($is_signed, $width, $depth, $key, $weight) = @_;
 	my ($hash, $next, $counters) = (mix($key), 0, varints($depth));
@@ -189,10 +189,10 @@ sub quick_sample {
 	return ($bits % 2 ? -1 : 1) * sin($p * $angle) / ($p * cos $angle)**(1 / $p) * (cos((1 - $p) * $angle) / $exponential)**((1 - $p) / $p);
 }
 
-my @profile = unpack 'C C C/a d< q< C d<20', pack 'H*', substr $node->safe_psql('postgres', q{SELECT lp_sketch_agg('key', 3, 0.7, 20, 5)}), 2;
+my @lp_sketch = unpack 'C C C/a d< q< C d<20', pack 'H*', substr $node->safe_psql('postgres', q{SELECT lp_sketch_agg('key', 3, 0.7, 20, 5)}), 2;
 my $own_seed = key('key') ^ salt(Math::BigInt->new(5), 0);
-is("@profile[0 .. 5]", '6 1 text 0.7 5 20', 'the parameters of an lp_sketch');
-is(scalar(grep { abs($profile[ 6 + $_ ] / 3 / quick_sample(0.7, salt($own_seed, $_)) - 1) < 1e-9 } 0 .. 19), 20, 'and its slots');
+is("@lp_sketch[0 .. 5]", '6 1 text 0.7 5 20', 'the parameters of an lp_sketch');
+is(scalar(grep { abs($lp_sketch[ 6 + $_ ] / 3 / quick_sample(0.7, salt($own_seed, $_)) - 1) < 1e-9 } 0 .. 19), 20, 'and its slots');
 
 sub topk {
 	my ($kind, $numbers, @items) = @_;

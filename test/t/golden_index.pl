@@ -10,18 +10,19 @@ use Test::More;
 
 plan skip_all => 'the digests are of a little-endian machine' if pack('L', 1) ne pack 'V', 1;
 
-# Of the tuning, the buffer, the rows and the postings, which new rows and queries must agree with.
+# Each digest covers the encoding, the pending list, the rows and the postings of a new index.
+# fixtures.pl pins the models, and checks that an old index is still read.
 my %DIGESTS = (
-	bigints  => '2f0b0695d2dfbaf8eb958f176027ea25',
-	bits     => '388a00e73286ba0779c8e0e76460aeeb',
-	cosine   => '54d34aae4e82644035295cb44b99db85',
-	jaccard  => '05a3408daa7014f8fddbe2a5bf7038fe',
-	l1       => '6e8c1d242299095a478fafbd62b37b5d',
-	l2       => 'cf6d6ff9d777e2b27eeba6e1c0dec445',
-	lp       => '66e8d01e4dcfbcafd15dd10d2664f425',
-	minhash  => '16f2dcc1ddfbd74572676e1c15ede698',
-	profile  => '7dcb36bf1c6114036cf0b1a9885980ef',
-	textbook => '0d331ded0e38ca0c2d1090b3c221cc2b');
+	bigints   => '2f0b0695d2dfbaf8eb958f176027ea25',
+	bits      => '388a00e73286ba0779c8e0e76460aeeb',
+	cosine    => '54d34aae4e82644035295cb44b99db85',
+	jaccard   => '05a3408daa7014f8fddbe2a5bf7038fe',
+	l1        => '6e8c1d242299095a478fafbd62b37b5d',
+	l2        => 'cf6d6ff9d777e2b27eeba6e1c0dec445',
+	lp        => '66e8d01e4dcfbcafd15dd10d2664f425',
+	lp_sketch => '7dcb36bf1c6114036cf0b1a9885980ef',
+	minhash   => '16f2dcc1ddfbd74572676e1c15ede698',
+	textbook  => '0d331ded0e38ca0c2d1090b3c221cc2b');
 
 my $node = start_node('autovacuum = off');
 
@@ -58,12 +59,12 @@ my %files = map { $_ => read_index($_) } families();
 for my $name (families()) {
 	my $file = $files{$name};
 
-	is(md5_hex($file->metapage->{tuning}, contents($file, qw(buffer rows)), map { "@{$_};" } map { postings_of($_) } contents($file, 'postings')),
+	is(md5_hex($file->metapage->{encoding}, contents($file, qw(pending rows)), map { "@{$_};" } map { postings_of($_) } contents($file, 'postings')),
 		$DIGESTS{$name}, "the digest of $name");
 }
 
-my ($tables, $code_size, $key_bits, @parameters) = unpack 'S S C x3 d q l3', $files{minhash}->metapage->{tuning};
-is("$tables $code_size $key_bits @parameters", '32 80 22 0.8 0 128 32 4', 'the tuning of signatures');
+my ($tables, $code_size, $key_bits, @parameters) = unpack 'S S C x3 d q l3', $files{minhash}->metapage->{encoding};
+is("$tables $code_size $key_bits @parameters", '32 80 22 0.8 0 128 32 4', 'the encoding of signatures');
 is(join(' ', map { join ',', @{$_} } map { postings_of($_) } contents($files{minhash}, 'postings')), $node->safe_psql('postgres', <<~'SQL'),
 	SELECT string_agg(key || ',' || id - 1, ' ' ORDER BY key, id)
 	FROM minhash.items, unnest(lsh_bands(v, 32, 4)) WITH ORDINALITY bands (hash, band),

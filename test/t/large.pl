@@ -67,7 +67,7 @@ SKIP: {
 		SQL
 }
 
-# 8 bytes a posting make 2.3 GB of runs, in files of 1 GB.
+# At 8 bytes a posting the sorted runs take 2.3 GB, so they span several files of 1 GB.
 if ($ENV{LONG}) {
 	answer('CREATE UNLOGGED TABLE banded AS SELECT minhash_sig(ARRAY[id], 1024) AS sig FROM generate_series(1, 280000) id');
 	is(answer(<<~"SQL"), '280000|t', "runs go on in further files, with $_ workers") for 0, 1;

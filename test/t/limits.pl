@@ -83,7 +83,7 @@ sub indexed {
 
 my $BITS = q{('x' || repeat(md5(id::text), 251))::varbit};
 
-# The size stands in the place of N. Then come the limit, the megabytes allowed, and the SQLSTATE past it.
+# A case has a title, a query with N for the size, the limit of N, the megabytes allowed, and the SQLSTATE past the limit.
 for my $case (
 	[ 'hashes', q{SELECT minhash_cardinality(minhash_agg(n, N)) > 9e4 FROM generate_series(1, 100000) n}, 16_384, 64, '22023' ],
 	[ 'shingle size', q{SELECT minhash_sig(repeat(chr(233), 1000000), 128, N) IS NOT NULL}, 1000, 64, '22023' ],

@@ -26,8 +26,8 @@ $standby->init_from_backup($primary, 'base', has_streaming => 1);
 $standby->append_conf('postgresql.conf', "max_standby_streaming_delay = 0\nwal_receiver_status_interval = 1s\nlog_min_messages = debug1");
 $standby->start;
 
-# A search takes a millisecond, so some are stopped while the primary rewrites the index twice.
-# The new rows are rolled back, and the answer must stay the same. True if a search had to start over.
+# A search takes only a millisecond, so its process is stopped while the primary rewrites the index twice.
+# The new rows are rolled back, so the answer must stay the same. Returns true if a search had to start over.
 sub reuse_pages_under_search {
 	my ($name) = @_;
 	my $logged = -s $standby->logfile;
@@ -66,7 +66,7 @@ for my $name ($ENV{LONG} ? families() : qw(minhash l2)) {
 	ok((any { reuse_pages_under_search($name) } 1 .. 60), "$name: a search whose pages are reused starts over, and is right");
 }
 
-# A reader's first answer takes so long there that a conflict would always come before it.
+# Under valgrind a reader's first answer takes so long that a conflict would always come before it.
 $standby->safe_psql('postgres', "ALTER SYSTEM SET max_standby_streaming_delay = '20s'") if $ENV{VALGRIND};
 
 for my $feedback (qw(off on)) {
