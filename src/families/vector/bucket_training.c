@@ -14,6 +14,13 @@
 #define TABLES 4
 #define WIDTH_IN_SPREADS 3.5
 
+/*
+ * A search starts another round as long as it has read at most MODEL_MAX_PROBES
+ * buckets, and a round adds up to half as many again.  probing_reach limits the count
+ * after a round, so a trial must allow for that last round to get as far as a search.
+ */
+#define TRIAL_MAX_PROBES (MODEL_MAX_PROBES + MODEL_MAX_PROBES / 2 + 1)
+
 /* In the hashed components, in widths: orthogonal rows for each table, and then the
  * offsets. */
 static float *
@@ -76,7 +83,7 @@ try_hashes(const Training *training, const VectorModel *shape, double most)
 		probing_begin(&probe, &grid, projections);
 		if (!probing_reach(&probe, &(StableTail){.p = 2},
 		                   training->distances[trial] * shape->spread, 1 - USUAL_LOSS,
-		                   MODEL_MAX_PROBES))
+		                   TRIAL_MAX_PROBES))
 			found = others;
 		for (int i = 0; i < probe.vicinity.taken_count; i++)
 			found += sizes[vicinity_key(&probe.vicinity, &probe.vicinity.taken[i]) %
