@@ -14,17 +14,27 @@
 /* Enough for 1 GB of index.  Only the part that is used takes memory. */
 #define HINTS (1 << 17)
 
+/*
+ * Every reader needs the first cache lines of a page, which have its header and stamp.
+ */
 #define FIRST_LINES 2
+
+/* About 2^16 over the golden ratio. It spreads the hints of different indexes apart. */
+#define RELATION_SPREAD 40503
 
 static Buffer hints[HINTS];
 
 static inline Buffer *
 hint_for(Relation relation, BlockNumber block)
 {
-	return &hints[(RelationGetRelid(relation) * 40503 + block) % HINTS];
+	return &hints[(RelationGetRelid(relation) * RELATION_SPREAD + block) % HINTS];
 }
 
-/* ReadRecentBuffer does not count as a use, which matters unless the count is full. */
+/*
+ * ReadRecentBuffer does not raise a buffer's usage count, so a buffer that was only
+ * read that way would look unused and be evicted.  Therefore we follow a hint only when
+ * the count is already at its maximum.
+ */
 static inline bool
 is_hot(Buffer buffer)
 {
@@ -33,7 +43,7 @@ is_hot(Buffer buffer)
 	return BUF_STATE_GET_USAGECOUNT(state) == BM_MAX_USAGE_COUNT;
 }
 
-/* PostgreSQL's own checks of a page do not know what helps. */
+/* Adds a hint to the error that PostgreSQL raises for a corrupt page. */
 static void
 advise_reindex(void *argument)
 {

@@ -13,7 +13,7 @@
 #include "lsh/storage/buffer_hints.h"
 #include "lsh/storage/index.h"
 
-/* In rd_amcache, which can vanish whenever a lock is taken. */
+/* This is kept in rd_amcache, which PostgreSQL may free whenever a lock is taken. */
 typedef struct RelationCache
 {
 	BlockNumber known_blocks;
@@ -93,8 +93,11 @@ lsh_encode_entry(LshIndex *index, const LshEncoding *encoding, ItemPointer tid,
 	lsh_row_put(entry, encoding, (LshRow){*tid, is_null ? LSH_ROW_NULL : 0});
 }
 
-/* An old row of another shape is kept as a NULL: no query can compare it with the
- * others. */
+/*
+ * A row that is no longer alive may have a value that the encoding does not accept,
+ * such as a vector of another length.  It is stored as a NULL, because no query could
+ * compare it with the other rows.
+ */
 void
 lsh_encode_built_entry(LshIndex *index, const LshEncoding *encoding, ItemPointer tid,
                        Datum value, bool is_null, bool alive, uint8 *entry)
@@ -133,7 +136,7 @@ block_exists(Relation relation, BlockNumber block, BlockNumber *known)
 	return block < *known;
 }
 
-/* Only the heap's TIDs are sure to be places in a file. */
+/* Only heap tables are checked: in others, a TID need not be a place in a file. */
 void
 lsh_check_tid(const LshIndex *index, Relation table, const ItemPointerData *tid)
 {

@@ -26,7 +26,7 @@ typedef struct LshIndex
 /* The family's caches go into the current memory context. */
 extern void lsh_index_open(LshIndex *index, Relation relation);
 
-/* A value of the column, or one to compare it with, as the family takes it. */
+/* Converts a value of the column, or a query's operand, to the family's type. */
 static inline Datum
 lsh_family_value(const LshIndex *index, Datum value)
 {
@@ -38,7 +38,7 @@ extern void lsh_report_damage(const LshIndex *index, const char *detail, ...)
 
 extern void lsh_check_encoding(LshIndex *index, const LshEncoding *encoding);
 
-/* Encodes a row as the buffer holds it, in lsh_entry_size bytes. */
+/* Encodes a row as an entry of the pending list, which takes lsh_entry_size bytes. */
 extern void lsh_encode_entry(LshIndex *index, const LshEncoding *encoding,
                              ItemPointer tid, Datum value, bool is_null, uint8 *entry);
 
@@ -49,7 +49,7 @@ extern void lsh_encode_built_entry(LshIndex *index, const LshEncoding *encoding,
 
 extern void lsh_page_init(Page page, LshPageKind kind, uint64 owner, uint32 position);
 
-/* A block that the index refers to, locked in a mode of LockBuffer. */
+/* Reads and locks a block that the index refers to. "mode" is as for LockBuffer. */
 extern Buffer lsh_page_lock(const LshIndex *index, BlockNumber block, int mode);
 
 static inline bool
@@ -60,7 +60,7 @@ lsh_page_is(Page page, LshPageKind kind, uint64 owner)
 	return stamp->kind == kind && stamp->owner == owner;
 }
 
-/* A row whose TID is to be used. */
+/* Like lsh_row_get, but reports damage if the row's TID is invalid. */
 static inline LshRow
 lsh_row_checked(const LshIndex *index, const LshRows *rows, int position)
 {
@@ -72,7 +72,7 @@ lsh_row_checked(const LshIndex *index, const LshRows *rows, int position)
 	return row;
 }
 
-/* For a TID that is to be fetched. */
+/* Reports damage if a TID that is about to be fetched is past the table's end. */
 extern void lsh_check_tid(const LshIndex *index, Relation table,
                           const ItemPointerData *tid);
 
@@ -96,7 +96,10 @@ extern LshMetaChange lsh_meta_begin_change(LshIndex *index);
 extern void lsh_meta_commit_change(LshMetaChange *change);
 extern void lsh_meta_drop_change(LshMetaChange *change);
 
-/* Completes the encoding from a first value, unless another backend was quicker. */
+/*
+ * Completes the index's encoding from the first value that it gets.  If another backend
+ * has done so first, *encoding becomes that backend's.
+ */
 extern void lsh_meta_adopt(LshIndex *index, LshEncoding *encoding, Datum value);
 
 #endif

@@ -33,12 +33,13 @@ typedef enum LshPageKind
 } LshPageKind;
 
 /*
- * Tells a reader whether a page is still what it expects.  It follows the page
- * header: in the special space it would cost a cache miss of its own.
+ * The stamp tells a reader whether a page is still the one that it expects.  It comes
+ * right after the page header, because in the special space at the page's end it would
+ * cost a cache miss of its own.
  */
 typedef struct LshStamp
 {
-	uint64 owner;    /* a segment's id, or a buffer page's sequence number */
+	uint64 owner;    /* a segment's id, or a pending page's sequence number */
 	uint32 position; /* in the segment, or the block of the next page of the ring */
 	uint32 kind;
 } LshStamp;
@@ -77,7 +78,7 @@ typedef struct LshMeta
 	LshSegmentRef segments[LSH_MAX_SEGMENTS]; /* oldest first */
 } LshMeta;
 
-/* Each entry is a row and then its keys. */
+/* A page of the pending list. Each entry is a row followed by its keys. */
 typedef struct LshPendingPage
 {
 	LshEncoding encoding;
@@ -96,11 +97,12 @@ typedef struct LshExtent
 } LshExtent;
 
 /*
- * Page 0 of a segment.  Pages of rows follow, then of postings, then of fences.
- * A fence is the last key of a page of postings.  After the extents stands the
- * last fence of each page of fences.
+ * The header is page 0 of a segment.  It is followed by the pages of rows, then of
+ * postings, then of fences.  A fence is the last key of a page of postings.  On the
+ * header's page, the extents are followed by the last fence of each page of fences.
  *
- * A segment with a model has that at its end, and cells in the place of postings.
+ * A segment with a model has short codes in the place of postings, and ends with the
+ * pages of the model.
  */
 typedef struct LshSegmentHeader
 {
@@ -111,7 +113,7 @@ typedef struct LshSegmentHeader
 	uint32 largest_bucket;
 	uint32 extent_count;
 	uint32 model_size;
-	uint64 digest; /* of the model, or else the sum of those of the pages of postings */
+	uint64 digest; /* the model's hash, or the sum of the posting pages' hashes */
 	LshExtent extents[FLEXIBLE_ARRAY_MEMBER];
 } LshSegmentHeader;
 
@@ -126,8 +128,9 @@ StaticAssertDecl(sizeof(LshPendingPage) + LSH_MAX_ENTRY_SIZE +
                  "an entry fits a page");
 
 /*
- * A page of cells is a number of these, each followed by its ShortCodePack.  The
- * first has the last key of each, so that a search need not touch the others.
+ * A page of short codes holds up to LSH_MAX_PACKS packs.  Each is an LshPack followed
+ * by its ShortCodePack.  The first LshPack has the last key of every pack on the page,
+ * so a search need not touch the packs that it skips.
  */
 #define LSH_MAX_PACKS 7
 typedef struct LshPack
@@ -161,7 +164,7 @@ lsh_short_codes_of(LshPack *pack)
 	return (ShortCodePack *) (pack + 1);
 }
 
-/* A row is a code and a TID, with these flags above the TID's offset. */
+/* A row is a code and a TID. These flags are the high bits of the TID's offset. */
 #define LSH_ROW_DEAD 0x8000
 #define LSH_ROW_NULL 0x4000
 #define LSH_ROW_FLAGS (LSH_ROW_DEAD | LSH_ROW_NULL)
@@ -202,7 +205,7 @@ lsh_encoding_equal(const LshEncoding *a, const LshEncoding *b)
 	return memcmp(a, b, sizeof(LshEncoding)) == 0;
 }
 
-/* The rows of one page, of the buffer or of a segment. */
+/* The rows of one page, either of the pending list or of a segment. */
 typedef struct LshRows
 {
 	const LshEncoding *encoding;
@@ -242,7 +245,7 @@ lsh_row_put(uint8 *code, const LshEncoding *encoding, LshRow row)
 	memcpy(code + encoding->code_size, &row.tid, sizeof(row.tid));
 }
 
-/* Only in the buffer; not aligned. */
+/* Only rows of the pending list are followed by their keys, which are not aligned. */
 static inline const uint8 *
 lsh_row_keys(const LshRows *rows, int position)
 {

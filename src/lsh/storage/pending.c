@@ -1,6 +1,6 @@
 /*
  * pending.c
- *	  The append buffer: a ring of pages with the rows that are in no segment yet.
+ *	  The pending list: a ring of pages with the rows that are in no segment yet.
  */
 #include "postgres.h"
 
@@ -9,8 +9,9 @@
 
 #include "lsh/storage/pending.h"
 
-/* A ring with more spare pages than this is trimmed. */
+/* A ring with more than MAX_SPARE_PAGES spare pages is trimmed to KEPT_SPARE_PAGES. */
 #define MAX_SPARE_PAGES (8 * LSH_PENDING_PAGES)
+#define KEPT_SPARE_PAGES (2 * LSH_PENDING_PAGES)
 
 static bool
 has_room(const LshPendingPage *content, const LshEncoding *encoding, int more)
@@ -81,7 +82,10 @@ lsh_pending_append(LshIndex *index, LshPendingRef tail, const LshEncoding *encod
 	return fits;
 }
 
-/* The tail, which cannot be reused while the metapage is locked. */
+/*
+ * Locks the tail.  It cannot have been reused, since the caller has the metapage
+ * locked.
+ */
 static Buffer
 lock_tail(LshIndex *index, const LshMeta *meta)
 {
@@ -94,8 +98,9 @@ lock_tail(LshIndex *index, const LshMeta *meta)
 }
 
 /*
- * A page of the ring that holds no rows of the buffer.  The metapage and the
- * tail are locked, so a damaged link must not lead to either.
+ * Locks a spare page, which is in the ring but outside the pending list.  The caller
+ * has the metapage and the tail locked.  If a damaged link led to either, we would wait
+ * for our own lock, so that is checked first.
  */
 static Buffer
 lock_spare(LshIndex *index, const LshMeta *meta, BlockNumber block)
@@ -114,7 +119,9 @@ lock_spare(LshIndex *index, const LshMeta *meta, BlockNumber block)
 	return buffer;
 }
 
-/* In one record: seals the tail, and makes "next" the tail, linked to "after". */
+/*
+ * Seals the tail and makes "next" the new tail, linked to "after", in one WAL record.
+ */
 static void
 switch_tail(LshMetaChange *change, Buffer tail, Buffer next, BlockNumber after)
 {
@@ -175,7 +182,10 @@ lsh_pending_advance(LshIndex *index, LshPendingRef tail)
 	if (try_advance(index, tail, false))
 		return;
 
-	/* Held until the new page is in the ring, so that no one takes it for free. */
+	/*
+	 * Hold the extension lock until the new page is in the ring, so that no one
+	 * mistakes the page for a free one.
+	 */
 	LockRelationForExtension(index->relation, ExclusiveLock);
 	try_advance(index, tail, true);
 	UnlockRelationForExtension(index->relation, ExclusiveLock);
@@ -242,8 +252,11 @@ lsh_pending_trim(LshIndex *index)
 	    lsh_pending_sealed_pages(&meta) + MAX_SPARE_PAGES)
 		return;
 
-	/* Link the tail to the last few spares, if it has not got that far meanwhile. */
-	kept = list_length(blocks) - 2 * LSH_PENDING_PAGES;
+	/*
+	 * Link the tail to the last few spares, which drops the others from the ring.  Give
+	 * up if inserts have meanwhile moved the tail that far.
+	 */
+	kept = list_length(blocks) - KEPT_SPARE_PAGES;
 	change = lsh_meta_begin_change(index);
 	if (lsh_pending_sealed_pages(change.meta) >= (uint64) kept)
 	{

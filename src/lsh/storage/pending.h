@@ -1,14 +1,17 @@
 /*
  * pending.h
- *	  The append buffer: a ring of pages with the rows that are in no segment yet.
+ *	  The pending list: a ring of pages with the rows that are in no segment yet.
  */
 #ifndef SKETCHES_PENDING_H
 #define SKETCHES_PENDING_H
 
 #include "lsh/storage/index.h"
 
-/* So many sealed pages become a segment: fewer where buckets are read, and a pass is
- * dear beside that. */
+/*
+ * The pending list is flushed when it has this many sealed pages.  Every search
+ * compares all of its codes.  An index with hash tables otherwise reads only a few
+ * buckets, so a long list would slow it most, and it is flushed sooner.
+ */
 #define LSH_PENDING_PAGES 32
 #define LSH_KEYED_PENDING_PAGES 8
 
@@ -33,9 +36,9 @@ extern bool lsh_pending_append(LshIndex *index, LshPendingRef tail,
 extern void lsh_pending_advance(LshIndex *index, LshPendingRef tail);
 
 /*
- * Locks a page, gives its rows, and moves *page on to the next.  Returns
- * InvalidBuffer if the page has gone into a segment and been reused, which
- * cannot happen to the holder of the maintenance lock.
+ * Locks a page, sets *rows to its rows, and advances *page to the next one.  Returns
+ * InvalidBuffer if the page has been flushed and reused.  That cannot happen while the
+ * caller holds the maintenance lock.
  */
 extern Buffer lsh_pending_lock_next(LshIndex *index, LshPendingRef *page, int mode,
                                     LshRows *rows);

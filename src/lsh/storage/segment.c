@@ -7,7 +7,9 @@
 #include "lsh/storage/buffer_hints.h"
 #include "lsh/storage/segment.h"
 
-/* How much is prefetched of a row, and around the likely place of a key. */
+/*
+ * How many cache lines are prefetched of a row, and around the likely place of a key.
+ */
 #define MOST_ROW_LINES 8
 #define POSTING_LINES 5
 

@@ -23,23 +23,28 @@ typedef struct LshSegment
 	uint32 fence_pages;
 } LshSegment;
 
-/* One chunk of memory, with a copy of the header. */
+/* The result has a copy of the header, and is freed by a single pfree. */
 extern LshSegment *lsh_segment_open(LshIndex *index, const LshSegmentRef *reference);
 
-/* The block of a page, given the extents so far. */
+/* Returns the block of the page at a position. The segment may still be unfinished. */
 extern BlockNumber lsh_segment_block(const LshSegmentHeader *header, uint32 position);
 
 extern Buffer lsh_segment_lock_page(const LshSegment *segment, uint32 position,
                                     LshPageKind kind);
 
-/* For a page that will soon be read at this row, or at this share of its length. */
+/*
+ * These prefetch the part of a page that will soon be read: a row, the postings at a
+ * share of the page's length, or the start of a page of short codes.
+ */
 extern void lsh_segment_prefetch_rows(const LshSegment *segment, uint32 page,
                                       uint32 row);
 extern void lsh_segment_prefetch_postings(const LshSegment *segment, uint32 page,
                                           float share);
 extern void lsh_segment_prefetch_packs(const LshSegment *segment, uint32 page);
 
-/* Each share-locks a page, counted from the first of its kind, and gives its content.
+/*
+ * Each of these share-locks a page and points to its content.  "page" counts from the
+ * segment's first page of that kind.
  */
 extern Buffer lsh_segment_lock_rows(const LshSegment *segment, uint32 page,
                                     LshRows *rows);
@@ -48,7 +53,9 @@ extern Buffer lsh_segment_lock_postings(const LshSegment *segment, uint32 page,
 extern Buffer lsh_segment_lock_fences(const LshSegment *segment, uint32 page,
                                       const uint32 **fences, int *count);
 
-/* Raises an error unless this is the fence of a page of postings or short codes. */
+/*
+ * Reports damage unless "last_key" is the fence of a page of postings or short codes.
+ */
 extern bool lsh_segment_check_fence(const LshSegment *segment, uint32 page,
                                     uint32 last_key);
 

@@ -13,6 +13,7 @@
 #include "lsh/storage/space.h"
 #include "server/compat.h"
 
+/* The file is extended by this many blocks between two checks for interrupts. */
 #define BLOCKS_AT_ONCE 512
 
 typedef struct Ranges
@@ -84,7 +85,10 @@ find_free(LshSpace *space)
 	BlockNumber end;
 	Ranges used;
 
-	/* Any block that an insert has added before this end is in the ring by now. */
+	/*
+	 * An insert holds the extension lock until its new block is in the ring.  So no
+	 * block before this end can look free while it is about to be linked.
+	 */
 	LockRelationForExtension(relation, ExclusiveLock);
 	end = RelationGetNumberOfBlocks(relation);
 	UnlockRelationForExtension(relation, ExclusiveLock);

@@ -26,10 +26,13 @@ typedef struct LshSpace
 	int free_count;
 } LshSpace;
 
-/* The first of "length" consecutive blocks, from the free ones or past the end. */
+/*
+ * Takes "length" consecutive blocks and returns the first.  It extends the file if no
+ * free range is long enough.
+ */
 extern BlockNumber lsh_space_take(LshSpace *space, uint32 length);
 
-/* The same, past the end. */
+/* The same, but it always extends the file. */
 extern BlockNumber lsh_space_extend(LshSpace *space, uint32 length);
 
 /* To be called when the list of segments has changed. */

@@ -2,7 +2,8 @@
  * spool.h
  *	  A temporary file that is written from start to end, and then read anywhere.
  *
- * BufFile makes a system call for each 8 kB, and so takes over twice as long.
+ * We do not use BufFile, because it makes a system call for each 8 kB and so takes over
+ * twice as long.
  */
 #ifndef SKETCHES_SPOOL_H
 #define SKETCHES_SPOOL_H
@@ -15,8 +16,9 @@
 typedef struct LshSpool LshSpool;
 
 /*
- * Without a set, it needs no name and is gone when it is closed.  With one, others
- * can then open it.  The name must last until it is closed.
+ * A spool without a FileSet needs no name, and is deleted when it is closed.  A spool
+ * in a FileSet can be opened by other processes once it is closed.  The caller must
+ * keep "name" valid until then.
  */
 extern LshSpool *lsh_spool_create(FileSet *set, const char *name);
 extern LshSpool *lsh_spool_open(FileSet *set, const char *name);
@@ -46,7 +48,7 @@ lsh_spool_reader(LshSpool *spool, off_t offset, uint64 records, size_t record_si
 	return (LshSpoolReader){spool, offset, records, .record_size = record_size};
 }
 
-/* Gives a reader a batch of about so many bytes, which it needs before it can read. */
+/* Allocates a batch of about "size" bytes. A reader needs one before it can read. */
 extern void lsh_spool_reader_allocate(LshSpoolReader *reader, size_t size);
 
 /* Reads the next batch, and returns the number of its records. */

@@ -17,7 +17,7 @@
 
 #include "lsh/write/workers.h"
 
-/* Of a member, however many there are. */
+/* Each member gets at least this much memory, however many members there are. */
 #define LEAST_KILOBYTES 64
 
 /* In the table of contents, the areas come first. */
@@ -135,7 +135,7 @@ lsh_workers_end(LshWorkers *workers)
 	pfree(workers);
 }
 
-/* It takes the locks that the leader holds. */
+/* A worker opens the table and the index in the lock modes that the leader holds. */
 void
 lsh_workers_serve(dsm_segment *segment, shm_toc *contents, LshWorkerJob job)
 {
@@ -181,7 +181,10 @@ lsh_workers_take_unit(LshWorkers *workers)
 	return pg_atomic_fetch_add_u32(&workers->shared->next_unit, 1);
 }
 
-/* A member that fails takes the leader with it, and the leader the others. */
+/*
+ * This cannot wait forever for a member that has failed: a worker's error is raised in
+ * the leader too, and the leader's error ends all workers.
+ */
 void
 lsh_workers_await_turn(LshWorkers *workers, uint32 unit)
 {

@@ -2,9 +2,13 @@
  * workers.h
  *	  The processes of a parallel build, and what they share.
  *
- * A build goes in steps.  The leader starts the workers anew for each, does its
- * own share, and waits for them; between steps it is alone.  A step is cut into
- * units, which members take as they become free, so it needs no worker at all.
+ * A parallel build goes in steps.  For each step the leader starts the workers anew,
+ * does its own share, and waits for them.  Between steps it works alone.  The leader
+ * and the workers are together called members.
+ *
+ * A step is cut into units, which members take as they become free, so it completes
+ * even if no worker could be started.  Where order matters, the units take turns in the
+ * order of their numbers.
  */
 #ifndef SKETCHES_WORKERS_H
 #define SKETCHES_WORKERS_H
@@ -19,9 +23,9 @@ typedef struct LshWorkers LshWorkers;
 
 typedef enum LshStep
 {
-	LSH_STEP_SCAN,     /* write the rows, and sorted runs of their keys */
-	LSH_STEP_POSTINGS, /* merge those runs, a table at a time */
-	LSH_STEP_ENCODE, /* make the cells; write them, or sorted runs if they have keys */
+	LSH_STEP_SCAN,       /* write the rows, and sorted runs of their keys */
+	LSH_STEP_POSTINGS,   /* merge those runs, a table at a time */
+	LSH_STEP_ENCODE,     /* make short codes; sort them in runs if they have keys */
 	LSH_STEP_SHORT_CODES /* merge those runs, a table at a time */
 } LshStep;
 
@@ -54,17 +58,22 @@ extern LshWorkers *lsh_workers_begin(LshWorkerJob job, int worker_count,
 extern void lsh_workers_run(LshWorkers *workers, LshStep step);
 extern void lsh_workers_end(LshWorkers *workers);
 
-/* The whole life of a worker, which enters by lsh_build_worker.  It sets the relations.
+/*
+ * Does all the work of a worker process, for lsh_build_worker.  It opens the table and
+ * the index itself, so "job" needs only its function.
  */
 extern void lsh_workers_serve(dsm_segment *segment, shm_toc *contents,
                               LshWorkerJob job);
 
 extern void *lsh_workers_area(const LshWorkers *workers, LshSharedArea area);
 
-/* A member's share of maintenance_work_mem in bytes; all of it without a crew. */
+/* Returns a member's share of maintenance_work_mem in bytes, or all of it for NULL. */
 extern size_t lsh_workers_memory(const LshWorkers *workers);
 
-/* Units count from 0 in each step.  Whoever takes one that exists must pass its turn.
+/*
+ * Units are numbered from 0 in each step.  In a step that uses turns, a member that
+ * takes an existing unit must await and pass its turn, or the later units would wait
+ * forever.
  */
 extern uint32 lsh_workers_take_unit(LshWorkers *workers);
 extern void lsh_workers_await_turn(LshWorkers *workers, uint32 unit);

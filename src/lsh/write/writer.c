@@ -14,17 +14,26 @@
 #include "lsh/storage/segment.h"
 #include "lsh/write/writer.h"
 
-/* Blocks are taken in runs of this share of the segment, to bound its extents. */
+/*
+ * Blocks are taken in runs of 1/RUNS_PER_SEGMENT of the segment's size, so that it
+ * needs few extents.  When the extents run short, each run is at least
+ * 1/LATE_RUN_DIVISOR of the blocks taken so far.
+ */
 #define RUNS_PER_SEGMENT 128
+#define LATE_RUN_DIVISOR 8
 
-/* After so many pages the WAL writer is woken, to wait for the disk in our place. */
+/*
+ * The WAL writer is woken after this many pages, so that it waits for the disk, not we.
+ */
 #define PAGES_PER_WAKEUP 256
 
 #define MAX_FENCES (LSH_MAX_FENCE_PAGES * LSH_FENCES_PER_PAGE)
 #define NO_UNIT PG_UINT32_MAX
 
-/* The segment so far.  In a crew it is shared, and changed only by whoever has the
- * turn. */
+/*
+ * The segment that is being written.  In a parallel build it is in shared memory, and
+ * only the member whose turn it is may change it.
+ */
 typedef struct Draft
 {
 	uint64 id;
@@ -32,10 +41,10 @@ typedef struct Draft
 	uint32 pages;    /* that have a position, the header included */
 	uint32 reserved; /* the pages that the extents hold */
 	PGAlignedBlock header_page;
-	uint32 fences[FLEXIBLE_ARRAY_MEMBER]; /* of a crew */
+	uint32 fences[FLEXIBLE_ARRAY_MEMBER]; /* only in a parallel build */
 } Draft;
 
-/* A page of postings or of cells. */
+/* A page of postings or of short codes. */
 typedef struct KeyedPage
 {
 	LshPageKind kind;
@@ -98,7 +107,10 @@ lsh_writer_begin(LshSpace *space, const LshEncoding *encoding, uint32 pages,
 	return writer;
 }
 
-/* A crew only extends the file, so its segment is one extent, which anyone may consult.
+/*
+ * Adds a run of blocks to the segment.  A parallel build only extends the file, so its
+ * segment stays one extent.  That lets a member look up a page's block without having
+ * the turn.
  */
 static void
 reserve_run(LshWriter *writer)
@@ -110,9 +122,9 @@ reserve_run(LshWriter *writer)
 		1;
 	BlockNumber block;
 
-	/* After a bad guess, grow so fast that the extents that are left suffice. */
+	/* If the guess at the size was far too low, grow faster, or the extents run out. */
 	if (header->extent_count > LSH_MAX_EXTENTS - RUNS_PER_SEGMENT)
-		length = Max(length, writer->draft->reserved / 8);
+		length = Max(length, writer->draft->reserved / LATE_RUN_DIVISOR);
 	block = writer->workers ? lsh_space_extend(writer->space, length)
 	                        : lsh_space_take(writer->space, length);
 
@@ -265,7 +277,11 @@ note_page(LshWriter *writer, const KeyedPage *page)
 	header->digest += page->digest;
 }
 
-/* The next unit can have its turn while these pages are being written. */
+/*
+ * Waits for this unit's turn, gives its held pages their positions, and writes them.
+ * At the end of a unit the turn is passed before the writing, so that the next unit
+ * need not wait for it.
+ */
 static void
 place_held_pages(LshWriter *writer, bool ends_unit)
 {
@@ -328,8 +344,11 @@ lsh_writer_add_packs(LshWriter *writer, const void *content, size_t size,
 	                                   .size = size, .content = content});
 }
 
-/* Moves the last key and the largest bucket of "page" on; returns the size of its last
- * bucket. */
+/*
+ * Updates page->last_key and page->largest_bucket for a page's postings.  A bucket can
+ * span pages, so "size" is the size so far of the previous page's last bucket, and the
+ * result is the same for this page.
+ */
 static uint32
 count_buckets(KeyedPage *page, const Posting *postings, uint32 size)
 {

@@ -2,8 +2,9 @@
  * writer.h
  *	  Writes the pages of a new segment.  No one sees it until it is listed.
  *
- * First come all rows, then the postings, and then lsh_writer_finish.  The members
- * of a crew each have a writer of the one segment, and take turns to place their pages.
+ * The caller adds all rows, then the postings or short codes, and then calls
+ * lsh_writer_finish.  In a parallel build each member has its own writer of the same
+ * segment, and the members take turns to give their pages positions.
  */
 #ifndef SKETCHES_WRITER_H
 #define SKETCHES_WRITER_H
@@ -14,7 +15,7 @@
 #include "lsh/storage/space.h"
 #include "lsh/write/workers.h"
 
-/* Called after each page, with no page locked. */
+/* A callback that a long job calls after each page, with no page locked. */
 typedef struct LshPause
 {
 	void (*call)(void *argument);
@@ -29,7 +30,7 @@ lsh_pause(LshPause pause)
 		pause.call(pause.argument);
 }
 
-/* Its members from "draft" on are writer.c's. */
+/* The fields from "draft" on are private to writer.c. */
 typedef struct LshWriter
 {
 	LshSpace *space;
@@ -42,24 +43,31 @@ typedef struct LshWriter
 	uint32 fence_capacity;
 	PGAlignedBlock page; /* the one being filled */
 
-	uint32 next_row; /* of those that are claimed */
+	uint32 next_row; /* the number of the next claimed row */
 	uint32 claimed_rows;
 
 	uint32 unit;
-	List *held_pages; /* that wait for the unit's turn */
+	List *held_pages; /* pages that wait for the unit's turn */
 } LshWriter;
 
-/* "pages" is a guess at the segment's size, or 0.  A crew needs an index with no free
- * page. */
+/*
+ * "pages" is a guess at the segment's size, or 0.  With workers, the index must have no
+ * free blocks.
+ */
 extern LshWriter *lsh_writer_begin(LshSpace *space, const LshEncoding *encoding,
                                    uint32 pages, LshPause pause, LshWorkers *workers);
 
-/* The size of LSH_AREA_SEGMENT, and another writer of the segment that is there. */
+/*
+ * In a parallel build the unfinished segment is in LSH_AREA_SEGMENT.  These return the
+ * size of that area, and a further writer of the segment in it.
+ */
 extern size_t lsh_writer_shared_size(void);
 extern LshWriter *lsh_writer_join(LshSpace *space, LshWorkers *workers);
 
-/* In a step of a crew: whole pages of rows for this writer, unless that makes over
- * "most". */
+/*
+ * In a parallel build, reserves row numbers for this writer.  "rows" must fill whole
+ * pages.  Returns false if the segment would then have more than "most" rows.
+ */
 extern bool lsh_writer_claim_rows(LshWriter *writer, uint32 rows, uint32 most);
 
 /* Returns the row's number.  A NULL row needs no code. */
@@ -71,15 +79,16 @@ extern LshRows lsh_writer_read_rows(LshWriter *writer, uint32 page,
                                     PGAlignedBlock *copy);
 
 /*
- * In a step of a crew, postings and cells are added in a loop over the first of
- * these, which takes one of so many units.  They are placed in the order of the units.
+ * In a parallel build, a member calls lsh_writer_take_unit until it returns false, and
+ * adds the postings or short codes of each unit that it gets.  The pages are placed in
+ * the segment in the order of their units.
  */
 extern bool lsh_writer_take_unit(LshWriter *writer, uint32 units, uint32 *unit);
 extern void lsh_writer_add_postings(LshWriter *writer, PostingStream *postings);
 extern void lsh_writer_add_packs(LshWriter *writer, const void *content, size_t size,
                                  uint32 last_key, int count);
 
-/* The model may be empty.  With no rows, nothing has been written. */
+/* The model may be empty. If the segment has no rows, no page is written. */
 extern LshSegmentRef lsh_writer_finish(LshWriter *writer, Bytes model);
 
 #endif
