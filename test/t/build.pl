@@ -71,6 +71,9 @@ like($node->safe_psql('postgres', <<~'SQL'), qr/\Abuckets\|t\nbuckets\|t\z/, 'wo
 	TABLE outcome;
 	SQL
 
+like(error_of($node, "$PARALLEL SET maintenance_work_mem = '1MB'; REINDEX TABLE spots"), qr/has combined/, 'runs that are too many for the memory are merged in passes');
+is($node->safe_psql('postgres', 'TABLE outcome'), 'buckets|t', 'which lose no short code');
+
 like(error_of($node, "DROP INDEX spots_lsh; INSERT INTO spots VALUES ('{1}'); CREATE INDEX ON spots USING lsh (v)"),
 	qr/ERROR: +22.*32 and 1\b/, 'a bad row ends the build for all');
 

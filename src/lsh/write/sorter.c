@@ -3,14 +3,14 @@
  *	  Sorts rows by their key in each of several tables, in bounded memory.
  *
  * Keys are gathered by table, and each table is radix-sorted on its own.  When memory
- *is full they go to a temporary file as one sorted run, and at the end the runs are
- *merged. tuplesort would spend 24 bytes and some twenty comparisons on each four-byte
- *key.
+ * is full they go to a temporary file as one sorted run, and at the end the runs are
+ * merged.  PostgreSQL's tuplesort would spend 24 bytes and some twenty comparisons on
+ * each four-byte key.
  *
  * A run starts with the number of its rows.  Then come, for each table, the postings
- *and after them the payloads in the same order.  Only postings go through the sort and
- *the merge.  If there are payloads, a posting's row says where its payload is to be
- *found: in memory that is its place, and in a merge the number of its run.
+ * and after them the payloads in the same order.  Only postings go through the sort and
+ * the merge.  If there are payloads, a posting's row says where its payload is to be
+ * found: in memory that is its place, and in a merge the number of its run.
  */
 #include "postgres.h"
 
@@ -33,8 +33,7 @@
 /* Payloads are read out of order, so each is prefetched this long before its turn. */
 #define LOOKAHEAD 8
 
-/* A chunk of rows is a column of their numbers, one for each table, and the payloads.
- */
+/* A chunk holds a column of row numbers, a column for each table, and the payloads. */
 typedef uint32 Column[CHUNK_ROWS];
 
 /* The rows in memory, as a stream that sorts one table at a time. */
@@ -51,7 +50,7 @@ typedef struct FileRun
 	PostingStream stream;
 	LshSpoolReader postings;
 	LshSpoolReader payloads;
-	uint32 number;
+	uint32 number; /* its place among the runs of a merge */
 } FileRun;
 
 struct LshSorter
@@ -71,6 +70,7 @@ struct LshSorter
 
 	List *files;   /* NIL until there is a run */
 	List *merging; /* the FileRuns of the stream that is being read */
+	List *scratch; /* the files of the runs that were made by merging others */
 };
 
 LshSorter *
@@ -97,26 +97,34 @@ lsh_sorter_begin(LshWriter *writer, LshSortShape shape, size_t memory)
 }
 
 static void
-close_files(LshSorter *sorter)
+close_files(List **files)
 {
 	ListCell *cell;
 
-	foreach(cell, sorter->files)
+	foreach(cell, *files)
 		lsh_spool_close(lfirst(cell));
-	sorter->files = NIL;
+	*files = NIL;
 }
 
 void
 lsh_sorter_end(LshSorter *sorter)
 {
-	close_files(sorter);
+	close_files(&sorter->files);
+	close_files(&sorter->scratch);
 	MemoryContextDelete(sorter->context);
+}
+
+/* How many runs can be merged at once. */
+static int
+most_runs(const LshSorter *sorter)
+{
+	return (int) Max(sorter->memory / RUN_MEMORY, LEAST_RUNS);
 }
 
 uint64
 lsh_sorter_max_rows(const LshSorter *sorter)
 {
-	return (uint64) sorter->capacity * Max(sorter->memory / RUN_MEMORY, LEAST_RUNS);
+	return (uint64) sorter->capacity * most_runs(sorter);
 }
 
 static inline char *
@@ -260,7 +268,7 @@ void
 lsh_sorter_hand_over(LshSorter *sorter)
 {
 	end_input(sorter);
-	close_files(sorter);
+	close_files(&sorter->files);
 }
 
 void
@@ -287,10 +295,11 @@ read_postings(PostingStream *stream)
 }
 
 /* Finds these tables in each run of a file. */
-static void
-open_runs(LshSorter *sorter, LshSpool *file, int first, int tables)
+static List *
+open_runs(const LshSorter *sorter, LshSpool *file, int first, int tables)
 {
 	size_t payload_size = sorter->shape.payload_size;
+	List *runs = NIL;
 
 	for (off_t offset = 0; offset < lsh_spool_size(file);)
 	{
@@ -308,27 +317,22 @@ open_runs(LshSorter *sorter, LshSpool *file, int first, int tables)
 			lsh_spool_reader(file, start, run->stream.weight, sizeof(Posting));
 		run->payloads = lsh_spool_reader(file, start + (off_t) (rows * sizeof(Posting)),
 		                                 rows, payload_size);
-		run->number = list_length(sorter->merging);
-		sorter->merging = lappend(sorter->merging, run);
+		runs = lappend(runs, run);
 		offset += (off_t) sizeof(rows) + sorter->shape.tables * table_size;
 	}
+	return runs;
 }
 
 static PostingStream *
-merge_runs(LshSorter *sorter, int first, int tables)
+merge_runs(LshSorter *sorter, List *runs)
 {
-	PostingStream **streams;
+	PostingStream **streams = palloc(list_length(runs) * sizeof(PostingStream *));
 	ListCell *cell;
-	size_t share;
-
-	sorter->merging = NIL;
-	foreach(cell, sorter->files)
-		open_runs(sorter, lfirst(cell), first, tables);
-	streams = palloc(list_length(sorter->merging) * sizeof(PostingStream *));
 
 	/* Half of the memory is for pages that wait for their turn; see writer.c. */
-	share = Min(sorter->memory / 4 / list_length(sorter->merging), LSH_SPOOL_CHUNK);
-	foreach(cell, sorter->merging)
+	size_t share = Min(sorter->memory / 4 / list_length(runs), LSH_SPOOL_CHUNK);
+
+	foreach(cell, runs)
 	{
 		FileRun *run = lfirst(cell);
 
@@ -336,9 +340,67 @@ merge_runs(LshSorter *sorter, int first, int tables)
 		                          Max(share, POSTING_STREAM_BATCH * sizeof(Posting)));
 		if (sorter->shape.payload_size > 0)
 			lsh_spool_reader_allocate(&run->payloads, share);
+		run->number = foreach_current_index(cell);
 		streams[run->number] = &run->stream;
 	}
-	return posting_stream_merge(streams, list_length(sorter->merging));
+	sorter->merging = runs;
+	return posting_stream_merge(streams, list_length(runs));
+}
+
+/* Merges some runs into a new one, at the end of the two scratch files. */
+static FileRun *
+combine_runs(LshSorter *sorter, List *runs)
+{
+	size_t payload_size = sorter->shape.payload_size;
+	LshSpool *postings = linitial(sorter->scratch);
+	LshSpool *payloads = lsecond(sorter->scratch);
+	off_t postings_start = lsh_spool_size(postings);
+	off_t payloads_start = lsh_spool_size(payloads);
+	FileRun *run = palloc0(sizeof(FileRun));
+	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "lsh run merge",
+	                                              ALLOCSET_DEFAULT_SIZES);
+	MemoryContext previous = MemoryContextSwitchTo(context);
+	PostingStream *merged = merge_runs(sorter, runs);
+	uint64 count = 0;
+
+	/* The files' own allocations must outlive this merge. */
+	MemoryContextSwitchTo(previous);
+	for (; posting_stream_ready(merged); merged->next++, count++)
+	{
+		lsh_spool_append(postings, merged->next, sizeof(Posting));
+		if (payload_size > 0)
+			lsh_spool_append(payloads, lsh_sorter_payload(sorter, merged->next),
+			                 payload_size);
+	}
+	MemoryContextDelete(context);
+	run->stream = (PostingStream){.refill = read_postings, .weight = count};
+	run->postings = lsh_spool_reader(postings, postings_start, count, sizeof(Posting));
+	run->payloads = lsh_spool_reader(payloads, payloads_start, count, payload_size);
+	return run;
+}
+
+/* Merges all runs, in several passes if the memory does not suffice for one. */
+static PostingStream *
+merge_files(LshSorter *sorter, int first, int tables)
+{
+	int most = most_runs(sorter);
+	List *runs = NIL;
+	ListCell *cell;
+
+	foreach(cell, sorter->files)
+		runs = list_concat(runs, open_runs(sorter, lfirst(cell), first, tables));
+	if (list_length(runs) > most)
+		sorter->scratch =
+			list_make2(lsh_spool_create(NULL, NULL), lsh_spool_create(NULL, NULL));
+	while (list_length(runs) > most)
+	{
+		int count = Min(most, list_length(runs) - most + 1);
+		FileRun *combined = combine_runs(sorter, list_truncate(list_copy(runs), count));
+
+		elog(DEBUG1, "lsh sort has combined %d of %d runs", count, list_length(runs));
+		runs = lappend(list_delete_first_n(runs, count), combined);
+	}
+	return merge_runs(sorter, runs);
 }
 
 PostingStream *
@@ -351,9 +413,10 @@ lsh_sorter_read(LshSorter *sorter, int first, int tables)
 	if (!sorter->files)
 		return read_memory(sorter, first, tables);
 	end_input(sorter);
+	close_files(&sorter->scratch);
 	MemoryContextReset(sorter->read_context);
 	previous = MemoryContextSwitchTo(sorter->read_context);
-	merged = merge_runs(sorter, first, tables);
+	merged = merge_files(sorter, first, tables);
 	MemoryContextSwitchTo(previous);
 	return merged;
 }

@@ -23,7 +23,7 @@ extern LshSorter *lsh_sorter_begin(LshWriter *writer, LshSortShape shape,
                                    size_t memory);
 extern void lsh_sorter_end(LshSorter *sorter);
 
-/* The most rows whose runs can be merged within the sorter's memory. */
+/* The most rows whose runs can be merged in one pass. */
 extern uint64 lsh_sorter_max_rows(const LshSorter *sorter);
 
 /* Rows come in ascending order.  The keys need not be aligned. */
