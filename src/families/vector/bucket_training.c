@@ -2,8 +2,10 @@
  * bucket_training.c
  *	  Chooses the hashes of a segment's model.
  *
- * They are p-stable ones of the leading components, with orthogonal directions.
- * Their width follows from the distance of neighbours, and their number by trial.
+ * The hashes are p-stable hashes of the leading principal components, and those of one
+ * table have orthogonal directions.  Their width follows from the distance between
+ * neighbours.  The number of hashes in a table is found by trying several on the
+ * sample.
  */
 #include "postgres.h"
 
@@ -11,8 +13,18 @@
 #include "core/util/hash.h"
 #include "families/vector/bucket_training.h"
 
+/* Each hash table stores every short code once more, so a model has only a few. */
 #define TABLES 4
+
+/*
+ * The width of a hash, in standard deviations of the difference between two neighbours'
+ * projections.  At this width neighbours agree in most hashes.
+ */
 #define WIDTH_IN_SPREADS 3.5
+
+/* We try every even number of hashes for a table in this range. */
+#define LEAST_HASHES 4
+#define MOST_HASHES 16
 
 /*
  * A search starts another round as long as it has read at most MODEL_MAX_PROBES
@@ -21,8 +33,11 @@
  */
 #define TRIAL_MAX_PROBES (MODEL_MAX_PROBES + MODEL_MAX_PROBES / 2 + 1)
 
-/* In the hashed components, in widths: orthogonal rows for each table, and then the
- * offsets. */
+/*
+ * Draws the hashes of a shape.  The result has the direction of each hash, table by
+ * table, and then the offset of each.  A direction has one element for each hashed
+ * component, and is already divided by the width.
+ */
 static float *
 make_hashes(const Training *training, const VectorModel *shape)
 {
@@ -51,10 +66,14 @@ project_row(const Training *training, const float *rows, int count, int row,
 		projections[i] += rows[count * training->hashed + i];
 }
 
-/* The bytes that a usual query reads with these hashes; gives up past "most". */
+/*
+ * Returns the bytes that a usual query would read with the hashes of this shape.  The
+ * trial stops early once they exceed "most", since the shape has then lost.
+ */
 static double
 try_hashes(const Training *training, const VectorModel *shape, double most)
 {
+	/* The sizes of the buckets are counted in an array with this many counters. */
 	enum
 	{
 		SLOTS = 1 << 18
@@ -90,7 +109,10 @@ try_hashes(const Training *training, const VectorModel *shape, double most)
 			                   (SLOTS / TABLES) * TABLES +
 			               probe.vicinity.taken[i].table];
 
-		/* Those that share a slot by chance are in no bucket. */
+		/*
+		 * Several buckets share a counter, so subtract the rows expected from the
+		 * others.
+		 */
 		found = fmax(
 			found - (double) probe.vicinity.taken_count * others * TABLES / SLOTS, 0);
 		bytes += (found / others * training->rows * short_code_bytes_of(shape) +
@@ -115,7 +137,8 @@ buckets_choose(const Training *training, VectorModel *shape, double most)
 	trial.spread = (float) (spread / trial.width);
 	if (!(trial.width > 0))
 		return;
-	for (trial.hashes = 4; trial.hashes <= Min(16, training->hashed); trial.hashes += 2)
+	for (trial.hashes = LEAST_HASHES;
+	     trial.hashes <= Min(MOST_HASHES, training->hashed); trial.hashes += 2)
 	{
 		double bytes = try_hashes(training, &trial, most);
 

@@ -7,11 +7,13 @@
 
 #include "families/vector/training.h"
 
-/* Gives "shape" the best hashes, if a usual query reads fewer bytes than "most" by
- * them. */
+/*
+ * Sets the best number and width of hashes in "shape", if a usual query reads fewer
+ * than "most" bytes with them.  Otherwise "shape" is left as it is.
+ */
 extern void buckets_choose(const Training *training, VectorModel *shape, double most);
 
-/* Writes the hashes of a model that has such a shape. */
+/* Writes the directions and offsets of the hashes that buckets_choose has chosen. */
 extern void buckets_fill(const Training *training, VectorModel *model);
 
 #endif

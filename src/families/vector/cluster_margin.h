@@ -2,25 +2,36 @@
  * cluster_margin.h
  *	  How far from a query the clusters of its neighbours can be.
  *
- * A row at distance d is in a cluster whose centroid is at most 2 d farther from the
- * query than the nearest one, and nearly always far less.  A cluster's margin is that
- * excess over d, times the fourth root of its rank: where many centroids are about as
- * far, each is the less likely.  A tenth of the sample's neighbours exceed
- * usual_margin, and that share is taken to fall by e with each margin_decay, which is
- * slower than it does.
+ * A row at distance d from a query lies in a cluster whose centroid is at most 2 d
+ * farther from the query than the nearest centroid is.  The excess is nearly always far
+ * smaller, so a model measures it on its sample.
+ *
+ * A cluster's margin is its excess divided by d, times the fourth root of the cluster's
+ * rank.  The rank counts because where many centroids are about equally far, each of
+ * them is less likely to have the row.
+ *
+ * A tenth of the sample's neighbours have a margin above the model's usual_margin.  We
+ * assume that this share falls by a factor of e with each further margin_decay.  It
+ * really falls faster, so a search errs towards reading too much.
  */
 #ifndef SKETCHES_CLUSTER_MARGIN_H
 #define SKETCHES_CLUSTER_MARGIN_H
 
 #include "families/vector/model.h"
 
+/* The share of the sample's neighbours whose margin exceeds usual_margin. */
 #define TAIL_SHARE 0.1
+
+/* By the triangle inequality, no excess is more than this many times d. */
 #define SURE_MARGIN 2
 
-/* Queries are not always drawn from the same source as the rows. */
+/*
+ * Margins are widened by this factor, because queries are not always drawn from the
+ * same source as the rows on which the margins were measured.
+ */
 #define CAUTION 1.1
 
-/* Returns the least. */
+/* Writes a point's distance from each centroid, and returns the least of them. */
 static inline float
 measure_centroids(const VectorModel *model, const Points *points, int point,
                   float *distances)
@@ -37,6 +48,7 @@ measure_centroids(const VectorModel *model, const Points *points, int point,
 	return least;
 }
 
+/* Returns the margin that only the share "loss" of neighbours exceeds. */
 static inline double
 margin_for(const VectorModel *model, double loss)
 {
@@ -50,7 +62,10 @@ weight_of(int rank)
 	return sqrt(sqrt(1 + rank));
 }
 
-/* For how far a code lies from its row, and a point from the code. */
+/*
+ * Returns how much of an excess may be due to rounding.  A row is assigned to its
+ * cluster by its code, which is not quite the row, and after rounding to a point.
+ */
 static inline double
 slack_of(const Points *points, int point, double code_error)
 {

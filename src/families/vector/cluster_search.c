@@ -2,8 +2,9 @@
  * cluster_search.c
  *	  Chooses the clusters that a query reads, nearest first.
  *
- * The model's margin speaks for the nearest few rows only.  A search for more goes on
- * for as long as further clusters add to its answer.
+ * The model's margin was measured on the nearest few rows of each query, and says
+ * nothing of farther ones.  A search for many rows therefore goes on for as long as
+ * further clusters add to its answer.
  */
 #include "postgres.h"
 
@@ -14,10 +15,13 @@
 #include "families/vector/cluster_search.h"
 
 /*
- * Each round takes half as many clusters as all before it.  The rest then hold up to
- * about so many times what the last round has found.
+ * Each round reads half as many clusters as all earlier rounds together.  We assume
+ * that the unread clusters hold at most this many times the wanted rows that the last
+ * round found.
  */
 #define REST_PER_ROUND 4
+
+/* A search for at least this many rows does not rely on the margin alone. */
 #define MANY_ROWS 20
 
 struct ClusterSearch
@@ -25,13 +29,21 @@ struct ClusterSearch
 	const VectorModel *model;
 	const VectorQuery *query;
 	double slack;
-	const uint64
-		*order; /* the bits of each centroid's distance above its number, ascending */
-	int given;
-	bool round_was_whole;
+
+	/*
+	 * The clusters, nearest first.  The high half of an entry has the bits of the
+	 * centroid's distance, and the low half has the cluster's number.
+	 */
+	const uint64 *order;
+
+	int given;            /* how many clusters have been handed out */
+	bool round_was_whole; /* the margin did not cut the last round short */
 };
 
-/* It is the same for all segments, so it is kept with the query. */
+/*
+ * Returns the error that the query's own code would have, which stands in for that of
+ * rows near it.  It is the same for all segments, so it is kept with the query.
+ */
 static float
 code_error_of(const VectorQuery *query)
 {
@@ -77,9 +89,11 @@ distance_at(const ClusterSearch *search, int position)
 }
 
 /*
- * Rows that are much nearer than usual may be of another sort than the sample shows,
- * such as copies.  They get the margin that is sure, as far as that costs no more than
- * usual.
+ * Decides whether the cluster of this rank may hold a row within "gap" of the query.
+ *
+ * Rows that are much nearer than usual, such as copies, may not behave like the
+ * sample's neighbours.  For a small gap we therefore go up to SURE_MARGIN, but no
+ * further than a search at the typical distance would go.
  */
 static bool
 is_within_margin(const ClusterSearch *search, int rank, double gap, double margin)

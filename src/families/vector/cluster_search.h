@@ -9,7 +9,7 @@
 
 typedef struct ClusterSearch ClusterSearch;
 
-/* "rotated" is what model_transform makes of the query. */
+/* "rotated" is the query's vector after model_transform. */
 extern ClusterSearch *cluster_search_begin(const VectorModel *model,
                                            const VectorQuery *query,
                                            const float *rotated);

@@ -10,17 +10,37 @@
 #include "families/vector/cluster_margin.h"
 #include "families/vector/cluster_training.h"
 
+/* A centroid is the mean of sampled rows, and needs this many on average. */
 #define LEAST_SAMPLE_EACH 12
 
-/* Each has so many of its nearest rows by their cells, and of those the truly nearest
- * count. */
+/*
+ * A segment gets the square root of its rows, divided by this, as its number of
+ * clusters.  A query reads all centroids and then the rows of some clusters, and a
+ * number near the square root keeps both parts small.
+ */
+#define ROOT_PER_CLUSTER 1.5
+
+/* The sizes of the clusters are estimated from this many sampled rows for each. */
+#define COUNTED_ROWS_EACH 4
+
+/*
+ * To measure the margin, one sampled row in ROWS_PER_QUERY serves as a query.  There
+ * are at least LEAST_QUERIES of them, unless that is over a third of the sample.
+ */
 #define LEAST_QUERIES 300
 #define ROWS_PER_QUERY 24
+
+/*
+ * For each query we find the CANDIDATES nearest rows by their rotated vectors.  Of
+ * those, the NEIGHBOURS that are nearest in all dimensions are measured.
+ */
 #define CANDIDATES 8
 #define NEIGHBOURS 3
+
+/* find_candidates compares this many rows with all queries at a time. */
 #define STRETCH_ROWS 64
 
-/* The bytes of a centroid are read this much quicker than those of cells. */
+/* Reading a byte of a centroid takes this share of the time of a byte of short code. */
 #define CENTROID_SHARE 0.5
 
 static int
@@ -36,7 +56,7 @@ rank_of(const VectorModel *model, const float *distances, int cluster)
 int
 clusters_count(const Training *training)
 {
-	int count = (int) fmin(sqrt(training->rows) / 1.5,
+	int count = (int) fmin(sqrt(training->rows) / ROOT_PER_CLUSTER,
 	                       (double) training->code_count / LEAST_SAMPLE_EACH);
 
 	return Min(count, MODEL_MAX_CLUSTERS) / 4 * 4;
@@ -60,7 +80,10 @@ transform_sample(const Training *training, const VectorModel *model)
 	return sample;
 }
 
-/* The sample is larger than a cache, so each stretch of it serves all the queries. */
+/*
+ * Finds the candidates of each query.  The sample does not fit in the processor's
+ * cache, so each stretch of it is compared with all queries before the next is read.
+ */
 static Neighbour *
 find_candidates(const Points *sample, int queries)
 {
@@ -114,7 +137,10 @@ compare_descending(const void *left, const void *right)
 	       (*(const double *) left > *(const double *) right);
 }
 
-/* False if the sample has too few rows that differ. */
+/*
+ * Sets the model's usual_margin and margin_decay.  Returns false if too few rows of the
+ * sample differ from each other to measure them.
+ */
 static bool
 measure_margins(const Training *training, VectorModel *model, const Points *sample,
                 int queries)
@@ -158,7 +184,7 @@ usual_bytes(const Training *training, const VectorModel *model, const Points *sa
 {
 	Points centroids = model_centroids(model);
 	double *bytes_each = palloc0(model->clusters * sizeof(double));
-	int counted = Min(sample->count, 4 * model->clusters);
+	int counted = Min(sample->count, COUNTED_ROWS_EACH * model->clusters);
 	double bytes =
 		CENTROID_SHARE * (double) points_size(model->clusters, model->rotated);
 
@@ -182,7 +208,10 @@ usual_bytes(const Training *training, const VectorModel *model, const Points *sa
 	return bytes;
 }
 
-/* The rows that serve as queries have no part in the centroids. */
+/*
+ * The rows that serve as queries are left out when the centroids are fitted, since a
+ * real query has had no influence on them either.
+ */
 double
 clusters_fill(const Training *training, VectorModel *model)
 {

@@ -7,10 +7,13 @@
 
 #include "families/vector/training.h"
 
-/* How many clusters suit the segment, which may be none. */
+/* Returns the number of clusters that suits the segment, which may be 0. */
 extern int clusters_count(const Training *training);
 
-/* Writes the centroids and the margin; returns the bytes that a usual query reads. */
+/*
+ * Writes the centroids and the margin.  Returns the bytes that a usual query would
+ * read, or infinity if the margin cannot be measured.
+ */
 extern double clusters_fill(const Training *training, VectorModel *model);
 
 #endif

@@ -1,11 +1,12 @@
 /*
  * explicit_tables.c
- *	  The textbook scheme for vectors, which explicit options ask for.
+ *	  The textbook's hash tables for vectors, which a user asks for with options.
  *
- * A hash is floor((a . v + b) / width) with a p-stable direction a (Datar,
- * Immorlica, Indyk and Mirrokni), or for cosine the sign of a . v.  A query reads
- * buckets in multi-probe order until a row at its radius is in them with the
- * promised chance, and takes the pass over the codes if that needs too many.
+ * A hash is floor((a . v + b) / width) with a p-stable direction a (Datar, Immorlica,
+ * Indyk and Mirrokni), or for cosine the sign of a . v.  A query reads buckets in
+ * multi-probe order until they hold a row at its radius with the chance that
+ * sketches.recall asks for.  If that needs too many buckets, it makes a pass over the
+ * codes instead.
  */
 #include "postgres.h"
 
@@ -24,25 +25,36 @@
 #define DEFAULT_HYPERPLANES 12
 #define KEY_BITS 24
 
-/* Of the loss that sketches.recall allows; the rest is a margin. */
+/*
+ * The buckets get this share of the loss that sketches.recall allows.  The rest is kept
+ * in reserve.
+ */
 #define SHARE_OF_LOSS 0.7
 
+/* A query that needs more buckets than this makes a pass instead. */
 #define MAX_PROBES 8192
 
-/* Of a neighbour whose distance is not known yet, in a well-chosen width. */
+/*
+ * Until a query knows how far its neighbours are, we assume that they are this many
+ * widths away, as they would be with a well-chosen width.
+ */
 #define USUAL_SPREAD 0.3
 
-/* Past this a float cannot place a projection within its cell. */
+/* Beyond this, a float is too coarse to place a projection within its interval. */
 #define MAX_PROJECTION 1e5F
 
+/* A backend keeps at most this many schemes, of about this total size. */
 #define KEPT_SCHEMES 4
 #define KEPT_BYTES ((size_t) 64 * 1024 * 1024)
 
-/* The directions follow from the seed, and take long enough to be kept. */
+/*
+ * The random directions of one encoding.  They can be computed from the seed, but that
+ * is slow, so a backend keeps the last few schemes.
+ */
 typedef struct Scheme
 {
 	VectorEncoding parameters;
-	bool is_projected; /* then it has no directions */
+	bool is_projected; /* values are projections already, and need no directions */
 	Grid grid;
 	StableTail tail;
 	float directions[FLEXIBLE_ARRAY_MEMBER];
@@ -100,7 +112,10 @@ explicit_tables_describe(const LshEncoding *encoding, StringInfo json)
 		appendStringInfo(json, ", \"width\": %.15g", parameters.width);
 }
 
-/* Frees the first place, and drops the oldest that are too many or too large. */
+/*
+ * Empties kept[0] for a new scheme of this size, and drops the oldest schemes if there
+ * would be too many or they would be too large.
+ */
 static void
 make_room(Scheme **kept, size_t bytes)
 {
@@ -124,7 +139,7 @@ make_room(Scheme **kept, size_t bytes)
 	kept[0] = NULL;
 }
 
-/* Good until the next call. */
+/* Returns the scheme of an encoding, which stays valid until the next call. */
 static const Scheme *
 scheme_of(const LshEncoding *encoding, bool is_projected)
 {
@@ -157,7 +172,7 @@ scheme_of(const LshEncoding *encoding, bool is_projected)
 	return kept[0] = scheme;
 }
 
-/* In units of the width. */
+/* Returns a vector's projection for each hash, in units of the width. */
 static float *
 project(const Scheme *scheme, const float *elements)
 {
@@ -194,7 +209,10 @@ explicit_tables_encode(const LshEncoding *encoding, const float *elements,
 			table, grid_key(&scheme->grid, projections, table), KEY_BITS);
 }
 
-/* Of the difference of two projections; for cosine the tangent of the angle. */
+/*
+ * Returns the scale of the difference between the projections of two vectors that are
+ * this far apart.  For cosine, that is the tangent of their angle.
+ */
 static double
 spread_at(const Scheme *scheme, double distance)
 {
@@ -211,8 +229,9 @@ compare_keys(const void *left, const void *right)
 }
 
 /*
- * A distance query first reads a few buckets to learn how far its neighbours are,
- * and then comes back with that as its goal.  A fixed budget is taken at its word.
+ * An ordered scan first reads a few buckets to learn how far its neighbours are, and
+ * then asks for a second plan with that distance as its goal.  If sketches.probes is
+ * set, the plan has that many buckets, whatever recall they give.
  */
 void
 explicit_tables_plan(const VectorQuery *query, const LshEncoding *encoding,

@@ -1,6 +1,6 @@
 /*
  * explicit_tables.h
- *	  The textbook scheme for vectors, which explicit options ask for.
+ *	  The textbook's hash tables for vectors, which a user asks for with options.
  */
 #ifndef SKETCHES_EXPLICIT_TABLES_H
 #define SKETCHES_EXPLICIT_TABLES_H
@@ -14,7 +14,7 @@ extern void explicit_tables_describe(const LshEncoding *encoding, StringInfo jso
 extern void explicit_tables_encode(const LshEncoding *encoding, const float *elements,
                                    bool is_projected, uint32 *keys);
 
-/* Makes the plan one of buckets, unless that would need too many. */
+/* Changes "plan" to read buckets, or leaves it alone if that would need too many. */
 extern void explicit_tables_plan(const VectorQuery *query, const LshEncoding *encoding,
                                  LshGoal goal, LshPlan *plan);
 

@@ -7,11 +7,19 @@
 #include "core/vectors/quantize.h"
 #include "families/vector/model.h"
 
-/* Of a code's margin: the spread that its rounding adds to a distance. */
+/*
+ * Rounding a vector to its code adds an error to each distance.  A short code's spread
+ * grows by this many times the code's margin to cover it.  Spreads are stored, so this
+ * number is part of the format.
+ */
 #define MARGIN_SPREAD 1.2F
 
-/* A cell errs in proportion to the distance from the code, which is not 0 even for the
- * row itself. */
+/*
+ * The error of a short code's estimate grows with the query's distance from the coded
+ * vector.  That distance is not 0 even if the query is the row itself, because the code
+ * is rounded.  The stored square is lowered by this many standard deviations of the
+ * resulting error.  This number is part of the format too.
+ */
 #define ERROR_DEVIATIONS 5
 
 bool
@@ -57,7 +65,10 @@ model_describe(const void *stored, StringInfo json)
 		                 model->tables, model->hashes, model->hashed, model->width);
 }
 
-/* Returns the square of what is left. */
+/*
+ * Writes the principal components of a centred vector, and returns the squared length
+ * of the part that they leave out.
+ */
 static double
 keep_components(const VectorModel *model, const float *centred, float *components)
 {
@@ -114,7 +125,10 @@ nearest_cluster(const VectorModel *model, const float *rotated)
 	return points_nearest(&centroids, &point, 0);
 }
 
-/* The cell is made from the row's code, and so answers for that code's error too. */
+/*
+ * The short code is made from the row's code and not from its exact vector, so it must
+ * allow for the error of that code too.
+ */
 void
 model_encode(const void *stored, const uint8 *code, ShortCode *short_code, uint32 *keys)
 {

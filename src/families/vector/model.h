@@ -2,7 +2,8 @@
  * model.h
  *	  What a segment of vectors learns from a sample of its rows.
  *
- * The model is stored as it stands here, with its matrices after it.
+ * A model is stored as the struct below, followed by its matrices. docs/index-format.md
+ * describes each field.
  */
 #ifndef SKETCHES_MODEL_H
 #define SKETCHES_MODEL_H
@@ -15,24 +16,32 @@
 typedef struct VectorModel
 {
 	int32 dimensions;
-	int32 components; /* principal ones that a cell keeps; 0 if it keeps everything */
-	int32 rotated;    /* their number, or that of the dimensions, rounded up to 32 */
-	int32 bits;       /* of each */
+	int32 components; /* principal components in a short code; 0 keeps all */
+	int32 rotated;    /* components or dimensions, rounded up to a multiple of 32 */
+	int32 bits;       /* bits of a short code for each rotated element */
 
-	int32 tables; /* 1, with no hashes, where buckets do not pay */
-	int32 hashes;
-	int32 hashed; /* the principal components that the hashes are of */
+	int32 tables; /* 1 if there are no hashes */
+	int32 hashes; /* in each table; 0 where buckets do not pay */
+	int32 hashed; /* how many principal components the hashes depend on */
 	float width;
-	float
-		spread; /* of a hash, in widths, for each unit of distance between neighbours */
 
-	/* Of a usual neighbour: its distance, and the share of its square that cells do not
-	 * see. */
+	/*
+	 * The standard deviation of the difference between two neighbours in one hash, in
+	 * widths, for each unit of their distance.
+	 */
+	float spread;
+
+	/*
+	 * The distance of a usual neighbour, and the mean and standard deviation of the
+	 * share of its square that short codes do not see.
+	 */
 	float typical_distance;
 	float unseen_mean;
 	float unseen_spread;
 
-	/* Where there are no hashes, a row's key may be the nearest of so many centroids.
+	/*
+	 * A model without hashes may have clusters.  A row's key is then the number of its
+	 * nearest centroid.
 	 */
 	int32 clusters;
 	float usual_margin; /* see cluster_margin.h */
@@ -41,7 +50,10 @@ typedef struct VectorModel
 	float numbers[FLEXIBLE_ARRAY_MEMBER];
 } VectorModel;
 
-/* Of a direction, which is kept in 16-bit integers: they multiply thrice as fast. */
+/*
+ * Returns the padded length of a principal direction.  Directions are kept as points of
+ * 16-bit integers, which multiply three times as fast as floats.
+ */
 static inline int
 model_padded(const VectorModel *model)
 {
@@ -54,7 +66,7 @@ typedef struct ModelParts
 	size_t mean;
 	size_t directions; /* a point for each component */
 	size_t signs;
-	size_t hash_rows; /* a row for each hash of each table, in widths */
+	size_t hash_rows; /* each hash's direction, divided by the width */
 	size_t offsets;
 	size_t centroids;
 	size_t end;
@@ -108,9 +120,15 @@ model_has_keys(const VectorModel *model)
 #define MODEL_MAX_TABLES 8
 #define MODEL_MAX_CLUSTERS 1024
 #define MODEL_KEY_BITS 28
+
+/* A search that needs more buckets than this reads the whole segment instead. */
 #define MODEL_MAX_PROBES 32768
 
-/* Of the loss that sketches.recall allows, for buckets and for cells. */
+/*
+ * These are shares of the loss that sketches.recall allows.  In a model with keys, the
+ * buckets or clusters get MODEL_BUCKETS_SHARE and the short codes get the rest.  In a
+ * model without keys, the short codes get MODEL_SHORT_CODES_SHARE.
+ */
 #define MODEL_BUCKETS_SHARE 0.7
 #define MODEL_SHORT_CODES_SHARE 0.5
 
@@ -130,7 +148,9 @@ model_point(const VectorModel *model, const float *rotated, OnePoint *memory)
 	return point;
 }
 
-/* Derives what short codes and hashes see of a vector; returns the length of the rest.
+/*
+ * Writes the rotated vector from which a short code is made, and the projection for
+ * each hash.  Returns the length of the part that the principal components leave out.
  */
 extern float model_transform(const VectorModel *model, const float *vector,
                              float *rotated, float *projections);

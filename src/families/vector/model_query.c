@@ -1,6 +1,6 @@
 /*
  * model_query.c
- *	  A query's way through the buckets and short codes of one model.
+ *	  Searches the buckets and short codes of one segment by its model.
  */
 #include "postgres.h"
 
@@ -8,19 +8,44 @@
 #include "families/vector/cluster_search.h"
 #include "families/vector/model_query.h"
 
+/*
+ * Short codes are compared in floats, which must have room for the squared distances.
+ * A query whose squared distance from the mean is above this does not use the model.
+ */
+#define LARGEST_SQUARE 1e30
+
+/*
+ * Each round of a search adds a half to the buckets that have been read.  Once the
+ * expected loss is less than NEARLY_ENOUGH times the allowed one, a round adds only a
+ * sixth, so that the search does not read far more buckets than it needs.
+ */
+#define NEARLY_ENOUGH 1.5
+#define LARGE_ROUND_DIVISOR 2
+#define SMALL_ROUND_DIVISOR 6
+
+/*
+ * model_visible_distance takes at most this share of a squared distance to be hidden
+ * from the short codes.  Below one half, the visible distance still grows with the true
+ * distance, although the hidden part grows with its fourth power.
+ */
+#define MOST_UNSEEN_SHARE 0.45
+
 typedef struct ModelSearch
 {
 	const VectorQuery *query;
 	const VectorModel *model;
 	ShortCodeQuery short_codes;
 	Probing probe;
-	int given; /* of its buckets */
+	int given; /* how many buckets have been handed out */
 	ClusterSearch *clusters;
 } ModelSearch;
 
 static const StableTail normal_tail = {.p = 2};
 
-/* So many standard deviations that the chance beyond them is this. */
+/*
+ * Returns the number of standard deviations that a normal variable exceeds with the
+ * chance "risk".  It is found by bisection, and rounded up.
+ */
 static float
 deviations_for(double risk)
 {
@@ -44,8 +69,8 @@ model_begin_search(const LshQuery *base, const void *stored)
 	double share =
 		model_has_keys(model) ? 1 - MODEL_BUCKETS_SHARE : MODEL_SHORT_CODES_SHARE;
 
-	/* Floats must have room for the squares. */
-	if (kernels->sum_squares(query->elements, model->numbers, model->dimensions) > 1e30)
+	if (kernels->sum_squares(query->elements, model->numbers, model->dimensions) >
+	    LARGEST_SQUARE)
 		return NULL;
 	search->query = query;
 	search->model = model;
@@ -71,8 +96,10 @@ miss_chance(const VectorModel *model, const Probing *probe, double distance)
 	       vicinity_chance(&probe->vicinity, &normal_tail, distance * model->spread);
 }
 
-/* The expected share of the wanted rows that the buckets so far lack, over what they
- * may. */
+/*
+ * Returns the share of the wanted rows that the buckets read so far are expected to
+ * miss, divided by the share that they may miss.  At 1 or below, the search can stop.
+ */
 static double
 excess_of_loss(const ModelSearch *search, const LshWanted *wanted)
 {
@@ -81,7 +108,10 @@ excess_of_loss(const ModelSearch *search, const LshWanted *wanted)
 	double farthest = vector_gap_of(search->query, lsh_farthest(wanted));
 	double sum;
 
-	/* Within a radius, allow for rows that differ in the hashed components only. */
+	/*
+	 * A lookup allows for the worst case, in which a row differs from the query in the
+	 * hashed components only.
+	 */
 	if (search->query->base.kind == LSH_QUERY_WITHIN)
 		return miss_chance(model, &search->probe,
 		                   farthest /
@@ -98,7 +128,10 @@ excess_of_loss(const ModelSearch *search, const LshWanted *wanted)
 	return sum / LSH_WANTED_PARTS;
 }
 
-/* At the distance of the wanted rows, or at the usual one while that is not known. */
+/*
+ * Makes entropy probing draw its points at the distance of the farthest wanted row, or
+ * at the typical distance while that is not known.
+ */
 static void
 scatter(ModelSearch *search, const LshWanted *wanted)
 {
@@ -130,7 +163,9 @@ model_next_keys(void *argument, const LshWanted *wanted)
 	else if ((excess = excess_of_loss(search, wanted)) <= 1)
 		return (LshNext){.kind = LSH_NEXT_NOTHING};
 	else if (first > MODEL_MAX_PROBES ||
-	         !probing_extend(probe, first + first / (excess < 1.5 ? 6 : 2)))
+	         !probing_extend(probe, first + first / (excess < NEARLY_ENOUGH
+	                                                     ? SMALL_ROUND_DIVISOR
+	                                                     : LARGE_ROUND_DIVISOR)))
 		return (LshNext){.kind = LSH_NEXT_EVERYTHING};
 
 	search->given = base->probes > 0 ? Min(base->probes, probe->vicinity.taken_count)
@@ -141,9 +176,13 @@ model_next_keys(void *argument, const LshWanted *wanted)
 }
 
 /*
- * Neighbours differ in what cells leave out, too.  That is known for the usual
- * distances and more; much nearer rows may be of another sort, such as copies,
- * and so may the rows that a radius is meant for.
+ * Part of a neighbour's distance lies in the components that short codes leave out, so
+ * its short code looks nearer than it is, and a search can use a tighter cutoff.
+ *
+ * Training has measured that part for neighbours at the typical distance, and we rely
+ * on it from there on.  Much nearer rows, such as copies, may behave differently, so
+ * the correction fades out for them.  A lookup may be meant for just such rows, and
+ * gets no correction.
  */
 float
 model_visible_distance(void *argument, float distance)
@@ -158,7 +197,8 @@ model_visible_distance(void *argument, float distance)
 
 	if (!(share > 0) || search->query->base.kind == LSH_QUERY_WITHIN)
 		return distance;
-	square -= fmin(fmin(share, 0.45) * usual, pow(search->short_codes.residual, 2)) *
+	square -= fmin(fmin(share, MOST_UNSEEN_SHARE) * usual,
+	               pow(search->short_codes.residual, 2)) *
 	          fmin(square * square / (usual * usual), 1);
 	return (float) vector_distance_of(search->query, sqrt(square));
 }

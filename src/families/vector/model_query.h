@@ -1,6 +1,6 @@
 /*
  * model_query.h
- *	  A query's way through the buckets and short codes of one model.
+ *	  Searches the buckets and short codes of one segment by its model.
  */
 #ifndef SKETCHES_MODEL_QUERY_H
 #define SKETCHES_MODEL_QUERY_H

@@ -2,9 +2,10 @@
  * model_training.c
  *	  Chooses a segment's model from a sample of its rows.
  *
- * Where a few principal components hold most of the variance, cells keep those
- * at several bits each; otherwise they keep one bit of every dimension.  Then a
- * pass over the cells, clusters and buckets compete.
+ * Where a few principal components hold most of the variance, short codes keep only
+ * those, at four bits each.  Otherwise they keep every dimension, at fewer bits the
+ * more dimensions there are.  We then estimate what a query would cost by a pass over
+ * the short codes, by clusters and by buckets, and choose among the three.
  */
 #include "postgres.h"
 
@@ -15,37 +16,94 @@
 #include "families/vector/cluster_training.h"
 #include "families/vector/model_training.h"
 
-/* A pass over the rows' own codes is quick enough below these. */
+/* A segment below any of these limits gets no model: a pass is quick enough. */
 #define LEAST_BYTES (192 * 1024)
 #define LEAST_ROWS 512
 #define LEAST_DIMENSIONS 16
 
-/* Below this, principal components cost an insert more than they save a query. */
+/*
+ * With fewer bytes of codes than this, principal components cost an insert more than
+ * they save a query.
+ */
 #define LEAST_PRINCIPAL_BYTES (4 * 1024 * 1024)
 
+/*
+ * The sample has one row in ROWS_PER_SAMPLED, so that the work of training stays in
+ * proportion to the segment.  The next two limit its rows and their total elements.
+ */
+#define ROWS_PER_SAMPLED 6
 #define LARGEST_SAMPLE 16384
 #define SAMPLE_ELEMENTS (6 << 20)
+
+/*
+ * Floats take four times the memory of codes, so only this many elements of the sample
+ * are restored to floats, but always LEAST_FLOAT_ROWS rows if there are that many.
+ */
 #define FLOAT_ELEMENTS (2 << 20)
+#define LEAST_FLOAT_ROWS 512
+
+/* With fewer sampled rows, too few would be left beside the trial queries. */
+#define LEAST_SAMPLE (8 * TRIAL_QUERIES)
+
+/* Outside this range of the sample's variance, floats could overflow or vanish. */
+#define SMALLEST_VARIANCE 1e-14
+#define LARGEST_VARIANCE 1e14
+
+/* The principal directions are fitted to at most this many rows. */
 #define PRINCIPAL_SAMPLE 1536
 
+/*
+ * Short codes keep the fewest components, in steps of 32, that hold ENOUGH_VARIANCE of
+ * the variance.  MOST_COMPONENTS are still accepted if they hold LEAST_VARIANCE.
+ */
 #define MOST_COMPONENTS 128
 #define ENOUGH_VARIANCE 0.97
 #define LEAST_VARIANCE 0.85
+
+/*
+ * A short code of all dimensions gets 4, 2 or 1 bits for each, to be about this long.
+ */
 #define SHORT_CODE_BITS 256
 
+/* Hashes depend on at most this many leading components. */
 #define HASHED_COMPONENTS 24
+
+/* This many neighbours of each trial query are measured. */
 #define TRIAL_NEIGHBOURS 8
 
-/* Where the trials only have to show that the codes are fine enough. */
+/*
+ * This many trial queries are enough where a model has neither components nor keys to
+ * choose, and the trials only have to show that the codes are precise enough.
+ */
 #define FEW_TRIALS 8
 
-/* No keys can be much quicker than a pass over fewer bytes of cells than this. */
+/*
+ * A neighbour's distance is taken to grow with at most this power of its rank.  The cap
+ * keeps an extreme estimate from shrinking the segment's distances too far.
+ */
+#define MOST_GROWTH 0.25
+
+/*
+ * Short codes are made from the codes, and are of no use if those are too rough.  The
+ * typical distance must be more than this many times the error of a code.
+ */
+#define LEAST_DISTANCE_IN_ERRORS 4
+
+/*
+ * A pass over fewer bytes of short codes than this is so quick that neither clusters
+ * nor buckets could gain much.
+ */
 #define LEAST_PASS_BYTES (256 * 1024)
 
-/* Clusters cost each merge a search for every row's centroid. */
+/*
+ * Clusters must be this many times as quick as a pass, because they make every merge
+ * search for the nearest centroid of each row.
+ */
 #define CLUSTERS_GAIN 1.3
 
-/* Buckets take four times the space, so they must be this much quicker than the rest.
+/*
+ * Buckets take four times the space, so they must be BUCKETS_GAIN times as quick as the
+ * best other way.  They are tried only if that way reads LEAST_BUCKETS_BYTES or more.
  */
 #define BUCKETS_GAIN 1.5
 #define LEAST_BUCKETS_BYTES (1024 * 1024)
@@ -68,10 +126,14 @@ model_sample_size(const LshEncoding *encoding, uint32 rows)
 {
 	int fitting = SAMPLE_ELEMENTS / vector_encoding_of(encoding).dimensions;
 
-	return Max(Min(Min(LARGEST_SAMPLE, fitting), (int) (rows / 6)), LEAST_ROWS);
+	return Max(Min(Min(LARGEST_SAMPLE, fitting), (int) (rows / ROWS_PER_SAMPLED)),
+	           LEAST_ROWS);
 }
 
-/* False if floats have no room for what follows. */
+/*
+ * Restores the sample to floats and centres it.  Returns false if its variance is too
+ * small or too large to compute with in floats.
+ */
 static bool
 load_sample(Training *training)
 {
@@ -99,10 +161,14 @@ load_sample(Training *training)
 		                                  sample_row(training, row), dimensions) /
 		            training->size;
 	}
-	return variance > 1e-14 && variance < 1e14;
+	return variance > SMALLEST_VARIANCE && variance < LARGEST_VARIANCE;
 }
 
-/* The directions come from the first rows, and are judged on the last quarter. */
+/*
+ * Finds the principal directions, and returns how many components short codes should
+ * keep, or 0 for all dimensions.  The directions are fitted to the first rows and
+ * judged on the last quarter, because they would look too good on their own rows.
+ */
 static int
 choose_components(Training *training)
 {
@@ -141,7 +207,9 @@ choose_components(Training *training)
 	return 0;
 }
 
-/* The nearest rows of the sample that are not equal to this one.  Codes rule out most.
+/*
+ * Finds the rows of the sample that are nearest to row "query" and not equal to it.
+ * The lower bound from a row's code rules out most rows cheaply.
  */
 static void
 find_neighbours(const Training *training, int query, Neighbour *nearest)
@@ -168,7 +236,7 @@ find_neighbours(const Training *training, int query, Neighbour *nearest)
 	CHECK_FOR_INTERRUPTS();
 }
 
-/* The share of two rows' squared distance that their cells do not see. */
+/* Returns the share of two rows' squared distance that their short codes do not see. */
 static double
 unseen_share(const Training *training, int components, int row, Neighbour neighbour)
 {
@@ -191,13 +259,14 @@ unseen_share(const Training *training, int components, int row, Neighbour neighb
 	               neighbour.square;
 }
 
+/* Whether the segment is large enough for clusters or buckets to be worth a trial. */
 static inline bool
 has_choice(const Training *training, const VectorModel *shape)
 {
 	return training->rows * short_code_bytes_of(shape) >= LEAST_PASS_BYTES;
 }
 
-/* Over all neighbours of the trial queries. */
+/* The mean and the mean square of a share, over all neighbours of the trial queries. */
 typedef struct Moments
 {
 	double mean;
@@ -212,9 +281,13 @@ note_share(Moments *moments, double share, int trials)
 }
 
 /*
- * Neighbours in the whole segment are nearer than in the sample, by a power that
- * the growth from the first to the last one shows.  They also lie less in the
- * leading components, so the share found here errs on the safe side.
+ * Measures how far the neighbours of the trial queries are, and in which components
+ * they differ.  Returns false if a model would be of no use.
+ *
+ * Neighbours in the whole segment are nearer than those in the sample.  We assume that
+ * distance grows with a power of the rank, estimate that power from the second and the
+ * last neighbour, and scale the distances by it.  Nearer neighbours also differ less in
+ * the leading components, so the hashed share found here errs on the safe side.
  */
 static bool
 measure_neighbours(Training *training, VectorModel *shape)
@@ -257,7 +330,7 @@ measure_neighbours(Training *training, VectorModel *shape)
 	{
 		training->distances[trial] *=
 			pow((double) USUAL_K / TRIAL_NEIGHBOURS * training->size / training->rows,
-		        fmin(growth, 0.25));
+		        fmin(growth, MOST_GROWTH));
 		training->typical_distance += training->distances[trial] / trials;
 	}
 
@@ -266,15 +339,17 @@ measure_neighbours(Training *training, VectorModel *shape)
 	shape->unseen_spread =
 		(float) sqrt(fmax(unseen.square - unseen.mean * unseen.mean, 0));
 
-	/* Buckets miss those with a large share, so each counts by its own. */
+	/*
+	 * Buckets mostly miss the neighbours whose hashed share is large, so each share is
+	 * weighted by itself in this mean.
+	 */
 	training->hashed_share = in_hashed.mean > 0 ? in_hashed.square / in_hashed.mean : 0;
 
-	/* Cells are made from the codes, and are no use if those are too rough. */
 	return isfinite(training->typical_distance) &&
-	       training->code_error < training->typical_distance / 4;
+	       training->code_error < training->typical_distance / LEAST_DISTANCE_IN_ERRORS;
 }
 
-/* With all but its hashes or centroids. */
+/* Makes a model of this shape, complete but for its hashes or centroids. */
 static VectorModel *
 assemble(const Training *training, const VectorModel *shape)
 {
@@ -294,9 +369,9 @@ assemble(const Training *training, const VectorModel *shape)
 }
 
 static VectorModel *
-choose_search(const Training *training, const VectorModel *cells)
+choose_search(const Training *training, const VectorModel *without_keys)
 {
-	VectorModel shape = *cells;
+	VectorModel shape = *without_keys;
 	double pass = training->rows * short_code_bytes_of(&shape);
 	VectorModel *model = assemble(training, &shape);
 	double least = pass;
@@ -328,17 +403,17 @@ model_train(const LshEncoding *encoding, const uint8 *codes, int count, uint32 r
             Bytes *result)
 {
 	VectorEncoding parameters = vector_encoding_of(encoding);
-	Training training = {
-		.rows = rows,
-		.seed = parameters.seed,
-		.codes = codes,
-		.code_count = count,
-		.size = Min(count, Max(FLOAT_ELEMENTS / parameters.dimensions, 512)),
-		.dimensions = parameters.dimensions};
+	Training training = {.rows = rows,
+	                     .seed = parameters.seed,
+	                     .codes = codes,
+	                     .code_count = count,
+	                     .size = Min(count, Max(FLOAT_ELEMENTS / parameters.dimensions,
+	                                            LEAST_FLOAT_ROWS)),
+	                     .dimensions = parameters.dimensions};
 	VectorModel shape = {.dimensions = parameters.dimensions, .tables = 1};
 	VectorModel *model;
 
-	if (count < 8 * TRIAL_QUERIES || !load_sample(&training))
+	if (count < LEAST_SAMPLE || !load_sample(&training))
 		return false;
 	if ((uint64) rows * encoding->code_size >= LEAST_PRINCIPAL_BYTES ||
 	    shape.dimensions > MODEL_MAX_ROTATED)

@@ -2,8 +2,8 @@
  * training.h
  *	  What the files that choose a segment's model share.
  *
- * Each way to search is tried on the sample, and costs the bytes that a usual query
- * reads.
+ * Each way to search a segment is tried on the sample.  Its cost is the number of bytes
+ * that a usual query would read, and the cheapest way wins.
  */
 #ifndef SKETCHES_TRAINING_H
 #define SKETCHES_TRAINING_H
@@ -11,35 +11,46 @@
 #include "core/vectors/quantize.h"
 #include "families/vector/model.h"
 
+/* This many rows at the end of the sample serve as the queries of a trial. */
 #define TRIAL_QUERIES 32
+
+/* A usual query asks for the nearest 10 rows, at a recall of 0.95. */
 #define USUAL_K 10
 #define USUAL_LOSS (0.05 * MODEL_BUCKETS_SHARE)
 
-/* A probe takes as long as so many bytes of cells. */
+/* Finding a bucket takes as long as scanning this many bytes of short codes. */
 #define PROBE_BYTES 6000
 
 typedef struct Training
 {
-	uint32 rows;
+	uint32 rows; /* in the whole segment */
 	uint64 seed;
 	int dimensions;
-	const uint8 *codes;
+	const uint8 *codes; /* of the sampled rows */
 	int code_count;
 
-	int size;
-	float *sample; /* of so many of the first codes, centred */
+	int size;      /* how many of the first codes are also kept as floats */
+	float *sample; /* those vectors, less their mean */
 	float *mean;
-	double code_error;
+	double code_error; /* the mean error of their codes */
 
 	int directions_count;
-	float *directions;
+	float *directions; /* of the principal components */
 
-	int hashed;
-	float *leading;                  /* of each row, its hashed components */
-	double distances[TRIAL_QUERIES]; /* from the last rows to their neighbours in the
-	                                    whole segment */
-	double typical_distance;
-	double hashed_share; /* of a neighbour's squared distance */
+	int hashed;     /* how many leading components the hashes depend on */
+	float *leading; /* those components of each row of "sample" */
+
+	/*
+	 * For each trial query, the estimated distance of its USUAL_K-th neighbour in the
+	 * whole segment.
+	 */
+	double distances[TRIAL_QUERIES];
+	double typical_distance; /* the mean of those distances */
+
+	/*
+	 * The share of a neighbour's squared distance that lies in the hashed components.
+	 */
+	double hashed_share;
 } Training;
 
 static inline float *
@@ -74,7 +85,7 @@ neighbours_clear(Neighbour *nearest, int count, int query)
 		nearest[i] = (Neighbour){INFINITY, query};
 }
 
-/* Keeps the nearest so far, in order. */
+/* Adds a row to a list that is sorted by distance, if it is nearer than the last. */
 static inline void
 neighbours_offer(Neighbour *nearest, int count, Neighbour found)
 {

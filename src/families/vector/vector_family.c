@@ -2,9 +2,9 @@
  * vector_family.c
  *	  The families for vectors: L2, L1, Lp, cosine and the inner product.
  *
- * A row's code is the vector at one byte an element, and its score a distance
- * that it does not undercut.  A pass over the codes therefore misses nothing,
- * and fetches hardly a row in vain.
+ * A row's code is its vector at one byte for each element, and its score is a lower
+ * bound on its distance.  A pass over the codes therefore misses nothing.  The bound is
+ * tight, so few rows are fetched from the table in vain.
  */
 #include "postgres.h"
 
@@ -26,9 +26,22 @@
 #include "values/operand.h"
 #include "values/vector_value.h"
 
-/* Covers the rounding of scaling to length 1. */
+/*
+ * For cosine, vectors are scaled to length 1.  Rounding in that step can change the
+ * Euclidean distance between two of them by up to this much.
+ */
 #define UNIT_SLACK 2e-7F
 
+/* A cosine distance is lowered by this, so that rounding leaves it a lower bound. */
+#define COSINE_SLACK 1e-15F
+
+/* A cutoff is widened by this factor, so that rounding cannot stop a bound early. */
+#define CUTOFF_SLACK 1.0001F
+
+/* A bound on a product is raised by this factor, since its score is a rounded float. */
+#define PRODUCT_SLACK 1.000001
+
+/* A score is the inverse of a product, and must stay within the range of a float. */
 #define LARGEST_PRODUCT 1e30
 
 typedef enum VectorVariant
@@ -81,7 +94,7 @@ configure_cosine(LshEncoding *encoding, const LshOptions *options, double rows)
 	configure(encoding, options, 2, true);
 }
 
-/* Explicit tables that were given no width take the first vector's length for it. */
+/* If explicit tables were given no width, they use the norm of the first vector. */
 static void
 adopt(LshEncoding *encoding, Datum value)
 {
@@ -147,7 +160,9 @@ describe(const LshEncoding *encoding, StringInfo json)
 	explicit_tables_describe(encoding, json);
 }
 
-/* Checked, and for cosine of length 1; no elements for a vector that has no direction.
+/*
+ * Checks a vector, and for cosine scales it to length 1.  A zero vector has no
+ * direction, so for cosine it is returned with NULL for its elements.
  */
 static Vector
 prepare_vector(const LshColumn *column, Datum value)
@@ -228,14 +243,17 @@ plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 	return plan;
 }
 
-/* Codes serve any p up to 2, also one that the index was not made for. */
+/*
+ * Codes give a lower bound for any p up to 2, even one that the index was not built
+ * for.  For a larger p, every row gets the score 0.
+ */
 static int
 match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float cutoff,
       CodeMatch *matches)
 {
 	const VectorQuery *query = (const VectorQuery *) base;
 	int dimensions = coded_dimensions(query->dimensions);
-	float enough = (float) vector_gap_of(query, cutoff) * 1.0001F + 2 * UNIT_SLACK;
+	float enough = (float) vector_gap_of(query, cutoff) * CUTOFF_SLACK + 2 * UNIT_SLACK;
 	int found = 0;
 
 	for (int i = 0; i < count; i++, codes += stride)
@@ -247,10 +265,11 @@ match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float 
 								base->loss >= LSH_LEAST_MODEL_LOSS, enough);
 
 		if (query->is_cosine)
-			score =
-				score > UNIT_SLACK
-					? fmaxf((score - UNIT_SLACK) * (score - UNIT_SLACK) / 2 - 1e-15F, 0)
-					: 0;
+			score = score > UNIT_SLACK
+			            ? fmaxf((score - UNIT_SLACK) * (score - UNIT_SLACK) / 2 -
+			                        COSINE_SLACK,
+			                    0)
+			            : 0;
 		matches[found] = (CodeMatch){i, score};
 		found += score <= cutoff;
 	}
@@ -271,7 +290,10 @@ plan_products(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 	return vector_plain_plan(query);
 }
 
-/* A score is the inverse of a product that the row does not exceed. */
+/*
+ * A score is 1 divided by an upper bound on the row's inner product with the query, so
+ * that a larger product has a lower score.
+ */
 static int
 match_products(const LshQuery *base, const uint8 *codes, size_t stride, int count,
                float cutoff, CodeMatch *matches)
@@ -296,11 +318,11 @@ match_products(const LshQuery *base, const uint8 *codes, size_t stride, int coun
 	return found;
 }
 
-/* The order is by the negative product. */
+/* The operator orders by the negative inner product, so the bound is negative too. */
 static double
 bound_product(LshQuery *query, float score)
 {
-	return score > 0 ? -1.000001 / score : -INFINITY;
+	return score > 0 ? -PRODUCT_SLACK / score : -INFINITY;
 }
 
 static Datum

@@ -9,10 +9,13 @@
 
 #include "families/family.h"
 
-/* A code holds so many leading elements, which is what fits a page. */
+/* A code holds at most this many leading elements, so that it fits on a page. */
 #define VECTOR_CODED_DIMENSIONS 7400
 
-/* In LshEncoding.parameters.  Without tables, the index has no explicit scheme. */
+/*
+ * This is stored in LshEncoding.parameters.  "tables" is 0 unless the index has
+ * explicit tables.
+ */
 typedef struct VectorEncoding
 {
 	double p;     /* 2 for cosine, whose vectors are scaled to length 1 */
@@ -32,8 +35,8 @@ typedef struct VectorQuery
 	bool is_cosine;
 	bool is_projected; /* its elements are p-stable projections already */
 	double p;
-	double radius;    /* of LSH_QUERY_WITHIN */
-	float code_error; /* that a row like it would have; 0 until it is asked for */
+	double radius;    /* for LSH_QUERY_WITHIN only */
+	float code_error; /* the error of its own code; 0 until that is needed */
 } VectorQuery;
 
 static inline VectorEncoding
@@ -45,8 +48,11 @@ vector_encoding_of(const LshEncoding *encoding)
 	return parameters;
 }
 
-/* Codes know Lp distances.  Between vectors of length 1, the cosine distance is L2^2
- * / 2. */
+/*
+ * Codes measure only Lp distances, which we call gaps here.  The next two functions
+ * convert between a gap and the query's own distance.  They differ only for cosine:
+ * between vectors of length 1, the cosine distance is half the squared L2 distance.
+ */
 static inline double
 vector_gap_of(const VectorQuery *query, double distance)
 {
