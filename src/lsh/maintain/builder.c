@@ -38,7 +38,7 @@ begin_sorter(LshWriter *writer, size_t memory)
 		writer, (LshSortShape){encoding->tables, encoding->key_bits, 0}, memory);
 }
 
-/* The builder owns the current memory context, and goes back to the one before. */
+/* The builder takes over the current memory context, and switches to "previous". */
 static LshBuilder *
 create_builder(LshWriter *writer, size_t memory, MemoryContext previous)
 {

@@ -9,27 +9,30 @@
 
 typedef struct LshBuilder LshBuilder;
 
-/* Lives in a memory context of its own, until lsh_builder_finish. */
+/* The builder has a memory context of its own, which lsh_builder_finish deletes. */
 extern LshBuilder *lsh_builder_begin(LshSpace *space, const LshEncoding *encoding,
                                      size_t memory, uint32 pages, LshWorkers *workers);
 
-/* Whether so many more rows are sure to fit, up to a page of them. */
+/* Whether "rows" more rows are sure to fit. Ask for at most a page of them. */
 extern bool lsh_builder_has_room(const LshBuilder *builder, int rows);
 
-/* Adds those entries that are not dead.  Other than NULLs, they have its encoding. */
+/*
+ * Adds the entries that are not dead.  All but NULLs must have the builder's encoding.
+ */
 extern void lsh_builder_add(LshBuilder *builder, const LshRows *entries);
 
 extern LshSegmentRef lsh_builder_finish(LshBuilder *builder);
 
 /*
- * For LSH_STEP_SCAN: a member's own builder, which adds only the whole pages of rows
- * that it could claim.  The leader's first builder may add more after the step.
+ * In LSH_STEP_SCAN of a parallel build, each member joins with a builder of its own,
+ * and may add only whole pages of rows that it has claimed.  After the step, the leader
+ * adds the remaining rows with the builder that began the segment.
  */
 extern LshBuilder *lsh_builder_join(LshWriter *writer);
 extern bool lsh_builder_claim(LshBuilder *builder, int rows);
 extern void lsh_builder_leave(LshBuilder *builder);
 
-/* LSH_STEP_POSTINGS. */
+/* Does a member's share of LSH_STEP_POSTINGS, one hash table at a time. */
 extern void lsh_builder_merge_tables(LshWriter *writer);
 
 #endif

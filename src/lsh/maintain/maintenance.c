@@ -1,6 +1,6 @@
 /*
  * maintenance.c
- *	  Turns the buffer into segments, and decides which segments to merge.
+ *	  Turns the pending list into segments, and decides which segments to merge.
  */
 #include "postgres.h"
 
@@ -16,9 +16,10 @@
 #include "server/compat.h"
 
 /*
- * A segment is merged with all newer ones when it is at most so many times
- * their size.  A high ratio leaves few segments and rewrites rows often.  An
- * insert leaves large merges to VACUUM, unless that stays away for long.
+ * A segment is merged with all newer ones when it has at most a ratio times their live
+ * rows.  A high ratio leaves few segments to search, but rewrites each row often.  An
+ * insert uses the low LARGE_MERGE_RATIO above MEDIUM_MERGE_PAGES, so it leaves large
+ * merges to VACUUM unless VACUUM has not run for long.
  */
 #define INSERT_MERGE_RATIO 3.0
 #define LARGE_MERGE_RATIO 0.34
@@ -26,16 +27,25 @@
 #define SMALL_MERGE_PAGES (16 * 1024 * 1024 / BLCKSZ)
 #define MEDIUM_MERGE_PAGES (512 * 1024 * 1024 / BLCKSZ)
 
-/* A model takes long over rows with codes of more than so many bytes. */
+/*
+ * Every merge learns a new model, which is slow for codes of more than WIDE_CODE_SIZE
+ * bytes.  So inserts merge such segments less often.
+ */
 #define WIDE_CODE_SIZE 600
 #define WIDE_MERGE_RATIO 2.0
 
 /* VACUUM rewrites a segment with more than this share of dead rows. */
 #define MAX_DEAD_SHARE 0.2
 
-/* A job looks at the buffer after so many pages; so does a job in its pause. */
+/*
+ * A long job checks the pending list after this many pages.  That may start a merge,
+ * which is a long job too.  Jobs that are nested deeper than MAX_DEPTH do not check.
+ */
 #define PAGES_BETWEEN_LOOKS 256
 #define MAX_DEPTH 2
+
+/* A flush gets work_mem for sorting, but at least this much. */
+#define LEAST_FLUSH_KILOBYTES 1024
 
 LshMaintenance *
 lsh_maintenance_begin(LshIndex *index, bool wait)
@@ -96,8 +106,9 @@ lsh_maintenance_end_job(LshMaintenance *maintenance, LshJob job)
 }
 
 /*
- * In one record: puts a segment, if it has rows, in the place of "count" from
- * "first" on, and moves the head of the pending list if one is given.
+ * Replaces "count" listed segments from "first" on with a new one, or with nothing if
+ * that has no rows.  If "head" is given, the same WAL record makes it the head of the
+ * pending list.
  */
 static void
 publish(LshMaintenance *maintenance, uint32 first, uint32 count, LshSegmentRef segment,
@@ -128,9 +139,10 @@ publish(LshMaintenance *maintenance, uint32 first, uint32 count, LshSegmentRef s
 static void
 flush_pending(LshMaintenance *maintenance, const LshMeta *meta)
 {
-	LshBuilder *builder = lsh_builder_begin(
-		&maintenance->space, &meta->encoding, (size_t) Max(work_mem, 1024) * 1024,
-		(uint32) lsh_pending_sealed_pages(meta), NULL);
+	LshBuilder *builder =
+		lsh_builder_begin(&maintenance->space, &meta->encoding,
+	                      (size_t) Max(work_mem, LEAST_FLUSH_KILOBYTES) * 1024,
+	                      (uint32) lsh_pending_sealed_pages(meta), NULL);
 	LshPendingRef page = meta->head;
 	PGAlignedBlock copy;
 
@@ -203,8 +215,9 @@ merge_newest(LshMaintenance *maintenance, double ratio, uint64 most_pages)
 }
 
 /*
- * A long merge may be cancelled time and again.  So each size is a step of its own,
- * which is tried only when the step before has yielded something sizeable.
+ * A long merge may be cancelled again and again, and the small merges must not be lost
+ * with it.  So small, medium and large merges are separate steps.  A step is tried only
+ * if the one before has merged a good part of its own limit.
  */
 static void
 merge_as_insert(LshMaintenance *maintenance, const LshEncoding *encoding)
@@ -261,7 +274,10 @@ flush_everything(LshMaintenance *maintenance)
 		flush_pending(maintenance, &meta);
 }
 
-/* From the newest down: a rewrite moves no older segment from its place. */
+/*
+ * Rewrites the segments that have many dead rows.  It goes from newest to oldest,
+ * because a segment that vanishes shifts the newer ones in the list.
+ */
 static void
 drop_dead_rows(LshMaintenance *maintenance)
 {
@@ -281,7 +297,9 @@ lsh_maintenance_tidy(LshMaintenance *maintenance)
 {
 	LshMeta meta;
 
-	/* A flush needs a place in the list. */
+	/*
+	 * A flush needs a free place in the list of segments, so merge first if it is long.
+	 */
 	lsh_meta_read(maintenance->index, &meta);
 	if (meta.segment_count > LSH_MAX_SEGMENTS / 2)
 		merge_newest(maintenance, VACUUM_MERGE_RATIO, PG_UINT64_MAX);

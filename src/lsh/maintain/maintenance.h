@@ -1,6 +1,6 @@
 /*
  * maintenance.h
- *	  Turns the buffer into segments, and decides which segments to merge.
+ *	  Turns the pending list into segments, and decides which segments to merge.
  *
  * One backend at a time does this, under the maintenance lock.  Scans never
  * take that lock, and inserts never wait for it.
@@ -18,18 +18,21 @@ typedef struct LshMaintenance
 	bool in_vacuum;
 
 	int depth;         /* how many long jobs are paused */
-	uint32 in_use;     /* those jobs work on so many of the oldest segments */
-	uint32 page_count; /* pages since the buffer was last looked at */
+	uint32 in_use;     /* how many of the oldest segments those jobs work on */
+	uint32 page_count; /* pages since the pending list was last checked */
 } LshMaintenance;
 
-/* Takes the lock and switches to a new memory context; NULL if it will not wait. */
+/*
+ * Takes the maintenance lock and switches to a new memory context.  Returns NULL if
+ * "wait" is false and another backend has the lock.
+ */
 extern LshMaintenance *lsh_maintenance_begin(LshIndex *index, bool wait);
 extern void lsh_maintenance_end(LshMaintenance *maintenance);
 
-/* What an insert does: flushes a buffer that is due, and makes the merges that are. */
+/* For an insert: flushes the pending list if it is due, and then merges what is due. */
 extern void lsh_maintenance_keep_up(LshMaintenance *maintenance);
 
-/* What VACUUM does: flushes all of the buffer, merges eagerly, and drops dead rows. */
+/* For VACUUM: flushes the whole pending list, merges eagerly, and drops dead rows. */
 extern void lsh_maintenance_tidy(LshMaintenance *maintenance);
 
 /* Lists a segment that a build has written. */
@@ -37,8 +40,10 @@ extern void lsh_maintenance_add_segment(LshMaintenance *maintenance,
                                         LshSegmentRef segment);
 
 /*
- * A long job on the present segments stands between these two, and takes the
- * pause after each page.  The pause serves the buffer, which others go on filling.
+ * A long job on the listed segments, such as a merge, runs between these two calls and
+ * calls job.pause after each page.  Other backends go on inserting meanwhile, so the
+ * pause flushes the pending list when that is due.  It merges only segments that are
+ * newer than the job's.
  */
 typedef struct LshJob
 {

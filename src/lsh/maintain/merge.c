@@ -15,7 +15,10 @@
 #include "lsh/segments/segment_kinds.h"
 #include "lsh/storage/segment.h"
 
-/* Which of 32 rows live on, and the new number of the first that does. */
+/*
+ * For 32 consecutive rows: a bit for each live one, and the new number of the first
+ * live one.  The new numbers of the others follow by counting bits.
+ */
 typedef struct Survivors
 {
 	uint32 alive;
@@ -30,7 +33,7 @@ typedef struct Source
 	Survivors *survivors;
 	bool has_dead;
 	uint32 next_page;
-	Posting last; /* of the page before */
+	Posting last; /* the last posting of the previous page */
 	Posting batch[POSTINGS_MAX_PACKED];
 } Source;
 

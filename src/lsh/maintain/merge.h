@@ -8,8 +8,8 @@
 #include "lsh/write/writer.h"
 
 /*
- * Needs the maintenance lock.  The sources stay listed, and the result is not
- * yet.  With no encoding, it has that of the first source.
+ * Needs the maintenance lock.  The caller must list the result and unlist the sources.
+ * If "encoding" is NULL, the result has that of the first source.
  */
 extern LshSegmentRef lsh_merge(LshSpace *space, const LshEncoding *encoding,
                                const LshSegmentRef *sources, int count, LshPause pause);

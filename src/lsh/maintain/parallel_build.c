@@ -1,6 +1,6 @@
 /*
  * parallel_build.c
- *	  Scans a table with a crew, and gives each member its work in the later steps.
+ *	  Scans a table in parallel, and gives each process its work in the later steps.
  */
 #include "postgres.h"
 
@@ -21,13 +21,13 @@
 #include "lsh/maintain/parallel_build.h"
 #include "lsh/segments/model_write.h"
 
-/* A member claims so many pages of rows at a time. */
+/* A process claims this many pages of rows at a time. */
 #define BATCH_PAGES 16
 
-/* LSH_AREA_SCAN has this, and then the table's own description of the scan. */
+/* LSH_AREA_SCAN holds this, followed by the table's ParallelTableScanDesc. */
 typedef struct SharedScan
 {
-	Snapshot snapshot; /* the leader's, and only for it */
+	Snapshot snapshot; /* a pointer that is valid only in the leader */
 	pg_atomic_uint64 entries;
 	pg_atomic_uint64 table_rows;
 	bool has_broken_chain;
@@ -158,7 +158,10 @@ has_much_toast(Relation table)
 	           (BlockNumber) min_parallel_table_scan_size;
 }
 
-/* The planner goes by the table's own pages, which are few if long vectors are toasted.
+/*
+ * The planner chooses the number of workers by the pages of the table itself.  A table
+ * of long vectors has few, because the vectors are in its TOAST table.  For such a
+ * table we lift the planner's minimum size.
  */
 static int
 plan_workers(Relation table, Relation index)

@@ -1,6 +1,6 @@
 /*
  * parallel_build.h
- *	  Scans a table with a crew, and gives each member its work in the later steps.
+ *	  Scans a table in parallel, and gives each process its work in the later steps.
  */
 #ifndef SKETCHES_PARALLEL_BUILD_H
 #define SKETCHES_PARALLEL_BUILD_H
@@ -11,13 +11,16 @@
 #include "lsh/storage/layout.h"
 #include "lsh/write/workers.h"
 
-/* NULL if PostgreSQL would give a btree no worker either. */
+/* Returns NULL if the build gets no workers. It gets as many as a B-tree would. */
 extern LshWorkers *lsh_parallel_begin(Relation table, Relation index, IndexInfo *info);
 
-/* Adds the rows to the crew's segment, as far as they fill whole pages and fit. */
+/*
+ * Scans the table, and adds its rows to the shared segment in batches of whole pages.
+ * Rows that do not fill a batch, or do not fit the segment, go to temporary files.
+ */
 extern IndexBuildResult lsh_parallel_scan(LshWorkers *workers, IndexInfo *info);
 
-/* Hands on the entries of the other rows. */
+/* Calls "add" for each row that lsh_parallel_scan has left in those files. */
 extern void lsh_parallel_read_rest(LshWorkers *workers, const LshEncoding *encoding,
                                    void (*add)(void *argument, const uint8 *entry),
                                    void *argument);

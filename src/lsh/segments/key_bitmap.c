@@ -2,10 +2,11 @@
  * key_bitmap.c
  *	  Tells without reading a page that a segment lacks a key.
  *
- * A lookup reads most of its buckets in every segment, to find them empty in all
- * but one.  So a backend that keeps doing that makes a bitmap of the segment's keys,
- * a few pages with each lookup.  The postings never change, and their digest names
- * them.  All of a backend's bitmaps together stay within work_mem.
+ * A lookup probes most of its buckets in every segment, and usually finds them empty in
+ * all segments but one.  A backend that keeps doing so makes a bitmap of the segment's
+ * keys, a few pages with each lookup.  A bitmap never gets out of date, because
+ * postings never change and it is tied to their digest.  All of a backend's bitmaps
+ * together stay within work_mem.
  */
 #include "postgres.h"
 
@@ -16,16 +17,23 @@
 
 #define KEPT_BITMAPS 64
 
-/* At 6 bits, a seventh of the absent keys get through; at 1.5, half. */
+/*
+ * The size of a bitmap, in bits for each posting.  With 6 bits, a seventh of the absent
+ * keys seem to be present.  With 1.5 bits half do, and no smaller bitmap is made.
+ */
 #define MOST_BITS_PER_KEY 6
 #define LEAST_BITS_PER_KEY 1.5
 
-/* Empty buckets for each page of postings before a bitmap is begun, and then for each
- * page. */
+/*
+ * Making a bitmap is paid for with probes that were wasted on empty buckets.  It is
+ * begun after LEAST_PATIENCE of those, plus PATIENCE for each page of postings.  From
+ * then on, one page is read into it for every PAGE_PRICE of them.
+ */
+#define LEAST_PATIENCE 64
 #define PATIENCE 1
 #define PAGE_PRICE 4
 
-/* A bitmap gives way to another once so many lookups have passed it by. */
+/* A bitmap that has gone unused for this many lookups is freed when another begins. */
 #define STALE_AGE 1000
 
 struct LshKeyBitmap
@@ -34,12 +42,12 @@ struct LshKeyBitmap
 	uint64 segment;
 	uint64 digest;
 	uint64 last_use;
-	uint64 credit; /* in empty buckets */
+	uint64 credit; /* wasted probes that have not been spent yet */
 
 	uint8 *bits;
 	size_t size;
-	uint64 scale;     /* from a key to its bit, times 2^32 */
-	uint64 known_end; /* the bits tell of the keys below this */
+	uint64 scale;     /* a key's bit is key * scale / 2^32 */
+	uint64 known_end; /* only the keys below this have been read in */
 	uint32 next_page;
 };
 
@@ -105,7 +113,7 @@ lsh_key_bitmap_apply(const LshKeyBitmap *bitmap, const LshPlan *plan)
 	return rest;
 }
 
-/* What is left of work_mem once the stale bitmaps are gone. */
+/* Frees the stale bitmaps, and returns how many bytes of work_mem are left. */
 static size_t
 make_room(void)
 {
@@ -120,7 +128,10 @@ make_room(void)
 	return room;
 }
 
-/* A large segment leaves a third of the room to those that will come. */
+/*
+ * Allocates the bits, or returns false if there is too little room.  A bitmap takes at
+ * most two thirds of the room, so that some is left for other segments.
+ */
 static bool
 begin_bitmap(LshKeyBitmap *bitmap, const LshSegmentHeader *header)
 {
@@ -137,7 +148,11 @@ begin_bitmap(LshKeyBitmap *bitmap, const LshSegmentHeader *header)
 	return true;
 }
 
-/* The last bucket of a page may go on, but its bit is set by then. */
+/*
+ * Reads the next page of postings into the bitmap.  Returns false if the segment is
+ * gone.  The page's last bucket may continue on the next page, which does no harm,
+ * because its bit is already set.
+ */
 static bool
 absorb_page(LshKeyBitmap *bitmap, const LshSegment *segment, Posting *postings)
 {
@@ -171,7 +186,7 @@ lsh_key_bitmap_learn(LshKeyBitmap *bitmap, const LshSegment *segment, int empty)
 		return;
 	bitmap->credit += empty;
 	if (!bitmap->bits &&
-	    (bitmap->credit < (uint64) PATIENCE * header->posting_pages + 64 ||
+	    (bitmap->credit < (uint64) PATIENCE * header->posting_pages + LEAST_PATIENCE ||
 	     !begin_bitmap(bitmap, header)))
 		return;
 	if (bitmap->credit < PAGE_PRICE)

@@ -9,14 +9,19 @@
 
 typedef struct LshKeyBitmap LshKeyBitmap;
 
-/* Good until the next call. */
+/* Returns this backend's bitmap of a segment. It is valid until the next call. */
 extern LshKeyBitmap *lsh_key_bitmap_of(const LshSegment *segment);
 
-/* The same plan, less the buckets that are known to be empty.  Its keys are palloc'd.
+/*
+ * Returns the plan without the buckets that are known to be empty.  Each of those
+ * counts against may_miss.  The keys of the result are palloc'd.
  */
 extern LshPlan lsh_key_bitmap_apply(const LshKeyBitmap *bitmap, const LshPlan *plan);
 
-/* Notes that so many buckets were read and found empty, which makes the filter grow. */
+/*
+ * Notes that "empty" buckets were probed in vain.  Once enough have been, it reads
+ * further pages of postings into the bitmap.
+ */
 extern void lsh_key_bitmap_learn(LshKeyBitmap *bitmap, const LshSegment *segment,
                                  int empty);
 

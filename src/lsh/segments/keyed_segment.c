@@ -11,10 +11,10 @@
 #include "lsh/segments/keyed_segment.h"
 #include "lsh/segments/postings_search.h"
 
-/* The codes of a segment with so few pages of rows are quicker than its buckets. */
+/* With at most this many pages of rows, a pass is quicker than probing buckets. */
 #define SMALL_SEGMENT_PAGES 4
 
-/* Nor is it worth reading more buckets than this for each page of rows. */
+/* A pass is also quicker than probing more than this many buckets per page of rows. */
 #define KEYS_PER_PAGE 8
 
 static bool
@@ -47,7 +47,7 @@ search_postings(const LshSegment *segment, const LshQuery *query, const LshPlan 
 	return result;
 }
 
-/* Sums up the fingerprints of each row's keys. */
+/* Checks the postings, and adds the fingerprint of each key to its row's sum. */
 static bool
 check_postings(const LshSegment *segment, uint32 *key_sums)
 {

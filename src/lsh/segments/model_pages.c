@@ -1,6 +1,6 @@
 /*
  * model_pages.c
- *	  Reads the model of a segment, and its pages of cells.
+ *	  Reads the model of a segment, and its pages of short codes.
  */
 #include "postgres.h"
 
@@ -9,7 +9,7 @@
 #include "core/util/hash.h"
 #include "lsh/segments/model_pages.h"
 
-/* A backend keeps the models that it has read, by their hash, within these. */
+/* A backend caches the models that it has read, by their hash, up to these limits. */
 #define KEPT_MODELS 64
 #define KEPT_BYTES ((size_t) 16 * 1024 * 1024)
 

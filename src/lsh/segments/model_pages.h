@@ -1,6 +1,6 @@
 /*
  * model_pages.h
- *	  Reads the model of a segment, and its pages of cells.
+ *	  Reads the model of a segment, and its pages of short codes.
  */
 #ifndef SKETCHES_MODEL_PAGES_H
 #define SKETCHES_MODEL_PAGES_H
@@ -9,15 +9,17 @@
 
 typedef struct LshModel
 {
-	const void *content; /* the family's */
+	const void *content; /* only the family understands it */
 	LshModelShape shape;
 } LshModel;
 
-/* Of a segment that has one; false if the segment is gone.  Good until the next call.
+/*
+ * Reads the model of a segment that has one.  Returns false if the segment is gone.
+ * The model is valid until the next call.
  */
 extern bool lsh_model_read(const LshSegment *segment, LshModel *model);
 
-/* As lsh_segment_lock_postings; gives the content and the number of blocks. */
+/* Share-locks a page of short codes, and gives its content and its number of packs. */
 extern Buffer lsh_model_lock_packs(const LshSegment *segment, const LshModel *model,
                                    uint32 page, void **content, int *packs);
 

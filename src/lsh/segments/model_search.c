@@ -2,9 +2,11 @@
  * model_search.c
  *	  Searches a segment that has a model.
  *
- * Blocks of cells are read bucket by bucket, or all of one table.  The rows that
- * may be near enough are judged by their codes, the likeliest first.  In a search
- * for the nearest rows that lowers the distance, and with it the work that is left.
+ * The search reads packs of short codes, either bucket by bucket or all of one table.
+ * A row whose short code may be near enough becomes a candidate.  Candidates wait in a
+ * list, and are then judged by their full codes, the likeliest first.  In a search for
+ * the nearest rows, judging lowers the distance of interest, which rules out other
+ * candidates and leaves fewer buckets to read.
  */
 #include "postgres.h"
 
@@ -20,22 +22,30 @@
 #include "lsh/segments/postings_search.h"
 #include "lsh/storage/buffer_hints.h"
 
-/* Candidates are judged so many at a time, and wait until there are so many. */
+/*
+ * Candidates are judged JUDGED_AT_ONCE at a time.  Judging begins when FIRST_WAITING of
+ * them wait, and at the latest when MOST_WAITING do.
+ */
 #define JUDGED_AT_ONCE 16
 #define FIRST_WAITING 128
 #define MOST_WAITING 2048
 
 /*
- * Memory is the limit.  So the blocks of a few pages are listed first, and each is
- * fetched while the one before is compared.  The pages' own starts are fetched earlier.
+ * The speed of memory limits this search.  So it first lists the packs of a batch of
+ * pages, and then prefetches each pack while it compares the one before.  The start of
+ * a page is prefetched LOOKAHEAD pages or buckets before it is read.
  */
 #define BATCH_PAGES 8
 #define BATCH_PACKS (BATCH_PAGES * LSH_MAX_PACKS)
 #define BATCH_ROWS (BATCH_PACKS * KERNELS_PACK_SIZE)
 #define LOOKAHEAD 8
 
-/* Once buckets have taken this share of a pass, the pass is taken instead. */
+/* If the buckets would come to more than this share of a pass, it makes the pass. */
 #define MOST_SHARE_OF_PASS 0.7
+
+/* Candidates are sorted by only the top bits of their score, below its sign bit. */
+#define SORTED_SHIFT 48
+#define SORTED_BITS 15
 
 typedef struct Batch
 {
@@ -56,29 +66,35 @@ typedef struct SegmentSearch
 	LshModel model;
 	void *state;
 	LshJudge *judge;
-	float visible; /* what cells see of the judge's distance */
+	float visible; /* the judge's distance, as far as short codes show it */
 
 	int packs_per_page;
-	uint8 *seen_packs; /* a bit for each, if there are keys */
+	uint8 *seen_packs; /* a bit for each pack, or NULL if there are no keys */
 	uint64 packs_read;
-	uint8 *judged_rows; /* if there are several tables */
+	uint8 *judged_rows; /* a bit for each row, or NULL with only one table */
 	Batch batch;
 
-	/* The bits of a score, which is not negative, above a row. */
+	/*
+	 * A candidate has the bits of its score in the high half and its row number in the
+	 * low half.  Scores are not negative, so their bits sort as the scores do.
+	 */
 	uint64 waiting[MOST_WAITING + BATCH_ROWS];
 	uint64 scratch[MOST_WAITING + BATCH_ROWS];
 	size_t waiting_count;
-	size_t patience;
+	size_t patience; /* judge when this many candidates wait */
 } SegmentSearch;
 
-/* Rounded down to the bits that candidates are sorted by. */
+/* A candidate's score, rounded down to the bits by which candidates are sorted. */
 static inline float
 score_of(uint64 candidate)
 {
-	return bytes_to_float((uint32) (candidate >> 48) << 16);
+	return bytes_to_float((uint32) (candidate >> SORTED_SHIFT) << (SORTED_SHIFT - 32));
 }
 
-/* Sets a bit, and says whether it was clear.  Without bits, nothing comes twice. */
+/*
+ * Sets a bit, and returns whether it was clear.  "bits" is NULL where nothing can come
+ * twice.
+ */
 static inline bool
 is_new(uint8 *bits, uint64 number)
 {
@@ -91,14 +107,15 @@ is_new(uint8 *bits, uint64 number)
 }
 
 /*
- * Judges up to "most" of the best that wait.  Of the others, those stay that the
- * distance has not ruled out since.
+ * Judges about "most" of the waiting candidates, the best first.  The others go on
+ * waiting, unless the distance of interest has fallen below their score.  Returns false
+ * if the segment is gone.
  */
 static bool
 judge_waiting(SegmentSearch *search, size_t most)
 {
-	const uint64 *sorted =
-		radix_sort(search->waiting, search->scratch, search->waiting_count, 48, 15);
+	const uint64 *sorted = radix_sort(search->waiting, search->scratch,
+	                                  search->waiting_count, SORTED_SHIFT, SORTED_BITS);
 	size_t next = 0;
 	size_t kept = 0;
 
@@ -125,7 +142,11 @@ judge_waiting(SegmentSearch *search, size_t most)
 	return true;
 }
 
-/* Waiting pays: a row that is judged late has often been ruled out by then. */
+/*
+ * Judges a few of the best candidates once enough of them wait, and more only if the
+ * list is filling up.  The others are put off because many of them will be ruled out
+ * before their turn, which saves reading their codes.
+ */
 static bool
 judge_if_due(SegmentSearch *search)
 {
@@ -192,7 +213,10 @@ finish_batch(SegmentSearch *search)
 	return judge_if_due(search);
 }
 
-/* Makes this the batch's last page.  Until there is a distance, every cell has to wait.
+/*
+ * Adds a page to the batch, after finishing the batch if it is full.  While the
+ * distance of interest is still infinite, every short code becomes a candidate, so a
+ * batch is then only one page.
  */
 static bool
 hold_page(SegmentSearch *search, uint32 page)
@@ -217,8 +241,10 @@ hold_page(SegmentSearch *search, uint32 page)
 	return true;
 }
 
-/* From this page on and before "end", lists the blocks that can hold a key from "low"
- * to "high". */
+/*
+ * Adds to the batch the packs that can hold a key from "low" to "high".  It starts at
+ * "page", and stops before "end" at the latest.
+ */
 static bool
 read_range(SegmentSearch *search, uint32 page, uint32 end, uint32 low, uint32 high)
 {
@@ -265,7 +291,10 @@ read_buckets(SegmentSearch *search, const uint32 *keys, int count)
 	return finish_batch(search);
 }
 
-/* Reads buckets for as long as the model names any, and notes how that has ended. */
+/*
+ * Reads buckets for as long as the model names any.  Sets *end to LSH_NEXT_NOTHING if
+ * they were enough, or to LSH_NEXT_EVERYTHING if a pass is needed.
+ */
 static bool
 follow_model(SegmentSearch *search, bool fixed_budget, uint32 pass_packs,
              LshNextKind *end)
@@ -275,7 +304,7 @@ follow_model(SegmentSearch *search, bool fixed_budget, uint32 pass_packs,
 		LshNext next =
 			search->methods->next_keys(search->state, &search->judge->wanted);
 
-		/* The rows that wait may yet show that there are more to find. */
+		/* Judge the waiting rows first: they may show that more must be read. */
 		if (next.kind == LSH_NEXT_NOTHING && search->waiting_count > 0)
 		{
 			if (!judge_waiting(search, SIZE_MAX))
@@ -309,7 +338,10 @@ read_short_codes(SegmentSearch *search, bool fixed_budget)
 	    !follow_model(search, fixed_budget, pages * search->packs_per_page, &end))
 		return false;
 
-	/* A fixed budget that has found too few rows says nothing about the others. */
+	/*
+	 * Make a pass if the model asks for one.  Also make one if a fixed number of probes
+	 * has found too few rows to give a distance, since any other row could be wanted.
+	 */
 	if ((end == LSH_NEXT_EVERYTHING || isinf(lsh_farthest(&search->judge->wanted))) &&
 	    !(read_range(search, 0, pages, 0, PG_UINT32_MAX) && finish_batch(search)))
 		return false;

@@ -7,7 +7,7 @@
 
 #include "lsh/segments/segment_methods.h"
 
-/* The "search" of LshSegmentMethods. */
+/* This is the "search" method of a segment with a model. */
 extern LshProbeResult lsh_search_by_model(const LshSegment *segment,
                                           const LshQuery *query, const LshPlan *plan,
                                           LshJudge *judge);

@@ -1,9 +1,9 @@
 /*
  * model_write.c
- *	  Gives a segment whose rows are written a model, and pages of cells.
+ *	  Gives a segment whose rows are written a model, and pages of short codes.
  *
- * All of it comes from the rows' codes, so a merge tunes its result afresh and
- * never reads the table.
+ * Both are made from the rows' codes alone.  So a merge can learn a new model for its
+ * result without reading the table.
  */
 #include "postgres.h"
 
@@ -13,11 +13,13 @@
 #include "lsh/segments/model_write.h"
 #include "lsh/write/sorter.h"
 
-/* A crew encodes in units of about so many pages of cells, of which the last is not
- * full. */
+/*
+ * A parallel build encodes rows in units of about this many pages of short codes.  The
+ * last page of a unit may be left part full.
+ */
 #define UNIT_PAGES 32
 
-/* What goes through the sorter with a row's keys, as far as its short code is used. */
+/* The sorter carries this with a row's keys, less the unused end of the short code. */
 typedef struct Payload
 {
 	uint32 row;
@@ -33,11 +35,14 @@ typedef struct ShortCodeWriter
 	LshSorter *sorter; /* idle if there are no keys */
 
 	PGAlignedBlock page;
-	int count; /* of the cells on it */
+	int count; /* of the short codes on that page */
 	uint32 last_key;
 } ShortCodeWriter;
 
-/* One row from each of "size" equal stretches, less the NULLs, in a random order. */
+/*
+ * Samples one row from each of *size equal stretches of the segment, and returns their
+ * codes in a random order.  NULLs are left out, so *size may shrink.
+ */
 static uint8 *
 take_sample(LshWriter *writer, const LshSegmentHeader *header, int *size)
 {
@@ -97,7 +102,10 @@ add_short_code(ShortCodeWriter *coder, uint32 key, const Payload *payload)
 		write_page(coder);
 }
 
-/* Of the rows on so many pages from "first" on. */
+/*
+ * Makes the short codes of the rows on "pages" pages from "first" on.  They go to the
+ * sorter if they have keys, and otherwise straight to their pages.
+ */
 static void
 encode_rows(ShortCodeWriter *coder, uint32 first, uint32 pages)
 {
@@ -233,7 +241,10 @@ train(LshWriter *writer, const LshModelMethods *methods, Bytes *model)
 	return helps;
 }
 
-/* A tenth of the fences is kept for the pages that parallel workers leave part full. */
+/*
+ * Whether the segment can have a fence for each page of short codes.  A tenth of the
+ * fences is kept in reserve for the pages that parallel workers leave part full.
+ */
 static bool
 fits_fences(const ShortCodeWriter *coder)
 {

@@ -17,7 +17,9 @@ short_code_fingerprint(const ShortCode *short_code, int bytes, uint32 row)
 	return XXH3_64bits_withSeed(short_code, short_code_size(bytes), row);
 }
 
-/* Takes the fingerprints of a segment's cells from "sum". */
+/*
+ * Checks the order of the packs, and subtracts each short code's fingerprint from *sum.
+ */
 static bool
 check_short_codes(const LshSegment *segment, const LshModel *model, uint64 *sum)
 {
@@ -58,7 +60,11 @@ check_short_codes(const LshSegment *segment, const LshModel *model, uint64 *sum)
 	return true;
 }
 
-/* Each row has the cell that its code gives, once in each table. */
+/*
+ * Checks that each table holds, once for each row, the short code that the model gives
+ * the row's code.  The fingerprints of the stored and the expected ones must cancel
+ * out.
+ */
 static bool
 check_model(const LshSegment *segment, uint32 *key_sums)
 {

@@ -2,10 +2,10 @@
  * postings_search.c
  *	  Finds the rows of a segment that are in enough of a plan's buckets.
  *
- * A row of interest is absent from at most may_miss buckets, so of any
- * may_miss + n it is in at least n.  Reading two more than may_miss already
- * rules out nearly every row that shares a bucket by chance; the rest of the
- * plan's keys are spares, which stand in for crowded buckets.
+ * A row of interest is absent from at most may_miss of the plan's buckets.  So if we
+ * read may_miss + n buckets, it is in at least n of them.  With n = WANTED_HITS, nearly
+ * every row that shares a bucket by chance is already ruled out.  The rest of the
+ * plan's keys are spares, which are read in place of crowded buckets.
  */
 #include "postgres.h"
 
@@ -19,20 +19,29 @@
 
 #define WANTED_HITS 2
 
-/* Reading and sorting so many postings costs as much as another probe. */
+/* Reading and sorting this many postings costs as much as probing another bucket. */
 #define CROWDED_BUCKET 32
+#define VERY_CROWDED_BUCKET (CROWDED_BUCKET * CROWDED_BUCKET)
 
-/* The codes of so many rows are compared in the time that one posting takes. */
+/* A pass compares this many codes in the time that one posting takes. */
 #define ROWS_PER_POSTING 4
 
 /* The page of a key is prefetched this many keys before its turn. */
 #define LOOKAHEAD 8
 #define NO_PAGE PG_UINT32_MAX
 
-/* A backend that holds a page heeds no cancel, so it lets go after so many steps. */
+/* The array of row numbers starts with room for this many. */
+#define FIRST_CAPACITY 128
+
+/*
+ * A backend cannot be cancelled while it has a page locked, so a probe releases its
+ * pages after this many steps.
+ */
 #define STEPS_BETWEEN_BREAKS 64
 
-/* A locked page, kept while the keys, which ascend, stay on it. */
+/*
+ * A page that stays locked while the keys, which come in ascending order, fall on it.
+ */
 typedef struct HeldPage
 {
 	Buffer buffer;
@@ -76,7 +85,7 @@ count_step(Probe *probe)
 	CHECK_FOR_INTERRUPTS();
 }
 
-/* True if the page is held already; if not, lets go of the one that is. */
+/* Returns true if this page is already held. Otherwise releases the held page. */
 static inline bool
 keeps(HeldPage *held, uint32 page)
 {
@@ -113,7 +122,10 @@ hold_postings(Probe *probe, uint32 page)
 	return note_if_gone(probe, &probe->held_postings);
 }
 
-/* The first of some ascending keys that is at least "key"; the last one is. */
+/*
+ * Returns the position of the first key that is at least "key".  The keys ascend, and
+ * the last one must be at least "key".
+ */
 static inline uint32
 first_at_least(const uint32 *keys, uint32 count, uint32 key)
 {
@@ -143,8 +155,10 @@ find_place(Probe *probe, uint32 key)
 	fence = first_at_least(probe->fences, probe->fence_count, key);
 	place.page = fence_page * LSH_FENCES_PER_PAGE + fence;
 
-	/* Keys are hashes, so a key's place between the fences is about its place on the
-	 * page. */
+	/*
+	 * Keys are hashes and so are spread evenly.  How far a key is between the two
+	 * fences tells roughly how far into the page it is.
+	 */
 	low = fence > 0 ? probe->fences[fence - 1] : 0;
 	place.share = (float) (key - low) / ((float) (probe->fences[fence] - low) + 1);
 	return place;
@@ -208,8 +222,10 @@ take_rows(Probe *probe, PostingRange range)
 }
 
 /*
- * Takes the rows of a bucket, or skips it and returns false.  "spare" is by how
- * many the buckets read and to come exceed may_miss without this one.
+ * Collects the rows of a bucket, or skips a crowded one and returns false.  "spare" is
+ * the number of other buckets, read or still to come, less may_miss.  It is thus the
+ * number of hits that can still be demanded of a row if this bucket is skipped.  We
+ * give up the second hit only to avoid a very crowded bucket.
  */
 static bool
 read_bucket(Probe *probe, uint32 page, uint32 key, int spare)
@@ -222,7 +238,7 @@ read_bucket(Probe *probe, uint32 page, uint32 key, int spare)
 	probe->empty_buckets += range.start == range.end;
 	if (range.end - range.start > CROWDED_BUCKET && spare >= WANTED_HITS)
 		return false;
-	if (range.end - range.start > CROWDED_BUCKET * CROWDED_BUCKET && spare >= 1)
+	if (range.end - range.start > VERY_CROWDED_BUCKET && spare >= 1)
 		return false;
 
 	while (range.start < range.end)
@@ -237,7 +253,7 @@ read_bucket(Probe *probe, uint32 page, uint32 key, int spare)
 	return true;
 }
 
-/* Leaves each row that occurs at least "hits" times, once. */
+/* Keeps one copy of each row that was collected at least "hits" times. */
 static void
 keep_frequent(Probe *probe, size_t hits)
 {
@@ -291,12 +307,18 @@ read_buckets(Probe *probe, const LshPlan *plan)
 LshProbeResult
 lsh_probe(const LshSegment *segment, const LshPlan *plan, uint64 **rows, size_t *count)
 {
-	Probe probe = {.segment = segment, .result = LSH_PROBE_DONE, .capacity = 128};
+	Probe probe = {
+		.segment = segment, .result = LSH_PROBE_DONE, .capacity = FIRST_CAPACITY};
 	LshKeyBitmap *bitmap = lsh_key_bitmap_of(segment);
 	LshPlan rest = lsh_key_bitmap_apply(bitmap, plan);
 	int read;
 
 	probe.rows = palloc(probe.capacity * sizeof(uint64));
+
+	/*
+	 * Give up for a pass when that would be quicker, or when the rows and the scratch
+	 * space for sorting them would take over half of work_mem.
+	 */
 	probe.limit = Min(segment->header->rows / ROWS_PER_POSTING + probe.capacity,
 	                  (size_t) work_mem * 1024 / 2 / (2 * sizeof(uint64)));
 	read = rest.may_miss < 0 ? 0 : read_buckets(&probe, &rest);

@@ -11,7 +11,9 @@
 extern LshProbeResult lsh_probe(const LshSegment *segment, const LshPlan *plan,
                                 uint64 **rows, size_t *count);
 
-/* Where a key's bucket starts; the page is past the last if it is nowhere. */
+/*
+ * Where a key's bucket starts.  "page" is past the end if the key is above all others.
+ */
 typedef struct LshPlace
 {
 	uint32 key;
@@ -19,7 +21,7 @@ typedef struct LshPlace
 	float share; /* a guess at how far into the page */
 } LshPlace;
 
-/* Gives the places in ascending order; false if the segment is gone. */
+/* Finds the places of keys, in ascending order of key. False if the segment is gone. */
 extern bool lsh_locate(const LshSegment *segment, const uint32 *keys, int count,
                        LshPlace *places);
 

@@ -9,7 +9,10 @@
 
 extern const LshSegmentMethods *lsh_segment_methods(const LshSegment *segment);
 
-/* Completes a segment whose rows have all been added, as the first kind that suits. */
+/*
+ * Completes a segment whose rows have all been added.  It gets a model if one suits its
+ * rows, and postings otherwise.
+ */
 extern LshSegmentRef lsh_segment_complete(LshWriter *writer, LshKeySource keys);
 
 #endif

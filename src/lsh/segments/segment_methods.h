@@ -13,24 +13,27 @@
 #include "lsh/storage/segment.h"
 #include "lsh/write/writer.h"
 
-/* Whoever has written a segment's rows also has the keys that their encoding gave. */
+/*
+ * A callback that writes a segment's postings.  The caller that added the rows provides
+ * it, because only that caller has their keys.
+ */
 typedef struct LshKeySource
 {
 	void (*write_postings)(void *argument, LshWriter *writer);
 	void *argument;
 } LshKeySource;
 
-/* The one who searches: it compares the codes of the rows that a segment suggests. */
+/* A segment suggests rows, and the judge compares their codes with the query. */
 typedef struct LshJudge
 {
 	/* Takes row numbers.  Returns false if the segment is gone. */
 	bool (*judge)(struct LshJudge *judge, const LshSegment *segment, const uint64 *rows,
 	              size_t count);
 
-	/* Judging may bring these nearer. */
+	/* The distances of interest. Judging rows may lower them. */
 	LshWanted wanted;
 
-	/* Set by a segment that suggests no rows beyond the wanted ones. */
+	/* Set by a segment that has left out the rows beyond those distances. */
 	bool is_narrowed;
 } LshJudge;
 

@@ -187,6 +187,7 @@ lsh_rows_per_page(const LshEncoding *encoding)
 	return LSH_PAGE_ROOM / lsh_row_size(encoding);
 }
 
+/* An encoding with fewer than 32 hash tables gets the same limit as one with 32. */
 static inline uint32
 lsh_segment_max_rows(const LshEncoding *encoding)
 {

@@ -23,11 +23,13 @@
 #define LATE_RUN_DIVISOR 8
 
 /*
- * The WAL writer is woken after this many pages, so that it waits for the disk, not we.
+ * After this many pages we wake the WAL writer, so that it waits for the disk and this
+ * backend does not have to.
  */
 #define PAGES_PER_WAKEUP 256
 
 #define MAX_FENCES (LSH_MAX_FENCE_PAGES * LSH_FENCES_PER_PAGE)
+#define FIRST_FENCE_CAPACITY 256
 #define NO_UNIT PG_UINT32_MAX
 
 /*
@@ -83,7 +85,7 @@ lsh_writer_join(LshSpace *space, LshWorkers *workers)
 	writer->draft =
 		workers ? lsh_workers_area(workers, LSH_AREA_SEGMENT) : palloc(sizeof(Draft));
 	writer->header = lsh_page_content(writer->draft->header_page.data);
-	writer->fence_capacity = workers ? MAX_FENCES : 256;
+	writer->fence_capacity = workers ? MAX_FENCES : FIRST_FENCE_CAPACITY;
 	writer->fences = workers ? writer->draft->fences
 	                         : palloc(writer->fence_capacity * sizeof(uint32));
 	return writer;
@@ -330,6 +332,8 @@ add_keyed_page(LshWriter *writer, KeyedPage page)
 	*held = page;
 	held->content = memcpy(held + 1, page.content, page.size);
 	writer->held_pages = lappend(writer->held_pages, held);
+
+	/* Held pages may take half of the member's memory. Then it waits for its turn. */
 	if ((size_t) list_length(writer->held_pages) >=
 	    lsh_workers_memory(writer->workers) / 2 / BLCKSZ)
 		place_held_pages(writer, false);
