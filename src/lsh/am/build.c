@@ -68,7 +68,11 @@ adopt_live_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls,
 		lsh_meta_adopt(&build->index, &build->encoding, values[0]);
 }
 
-/* A table whose values have just been replaced still starts with the old ones. */
+/*
+ * Completes the encoding from the first live row, scanning ranges of blocks that double
+ * in size.  The first row that the build meets would not do: after an update of all
+ * rows, the table starts with dead ones, which may be vectors of another length.
+ */
 static void
 adopt_first_live_row(Build *build, Relation heap, IndexInfo *info)
 {
@@ -140,7 +144,10 @@ build_alone(Build *build, Relation heap, IndexInfo *info)
 	return (IndexBuildResult){table_rows, (double) build->rows};
 }
 
-/* The crew makes the first segment, which has room for all rows of any usual table. */
+/*
+ * The workers help only with the first segment, which has room for all rows of any
+ * usual table.  The leader adds the rest alone.
+ */
 static IndexBuildResult
 build_with_workers(Build *build, LshWorkers *workers, IndexInfo *info)
 {
@@ -169,7 +176,10 @@ estimate_rows(Relation heap)
 	return rows;
 }
 
-/* ARRAY[...] of floats is double precision[], whose default class is that of sets. */
+/*
+ * ARRAY[...] of floats has the type double precision[], whose default operator class
+ * treats arrays as sets.  A user who meant vectors would not notice, so we say so.
+ */
 static void
 notice_vectors_as_sets(const LshIndex *index)
 {
@@ -193,7 +203,10 @@ lsh_build(Relation heap, Relation relation, IndexInfo *info)
 	Build *build = palloc0(sizeof(Build));
 	LshWorkers *workers;
 
-	/* Such a check reads the index under a dirty snapshot, and must miss nothing. */
+	/*
+	 * An exclusion constraint reads the index under a dirty snapshot and must miss no
+	 * row.  This index can promise neither.
+	 */
 	if (info->ii_ExclusionOps)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 		        errmsg("access method \"lsh\" does not support exclusion constraints"),

@@ -26,7 +26,10 @@
 #include "planner/predicate.h"
 #include "values/vector_value.h"
 
-/* Above disable_cost, so that even a scan that is turned off is preferred. */
+/*
+ * The cost of a path that must not be chosen.  It is above disable_cost, so the planner
+ * prefers even a kind of scan that is turned off.
+ */
 #define NEVER_COST 1e13
 
 /* Comparing a code, as a share of cpu_operator_cost. */
@@ -36,15 +39,20 @@
 #define EARLY_FETCH_SHARE 0.002
 #define MIN_EARLY_FETCHES 20
 
-/* For each further row it reads about so many pages, as it searches again and again. */
+/*
+ * An ordered scan repeats its search as it returns more rows.  That comes to about this
+ * many pages for each further row.
+ */
 #define PAGES_PER_ORDERED_ROW 5
 
-/* A search by a model is as much work as a pass over this times the root of the rows.
- */
+/* Searching n rows by a model costs as much as a pass over this times sqrt(n) rows. */
 #define MODEL_ROWS_PER_ROOT 100
 
-/* A row that is read and sorted, in cpu_tuple_cost. */
+/* What a sequential scan and a sort usually cost for a row, in cpu_tuple_cost. */
 #define USUAL_SORTED_ROW 3
+
+/* An ordered scan that runs to its end is charged this many passes, and a sort. */
+#define PASSES_OF_WHOLE_SCAN 3
 
 typedef struct Estimate
 {
@@ -53,12 +61,12 @@ typedef struct Estimate
 	bool is_converted;
 	LshMeta meta;
 	double rows;
-	double searched_rows; /* fewer, where segments have models */
+	double searched_rows; /* fewer than "rows" if segments have models */
 	Cost sequential_cost;
 	Cost random_cost;
 	Cost page_cost;    /* of a page out of sequence that may be cached */
 	Cost pass_cost;    /* of a search that has no buckets */
-	Cost pending_cost; /* of the same over the buffer only */
+	Cost pending_cost; /* of a pass over the pending list alone */
 } Estimate;
 
 static void
@@ -163,7 +171,7 @@ search_cost(const Estimate *estimate, LshWork work)
 	return Min(cost, estimate->pass_cost);
 }
 
-/* Of fetching a row for its distance; the executor's own fetch comes on top. */
+/* The cost of fetching a row for its distance.  The executor's own fetch is extra. */
 static Cost
 distance_cost(PlannerInfo *root, const IndexPath *path)
 {
@@ -180,6 +188,7 @@ sort_cost(PlannerInfo *root, const IndexPath *path, double rows)
 	       Min(rows, path->indexinfo->rel->pages) * seq_page_cost;
 }
 
+/* Whether this is the subquery into which the planner turns min() or max(). */
 static bool
 stands_for_aggregate(const PlannerInfo *root)
 {
@@ -192,9 +201,10 @@ stands_for_aggregate(const PlannerInfo *root)
 }
 
 /*
- * The order may be approximate, which is for queries that want the first few
- * rows only.  A LIMIT above a grouping or a window still reads them all, DISTINCT
- * relies on the order, and the LIMIT that the planner makes of min() is not the user's.
+ * The order of a scan may be approximate, so we offer it only to queries that want the
+ * first few rows.  A LIMIT does not always mean that.  Above a grouping or a window,
+ * all rows are still read.  DISTINCT relies on an exact order.  And when the planner
+ * turns min() into a subquery with a LIMIT, the user expects the exact minimum.
  */
 static bool
 wants_first_rows(const PlannerInfo *root)
@@ -232,8 +242,11 @@ filter_has_index(const IndexOptInfo *info)
 }
 
 /*
- * The planner takes a LIMIT's share of the total, so the total is what the first rows
- * cost, continued.  Their pages are priced as those of the plan that competes.
+ * Costs an ordered scan whose LIMIT is known.  The planner charges such a scan a share
+ * of its total cost, in proportion to the rows.  So we report as the total what all
+ * rows would cost at the price of the first ones.  Their pages are priced like those of
+ * the competing plan, so that the two compare fairly.  A scan that would outgrow its
+ * memory sorts all rows, and is charged in full.
  */
 static void
 cost_known_limit(const Estimate *estimate, const IndexPath *path, Cost *startup,
@@ -245,7 +258,12 @@ cost_known_limit(const Estimate *estimate, const IndexPath *path, Cost *startup,
 	Cost distance = distance_cost(estimate->root, path);
 	Cost page = estimate->sequential_cost;
 
-	/* The dearer a distance, the less that plan's cost is one of pages. */
+	/*
+	 * If another index can serve the filter, the competing plan reads its rows through
+	 * that index, at random_page_cost.  That plan also computes a distance for each
+	 * row.  The more a distance costs, the smaller the part that pages have in its
+	 * cost, so we lower the price of a page accordingly.
+	 */
 	if (filter_has_index(info))
 		page = Max(page, estimate->random_cost - 2 * distance);
 	if (Min(visited, estimate->rows) > (double) lsh_nearest_room())
@@ -255,8 +273,9 @@ cost_known_limit(const Estimate *estimate, const IndexPath *path, Cost *startup,
 }
 
 /*
- * Another extension's operator is priced as a cheap one, however long its vectors are.
- * This is the share of its due that a sequential scan is then charged.
+ * Another extension declares its distance operator as cheap, however long the vectors
+ * are, so the planner undercharges a sequential scan.  Returns the share of its true
+ * cost that such a scan is charged.  We scale our own cost by the same share.
  */
 static double
 share_charged(const Estimate *estimate, const RelOptInfo *table)
@@ -278,7 +297,8 @@ cost_ordered(const Estimate *estimate, const IndexPath *path, Cost *startup,
 	double early = Min(estimate->rows, Max(estimate->searched_rows * EARLY_FETCH_SHARE,
 	                                       MIN_EARLY_FETCHES));
 
-	*total = 3 * estimate->pass_cost + sort_cost(root, path, estimate->rows);
+	*total = PASSES_OF_WHOLE_SCAN * estimate->pass_cost +
+	         sort_cost(root, path, estimate->rows);
 	*startup = Min(*total, estimate->pass_cost + early * (estimate->page_cost +
 	                                                      distance_cost(root, path)));
 	if (root->tuple_fraction >= 1)
@@ -349,7 +369,11 @@ runs_users_code(Node *node, void *context)
 	                expression_tree_walker(node, runs_users_code, context));
 }
 
-/* An ordered scan computes the indexed expression of rows that a policy may hide. */
+/*
+ * An ordered scan computes the indexed expression for rows that row-level security may
+ * hide.  A user's function in that expression could reveal them, so such a path must
+ * not order its rows.
+ */
 static void
 drop_order_if_revealing(const PlannerInfo *root, IndexPath *path)
 {
@@ -373,7 +397,9 @@ lsh_cost_estimate(PlannerInfo *root, IndexPath *path, double loops, Cost *startu
 	*startup = *total = NEVER_COST;
 	drop_order_if_revealing(root, path);
 
-	/* An index that an adviser has made up has no metapage to read. */
+	/*
+	 * A hypothetical index, which an index adviser makes up, has no metapage to read.
+	 */
 	if (!info->hypothetical && (path->indexclauses || path->indexorderbys))
 	{
 		begin_estimate(&estimate, root, info);

@@ -1,6 +1,6 @@
 /*
  * insert.c
- *	  Adds a row to the buffer, and does the maintenance that has come due.
+ *	  Adds a row to the pending list, and does the maintenance that has come due.
  */
 #include "postgres.h"
 
@@ -13,8 +13,9 @@
 #include "lsh/storage/pending.h"
 
 /*
- * Many backends can fill the buffer faster than one empties it.  For each
- * BACKLOG_PAGES that wait, a backend sleeps a millisecond after filling a page.
+ * Many backends together can fill the pending list faster than one can flush it.  To
+ * slow them down, a backend that has filled a page sleeps one millisecond for every
+ * BACKLOG_PAGES pages that wait.
  */
 #define BACKLOG_PAGES (8 * LSH_PENDING_PAGES)
 #define MAX_SLEEP_MILLISECONDS 20

@@ -1,6 +1,6 @@
 /*
  * method.h
- *	  The callbacks of the access method, one phase a file.
+ *	  The callbacks of the access method, by the file that defines them.
  */
 #ifndef SKETCHES_METHOD_H
 #define SKETCHES_METHOD_H

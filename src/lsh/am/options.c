@@ -2,8 +2,8 @@
  * options.c
  *	  The options of CREATE INDEX ... WITH.
  *
- * They are read when the index is built.  Everything else takes its parameters
- * from the pages.
+ * The options are used only when the index is built.  Everything else takes its
+ * parameters from the encodings on the index's pages.
  */
 #include "postgres.h"
 
@@ -24,7 +24,9 @@
 
 #include "lsh/am/options.h"
 
-/* The default of every number, and outside the range of each. */
+/*
+ * The default of every numeric option.  It is outside their ranges, so it means unset.
+ */
 #define NOT_GIVEN (-1)
 
 typedef union StoredOption
@@ -65,7 +67,7 @@ static const struct
 static relopt_kind option_kind;
 static object_access_hook_type next_access_hook;
 
-/* An integer option has only 32 bits. */
+/* The seed is a string option, because an integer option has only 32 bits. */
 static void
 validate_seed(const char *seed)
 {
@@ -156,7 +158,10 @@ options_in(HeapTuple row, Relation classes)
 	return is_null ? (Datum) 0 : PointerGetDatum(PG_DETOAST_DATUM_COPY(options));
 }
 
-/* The caches still have the old row. */
+/*
+ * Raises an error if ALTER INDEX has set options that do not fit the operator class.
+ * The system caches still have the old row of pg_class, so we scan for the new one.
+ */
 static void
 check_new_options(Oid oid, HeapTuple old_row)
 {
@@ -184,8 +189,9 @@ check_new_options(Oid oid, HeapTuple old_row)
 }
 
 /*
- * lsh_options_parse is not told the operator class.  Options that ALTER INDEX
- * gave and that do not fit it would make a dump fail to restore.
+ * PostgreSQL does not tell lsh_options_parse the operator class, so ALTER INDEX could
+ * set options that do not fit it, and a dump would then fail to restore.  This hook
+ * checks the options after every change to an lsh index.
  */
 static void
 after_access(ObjectAccessType access, Oid class, Oid oid, int column, void *argument)

@@ -2,10 +2,10 @@
  * scan.c
  *	  Index, bitmap and ordered scans.
  *
- * A scan searches for its first condition and has the executor check them all,
- * so it returns no false row.  It holds no pin between calls.  That lets VACUUM
- * give one of its TIDs to another row, which only an MVCC snapshot is sure not
- * to see.
+ * A scan searches by its first condition only, and has the executor recheck all
+ * conditions, so it returns no false positive.  It holds no pin between calls.  VACUUM
+ * may therefore free a TID that the scan has collected, and a new row may take it.
+ * Only an MVCC snapshot is sure not to see that row.
  */
 #include "postgres.h"
 
@@ -166,7 +166,10 @@ start_scan(IndexScanDesc scan)
 		state->nearest =
 			lsh_nearest_among(&state->tids, fetcher_of(scan), scan->numberOfOrderBys);
 
-	/* A query that needs no column can have any index scanned "index-only". */
+	/*
+	 * If a query needs no column, the planner may choose an index-only scan of any
+	 * index.  The executor then expects an index tuple, so we give it a NULL.
+	 */
 	if (scan->xs_want_itup)
 	{
 		scan->xs_itupdesc = RelationGetDescr(scan->indexRelation);
@@ -182,7 +185,10 @@ next_tid(IndexScanDesc scan)
 	if (state->nearest)
 		return lsh_nearest_next(state->nearest, &scan->xs_heaptid);
 
-	/* An index-only scan would count a row that VACUUM has removed meanwhile. */
+	/*
+	 * An index-only scan trusts the visibility map, so it would count a row that VACUUM
+	 * has removed since the search.  For such a scan we check the table.
+	 */
 	while (lsh_tids_next(&state->tids, &scan->xs_heaptid))
 		if (!scan->xs_want_itup || lsh_fetch_row(fetcher_of(scan), scan->xs_heaptid))
 			return true;
@@ -219,7 +225,7 @@ accept_into_bitmap(LshSink *sink, const LshHit *hits, int count)
 	target->count += count;
 }
 
-/* A bitmap does not mind a TID twice. */
+/* Adding a TID to a bitmap twice does no harm, so only the count is reset. */
 static void
 restart_bitmap(LshSink *sink)
 {

@@ -1,6 +1,6 @@
 /*
  * vacuum.c
- *	  Marks dead rows, and has them dropped.
+ *	  VACUUM: marks dead rows, and then starts the maintenance that drops them.
  */
 #include "postgres.h"
 
@@ -20,9 +20,9 @@ typedef struct Sweep
 } Sweep;
 
 /*
- * Asks about each row of a page, and marks the dead ones; returns how many the
- * page now has.  The question is asked of a copy, since it may take long.  The
- * maintenance lock keeps the rows in their places meanwhile.
+ * Marks the rows of a page that VACUUM says are dead, and returns how many dead rows
+ * the page then has.  VACUUM's callback may take long, so we unlock the page and work
+ * on a copy.  The maintenance lock keeps the rows in their places meanwhile.
  */
 static uint32
 sweep_page(Sweep *sweep, Buffer buffer, LshRows *rows)
@@ -99,8 +99,9 @@ sweep_segment(Sweep *sweep, const LshMeta *meta, uint32 position, LshPause pause
 }
 
 /*
- * The buffer comes first.  Whatever the pauses flush and merge after that has
- * been swept already, or is newer than this VACUUM.
+ * The pending list is swept first, and then the segments that were listed at the start.
+ * The segments that the job's pauses make need no sweep: each of their rows was either
+ * swept in the pending list, or is newer than this VACUUM.
  */
 IndexBulkDeleteResult *
 lsh_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats,

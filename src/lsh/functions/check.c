@@ -32,8 +32,12 @@ typedef struct Check
 	LshIndex *index;
 	LshMeta meta;
 	MemoryContext row_context;
-	Tuplesortstate
-		*sort; /* of TID * 2 + whether it is from the table, and fingerprint */
+
+	/*
+	 * Sorts pairs of a key and a fingerprint.  The key is TID * 2, plus 1 for a row of
+	 * the table, which thus comes right after the index's rows with the same TID.
+	 */
+	Tuplesortstate *sort;
 	TupleTableSlot *slot;
 } Check;
 
@@ -151,7 +155,10 @@ check_index(Check *check)
 	return whole;
 }
 
-/* Who owns which block is only certain under the maintenance lock, on a primary. */
+/*
+ * Checks that no block has two owners.  That needs the maintenance lock, so the check
+ * is skipped on a standby, or if another backend has the lock.
+ */
 static void
 check_space(LshIndex *index)
 {
@@ -184,8 +191,9 @@ put_table_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls,
 }
 
 /*
- * The index may have rows that the snapshot does not see, even two with one TID
- * if VACUUM ran meanwhile.  A row that it sees is there exactly once.
+ * The index may have rows that the snapshot does not see, and even two with one TID if
+ * VACUUM ran meanwhile.  But each row that the snapshot sees must be in the index
+ * exactly once.
  */
 static void
 compare_rows(Check *check)

@@ -23,7 +23,7 @@
 #include "lsh/functions/visible_rows.h"
 #include "lsh/search/tids.h"
 
-/* The first row that has a value, by 128 bits of its hash. */
+/* The first row with a certain value.  Values are told apart by a hash of 128 bits. */
 typedef struct Original
 {
 	XXH128_hash_t hash;
@@ -59,7 +59,7 @@ typedef struct Grouping
 	MemoryContext check_context;
 
 	const LshIndex *first; /* all parts have one operator class */
-	FmgrInfo compare;      /* the operator of its predicate, or else of its distance */
+	FmgrInfo compare;      /* the class's predicate, or else its distance operator */
 	bool by_distance;
 	TupleDesc operand_shape;
 	double limit;
@@ -103,7 +103,10 @@ is_near(Grouping *grouping, Datum value)
 	return near;
 }
 
-/* Only after the search, since the index's expressions may run any code. */
+/*
+ * Joins the current row with the earlier rows among the hits that are really near.
+ * This runs only after the search, because the index's expressions may run any code.
+ */
 static void
 compare_hits(Grouping *grouping, int part, LshTids *hits)
 {
@@ -127,7 +130,7 @@ compare_hits(Grouping *grouping, int part, LshTids *hits)
 	}
 }
 
-/* ROW(value, limit), and after those any parameter of the distance. */
+/* Makes ROW(value, limit), with a third field if the distance has a parameter. */
 static Datum
 make_operand(const Grouping *grouping)
 {
@@ -193,7 +196,10 @@ place_row(Grouping *grouping, uint32 row)
 	grouping->row = row;
 	grouping->operand = make_operand(grouping);
 
-	/* The empty set is not even similar to itself. */
+	/*
+	 * A row that repeats an earlier value needs no search.  It must still be compared,
+	 * because the empty set is not even similar to itself.
+	 */
 	original = originals_insert(grouping->originals, hash, &found);
 	if (!found)
 		original->row = row;
@@ -219,7 +225,9 @@ prepare_comparison(Grouping *grouping)
 		operator_oid = get_opfamily_member(family, type, type, LSH_STRATEGY_DISTANCE);
 	fmgr_info(get_opcode(operator_oid), &grouping->compare);
 
-	/* A predicate learns the column's type from its call. */
+	/*
+	 * A predicate looks up the column's type in its call's expression, so we make one.
+	 */
 	if (!grouping->by_distance)
 		fmgr_info_set_expr(
 			(Node *) make_opclause(
@@ -240,7 +248,6 @@ static Member *
 group_rows(LshVisibleRows *visible, double limit)
 {
 	Grouping grouping = {
-
 		.visible = visible,
 		.members = MemoryContextAllocHuge(CurrentMemoryContext,
 	                                      sizeof(Member) * visible->count),
@@ -269,7 +276,10 @@ group_rows(LshVisibleRows *visible, double limit)
 	return grouping.members;
 }
 
-/* The index's expressions run with the lesser rights: the caller's or the owner's. */
+/*
+ * The index's expressions run as the table's owner if the caller has the owner's
+ * rights, and otherwise as the caller.  Either way they gain no rights.
+ */
 static Member *
 group_rows_safely(LshVisibleRows *visible, double limit)
 {

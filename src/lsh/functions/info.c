@@ -21,10 +21,11 @@ typedef struct Totals
 	StringInfo models; /* as JSON objects */
 } Totals;
 
-/* False if the index has changed under it. */
+/* Returns false if a page was reused meanwhile, and the caller must start over. */
 static bool
 add_up(LshIndex *index, const LshMeta *meta, Totals *totals)
 {
+	/* Besides the sealed pages, the metapage and the tail are in use. */
 	*totals = (Totals){.models = makeStringInfo(),
 	                   .used_pages = 2 + (int64) lsh_pending_sealed_pages(meta)};
 	for (LshPendingRef page = meta->head; page.sequence <= meta->tail.sequence;)

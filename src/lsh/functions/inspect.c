@@ -96,7 +96,7 @@ inspect_tree(Oid index_oid, Rights rights, LshInspector inspector, void *argumen
 	if (rights != RIGHTS_CHECKED)
 		check_rights(table, rights);
 
-	/* The table first, as everyone locks them. */
+	/* Lock the table before the index, as everyone else does, to avoid deadlocks. */
 	heap = table_open(table, AccessShareLock);
 	relation = index_open(index_oid, AccessShareLock);
 	if (relation->rd_index->indrelid != table ||
@@ -128,8 +128,11 @@ lsh_inspect_filtered(Oid index_oid, LshInspector inspector, void *argument)
 	inspect_tree(index_oid, RIGHTS_SOME_ROWS, inspector, argument);
 }
 
-/* The expressions see the caller's settings, so the caller must have the owner's rights
- * already. */
+/*
+ * The index's expressions run as the table's owner, but under the caller's settings, by
+ * which a caller could influence them.  So if the index has expressions or a predicate,
+ * the caller must already have the owner's rights.
+ */
 LshOwner
 lsh_inspect_become_owner(const LshIndex *index, Relation heap)
 {

@@ -17,14 +17,16 @@ typedef void (*LshInspector)(LshIndex *index, Relation heap, void *argument);
  */
 extern void lsh_inspect(Oid index_oid, LshInspector inspector, void *argument);
 
-/* The same for a caller that shows nothing of the rows that row-level security hides.
+/*
+ * The same, but row-level security may hide rows from the user.  The caller must then
+ * reveal nothing about those rows.
  */
 extern void lsh_inspect_filtered(Oid index_oid, LshInspector inspector, void *argument);
 
-/* An error if the index may lack rows that the active snapshot sees. */
+/* Raises an error if the index may lack rows that the active snapshot sees. */
 extern void lsh_inspect_require_usable(const LshIndex *index);
 
-/* Who was running, to be restored. */
+/* The user and the settings that lsh_inspect_resign restores. */
 typedef struct LshOwner
 {
 	Oid user;

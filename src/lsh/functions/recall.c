@@ -38,7 +38,7 @@ typedef struct Trial
 {
 	ReturnSetInfo *result;
 	int wanted;
-	int k; /* with the query's own row */
+	int k; /* the user's k, plus one for the query's own row */
 
 	LshIndex *index;
 	MemoryContext context;
@@ -59,7 +59,7 @@ detoasted(const Trial *trial, Datum value)
 	                    : datumCopy(value, FLOAT8PASSBYVAL, length);
 }
 
-/* Keeps each row with the same chance. */
+/* Reservoir sampling: each row has the same chance to end up in the sample. */
 static void
 sample_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls, bool alive,
            void *argument)

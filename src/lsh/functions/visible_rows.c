@@ -2,7 +2,7 @@
  * visible_rows.c
  *	  The rows of a table that the caller may see, numbered in the order of their ids.
  *
- * A query lists them, so that row-level security applies as it does anywhere.
+ * The rows are read by an SQL query, so that row-level security applies as usual.
  */
 #include "postgres.h"
 
@@ -22,7 +22,10 @@
 #include "lsh/search/tids.h"
 
 #define MAX_ROWS 200000000
+
+/* A row's place has the number of its part above the 48 bits of its TID. */
 #define PART_SHIFT 48
+
 #define ROWS_AT_ONCE 4096
 
 typedef struct Number
@@ -217,8 +220,11 @@ lsh_visible_rows_close(LshVisibleRows *visible)
 	table_close(visible->table, NoLock);
 }
 
-/* The index knows an updated row by the TID of its first version.  The answer is
- * remembered. */
+/*
+ * After a HOT update, the index has the TID of the row's first version, while our query
+ * gave that of the visible one.  So an unknown TID is followed in the table, and the
+ * answer is remembered.
+ */
 uint32
 lsh_visible_rows_find(LshVisibleRows *visible, int part, ItemPointerData tid)
 {

@@ -24,7 +24,7 @@ typedef struct LshVisibleRows
 	List *parts;
 	uint32 count;
 	Datum *ids;
-	uint64 *places;               /* of each row: its part above its TID */
+	uint64 *places;               /* of each row: its part's number above its TID */
 	struct numbers_hash *numbers; /* of the rows, by their places */
 } LshVisibleRows;
 
@@ -37,7 +37,7 @@ extern void lsh_visible_rows_close(LshVisibleRows *visible);
 extern uint32 lsh_visible_rows_find(LshVisibleRows *visible, int part,
                                     ItemPointerData tid);
 
-/* As lsh_fetch_value. */
+/* Fetches the indexed value of a row, with the same result as lsh_fetch_value. */
 extern bool lsh_visible_rows_value(const LshVisibleRows *visible, uint32 row,
                                    Datum *value);
 

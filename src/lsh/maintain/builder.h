@@ -13,7 +13,7 @@ typedef struct LshBuilder LshBuilder;
 extern LshBuilder *lsh_builder_begin(LshSpace *space, const LshEncoding *encoding,
                                      size_t memory, uint32 pages, LshWorkers *workers);
 
-/* Whether "rows" more rows are sure to fit. Ask for at most a page of them. */
+/* Whether "rows" more rows are sure to fit.  Ask for at most a page of them. */
 extern bool lsh_builder_has_room(const LshBuilder *builder, int rows);
 
 /*

@@ -11,7 +11,7 @@
 #include "lsh/storage/layout.h"
 #include "lsh/write/workers.h"
 
-/* Returns NULL if the build gets no workers. It gets as many as a B-tree would. */
+/* Returns NULL if the build gets no workers, and must be done by this backend alone. */
 extern LshWorkers *lsh_parallel_begin(Relation table, Relation index, IndexInfo *info);
 
 /*

@@ -20,7 +20,7 @@ struct LshFetcher
 	IndexInfo *info;
 	EState *state;
 	ExprState *predicate;
-	FmgrInfo *functions; /* a rescan overwrites those of the scan keys */
+	FmgrInfo *functions; /* copies, since a rescan overwrites the scan keys */
 };
 
 LshFetcher *

@@ -18,17 +18,19 @@ extern void lsh_fetcher_end(LshFetcher *fetcher);
 /* Whether the scan's snapshot sees the row that the index has under this TID. */
 extern bool lsh_fetch_row(LshFetcher *fetcher, ItemPointerData tid);
 
-/* The same for the very version that a query has named by its ctid. */
+/* The same for the exact row version that a ctid names, without following updates. */
 extern bool lsh_fetch_version(LshFetcher *fetcher, ItemPointerData tid);
 
 /* The ctid of the version that was fetched. */
 extern ItemPointerData lsh_fetched_tid(const LshFetcher *fetcher);
 
-/* Its value, good until the next row is fetched; false if that is NULL or the index
- * leaves the row out. */
+/*
+ * Gives the indexed value of the fetched row, which is valid until the next fetch.
+ * Returns false if the value is NULL, or if a partial index leaves the row out.
+ */
 extern bool lsh_fetch_value(LshFetcher *fetcher, Datum *value);
 
-/* Its distance for each of the orderings, good until the next row is fetched. */
+/* Gives the fetched row's distance for each ordering, valid until the next fetch. */
 extern void lsh_fetch_distances(LshFetcher *fetcher, Datum *distances, bool *nulls);
 
 #endif

@@ -2,14 +2,15 @@
  * nearest.c
  *	  Returns rows in the order of their distance.
  *
- * The scan widens in stages: the query's buckets, then passes over the codes
- * that each take the next best, and at last a sort of all that is left.
- * Each stage yields candidates, best first, and a frontier: a distance that no
- * row outside them undercuts.  Candidates are fetched from the table for their
- * true distance, and a row is returned once nothing unfetched can precede it.
+ * The scan widens in stages.  It reads the query's buckets, then makes passes over the
+ * codes that each take the next best rows, and at last sorts all rows that are left.
+ * Each stage yields candidates, best first, and a frontier: no row that is not yet a
+ * candidate is nearer than that.  Candidates are fetched from the table for their true
+ * distance, and a row is returned once no unfetched row can be nearer.
  *
- * Where a family's bounds are only likely, a row can turn up after its place
- * has passed.  The last stage returns it at the very end.
+ * Some families give bounds that hold only with high probability.  A row can then turn
+ * up after farther rows have been returned.  Such a late row is returned at the very
+ * end of the last stage.
  */
 #include "postgres.h"
 
@@ -40,21 +41,38 @@ typedef enum Stage
 /* The commonest LIMIT. */
 #define GOAL_ROWS 10
 
-/* A search by the models is repeated for ever more of the nearest rows. */
+/*
+ * A search by the models looks for a number of nearest rows, called its depth.  The
+ * first depth is one more than the commonest LIMIT.  If the scan needs more rows, the
+ * search is repeated with a greater depth, and beyond MAX_DEPTH it gives way to passes.
+ */
 #define FIRST_DEPTH 11
 #define DEPTH_GROWTH 4
 #define MAX_DEPTH 12000
 
-/* Fewer rows suffice where a score is close to the distance. */
+/*
+ * The first pass keeps FIRST_PASS_ROWS candidates.  FIRST_TIGHT_PASS_ROWS are enough
+ * for a family whose scores are close to the distances.  Each later pass keeps
+ * PASS_GROWTH times as many as the one before.
+ */
 #define FIRST_PASS_ROWS 2048
 #define FIRST_TIGHT_PASS_ROWS 256
 #define PASS_GROWTH 8
 #define MAX_LATER_PASSES 10
 
-/* Of a row that waits or has been returned; as many may do either. */
+/*
+ * The bytes that we budget for each row of lsh_nearest_room.  That many rows may wait,
+ * and as many again may have been returned.
+ */
 #define KNOWN_ROW_MEMORY 256
 
-/* A row that waits for its turn, or has had it. */
+/* The hash table of fetched rows starts with room for this many. */
+#define FIRST_KNOWN_ROWS 128
+
+/* The sort gets half of work_mem, but at least the minimum of that setting. */
+#define LEAST_SORT_KILOBYTES 64
+
+/* A fetched row, which either waits to be returned or has been returned. */
 typedef struct Known
 {
 	uint64 tid;
@@ -97,11 +115,11 @@ struct LshNearest
 	known_hash *known;
 	pairingheap *ready;
 	size_t ready_count;
-	size_t room;    /* for so many that are ready, and so many that are returned */
+	size_t room;    /* the most rows that may wait, and the most returned */
 	double ceiling; /* for lack of room, rows this far away are left for the sort */
 	double last_distance;
 
-	Tuplesortstate *rest; /* of whether it is late, the distances and the TID */
+	Tuplesortstate *rest; /* sorts by lateness, then distances, then TID */
 	TupleTableSlot *rest_slot;
 };
 
@@ -136,7 +154,7 @@ lsh_nearest_begin(LshIndex *index, LshSearcher *searcher, LshFetcher *fetcher,
 	nearest->next_stage =
 		index->family->is_signed ? STAGE_FIRST_PASS : STAGE_CHEAP_BUCKETS;
 	nearest->depth = index->family->model ? FIRST_DEPTH : 0;
-	nearest->known = known_create(CurrentMemoryContext, 128, NULL);
+	nearest->known = known_create(CurrentMemoryContext, FIRST_KNOWN_ROWS, NULL);
 	nearest->room = lsh_nearest_room();
 	nearest->ceiling = get_float8_infinity();
 	nearest->frontier = nearest->last_distance =
@@ -164,11 +182,12 @@ begin_sort(LshNearest *nearest, int orderings)
 	}
 	nearest->rest = tuplesort_begin_heap(
 		shape, columns, numbers, operators, palloc0(columns * sizeof(Oid)),
-		palloc0(columns * sizeof(bool)), Max(work_mem / 2, 64), NULL, TUPLESORT_NONE);
+		palloc0(columns * sizeof(bool)), Max(work_mem / 2, LEAST_SORT_KILOBYTES), NULL,
+		TUPLESORT_NONE);
 	nearest->rest_slot = MakeSingleTupleTableSlot(shape, &TTSOpsMinimalTuple);
 }
 
-/* The last stage. */
+/* The last stage: fetches and sorts those of the rows that have not been returned. */
 static void
 sort_rest(LshNearest *nearest, LshTids *tids, int orderings)
 {
@@ -227,7 +246,10 @@ bound_at(const LshNearest *nearest, size_t position)
 	                              : score;
 }
 
-/* The distance of the last of the next GOAL_ROWS rows; false if that is of no use. */
+/*
+ * Sets the goal to the distance of the GOAL_ROWS-th waiting row.  Returns false if
+ * fewer rows wait, or if that distance is 0.
+ */
 static bool
 find_goal(LshNearest *nearest, LshGoal *goal)
 {
@@ -265,7 +287,7 @@ stage_after(LshNearest *nearest, Stage stage, LshReach reach)
 	switch (stage)
 	{
 		case STAGE_CHEAP_BUCKETS:
-			/* Where no segment had a model, the search for one has been a pass. */
+			/* If no segment had a model, this stage has already made the first pass. */
 			return isinf(reach.distance) ? STAGE_LATER_PASS : STAGE_GOAL_BUCKETS;
 		case STAGE_GOAL_BUCKETS:
 			return STAGE_FIRST_PASS;
@@ -305,8 +327,9 @@ run_next_stage(LshNearest *nearest)
 }
 
 /*
- * Candidates beyond the frontier are fetched only as far as the next stage needs
- * them for its goal.  That stage will list them again.
+ * Whether the next candidate is worth fetching now.  A candidate beyond the frontier is
+ * listed again by the next stage, unless that is a later pass or the sort.  So it is
+ * fetched now only if it is needed to set that stage's goal.
  */
 static bool
 has_useful_candidate(const LshNearest *nearest)
@@ -319,7 +342,9 @@ has_useful_candidate(const LshNearest *nearest)
 	        bound_at(nearest, list->next) <= nearest->frontier);
 }
 
-/* Forgets the farther half of the rows that wait. */
+/*
+ * Makes room by forgetting the farther half of the waiting rows.  The sort finds them.
+ */
 static void
 lower_ceiling(LshNearest *nearest)
 {
@@ -340,7 +365,10 @@ lower_ceiling(LshNearest *nearest)
 	pairingheap_free(all);
 }
 
-/* A row without a proper distance, or too late for its place, is left for the sort. */
+/*
+ * Fetches a candidate and lets it wait for its turn.  It is left for the final sort if
+ * its distance is NULL, NaN or not below the ceiling, or if the row is late.
+ */
 static void
 fetch_candidate(LshNearest *nearest, ItemPointerData tid)
 {
@@ -393,7 +421,7 @@ take_first(LshNearest *nearest)
 	return tid;
 }
 
-/* Whether the memory for stages is used up. */
+/* Whether the scan has used up its memory, so that it must go on to the final sort. */
 static bool
 is_exhausted(const LshNearest *nearest)
 {

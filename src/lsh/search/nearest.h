@@ -10,11 +10,14 @@
 
 typedef struct LshNearest LshNearest;
 
-/* All rows, by their distance from a query.  Allocates in the current context. */
+/*
+ * Begins to return all rows in the order of their distance from a query.  It allocates
+ * in the current memory context.
+ */
 extern LshNearest *lsh_nearest_begin(LshIndex *index, LshSearcher *searcher,
                                      LshFetcher *fetcher, LshQuery *query);
 
-/* Just these rows, by so many orderings. */
+/* Begins to return only these rows, sorted by the scan's ORDER BY expressions. */
 extern LshNearest *lsh_nearest_among(LshTids *tids, LshFetcher *fetcher, int orderings);
 
 extern bool lsh_nearest_next(LshNearest *nearest, ItemPointer tid);

@@ -1,11 +1,12 @@
 /*
  * search.c
- *	  Goes through the buffer and the segments, and hands on the rows that may match.
+ *	  Finds the rows that may match, in the pending list and in all segments.
  *
- * It goes from the newest to the oldest.  The newest are the soonest to be merged
- * away, and so a search that takes long is not made to start over and over.  But a
- * search for the nearest rows first tries the other way: what it finds in the
- * largest segment rules out nearly all of the rest.
+ * A search goes from the newest rows to the oldest.  The newest segments are the first
+ * to be merged away, so reading them first keeps a long search from starting over again
+ * and again.  But a search for the nearest rows by models first tries the opposite
+ * order, because the rows that it finds in the largest segment rule out nearly all
+ * others.
  */
 #include "postgres.h"
 
@@ -22,7 +23,9 @@
 #define PAGES_AHEAD 2
 #define CANDIDATES_AHEAD 8
 
-/* Scores are a little below distances; a frontier has to pass the last row's distance.
+/*
+ * Scores are a little below the true distances.  The search reaches this much farther
+ * than the last wanted score, so that its frontier passes that row's true distance.
  */
 #define DEPTH_MARGIN 1.005F
 
@@ -31,8 +34,9 @@ struct LshSearcher
 	LshJudge judge;
 	LshIndex *index;
 	MemoryContext context;
-	LshSegment
-		*segments[LSH_MAX_SEGMENTS]; /* as last opened at each place of the list */
+
+	/* The segment that was last opened at each place of the metapage's list. */
+	LshSegment *segments[LSH_MAX_SEGMENTS];
 
 	LshQuery *query;
 	LshSearchMode mode;
@@ -61,8 +65,7 @@ lsh_searcher_create(LshIndex *index)
 	return searcher;
 }
 
-/* Readies the search for rows of a encoding; false if none of them can be of interest.
- */
+/* Plans for rows of this encoding. Returns false if none of them can be of interest. */
 static bool
 prepare(LshSearcher *searcher, const LshEncoding *encoding)
 {
@@ -91,7 +94,9 @@ prepare(LshSearcher *searcher, const LshEncoding *encoding)
 	return plan->kind != LSH_PLAN_NOTHING;
 }
 
-/* Once it has gone by a model, a search answers only for the rows that its judge wants.
+/*
+ * The highest score of interest.  Once a model has left out the rows beyond the judge's
+ * distance, the search is complete only up to there, and takes no farther row.
  */
 static inline float
 cutoff_of(const LshSearcher *searcher)
@@ -179,7 +184,11 @@ finish_page(LshSearcher *searcher, Buffer buffer)
 	CHECK_FOR_INTERRUPTS();
 }
 
-/* Planning can run any code and take long, so no page is locked for it. */
+/*
+ * Searches a pending page and advances *page.  Returns false if the page was reused.
+ * Planning can run any code and take long, so if the page needs a new plan, we unlock
+ * it, plan, and lock it again.
+ */
 static bool
 search_pending_page(LshSearcher *searcher, LshPendingRef *page)
 {

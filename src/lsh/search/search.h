@@ -1,6 +1,6 @@
 /*
  * search.h
- *	  Goes through the buffer and the segments, and hands on the rows that may match.
+ *	  Finds the rows that may match, in the pending list and in all segments.
  */
 #ifndef SKETCHES_SEARCH_H
 #define SKETCHES_SEARCH_H
@@ -21,13 +21,13 @@ typedef struct LshHit
 	float score;
 } LshHit;
 
-/* Whoever wants the rows embeds this as a first member. */
+/* A sink receives the rows that a search finds. It is the first member of its owner. */
 typedef struct LshSink
 {
 	/* Called with no page locked. */
 	void (*accept)(struct LshSink *sink, const LshHit *hits, int count);
 
-	/* Pages were reused under the search, which starts over. */
+	/* Called when the search starts over, because pages were reused under it. */
 	void (*restart)(struct LshSink *sink);
 
 	float cutoff; /* the highest score that it wants; "accept" may lower it */
@@ -36,7 +36,7 @@ typedef struct LshSink
 	int depth;
 } LshSink;
 
-/* What can be kept from one search of a scan to the next. */
+/* Keeps what the searches of one scan can share, such as the open segments. */
 typedef struct LshSearcher LshSearcher;
 
 extern LshSearcher *lsh_searcher_create(LshIndex *index);

@@ -11,6 +11,7 @@
 #include "lsh/search/shortlist.h"
 #include "lsh/search/tids.h"
 
+/* A TID takes 48 bits, which leaves 16 for the top of a score, without its sign. */
 #define SCORE_SHIFT 48
 #define SCORE_BITS 16
 #define BITS_DROPPED (31 - SCORE_BITS)

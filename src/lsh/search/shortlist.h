@@ -10,7 +10,10 @@
 /* The bytes that a list needs for each row that it is to keep. */
 #define LSH_SHORTLIST_ROW_MEMORY (4 * sizeof(uint64))
 
-/* A candidate is a number: the top bits of its score above its TID. */
+/*
+ * A candidate is one number, with the top bits of its score above its TID.  So
+ * candidates sort by score, and no two are equal.
+ */
 typedef struct LshShortlist
 {
 	LshSink sink;
@@ -23,14 +26,19 @@ typedef struct LshShortlist
 	uint64 highest; /* those above this are left for a later one */
 } LshShortlist;
 
-/* Readies a list, zeroed at first, for a search.  "resume" skips all earlier batches.
+/*
+ * Prepares a list for a search.  The list must be zeroed before its first use.  With
+ * "resume", the search skips the candidates of all earlier batches.
  */
 extern void lsh_shortlist_begin(LshShortlist *list, size_t wanted, bool resume);
 
 /* After the search: puts the list in order, and says whether rows were left out. */
 extern bool lsh_shortlist_finish(LshShortlist *list);
 
-/* Of the candidate at a position.  It is rounded down, which keeps a bound true. */
+/*
+ * The score of the candidate at a position.  It is rounded down, so a lower bound that
+ * is derived from it still holds.
+ */
 extern float lsh_shortlist_score(const LshShortlist *list, size_t position);
 
 extern ItemPointerData lsh_shortlist_take(LshShortlist *list);

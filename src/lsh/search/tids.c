@@ -1,6 +1,6 @@
 /*
  * tids.c
- *	  A sink that keeps the TIDs, past a share of work_mem in a temporary file.
+ *	  A sink that keeps TIDs, and spills them to a file past a quarter of work_mem.
  */
 #include "postgres.h"
 

@@ -1,6 +1,6 @@
 /*
  * tids.h
- *	  A sink that keeps the TIDs, past a share of work_mem in a temporary file.
+ *	  A sink that keeps TIDs, and spills them to a file past a quarter of work_mem.
  */
 #ifndef SKETCHES_TIDS_H
 #define SKETCHES_TIDS_H
@@ -20,14 +20,14 @@ typedef struct LshTids
 	bool reading_file;
 } LshTids;
 
-/* Allocates in the current memory context, then and later. */
+/* This and the later calls allocate in whatever memory context is current. */
 extern void lsh_tids_begin(LshTids *tids);
 extern bool lsh_tids_next(LshTids *tids, ItemPointer tid);
 
 /* Closes the file, if any.  Safe on zeroed memory, and more than once. */
 extern void lsh_tids_end(LshTids *tids);
 
-/* A TID as a number of 48 bits, in the same order. */
+/* Packs a TID into a number of 48 bits.  The numbers sort as the TIDs do. */
 static inline uint64
 lsh_tid_pack(const ItemPointerData *tid)
 {

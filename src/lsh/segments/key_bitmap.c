@@ -19,7 +19,8 @@
 
 /*
  * The size of a bitmap, in bits for each posting.  With 6 bits, a seventh of the absent
- * keys seem to be present.  With 1.5 bits half do, and no smaller bitmap is made.
+ * keys seem to be present, and with 1.5 bits half do.  If there is not even room for
+ * that, no bitmap is made.
  */
 #define MOST_BITS_PER_KEY 6
 #define LEAST_BITS_PER_KEY 1.5

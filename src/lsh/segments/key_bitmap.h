@@ -9,7 +9,7 @@
 
 typedef struct LshKeyBitmap LshKeyBitmap;
 
-/* Returns this backend's bitmap of a segment. It is valid until the next call. */
+/* Returns this backend's bitmap of a segment.  It is valid until the next call. */
 extern LshKeyBitmap *lsh_key_bitmap_of(const LshSegment *segment);
 
 /*

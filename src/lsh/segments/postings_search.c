@@ -85,7 +85,7 @@ count_step(Probe *probe)
 	CHECK_FOR_INTERRUPTS();
 }
 
-/* Returns true if this page is already held. Otherwise releases the held page. */
+/* Returns true if this page is already held.  Otherwise releases the held page. */
 static inline bool
 keeps(HeldPage *held, uint32 page)
 {

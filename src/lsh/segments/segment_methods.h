@@ -30,7 +30,7 @@ typedef struct LshJudge
 	bool (*judge)(struct LshJudge *judge, const LshSegment *segment, const uint64 *rows,
 	              size_t count);
 
-	/* The distances of interest. Judging rows may lower them. */
+	/* The distances of interest.  Judging rows may lower them. */
 	LshWanted wanted;
 
 	/* Set by a segment that has left out the rows beyond those distances. */

@@ -49,7 +49,7 @@ extern void lsh_encode_built_entry(LshIndex *index, const LshEncoding *encoding,
 
 extern void lsh_page_init(Page page, LshPageKind kind, uint64 owner, uint32 position);
 
-/* Reads and locks a block that the index refers to. "mode" is as for LockBuffer. */
+/* Reads and locks a block that the index refers to.  "mode" is as for LockBuffer. */
 extern Buffer lsh_page_lock(const LshIndex *index, BlockNumber block, int mode);
 
 static inline bool

@@ -78,7 +78,7 @@ typedef struct LshMeta
 	LshSegmentRef segments[LSH_MAX_SEGMENTS]; /* oldest first */
 } LshMeta;
 
-/* A page of the pending list. Each entry is a row followed by its keys. */
+/* A page of the pending list.  Each entry is a row followed by its keys. */
 typedef struct LshPendingPage
 {
 	LshEncoding encoding;
@@ -164,7 +164,7 @@ lsh_short_codes_of(LshPack *pack)
 	return (ShortCodePack *) (pack + 1);
 }
 
-/* A row is a code and a TID. These flags are the high bits of the TID's offset. */
+/* A row is a code and a TID.  These flags are the high bits of the TID's offset. */
 #define LSH_ROW_DEAD 0x8000
 #define LSH_ROW_NULL 0x4000
 #define LSH_ROW_FLAGS (LSH_ROW_DEAD | LSH_ROW_NULL)

@@ -26,7 +26,7 @@ typedef struct LshSegment
 /* The result has a copy of the header, and is freed by a single pfree. */
 extern LshSegment *lsh_segment_open(LshIndex *index, const LshSegmentRef *reference);
 
-/* Returns the block of the page at a position. The segment may still be unfinished. */
+/* Returns the block of the page at a position.  The segment may still be unfinished. */
 extern BlockNumber lsh_segment_block(const LshSegmentHeader *header, uint32 position);
 
 extern Buffer lsh_segment_lock_page(const LshSegment *segment, uint32 position,

@@ -48,7 +48,7 @@ lsh_spool_reader(LshSpool *spool, off_t offset, uint64 records, size_t record_si
 	return (LshSpoolReader){spool, offset, records, .record_size = record_size};
 }
 
-/* Allocates a batch of about "size" bytes. A reader needs one before it can read. */
+/* Allocates a batch of about "size" bytes.  A reader needs one before it can read. */
 extern void lsh_spool_reader_allocate(LshSpoolReader *reader, size_t size);
 
 /* Reads the next batch, and returns the number of its records. */

@@ -333,7 +333,7 @@ add_keyed_page(LshWriter *writer, KeyedPage page)
 	held->content = memcpy(held + 1, page.content, page.size);
 	writer->held_pages = lappend(writer->held_pages, held);
 
-	/* Held pages may take half of the member's memory. Then it waits for its turn. */
+	/* Held pages may take half of the member's memory.  Then it waits for its turn. */
 	if ((size_t) list_length(writer->held_pages) >=
 	    lsh_workers_memory(writer->workers) / 2 / BLCKSZ)
 		place_held_pages(writer, false);

@@ -88,7 +88,7 @@ extern void lsh_writer_add_postings(LshWriter *writer, PostingStream *postings);
 extern void lsh_writer_add_packs(LshWriter *writer, const void *content, size_t size,
                                  uint32 last_key, int count);
 
-/* The model may be empty. If the segment has no rows, no page is written. */
+/* The model may be empty.  If the segment has no rows, no page is written. */
 extern LshSegmentRef lsh_writer_finish(LshWriter *writer, Bytes model);
 
 #endif
