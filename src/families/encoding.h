@@ -27,7 +27,7 @@ typedef struct LshOptions
 {
 	bool given[LSH_OPTIONS];
 	double values[LSH_OPTIONS];
-	int64 seed; /* which a double cannot hold */
+	int64 seed; /* kept apart, because a double cannot hold every seed */
 } LshOptions;
 
 static inline double
@@ -37,8 +37,8 @@ lsh_option_or(const LshOptions *options, LshOption option, double otherwise)
 }
 
 /*
- * An encoding is stored on the index's pages, and two are the same if their bytes are.
- * A key is the number of its table above key_bits bits of a hash.
+ * An encoding is stored on the index's pages, and two are equal if their bytes are.  A
+ * key has a hash in its low key_bits bits, and the number of its hash table above them.
  */
 typedef struct LshEncoding
 {
@@ -51,7 +51,7 @@ typedef struct LshEncoding
 
 /*
  * Most families learn the length of their values from the first one.  Until then the
- * encoding is incomplete, and serves for NULLs only.
+ * encoding is incomplete, and the index can hold only NULLs with it.
  */
 static inline bool
 lsh_encoding_is_complete(const LshEncoding *encoding)

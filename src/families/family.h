@@ -2,10 +2,10 @@
  * family.h
  *	  The interface between the index and a family of hash functions.
  *
- * The index knows a row as a code, and one key in each of several tables.  A family
- * makes those from a value.  For a query it says which buckets to read, and it scores
- * codes: the lower the score, the nearer the row is likely to be.  Whether a row really
- * matches is decided on the table's own value.
+ * The index knows a row as a code, and one key in each of several hash tables.  A
+ * family makes those from a value.  For a query it says which buckets to read, and it
+ * scores codes: the lower the score, the nearer the row is likely to be.  Whether a row
+ * really matches is decided from its value in the table.
  */
 #ifndef SKETCHES_FAMILY_H
 #define SKETCHES_FAMILY_H
@@ -18,7 +18,7 @@
 #define LSH_CONVERT_PROC 3   /* optional: the column's value as the family's type */
 #define LSH_PROCS 3
 
-/* The functions allocate in the current memory context, and need not free. */
+/* These functions allocate in the current memory context, and need not free memory. */
 typedef struct LshFamily
 {
 	const char *name;
@@ -42,8 +42,9 @@ typedef struct LshFamily
 	void (*describe)(const LshEncoding *encoding, StringInfo json);
 
 	/*
-	 * Writes code_size bytes of code, and the key in each table.  Returns false for a
-	 * value that has no distance from anything, which is then kept as a NULL is.
+	 * Writes code_size bytes of code, and the key in each hash table.  Returns false
+	 * for a value that has no distance from anything, such as a zero vector for cosine.
+	 * The index then treats the row like a NULL.
 	 */
 	bool (*encode)(LshColumn *column, const LshEncoding *encoding, Datum value,
 	               uint8 *code, uint32 *keys);
@@ -54,7 +55,9 @@ typedef struct LshFamily
 	 */
 	LshQuery *(*begin_query)(LshColumn *column, StrategyNumber strategy, Datum operand);
 
-	/* Also readies the query to match the codes of this encoding, until the next call.
+	/*
+	 * Plans the search among the rows of one encoding.  It also prepares the query for
+	 * "match" with codes of that encoding, which holds until the next call.
 	 */
 	LshPlan (*plan)(LshQuery *query, const LshEncoding *encoding, LshGoal goal);
 
@@ -63,17 +66,22 @@ typedef struct LshFamily
 	             float cutoff, CodeMatch *matches);
 
 	/*
-	 * A lower bound of the distance of any row with this score or a higher one.  It may
-	 * fail for the share of rows that sketches.recall gives up.  A family whose scores
-	 * are such bounds themselves leaves this out.
+	 * Returns a lower bound on the distance of any row with this score or a higher one.
+	 * It may be wrong for the share of rows that sketches.recall allows a query to
+	 * miss.  A family whose scores are such bounds themselves leaves this NULL.
 	 */
 	double (*bound)(LshQuery *query, float score);
 
-	/* "limit" is the query's threshold or radius, or NULL if the planner lacks it. */
+	/*
+	 * Tells the planner what a query will do.  "limit" is the query's threshold or
+	 * radius, or NULL if the planner does not know it.
+	 */
 	LshWork (*estimate_work)(const LshEncoding *encoding, StrategyNumber strategy,
 	                         const double *limit);
 
-	/* If the distance operator takes a record: the record for this value. */
+	/*
+	 * Optional: builds the right operand for a distance operator that takes a record.
+	 */
 	Datum (*distance_operand)(const LshEncoding *encoding, Datum value);
 
 	const LshModelMethods *model; /* optional */

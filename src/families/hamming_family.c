@@ -2,11 +2,14 @@
  * hamming_family.c
  *	  The families for Hamming distance: disjoint random samples of the bits.
  *
- * The code is the value itself.  A row within radius r differs in at most r
- * tables, so with more tables than that some bucket has it.  With fewer, it
- * differs in at most r / tables bits of some table, and the buckets that far
- * from the query's are read too (Norouzi, Punjani and Fleet).  Where those are
- * too many, a pass over the codes is.  So no row is ever missed.
+ * A row's code is the value itself, and each hash table takes its key from other bits
+ * of it.  A row within radius r differs from the query in at most r tables.  With more
+ * than r tables, it is therefore in one of the query's own buckets.
+ *
+ * With fewer tables, there is one in which it differs in at most r / tables bits, so we
+ * also read the buckets whose keys differ from the query's in that many bits (Norouzi,
+ * Punjani and Fleet).  If those are too many, we make a pass over the codes instead.
+ * Either way, no row is ever missed.
  */
 #include "postgres.h"
 
@@ -26,22 +29,34 @@
 #define MAX_TABLES 256
 #define MAX_SAMPLE_BITS 24
 
-/* By default: buckets that stay small up to millions of rows, in a few tables. */
+/* The defaults give a few tables, whose buckets stay small up to millions of rows. */
 #define DEFAULT_SAMPLE_BITS 16
 #define DEFAULT_MOST_TABLES 16
 
-/* Past either of these, a pass over the codes is quicker. */
+/*
+ * A pass over the codes is quicker than reading more buckets than this, or buckets that
+ * are expected to hold a larger share of the rows.
+ */
 #define MAX_PROBES 4096
 #define MAX_SHARE_IN_BUCKETS 0.02
 
-/* In LshEncoding.parameters.  Until "length" is known, 0 is a choice not yet made. */
+/*
+ * Where no radius is known, the planner and lsh_info assume that one bit in this many
+ * may differ.
+ */
+#define BITS_PER_USUAL_RADIUS 8
+
+/*
+ * This is stored in LshEncoding.parameters.  Until "length" is known, a 0 in "tables"
+ * or "bits" means that the number is still to be chosen.
+ */
 typedef struct Sampling
 {
 	int64 seed;
 	double radius; /* -1 if not given */
 	int32 length;
 	int32 tables;
-	int32 bits; /* of each table */
+	int32 bits; /* sampled for each table */
 	int32 reserved;
 } Sampling;
 
@@ -49,7 +64,7 @@ typedef struct HammingQuery
 {
 	LshQuery base;
 	Datum value;
-	double radius; /* of LSH_QUERY_WITHIN */
+	double radius; /* for LSH_QUERY_WITHIN only */
 	uint8 *code;
 	int words;
 } HammingQuery;
@@ -182,7 +197,9 @@ describe(const LshEncoding *encoding, StringInfo json)
 		appendStringInfo(
 			json, ", \"length\": %d, \"radius\": %.15g, \"tables\": %d, \"hashes\": %d",
 			sampling.length,
-			sampling.radius >= 0 ? sampling.radius : floor(sampling.length / 8.0),
+			sampling.radius >= 0
+				? sampling.radius
+				: floor(sampling.length / (double) BITS_PER_USUAL_RADIUS),
 			sampling.tables, sampling.bits);
 }
 
@@ -277,7 +294,7 @@ flips_in(const Sampling *sampling, int radius, int table)
 	return (radius + sampling->tables - table) / sampling->tables - 1;
 }
 
-/* A plan, less its keys, that finds every row within a radius. */
+/* Returns a plan that finds every row within a radius.  The caller adds its keys. */
 static LshPlan
 choose_plan(const Sampling *sampling, int radius)
 {
@@ -305,8 +322,10 @@ choose_plan(const Sampling *sampling, int radius)
 	return plan;
 }
 
-/* In ascending order: the keys that differ from "key" in at most "flips" of its low
- * "bits". */
+/*
+ * Writes the keys that differ from "key" in at most "flips" of its low "bits" bits, in
+ * ascending order.  Returns the position after the last one.
+ */
 static uint32 *
 list_keys(uint32 *keys, uint32 key, int bits, int flips)
 {
@@ -367,11 +386,12 @@ estimate_work(const LshEncoding *encoding, StrategyNumber strategy, const double
 	if (!lsh_encoding_is_complete(encoding) || strategy == LSH_STRATEGY_DISTANCE)
 		return (LshWork){.kind = LSH_WORK_PASS};
 
-	/* Unrelated strings differ in half of their bits. */
+	/* Unrelated strings differ in half of their bits, so such a radius excludes few. */
 	if (limit && 2 * *limit >= sampling.length)
 		return (LshWork){.kind = LSH_WORK_EVERY_ROW};
-	plan = choose_plan(&sampling,
-	                   limit && *limit >= 0 ? (int) *limit : sampling.length / 8);
+	plan = choose_plan(&sampling, limit && *limit >= 0
+	                                  ? (int) *limit
+	                                  : sampling.length / BITS_PER_USUAL_RADIUS);
 	return lsh_work_of(&plan, plan.key_count);
 }
 

@@ -2,10 +2,10 @@
  * jaccard_family.c
  *	  The families for Jaccard similarity: bands of a MinHash signature.
  *
- * On a minhash column the predicate is about the slots themselves.  A row at
- * the threshold has a known number of unequal slots, each of which spoils one
- * band at most, and its code can only make it look nearer.  So with more bands
- * than that number, or by a pass over the codes, no row is missed.
+ * On a minhash column the predicate is about the slots themselves.  A row at the
+ * threshold has a known number of unequal slots, and each of them spoils at most one
+ * band.  With more bands than that, the row shares a bucket with the query.  Its code
+ * can only make it look nearer than it is, so the codes lose no row either.
  *
  * On an array column the predicate is about the sets, and the signature that
  * the index makes is a sample of them.  Bands and codes can both lose a row,
@@ -26,10 +26,23 @@
 #define MAX_HASHES 4096
 #define MAX_BANDS 1024
 
-/* Of the loss that sketches.recall allows; the rest is a margin. */
+/*
+ * These are shares of the loss that sketches.recall allows.  A lookup gives one to the
+ * bands and one to the codes, and keeps the rest in reserve.  An ordered scan gives one
+ * to the lower bounds by which it orders rows.
+ */
 #define BANDS_SHARE_OF_LOSS 0.7
 #define CODES_SHARE_OF_LOSS 0.1
 #define ORDER_SHARE_OF_LOSS 0.5
+
+/*
+ * A key has enough bits that few rows share a bucket by accident, even after the table
+ * has grown.  That is the logarithm of the rows and some spare bits, within limits.
+ */
+#define SPARE_KEY_BITS 3.5
+#define LEAST_KEY_BITS 22
+#define MOST_KEY_BITS 30
+#define EMPTY_TABLE_KEY_BITS 24
 
 /* The chance that the codes of two unequal slots differ. */
 #define CODE_SENSITIVITY (1 - 1.0 / (1 << KERNELS_PLANES))
@@ -39,7 +52,10 @@ StaticAssertDecl(MAX_HASHES / KERNELS_GROUP_SLOTS * KERNELS_GROUP_SIZE +
                      LSH_MAX_ENTRY_SIZE,
                  "the largest entry fits a page");
 
-/* In LshEncoding.parameters.  Until "hashes" is known, 0 is a choice not yet made. */
+/*
+ * This is stored in LshEncoding.parameters.  Until "hashes" is known, a 0 in "bands" or
+ * "rows" means that the number is still to be chosen.
+ */
 typedef struct Banding
 {
 	double threshold;
@@ -58,13 +74,13 @@ typedef struct JaccardQuery
 	LshQuery base;
 	bool of_sets;
 	Datum value;      /* detoasted */
-	double threshold; /* of LSH_QUERY_WITHIN */
+	double threshold; /* for LSH_QUERY_WITHIN only */
 
 	/* Set by plan. */
 	int hashes;
-	bool empty; /* and so at distance 1 from everything */
+	bool empty; /* an empty set is at distance 1 from everything */
 	uint8 *code;
-	double *bounds; /* for each score, or -1 */
+	double *bounds; /* the bound for each score, or -1 until it is computed */
 } JaccardQuery;
 
 typedef enum JaccardVariant
@@ -107,7 +123,6 @@ complete_encoding(LshEncoding *encoding, int hashes, int64 seed)
 		Min(encoding->key_bits, 32 - bytes_bit_length(banding.bands - 1));
 }
 
-/* Keys are long enough that few rows share a bucket by accident, also after growth. */
 static void
 configure_signatures(LshEncoding *encoding, const LshOptions *options, double rows)
 {
@@ -123,7 +138,10 @@ configure_signatures(LshEncoding *encoding, const LshOptions *options, double ro
 	if (banding.rows > 0)
 		signature_require_bands(MAX_HASHES, Max(banding.bands, 1), banding.rows);
 	memcpy(encoding->parameters, &banding, sizeof(banding));
-	encoding->key_bits = rows < 1 ? 24 : (uint8) fmin(fmax(log2(rows) + 3.5, 22), 30);
+	encoding->key_bits =
+		rows < 1 ? EMPTY_TABLE_KEY_BITS
+				 : (uint8) fmin(fmax(log2(rows) + SPARE_KEY_BITS, LEAST_KEY_BITS),
+	                            MOST_KEY_BITS);
 }
 
 static void
@@ -275,7 +293,7 @@ begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 	return &query->base;
 }
 
-/* A plan, less its keys, that reads a bucket in each of the first "bands" tables. */
+/* Returns a plan, without its keys, for one bucket in each of "bands" tables. */
 static LshPlan
 read_bands(int bands, int may_miss, int cutoff)
 {
@@ -340,7 +358,7 @@ plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 	write_keys(encoding, slots, plan.key_count, keys);
 	plan.keys = keys;
 	if (goal.kind == LSH_GOAL_DISTANCE)
-		plan.kind = LSH_PLAN_PASS; /* buckets reach no further than the cheap ones */
+		plan.kind = LSH_PLAN_PASS; /* buckets cannot reach beyond the threshold */
 	plan.reach = 1 - threshold;
 	query->empty = minhash_is_empty(slots);
 	if (query->empty && threshold > 0)
@@ -404,7 +422,7 @@ estimate_work(bool of_sets, const LshEncoding *encoding, StrategyNumber strategy
 	    plan.cutoff >= (float) banding.hashes * CODE_SENSITIVITY)
 		return (LshWork){.kind = LSH_WORK_EVERY_ROW};
 
-	/* A search stops two buckets past may_miss; see postings_search.c. */
+	/* A search reads only two buckets more than may_miss; see postings_search.c. */
 	return lsh_work_of(&plan, Min(plan.key_count, plan.may_miss + 2));
 }
 

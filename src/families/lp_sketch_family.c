@@ -2,8 +2,9 @@
  * lp_sketch_family.c
  *	  The family for the type lp_sketch.
  *
- * A row's code is its slots as floats, and its score a distance that it does not
- * undercut.  With a width the slots are also hashed, being p-stable projections.
+ * A row's code is its slots as floats, and its score is a lower bound on its distance.
+ * The slots are p-stable projections already, so an index that is given a width hashes
+ * them directly into explicit tables.
  */
 #include "postgres.h"
 
@@ -16,13 +17,18 @@
 #include "values/operand.h"
 #include "values/vector_value.h"
 
-/* With the most tables, they fill an entry. */
+/* This many slots, with the keys of the most tables, fit in LSH_MAX_ENTRY_SIZE. */
 #define MAX_SLOTS 1792
 
-/* Slots are held to this, so that their differences are finite. */
+/* Slots are clamped to this, so that their differences are finite as floats. */
 #define LARGEST_SLOT 1e38
 
+/* A bound on the relative error from rounding slots to floats and subtracting them. */
 #define ROUNDING 0x1p-22F
+
+/* A cutoff is raised and a score lowered a little, so that rounding loses no row. */
+#define CUTOFF_SLACK 1.0001
+#define SCORE_SLACK 1e-6
 
 #define SHAPE_HINT                                                                     \
 	"An index holds sketches with the parameters of its first. To change that, "       \
@@ -35,7 +41,7 @@ typedef struct LpSketchQuery
 	uint32 kind;
 } LpSketchQuery;
 
-/* A code starts with a hash of the kind of its keys, which is 0 for none. */
+/* A code starts with a hash of the sketch's kind, or with 0 if it has no kind yet. */
 static inline size_t
 code_size_of(int slots)
 {
@@ -174,7 +180,10 @@ plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 	return plan;
 }
 
-/* The least that each slot differs by.  Returns how many are at most "enough". */
+/*
+ * Replaces each slot by a lower bound on its difference from the query's.  Returns how
+ * many of these differences are at most "enough".
+ */
 static int
 measure_gaps(const float *restrict query, float *restrict slots, int count,
              float enough)
@@ -192,7 +201,10 @@ measure_gaps(const float *restrict query, float *restrict slots, int count,
 	return within;
 }
 
-/* Above the cutoff it may be any such number. */
+/*
+ * Returns a lower bound on the distance of a row.  If that is above the cutoff, the
+ * result may be any number above the cutoff.
+ */
 static float
 score_of(const LpSketchQuery *query, const StableSampler *sampler, const uint8 *slots,
          float cutoff)
@@ -204,8 +216,9 @@ score_of(const LpSketchQuery *query, const StableSampler *sampler, const uint8 *
 	int within;
 
 	memcpy(gaps, slots, count * sizeof(float));
-	within = measure_gaps(query->vector.elements, gaps, count,
-	                      (float) ((cutoff + FLT_MIN) * sampler->median * 1.0001));
+	within =
+		measure_gaps(query->vector.elements, gaps, count,
+	                 (float) ((cutoff + FLT_MIN) * sampler->median * CUTOFF_SLACK));
 	if (sampler->p == 2)
 		bound = sqrt(kernels->sum_products(gaps, gaps, count) / count);
 	else if (within <= count / 2)
@@ -216,10 +229,13 @@ score_of(const LpSketchQuery *query, const StableSampler *sampler, const uint8 *
 			wide[i] = gaps[i];
 		bound = stable_sketch_norm(wide, count, sampler);
 	}
-	return bound > FLT_MIN ? (float) (Min(bound, FLT_MAX) * (1 - 1e-6)) : 0;
+	return bound > FLT_MIN ? (float) (Min(bound, FLT_MAX) * (1 - SCORE_SLACK)) : 0;
 }
 
-/* A row with keys of another kind is left to the operator, which names both. */
+/*
+ * A row of another kind than the query gets the score 0.  It then reaches the operator,
+ * which raises an error that names both kinds.
+ */
 static int
 match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float cutoff,
       CodeMatch *matches)

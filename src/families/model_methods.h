@@ -21,21 +21,22 @@
 typedef struct LshModelShape
 {
 	int tables;
-	int bytes;     /* of a short code's bits */
+	int bytes;     /* taken by the levels of one short code */
 	bool has_keys; /* if not, there is one table, in the order of the rows */
 	int key_bits;  /* as in LshEncoding */
 } LshModelShape;
 
 /*
- * The rows that a search would answer with so far.  Their distances are kept at a few
- * ranks, because the nearer ones are less likely to be missed than the farthest.
+ * Describes the wanted rows, which are those that a search would answer with if it
+ * stopped here.  Their distances are kept at a few ranks, because the nearer rows are
+ * less likely to be missed than the farthest.
  */
 #define LSH_WANTED_PARTS 3
 typedef struct LshWanted
 {
-	float distances[LSH_WANTED_PARTS]; /* of a third, two thirds and all of them */
+	float distances[LSH_WANTED_PARTS]; /* within which 1/3, 2/3 and all of them lie */
 	uint64 count;
-	uint64 newly_found; /* have joined them since next_keys was last called */
+	uint64 newly_found; /* how many were added since the last call of next_keys */
 } LshWanted;
 
 static inline float
@@ -48,8 +49,8 @@ lsh_farthest(const LshWanted *wanted)
 typedef enum LshNextKind
 {
 	LSH_NEXT_KEYS,      /* the buckets of some keys */
-	LSH_NEXT_NOTHING,   /* what it has read keeps the promise */
-	LSH_NEXT_EVERYTHING /* no number of buckets that is worth reading would keep it */
+	LSH_NEXT_NOTHING,   /* it has read enough for sketches.recall */
+	LSH_NEXT_EVERYTHING /* the whole segment, as it would need too many buckets */
 } LshNextKind;
 
 typedef struct LshNext
@@ -90,9 +91,13 @@ typedef struct LshModelMethods
 	/* Returns the state for the functions below, or NULL if the model is of no use. */
 	void *(*begin_search)(const LshQuery *query, const void *model);
 
+	/* Says which buckets to read next, given the rows that have been found so far. */
 	LshNext (*next_keys)(void *search, const LshWanted *wanted);
 
-	/* The most that the short codes show of the distance of a row that is this far. */
+	/*
+	 * Short codes may see only a part of a distance.  Returns the largest distance that
+	 * they are likely to show for a row that is really this far away.
+	 */
 	float (*visible_distance)(void *search, float distance);
 
 	/*

@@ -20,14 +20,14 @@
  */
 #define LSH_LEAST_MODEL_LOSS 0.001
 
-/* The indexed column, for the length of one operation. */
+/* Describes the indexed column.  It lasts for one operation, such as a scan. */
 typedef struct LshColumn
 {
 	const struct LshFamily *family;
 	Oid type;
 	Oid collation;
 	MemoryContext context;
-	void *cache; /* the family's, in that context */
+	void *cache; /* for the family's own use, allocated in "context" */
 } LshColumn;
 
 typedef enum LshQueryKind
@@ -94,7 +94,9 @@ typedef struct LshPlan
 
 	float cutoff; /* the highest score of interest */
 
-	/* For LSH_QUERY_NEAREST: the buckets hold the rows up to this distance. */
+	/*
+	 * For LSH_QUERY_NEAREST: the buckets can be relied on for rows up to this distance.
+	 */
 	double reach;
 } LshPlan;
 

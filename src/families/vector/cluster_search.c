@@ -16,8 +16,8 @@
 
 /*
  * Each round reads half as many clusters as all earlier rounds together.  We assume
- * that the unread clusters hold at most this many times the wanted rows that the last
- * round found.
+ * that the unread clusters hold at most this many wanted rows for each one that the
+ * last round found.
  */
 #define REST_PER_ROUND 4
 

@@ -2,8 +2,8 @@
  * model.h
  *	  What a segment of vectors learns from a sample of its rows.
  *
- * A model is stored as the struct below, followed by its matrices. docs/index-format.md
- * describes each field.
+ * A model is stored as the struct below, followed by its matrices.  Each field is
+ * described in docs/index-format.md.
  */
 #ifndef SKETCHES_MODEL_H
 #define SKETCHES_MODEL_H
