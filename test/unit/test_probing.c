@@ -1,6 +1,6 @@
 /*
  * test_probing.c
- *	  Collision rates against their formulas, and the probe order against a sort.
+ *	  Checks the collision rates of hashes, and the orders in which buckets are probed.
  */
 #include <math.h>
 #include <stdlib.h>
@@ -14,7 +14,10 @@
 #define PI 3.141592653589793
 #define TRIALS 20000
 
-/* Datar, Immorlica, Indyk and Mirrokni; t is width / distance. */
+/*
+ * The collision rate that Datar, Immorlica, Indyk and Mirrokni give for p = 1 and p =
+ * 2.  "t" is the width divided by the distance.
+ */
 static double
 published_rate(double p, double t)
 {
@@ -51,6 +54,8 @@ test_collisions(void)
 	static const double exponents[] = {0.5, 1, 1.5, 2};
 	static const float a[] = {1, 0, 0.5F, -1};
 	static const float b[] = {0.5F, 1, 0.25F, 0};
+
+	/* Allow four times the largest standard error that a measured rate can have. */
 	double tolerance = 4 * sqrt(0.25 / TRIALS);
 
 	for (size_t i = 0; i < LENGTH(exponents); i++)
@@ -85,7 +90,10 @@ compare_candidates(const void *left, const void *right)
 	       (((const Candidate *) left)->score < ((const Candidate *) right)->score);
 }
 
-/* Bucket "number" of a table, whose digits say which way each hash moves. */
+/*
+ * Makes one of the buckets around a query, with its score.  Each digit of "number" says
+ * how one hash moves: not at all, up or down.  With signs, the digits are binary.
+ */
 static Candidate
 make_candidate(const Grid *grid, const float *projections, int table, int number)
 {
@@ -109,6 +117,10 @@ make_candidate(const Grid *grid, const float *projections, int table, int number
 	return (Candidate){score, grid_key(grid, moved, table), table};
 }
 
+/*
+ * Checks that multi-probe gives every bucket once, in the order of their scores.  Five
+ * hashes have 3^5 = 243 buckets around the query, or 2^5 = 32 with signs.
+ */
 static bool
 order_is_sorted(bool by_sign)
 {
@@ -144,6 +156,7 @@ order_is_sorted(bool by_sign)
 	return true;
 }
 
+/* Compares vicinity_chance with how often random points are in the taken buckets. */
 static void
 test_chance(double p, bool by_sign, double spread)
 {
@@ -179,7 +192,7 @@ test_chance(double p, bool by_sign, double spread)
 	      p, by_sign ? ", signs" : "", chance);
 }
 
-/* How many buckets an order needs to hold a near point with the chance 0.9. */
+/* Counts the buckets that an order needs to hold a near point with the chance 0.9. */
 static int
 buckets_needed(const float *projections, bool by_entropy, bool *are_distinct)
 {

@@ -7,22 +7,25 @@
 #include "core/util/hash.h"
 #include "core/util/host.h"
 
-/* We give up after so many draws in a row, for each table, that find no new bucket. */
+/* We give up once each table has had this many draws without any new bucket. */
 #define MOST_VAIN_DRAWS 256
 
-/* A hash takes the first of its steps whose limit is above a uniform number. */
+/*
+ * The ways in which one hash of a random point can differ from the query's.  We draw a
+ * uniform number, and the hash takes the first step whose limit is above that number.
+ */
 typedef struct Moves
 {
 	int count;
 	int steps[2];
 	float limits[2];
-	float leaves; /* the chance of any move, also a longer one */
+	float leaves; /* the chance that it moves at all, by one interval or more */
 } Moves;
 
 struct Scatter
 {
 	uint64_t draws;
-	uint64_t *seen; /* a hash table of the buckets' marks, or 0 */
+	uint64_t *seen; /* an open-addressed set of the buckets' marks; 0 is empty */
 	size_t slots;
 	Moves moves[]; /* for each hash of each table */
 };
@@ -54,7 +57,10 @@ entropy_scatter(Scatter *scatter, const Vicinity *vicinity, const StableTail *ta
 	return scatter;
 }
 
-/* The steps to the bucket of a random point; 0 for the query's own, or a far one. */
+/*
+ * Draws a random point, and returns the steps that lead to its bucket.  Returns 0,
+ * which is the query's own bucket, also if any hash moves by more than one interval.
+ */
 static uint64_t
 draw(const Scatter *scatter, const Vicinity *vicinity, int table, uint64_t seed)
 {

@@ -14,13 +14,14 @@
 typedef struct Scatter Scatter;
 
 /*
- * Prepares to draw points whose projections lie samples times "spread" from the
- * query's.  "scatter" is NULL at first, and an earlier result to change its spread.
+ * Prepares to draw points whose projections differ from the query's by stable samples
+ * times "spread".  Pass NULL for "scatter" at first, or an earlier result to change its
+ * spread.
  */
 extern Scatter *entropy_scatter(Scatter *scatter, const Vicinity *vicinity,
                                 const StableTail *tail, double spread);
 
-/* Takes buckets until the vicinity has so many; false if new ones become too rare. */
+/* Takes buckets until "count" are taken.  Returns false if new ones become too rare. */
 extern bool entropy_extend(Scatter *scatter, Vicinity *vicinity, int count);
 
 #endif

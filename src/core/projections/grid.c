@@ -9,7 +9,10 @@
 #include "core/util/hash.h"
 #include "core/util/host.h"
 
-/* A float has no fraction this far out, and an interval's number could overflow. */
+/*
+ * Projections are clamped to this, so that an interval's number cannot overflow.
+ * Nothing is lost, since a float this large has no fraction left.
+ */
 #define FARTHEST_INTERVAL 0x1p30F
 
 /* The list of taken buckets starts with room for so many besides the query's own. */
@@ -35,7 +38,10 @@ interval_of(const Grid *grid, float projection)
 	                     : truncated - ((float) truncated > bounded(projection));
 }
 
-/* A key is the mix of a sum, so that a step changes it by one addition. */
+/*
+ * A key is the hash of a weighted sum of interval numbers.  The sum for a neighbouring
+ * bucket then takes only one addition.
+ */
 static inline uint64_t
 weight_of(int hash)
 {
@@ -132,7 +138,10 @@ vicinity_begin(Vicinity *vicinity, const Grid *grid, const float *projections)
 	}
 }
 
-/* The chance of a table's home bucket, and by what factor each step changes it. */
+/*
+ * Returns the chance that a point is in the query's own bucket of a table.  "odds"
+ * gets, for each step, the factor by which taking that step changes the chance.
+ */
 static double
 step_odds(const Vicinity *vicinity, int table, const StableTail *tail, double spread,
           double *odds)

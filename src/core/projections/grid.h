@@ -29,7 +29,7 @@ typedef struct Grid
  */
 extern uint64_t grid_key(const Grid *grid, const float *projections, int table);
 
-/* A key as an index stores it: the table's number above so many bits of the hash. */
+/* Returns a key as it is stored: the table's number above "bits" bits of the hash. */
 static inline uint32_t
 grid_stored_key(int table, uint64_t key, int bits)
 {
@@ -44,7 +44,7 @@ typedef struct Step
 	uint64_t key_change;
 } Step;
 
-/* A bucket, by the way that leads to it from the query's own. */
+/* A bucket is identified by the steps that lead to it from the query's own. */
 typedef struct Bucket
 {
 	uint64_t steps; /* a bit for each step of its table that is taken */
@@ -71,7 +71,7 @@ extern void vicinity_begin(Vicinity *vicinity, const Grid *grid,
 
 extern void vicinity_take(Vicinity *vicinity, Bucket bucket);
 
-/* What grid_key gives for the vectors in a bucket. */
+/* Returns the key of a bucket, which is what grid_key gives for the vectors in it. */
 extern uint64_t vicinity_key(const Vicinity *vicinity, const Bucket *bucket);
 
 /*

@@ -87,7 +87,9 @@ multiprobe_extend(Multiprobe *probe, Vicinity *vicinity, int count)
 			uint64_t next = UINT64_C(2) << last;
 			float cost = steps[last + 1].margin * steps[last + 1].margin;
 
-			/* Its successors take the next step in the place of its last, or as well.
+			/*
+			 * A bucket has two successors.  One replaces its last step by the next
+			 * step, and the other takes both.
 			 */
 			push(probe, (Bucket){earlier | next,
 			                     bucket.score +

@@ -23,7 +23,7 @@ typedef struct Multiprobe
 /* Memory comes from host_alloc. */
 extern void multiprobe_begin(Multiprobe *probe, const Vicinity *vicinity);
 
-/* Takes buckets until the vicinity has so many; false if they run out first. */
+/* Takes buckets until "count" are taken.  Returns false if they run out first. */
 extern bool multiprobe_extend(Multiprobe *probe, Vicinity *vicinity, int count);
 
 #endif

@@ -1,6 +1,6 @@
 /*
  * probing.c
- *	  Chooses the buckets that a query reads, in either order.
+ *	  Chooses the buckets that a query reads, by multi-probe or by entropy probing.
  */
 #include "core/projections/probing.h"
 
@@ -31,7 +31,9 @@ probing_extend(Probing *probing, int count)
 	           : multiprobe_extend(&probing->directed, &probing->vicinity, count);
 }
 
-/* Working out the chance visits every bucket, so each round takes half as many again.
+/*
+ * Working out the chance visits every taken bucket, so it would be slow to do after
+ * each new one.  Each round therefore takes half as many buckets again.
  */
 bool
 probing_reach(Probing *probing, const StableTail *tail, double spread, double chance,

@@ -1,6 +1,6 @@
 /*
  * probing.h
- *	  Chooses the buckets that a query reads, in either order.
+ *	  Chooses the buckets that a query reads, by multi-probe or by entropy probing.
  */
 #ifndef SKETCHES_PROBING_H
 #define SKETCHES_PROBING_H
@@ -8,7 +8,10 @@
 #include "core/projections/entropy.h"
 #include "core/projections/multiprobe.h"
 
-/* A query that does not know yet how far its neighbours are starts with so many. */
+/*
+ * A query that does not know yet how far its neighbours are starts with this many
+ * buckets for each table.
+ */
 #define PROBING_FIRST_PER_TABLE 4
 
 typedef struct Probing
@@ -27,12 +30,12 @@ extern void probing_begin(Probing *probing, const Grid *grid, const float *proje
  */
 extern void probing_scatter(Probing *probing, const StableTail *tail, double spread);
 
-/* Takes buckets until there are so many; false if no more can be found. */
+/* Takes buckets until "count" are taken.  Returns false if no more can be found. */
 extern bool probing_extend(Probing *probing, int count);
 
 /*
- * Takes buckets until they hold a point at this spread with this chance; false if
- * that needs more than "most".
+ * Takes buckets, in rounds, until they hold a point at this spread with this chance.
+ * Returns false if the buckets run out, or the next round would exceed "most" in all.
  */
 extern bool probing_reach(Probing *probing, const StableTail *tail, double spread,
                           double chance, int most);

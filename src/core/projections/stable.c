@@ -13,13 +13,20 @@
 #define PI 3.141592653589793
 #define LN_2 0.6931471805599453
 
-/* So that a sample of a small p stays finite as a float, also in a sum. */
+/*
+ * The logarithm of a sample is clamped to this.  For a small p, samples would otherwise
+ * overflow a float, alone or in a sum.
+ */
 #define LARGEST_LOGARITHM 69.0
 
-/* Beyond the range of a double. */
+/* The exponential of this is beyond the range of a double. */
 #define ENDLESS_LOGARITHM 1000.0
 
-/* The next three use the four basic operations only, which IEEE 754 fixes. */
+/*
+ * Stored keys and sketches depend on the next three functions, and the C library's
+ * versions differ between platforms.  These use only operations whose results IEEE 754
+ * fixes exactly.
+ */
 
 static double
 portable_log(double value)
@@ -45,7 +52,7 @@ portable_exp(double value)
 	return ldexp(sum, (int) whole);
 }
 
-/* Of an angle from 0 to pi. */
+/* The angle must lie between 0 and pi. */
 static double
 portable_sin(double angle)
 {
@@ -57,7 +64,10 @@ portable_sin(double angle)
 	return angle * sum;
 }
 
-/* Chambers, Mallows and Stuck, in logarithms; both arguments lie in (0, 1). */
+/*
+ * Returns the logarithm of a sample's magnitude, by the method of Chambers, Mallows and
+ * Stuck.  "turn" and "uniform" are uniform numbers in (0, 1).
+ */
 static double
 log_magnitude(double p, double turn, double uniform)
 {
@@ -92,9 +102,10 @@ stable_direction(float *direction, int dimensions, double p, uint64_t seed,
 }
 
 /*
- * The chance is the mean of max(0, 1 - |X| / ratio).  By Parseval that is 2 / pi
- * times the integral of the characteristic function at s / ratio, times
- * (1 - cos s) / s^2.  Far out the cosine averages to nothing.
+ * The chance of a collision is the mean of max(0, 1 - |X| / ratio) for a stable X.  By
+ * Parseval's theorem, that is 2 / pi times the integral over s of the characteristic
+ * function at s / ratio, multiplied by (1 - cos s) / s^2.  We integrate in steps of log
+ * s.  From smooth_from on the cosine averages out, and is left out.
  */
 static double
 integrate_collision(double p, double ratio)
@@ -135,17 +146,23 @@ compare_floats(const void *left, const void *right)
 	       (*(const float *) left < *(const float *) right);
 }
 
-/* Of magnitudes from a lattice, which fills the unit square more evenly than chance. */
+/*
+ * A lattice fills the unit square more evenly than random points do.  The stride is
+ * odd, so the second coordinate takes each of its values once.
+ */
 #define LATTICE_POINTS 4096
+#define LATTICE_STRIDE 1557
+
+/* Returns the logarithm of the magnitude at each point of the lattice, sorted. */
 static float *
 sorted_logarithms(double p)
 {
 	float *samples = host_alloc(LATTICE_POINTS * sizeof(float));
 
 	for (int i = 0; i < LATTICE_POINTS; i++)
-		samples[i] =
-			(float) log_magnitude(p, (i + 0.5) / LATTICE_POINTS,
-		                          (i * 1557 % LATTICE_POINTS + 0.5) / LATTICE_POINTS);
+		samples[i] = (float) log_magnitude(p, (i + 0.5) / LATTICE_POINTS,
+		                                   (i * LATTICE_STRIDE % LATTICE_POINTS + 0.5) /
+		                                       LATTICE_POINTS);
 	qsort(samples, LATTICE_POINTS, sizeof(float), compare_floats);
 	return samples;
 }

@@ -40,7 +40,7 @@ stable_sketch_merge(double *slots, const double *other, int count, bool subtract
 	return are_finite(slots, count);
 }
 
-/* In units of the largest, so that no square overflows or vanishes. */
+/* The slots are divided by the largest, so that no square overflows or vanishes. */
 static double
 root_mean_square(const double *slots, int count)
 {

@@ -7,7 +7,7 @@
 #include "core/util/hash.h"
 #include "core/util/host.h"
 
-/* As many as a byte can count. */
+/* The bits of a batch of shingles are counted in single bytes, which go up to 255. */
 #define BATCH 255
 
 uint64_t

@@ -2,14 +2,18 @@
  * simhash.h
  *	  Bit signatures by random hyperplanes (Charikar).
  *
- * Two signatures agree in a bit with chance 1 - angle / pi.
+ * Two signatures agree in each bit with the chance 1 - angle / pi, where the angle is
+ * that between the two vectors.
  */
 #ifndef SKETCHES_SIMHASH_H
 #define SKETCHES_SIMHASH_H
 
 #include "core/text/shingle.h"
 
-/* Of the counts of the shingles; 0 if there are none. */
+/*
+ * Returns the 64 bits for a text, taken as the vector of how often each shingle occurs
+ * in it.  A text without shingles gives 0.
+ */
 extern uint64_t simhash_of_shingles(Shingler *shingler);
 
 #endif
