@@ -20,6 +20,9 @@
 
 extern PGDLLEXPORT Datum minhash_in(PG_FUNCTION_ARGS);
 
+/* Without the size of the inner side, we guess that half of the outer rows match. */
+#define UNKNOWN_SEMI_JOIN_SELECTIVITY 0.5
+
 /* The two sides of a predicate, and its threshold. */
 typedef struct Comparison
 {
@@ -29,8 +32,8 @@ typedef struct Comparison
 } Comparison;
 
 /*
- * The share of unrelated pairs that reach a threshold.  In prose and in code
- * it falls about tenfold for each tenth.
+ * Estimates the share of unrelated pairs whose similarity reaches a threshold.  In
+ * prose and in source code, it falls about tenfold when the threshold rises by 0.1.
  */
 static double
 chance_by_accident(double threshold)
@@ -38,7 +41,7 @@ chance_by_accident(double threshold)
 	return pow(10, -10 * threshold);
 }
 
-/* Without statistics, near-duplicates are taken to be rare. */
+/* Without statistics we assume that near-duplicates are rare, and all rows differ. */
 static double
 distinct_values(VariableStatData *column)
 {
@@ -64,7 +67,10 @@ is_alike(Datum datum, void *argument)
 	       signature_similarity(value, likeness->query) >= likeness->threshold;
 }
 
-/* Anyone may name these estimators for an operator on other types. */
+/*
+ * Anyone may attach these estimators to an operator on other types, so we must check
+ * that a value is a minhash before we read it as one.
+ */
 static bool
 is_signature_type(Oid type)
 {
@@ -126,10 +132,11 @@ join_selectivity(Comparison comparison, SpecialJoinInfo *join)
 	             1 / fmax(distinct_values(&left), distinct_values(&right)));
 	share *= statistics_share_not_null(&left) * statistics_share_not_null(&right);
 
-	/* These ask for the share of outer rows that have any match. */
+	/* A semi-join or an anti-join asks for the share of outer rows with any match. */
 	inner = reversed ? &left : &right;
 	if (join->jointype == JOIN_SEMI || join->jointype == JOIN_ANTI)
-		share = inner->rel ? -expm1(-share * inner->rel->rows) : 0.5;
+		share = inner->rel ? -expm1(-share * inner->rel->rows)
+		                   : UNKNOWN_SEMI_JOIN_SELECTIVITY;
 	ReleaseVariableStats(left);
 	ReleaseVariableStats(right);
 	return Min(share, 1);

@@ -32,8 +32,9 @@ predicate_make_operand(List *fields)
 }
 
 /*
- * An operator class of lsh names the predicate that its operator stands for.  SP-GiST
- * has no place for that, so there the operator's function is named after it.
+ * Checks that an operator stands for the predicate that is being planned.  An operator
+ * class of lsh names that predicate as a support function.  SP-GiST has no place for
+ * one, so there the operator's function must have the predicate's name with "_operand".
  */
 static bool
 stands_for(Oid operator_oid, const SupportRequestIndexCondition *request, Oid type)

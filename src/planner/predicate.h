@@ -13,12 +13,15 @@
 #include "nodes/pathnodes.h"
 #include "nodes/supportnodes.h"
 
-/* Answers for a predicate that is symmetric in its first two arguments. */
+/*
+ * Returns the index condition for a call of a predicate, or NIL if there is none.  The
+ * predicate must be symmetric in its first two arguments.
+ */
 extern List *predicate_index_conditions(SupportRequestIndexCondition *request);
 
 extern Expr *predicate_make_operand(List *fields);
 
-/* The two expressions of ROW(value, limit); false for anything else. */
+/* Splits ROW(value, limit) into its expressions.  Returns false for anything else. */
 extern bool predicate_split(Node *operand, Node **value, Node **limit);
 
 /* The value of a limit as far as the planner knows it, or NaN. */

@@ -46,7 +46,11 @@ statistics_share_passing(const VariableStatData *column, StatisticsTest test,
 		for (int i = 0; i < slot.nvalues; i++)
 			passed += test(slot.values[i], argument);
 
-		/* One bound may be the very row that is asked for. */
+		/*
+		 * The query may be a row of the table that happens to be a bound of the
+		 * histogram.  One match therefore says nothing about other rows, and is not
+		 * counted.
+		 */
 		if (passed > 1)
 			share += Max(rest, 0) * (passed - 1) / (slot.nvalues - 1);
 		free_attstatsslot(&slot);

@@ -7,12 +7,15 @@
 
 #include "utils/selfuncs.h"
 
-/* It must raise no error, whatever the value is. */
+/* A test runs during planning, and must not raise an error for any value. */
 typedef bool (*StatisticsTest)(Datum value, void *argument);
 
 extern double statistics_share_not_null(const VariableStatData *column);
 
-/* 0 without statistics, or without the right to read the column. */
+/*
+ * Estimates the share of a column's rows that pass a test.  Returns 0 if there are no
+ * statistics, or if the user may not read the column.
+ */
 extern double statistics_share_passing(const VariableStatData *column,
                                        StatisticsTest test, void *argument);
 

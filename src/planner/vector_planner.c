@@ -23,12 +23,21 @@
 #include "server/compat.h"
 #include "values/vector_value.h"
 
-/* Unless the statistics show more: a radius is there to keep few rows. */
+/*
+ * People give a radius in order to keep few rows, so we assume that few match.  Outside
+ * a join, the statistics may raise the estimate.
+ */
 #define WITHIN_SELECTIVITY 0.001
 #define WITHIN_JOIN_SELECTIVITY 0.0001
 
+/* A distance is costed for this many dimensions if the real number is not known. */
 #define USUAL_DIMENSIONS 128
 
+/*
+ * Estimates the dimensions of an argument, or returns 0 if they are not known.  For a
+ * toasted column the statistics have only the width of a pointer, so we guess twice the
+ * dimensions at which toasting starts.
+ */
 static int
 dimensions_of(PlannerInfo *root, Node *argument)
 {
@@ -93,7 +102,10 @@ typedef struct Trial
 	Datum limits[2]; /* the radius, or p and the radius */
 } Trial;
 
-/* 0 for a value that has no distance, or whose type is not tried. */
+/*
+ * Returns the length of a vector or bit string, and 1 for a bigint.  Returns 0 for a
+ * value that the predicate would refuse, and for any other type.
+ */
 static int
 length_of(Oid type, Datum value)
 {
@@ -116,7 +128,7 @@ is_within(Datum value, void *argument)
 	                        trial->limits[1]));
 }
 
-/* False if the arguments are not known, or are such that the predicate fails. */
+/* Returns false if the arguments are not known, or could make the predicate fail. */
 static bool
 prepare_trial(Trial *trial, const SupportRequestSelectivity *ask, const Node *other)
 {
@@ -178,8 +190,10 @@ SQL_FUNCTION(vector_within_support, IsA(PG_GETARG_POINTER(0), SupportRequestCost
                                         ? vector_distance_support(fcinfo)
                                         : plain_within_support(fcinfo));
 
-/* Only an operator can order an index scan, so lp_distance(column, value, p) becomes
- * one. */
+/*
+ * Only an operator can order an index scan, so we rewrite lp_distance(column, value, p)
+ * as "column <^> ROW(value, p)".
+ */
 PG_FUNCTION_INFO_V1(lp_distance_support);
 Datum
 lp_distance_support(PG_FUNCTION_ARGS)
@@ -205,8 +219,10 @@ lp_distance_support(PG_FUNCTION_ARGS)
 	                  InvalidOid, InvalidOid));
 }
 
-/* A real[] that was widened to meet a double precision[] is itself again, and so fits
- * its index. */
+/*
+ * A real[] is cast to double precision[] when it is compared with one, and then back.
+ * We remove both casts, so that the expression matches an index on the column.
+ */
 PG_FUNCTION_INFO_V1(vector_from_doubles_support);
 Datum
 vector_from_doubles_support(PG_FUNCTION_ARGS)
