@@ -48,7 +48,7 @@ value_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch)
 	return codec->encode(codec, value, scratch);
 }
 
-/* The 64 bits by which sketches know a value. */
+/* Returns the 64-bit key that stands for a value in a sketch. */
 static inline uint64
 value_key(ValueCodec *codec, Datum value)
 {

@@ -2,9 +2,9 @@
  * detoasted.c
  *	  Keeps the last few values that were detoasted, until the transaction ends.
  *
- * A value is known by its compressed bytes or by its toast pointer.  That could name
- * another value only after the OID counter has wrapped and the first has been vacuumed
- * away.
+ * A value is recognised by its compressed bytes or by its toast pointer.  The same
+ * pointer could stand for another value only after the OID counter has wrapped around
+ * and the first value has been vacuumed away.
  */
 #include "postgres.h"
 
@@ -13,6 +13,7 @@
 
 #include "values/detoasted.h"
 
+/* These limit the number of kept values and the bytes of each, and so the memory. */
 #define ENTRIES 4
 #define LARGEST_KEPT (128 * 1024)
 
@@ -50,7 +51,7 @@ copy_for_transaction(const struct varlena *value)
 	              VARSIZE_ANY(value));
 }
 
-/* An error leaves the entry as it was. */
+/* The new copies are made first, so that an error leaves the entry as it was. */
 static void
 replace(Entry *entry, const struct varlena *value)
 {

@@ -2,8 +2,9 @@
  * detoasted.h
  *	  Keeps the last few values that were detoasted, until the transaction ends.
  *
- * An ordered scan computes a row's distance, and then the executor does.  And a
- * query that comes from a table is the same toasted value for every row.
+ * The same value is often detoasted several times.  An ordered scan computes a row's
+ * distance, and then the executor computes it again.  A query vector that comes from a
+ * table is the same toasted value for every row that it is compared with.
  */
 #ifndef SKETCHES_DETOASTED_H
 #define SKETCHES_DETOASTED_H
@@ -15,8 +16,8 @@
 extern Datum detoasted_find(const struct varlena *value);
 
 /*
- * The value, neither compressed nor out of line.  It stays valid through one more
- * call, which is enough for the two arguments of a distance.
+ * Returns the value neither compressed nor out of line.  The result stays valid through
+ * one more call, which is enough for the two arguments of a distance.
  */
 static inline Datum
 detoasted(Datum datum)

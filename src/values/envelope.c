@@ -225,7 +225,7 @@ envelope_get(EnvelopeReader *reader, int size)
 	return bytes_load64(bytes);
 }
 
-/* Only the shortest form is taken, so that a value has one form. */
+/* Only the shortest encoding is accepted, so that each value has one binary form. */
 uint64
 envelope_get_varint(EnvelopeReader *reader, uint64 most)
 {

@@ -2,8 +2,8 @@
  * envelope.h
  *	  The binary and text forms that all types share (docs/formats.md).
  *
- * The binary form is a kind, a version, a little-endian body and a checksum.
- * The text form is the same bytes in hexadecimal.
+ * The binary form is the number of the type, a version, a little-endian body and a
+ * checksum.  The text form is the same bytes in hexadecimal.
  */
 #ifndef SKETCHES_ENVELOPE_H
 #define SKETCHES_ENVELOPE_H
@@ -16,9 +16,9 @@
 typedef struct EnvelopeType
 {
 	const char *name;
-	uint8 kind;
+	uint8 kind; /* the number of the type; unrelated to the kinds of kind.h */
 	uint8 version;
-	const char *maker; /* the function to suggest for text that is no literal */
+	const char *maker; /* the function that hints suggest for making a value */
 } EnvelopeType;
 
 typedef struct EnvelopeReader
@@ -40,7 +40,7 @@ extern void envelope_put_bytes(StringInfo buffer, Bytes bytes);
 extern bytea *envelope_to_binary(StringInfo buffer);
 extern char *envelope_to_text(const bytea *binary);
 
-/* Reading: each of these raises an error for input that is not whole and right. */
+/* Reading: each of these raises an error if the input is incomplete or invalid. */
 extern EnvelopeReader envelope_from_binary(StringInfo message,
                                            const EnvelopeType *type);
 extern EnvelopeReader envelope_from_text(const char *literal, const EnvelopeType *type);
@@ -54,7 +54,10 @@ extern void envelope_end(const EnvelopeReader *reader);
 extern COMPAT_NORETURN void envelope_reject(const EnvelopeReader *reader,
                                             const char *detail);
 
-/* For a stored value, whose version is checked at each use. */
+/*
+ * Raises the error for an unknown version.  It is for types that check the version of a
+ * stored value themselves, at each use.
+ */
 extern COMPAT_NORETURN void envelope_reject_version(const EnvelopeType *type,
                                                     int version);
 

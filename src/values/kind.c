@@ -59,7 +59,7 @@ type_name(Oid type)
 	name = pnstrdup(utf8.data, utf8.length);
 	ReleaseSysCache(tuple);
 
-	/* Someone's own type may be called as a kind is. */
+	/* A user's type may have the name of a plain kind.  Quotes keep the two apart. */
 	return kind_find_plain(name) ? psprintf("\"%s\"", name) : name;
 }
 
@@ -186,7 +186,7 @@ kind_fix_settings(void)
 	return level;
 }
 
-/* This looks at every setting if any has been changed, so it is not quick. */
+/* If any setting was changed, this visits all of them, so it is not quick. */
 void
 kind_restore_settings(int level)
 {

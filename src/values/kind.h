@@ -2,8 +2,9 @@
  * kind.h
  *	  Kinds of value, and the way back from canonical bytes to text.
  *
- * A kind is a name in UTF-8 that all types share whose values can be equal.  A
- * sketch stores it, since OIDs do not survive a dump.
+ * A kind is a name in UTF-8.  Types whose values can be equal, such as integer and
+ * bigint, share one kind.  A sketch stores the kind and not a type's OID, because OIDs
+ * do not survive a dump.
  */
 #ifndef SKETCHES_KIND_H
 #define SKETCHES_KIND_H
@@ -18,19 +19,31 @@ typedef struct PlainKind PlainKind;
 /* "member" is the kind of an array's, a range's or a multirange's members. */
 extern const char *kind_of_type(Oid base_type, const char *member);
 
-/* NULL for a kind whose values need a label to be shown. */
+/*
+ * Returns NULL for a kind whose bytes cannot be turned back into text.  Such a value
+ * can be shown only by a label, which kind_label makes.
+ */
 extern const PlainKind *kind_find_plain(const char *kind);
 
-/* Whoever passes a sketch as a value of its own type's aggregate means the union. */
+/*
+ * Raises an error if a sketch is added as a value to a sketch of its own type.  Whoever
+ * does that almost certainly wants their union.
+ */
 extern void kind_refuse_own(const char *kind, const char *sketch_type);
 
-/* Whether these can be the bytes of such a value. */
+/* Checks that these can be the canonical bytes of a value of this kind. */
 extern bool kind_accepts(const PlainKind *kind, Bytes bytes);
 
-/* Of a value, or of a label if "kind" is NULL.  Call it between the next two. */
+/*
+ * Returns the text for a value's canonical bytes, or for a label if "kind" is NULL.
+ * Call it between kind_fix_settings and kind_restore_settings.
+ */
 extern char *kind_to_text(const PlainKind *kind, Bytes bytes);
 
-/* Between these, values are written and read the same way under any settings. */
+/*
+ * Between these two calls, values are converted to and from text in a fixed way,
+ * whatever the user has set for DateStyle, TimeZone and the like.
+ */
 extern int kind_fix_settings(void);
 extern void kind_restore_settings(int level);
 

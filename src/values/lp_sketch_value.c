@@ -81,7 +81,7 @@ lp_require_shape(LpShape expected, LpShape shape, const char *hint)
 		        errhint("%s", hint ? hint : "Use the same for all rows and sketches."));
 }
 
-/* Preparing one takes a millisecond, so the last few are kept. */
+/* Preparing a sampler takes a millisecond, so a backend keeps the last few. */
 const StableSampler *
 lp_sampler(double p)
 {

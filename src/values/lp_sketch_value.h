@@ -27,11 +27,11 @@ typedef struct LpSlots
 	double *slots;
 } LpSlots;
 
-/* The body after the kind. */
+/* These read and write the part of the binary form that follows the kind. */
 extern LpSlots lp_slots_read(EnvelopeReader *reader, bool has_kind);
 extern void lp_slots_write(const LpSlots *content, StringInfo buffer);
 
-/* A copy of a stored value's slots.  The kind of its keys stays in the value. */
+/* Returns a copy of a stored value's slots.  "kind" is set to point into the value. */
 extern LpSlots lp_slots_from_datum(Datum datum, Bytes *kind);
 
 static inline bool
@@ -40,10 +40,10 @@ lp_shapes_match(LpShape a, LpShape b)
 	return a.p == b.p && a.count == b.count && a.seed == b.seed;
 }
 
-/* An error that names both, unless they match. */
+/* Raises an error that names both shapes, unless they match. */
 extern void lp_require_shape(LpShape expected, LpShape shape, const char *hint);
 
-/* Good until the next call. */
+/* Returns the sampler for p, which stays valid until the next call. */
 extern const StableSampler *lp_sampler(double p);
 
 #endif

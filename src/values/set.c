@@ -12,7 +12,7 @@
 #include "server/compat.h"
 #include "values/set.h"
 
-/* Elements are hashed this many at a time, and their by-products then freed. */
+/* Elements are hashed in batches of this many, and memory is freed after each. */
 #define SIGNATURE_BATCH 8192
 
 typedef struct Member
@@ -43,8 +43,14 @@ hash_of(Bytes bytes)
 #define SH_DEFINE
 #include "lib/simplehash.h"
 
-/* A hash table heeds no cancel while it grows, so a large set is many tables. */
+/*
+ * A hash table cannot be interrupted while it grows.  A large set is therefore split
+ * into tables of about this many members, so that a query can be cancelled promptly.
+ */
 #define TABLE_MEMBERS 131072
+
+/* A set starts with room for at most this many members, since many may be repeats. */
+#define FIRST_ROOM 65536
 
 struct Set
 {
@@ -93,8 +99,9 @@ set_create(size_t most)
 
 	*set = (Set){.table_count = count};
 	for (uint32 i = 0; i < count; i++)
-		set->tables[i] = members_create(
-			CurrentMemoryContext, (uint32) Min(most + most / 2, 65536) / count, NULL);
+		set->tables[i] =
+			members_create(CurrentMemoryContext,
+		                   (uint32) Min(most + most / 2, FIRST_ROOM) / count, NULL);
 	return set;
 }
 

@@ -14,10 +14,13 @@ typedef struct Set Set;
 
 extern Set *set_create(size_t most);
 
-/* Whether the bytes are new to the set, which keeps a pointer to them. */
+/* Adds a member, and returns whether it is new.  The bytes are not copied. */
 extern bool set_add(Set *set, Bytes bytes);
 
-/* Of the distinct elements other than NULL; 0 if either array has none. */
+/*
+ * Returns the Jaccard similarity of two arrays, as sets of their elements other than
+ * NULL.  It is 0 if either set is empty.
+ */
 extern double set_array_similarity(ValueCodec *codec, ArrayType *a, ArrayType *b);
 
 /* The MinHash signature of an array's elements other than NULL. */

@@ -42,15 +42,15 @@ signature_has_shape(const Signature *signature, int hashes, int64 seed)
 	return signature->hashes == hashes && signature->seed == seed;
 }
 
-/* An error that names both shapes, unless they are the same. */
+/* These raise an error that names both shapes, unless they are the same. */
 extern void signature_require_shape(const Signature *signature, int hashes, int64 seed,
                                     const char *hint);
 extern void signature_require_match(const Signature *a, const Signature *b);
 
-/* An error unless these bands can be cut from so many slots. */
+/* Raises an error unless these bands can be cut from a signature of "hashes" slots. */
 extern void signature_require_bands(int hashes, int bands, int rows);
 
-/* The share of equal slots of two signatures that must match. */
+/* Returns the share of equal slots.  Raises an error if the shapes differ. */
 extern double signature_similarity(const Signature *a, const Signature *b);
 
 #endif

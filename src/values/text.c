@@ -13,7 +13,7 @@
 #include "server/compat.h"
 #include "values/text.h"
 
-/* Text in SQL_ASCII is taken for UTF-8, and is an error if it is not. */
+/* Text in a SQL_ASCII database is assumed to be UTF-8, and is refused if it is not. */
 Bytes
 text_to_utf8(const char *data, size_t length)
 {

@@ -7,17 +7,17 @@
 
 #include "core/text/shingle.h"
 
-/* Bytes that belong to someone else, and are not terminated. */
+/* A view of bytes that are owned elsewhere.  They need not end with a zero byte. */
 typedef struct Bytes
 {
 	const char *data;
 	size_t length;
 } Bytes;
 
-/* The text itself where it needs no conversion, else a palloc'd copy. */
+/* Returns the text itself if it needs no conversion, and otherwise a palloc'd copy. */
 extern Bytes text_to_utf8(const char *data, size_t length);
 
-/* Whether bytes from outside are valid UTF-8 without a zero. */
+/* Checks that untrusted bytes are valid UTF-8, and contain no zero byte. */
 extern bool text_is_utf8(Bytes bytes);
 
 extern text *text_from_utf8(Bytes utf8);

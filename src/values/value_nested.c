@@ -2,8 +2,8 @@
  * value_nested.c
  *	  The canonical bytes of values that hold other values.
  *
- * Their send functions will not do: those write type OIDs, and keep the
- * difference between 1.0 and 1.00 in a member.
+ * We cannot use the send functions of these types.  They write type OIDs, which differ
+ * between databases, and they write equal members such as 1.0 and 1.00 differently.
  */
 #include "postgres.h"
 
@@ -76,7 +76,10 @@ array_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch)
 	return content_of(buffer);
 }
 
-/* Found by type, since the fields of a "record" can change from row to row. */
+/*
+ * Returns the codec of a field.  It is looked up by type and not by position, because
+ * the fields of a "record" can change from row to row.
+ */
 static ValueCodec *
 field_codec(ValueCodec *codec, Form_pg_attribute field)
 {
@@ -106,7 +109,7 @@ record_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch)
 	StringInfo buffer = makeStringInfo();
 	int count = shape->natts;
 
-	/* So that adding a field to the type changes no value's bytes. */
+	/* Trailing NULLs are left out, so that adding a field changes no value's bytes. */
 	heap_deform_tuple(&tuple, shape, values, nulls);
 	while (count > 0 && nulls[count - 1])
 		count--;
@@ -170,7 +173,10 @@ put_json_scalar(StringInfo buffer, const JsonbValue *scalar)
 		appendStringInfoChar(buffer, 'n');
 }
 
-/* Keys in the order that jsonb gives them in UTF-8: by length, then by bytes. */
+/*
+ * The keys of an object are written in the order that jsonb has in a UTF-8 database: by
+ * length, and then by bytes.  In another encoding, they must be sorted again.
+ */
 typedef struct JsonPair
 {
 	Bytes key;

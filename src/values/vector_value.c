@@ -14,7 +14,12 @@
 #include "server/compat.h"
 #include "values/vector_value.h"
 
+/* A distance costs two operators for the call, and one for each 8 dimensions. */
+#define CALL_OPERATORS 2
 #define DIMENSIONS_PER_OPERATOR 8
+
+/* Finding a toasted vector is charged as this many pages, besides those it fills. */
+#define TOAST_LOOKUP_PAGES 0.5
 
 Vector
 vector_from_datum(Datum datum)
@@ -111,10 +116,11 @@ vector_check_p(double p)
 double
 vector_distance_cost(int dimensions)
 {
-	double cost =
-		cpu_operator_cost * (2 + (double) dimensions / DIMENSIONS_PER_OPERATOR);
+	double cost = cpu_operator_cost *
+	              (CALL_OPERATORS + (double) dimensions / DIMENSIONS_PER_OPERATOR);
 
 	if (dimensions >= VECTOR_TOASTED_DIMENSIONS)
-		cost += seq_page_cost * (0.5 + (double) dimensions * sizeof(float) / BLCKSZ);
+		cost += seq_page_cost *
+		        (TOAST_LOOKUP_PAGES + (double) dimensions * sizeof(float) / BLCKSZ);
 	return cost;
 }

@@ -20,22 +20,29 @@ extern Vector vector_from_datum(Datum datum);
 
 extern void vector_require_finite(Vector vector);
 
-/* 0 for an array that either of those refuses. */
+/* Returns the dimensions, or 0 if either function above would refuse the array. */
 extern int vector_sound_dimensions(Datum datum);
 
-/* "what" is "vectors" or "bit strings". */
+/* Raises an error if the lengths differ.  "what" is "vectors" or "bit strings". */
 extern void vector_require_length(const char *what, int expected, int length,
                                   const char *hint);
 
-/* Checks a radius, or the p of a distance. */
+/*
+ * These return a radius, or the p of a distance, and raise an error if it is invalid.
+ */
 extern double vector_check_radius(double radius);
 extern double vector_check_p(double p);
 
-/* From here on a vector is toasted, and the statistics have the width of its pointer.
+/*
+ * A vector of this many dimensions or more is toasted.  The column's statistics then
+ * have the width of the toast pointer, and not of the vector.
  */
 #define VECTOR_TOASTED_DIMENSIONS 500
 
-/* Of one distance, for the planner, which does not charge for detoasting by itself. */
+/*
+ * Returns the planner's cost of one distance.  It includes fetching a toasted vector,
+ * for which the planner charges nothing by itself.
+ */
 extern double vector_distance_cost(int dimensions);
 
 #endif
