@@ -49,6 +49,11 @@ sub with_zeros {
 my $SET = 'ARRAY[id] || ARRAY(SELECT -100 * (id / 4) - i FROM generate_series(1, 11) i)';
 my $BITS = q{(('x' || md5((id / 4)::text))::bit(98) || id::bit(2))};
 my $SLOTS = q{(SELECT lp_sketch_agg(key, delta, 1, 16, 7) FROM (VALUES (id / 4, 100), (-id, 1)) updates (key, delta))};
+my $LARGE_SLOTS = q{lp_sketch_add(lp_sketch_empty(1, 16, 7), id, 1e37 * (1 + id % 9))};
+my $AROUND_2_TO_23 = 'ARRAY(SELECT (2 ^ 23 + 20 * (id % 5 - 3) + i * id % 17) * (-1) ^ id FROM generate_series(1, 8) i)::real[]';
+
+# With a small p, an element of a direction reaches 1e30. Vectors must be this short for it to show in their keys.
+my $TINY = vector(16, '1e-27 * (' . noise('id', 'i') . ')');
 
 my %JACCARD = (near => 'jaccard_similar(a, b, 0.8)', distance => 'a <%> b');
 my %HAMMING = (near => 'hamming_within(a, b, 3)',    distance => 'a <~> b');
@@ -56,6 +61,7 @@ my %L2      = (type => 'real[]',    near => 'l2_within(a, b, 2)',         distan
 my %L1      = (type => 'real[]',    near => 'l1_within(a, b, 6)',         distance => 'a <+> b');
 my %COSINE  = (type => 'real[]',    near => 'cosine_within(a, b, 0.01)',  distance => 'a <=> b');
 my %LP      = (type => 'real[]',    near => 'lp_within(a, b, 0.5, 30)',   distance => 'lp_distance(a, b, 0.5)');
+my %SMALL_P = (type => 'real[]',    distance => 'lp_distance(a, b, 0.05)');
 my %SKETCH  = (type => 'lp_sketch', near => 'lp_sketch_within(a, b, 10)', distance => 'a <-> b', value => $SLOTS);
 
 sub pgvector {
@@ -97,6 +103,13 @@ my %TABLES = (
 	lp_sketch_tables => { %SKETCH, index => '(v) WITH (tables = 4, hashes = 4, width = 50)' },
 	longer_than_code => { %L2,     value => with_zeros(scattered(8), 7492), index => '(v)', rows => 60 },
 
+	# Seeds that need all 64 bits, and numbers that reach the limits at which an encoding clamps them or changes its rule.
+	bits_long_seed => { %HAMMING, type => 'varbit', value => "${BITS}::varbit", index => '(v) WITH (seed = -9000000000)', rows => 100 },
+	l2_long_seed   => { %L2, value => scattered(16), index => '(v) WITH (tables = 4, width = 10, seed = -9000000000)', rows => 100 },
+	large_integers => { %L2, value => $AROUND_2_TO_23, index => '(v)', rows => 100 },
+	large_slots    => { %SKETCH, value => $LARGE_SLOTS, index => '(v)', rows => 100 },
+	small_p        => { %SMALL_P, value => $TINY, index => '(v lp_ops) WITH (p = 0.05, tables = 4, hashes = 4, width = 1)', rows => 100 },
+
 	one_bit   => { %L2,     value => scattered(250), index => '(v)',            rows => 500, nulls => 300,  model => 'cells 250 1' },
 	two_bits  => { %COSINE, value => scattered(96),  index => '(v cosine_ops)', rows => 1100, nulls => 700, model => 'cells 96 2' },
 	clusters  => { %L2,     value => clustered(32),  index => '(v)',            rows => 2000, nulls => 14_000, model => 'clusters 32 4' },
@@ -117,6 +130,9 @@ my %TABLES = (
 	vector_cosine => { pgvector('<=>'), index => '(v vector_cosine_ops)' },
 	vector_ip     => { pgvector('<#>'), index => '(v vector_ip_ops)' },
 	bit_hamming   => { pgvector('<~>'), index => '(v bit_hamming_ops)', type => 'bit(100)', value => $BITS },
+
+	# The first splits are made among tiny vectors, so that the later, huge ones fall into the outermost slabs.
+	far_tree => { %{ tree('kd_tree_ops') }, value => vector(1, 'CASE WHEN id <= 1200 THEN 1e-42 ELSE 1e32 END * id') },
 
 	map { $_ => tree("${_}_ops") } qw(kd_tree rp_tree pd_tree two_means_tree));
 

@@ -27,6 +27,10 @@ for my $database (qw(before_update after_update)) {
 	is(changes_since_release($node, $database, $_) . answer_faults($node, $database, $_), '', "$database, $_->{name}: is read as 1.0 left it") for @tables;
 }
 
+# Hyperplanes after the first 1,048 of this length are too many to keep, and are made by other code. The call takes seconds, so it is made once.
+is($node->safe_psql('after_update', q{SELECT substring(simhash(array_fill(1::real, '{16000}'), 1100) FROM 1001)}),
+	'0011110101111111010101011001010101010011011011001010110110011001011101100000100101000010100110110011', 'a long simhash ends as in 1.0');
+
 # An index with 255 segments refuses both INSERT and VACUUM.
 for my $table (grep { $_->{history} ne 'jammed' } @tables) {
 	my $name = $table->{name};
