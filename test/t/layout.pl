@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # The linter of the source layout finds each kind of fault that it is there for.
 use strict;
 use warnings;

@@ -330,7 +330,7 @@ merge_runs(LshSorter *sorter, List *runs)
 	ListCell *cell;
 
 	/* Half of the memory is for pages that wait for their turn; see writer.c. */
-	size_t share = Min(sorter->memory / 4 / list_length(runs), LSH_SPOOL_CHUNK);
+	size_t share = Min(sorter->memory / 4 / Max(list_length(runs), 1), LSH_SPOOL_CHUNK);
 
 	foreach(cell, runs)
 	{
