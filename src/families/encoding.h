@@ -45,7 +45,8 @@ typedef struct LshEncoding
 	uint16 tables;
 	uint16 code_size;
 	uint8 key_bits;
-	uint8 reserved[3];
+	uint8 reserved;
+	uint16 origin;        /* how the values were made, or 0 if that is not known */
 	uint64 parameters[4]; /* the family's own */
 } LshEncoding;
 
@@ -58,5 +59,27 @@ lsh_encoding_is_complete(const LshEncoding *encoding)
 {
 	return encoding->code_size > 0;
 }
+
+/*
+ * Whether rows of two encodings can share a segment.  Values of unknown origin can be
+ * compared with any, so they go with rows of any origin.
+ */
+static inline bool
+lsh_encodings_agree(LshEncoding a, LshEncoding b)
+{
+	if (!lsh_encoding_is_complete(&a) || !lsh_encoding_is_complete(&b))
+		return a.code_size == b.code_size;
+	if (a.origin == 0 || b.origin == 0)
+		a.origin = b.origin = 0;
+	return memcmp(&a, &b, sizeof(LshEncoding)) == 0;
+}
+
+/* What an encoding makes of a value. */
+typedef enum LshEncoded
+{
+	LSH_CODED,       /* a code and keys */
+	LSH_NO_DISTANCE, /* nothing, as it is near no value; it is kept like a NULL */
+	LSH_NOT_CODED    /* nothing, as no code could stand for it; every search gives it */
+} LshEncoded;
 
 #endif

@@ -42,18 +42,23 @@ typedef struct LshFamily
 	void (*describe)(const LshEncoding *encoding, StringInfo json);
 
 	/*
-	 * Writes code_size bytes of code, and the key in each hash table.  Returns false
-	 * for a value that has no distance from anything, such as a zero vector for cosine.
-	 * The index then treats the row like a NULL.
+	 * Optional: a number for how a value was made, or 0 if the value does not tell.
+	 * Values of two origins cannot be compared, although they have the same shape.
 	 */
-	bool (*encode)(LshColumn *column, const LshEncoding *encoding, Datum value,
-	               uint8 *code, uint32 *keys);
+	uint16 (*origin_of)(Datum value);
+
+	/* Writes code_size bytes of code and a key in each table, if the value gets any. */
+	LshEncoded (*encode)(LshColumn *column, const LshEncoding *encoding, Datum value,
+	                     uint8 *code, uint32 *keys);
 
 	/*
 	 * Checks the operand of a strategy, and reads the settings.  Returns NULL if the
-	 * operand has no distance from any row.
+	 * operand is a record with a NULL in it.
 	 */
 	LshQuery *(*begin_query)(LshColumn *column, StrategyNumber strategy, Datum operand);
+
+	/* Optional: false if the distance operator would refuse this pair with an error. */
+	bool (*can_compare)(const LshQuery *query, Datum value);
 
 	/*
 	 * Plans the search among the rows of one encoding.  It also prepares the query for

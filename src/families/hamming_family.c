@@ -253,18 +253,18 @@ key_of(const uint16 *positions, const Sampling *sampling, const uint8 *code, int
 	return key;
 }
 
-static bool
+static LshEncoded
 encode(LshColumn *column, const LshEncoding *encoding, Datum value, uint8 *code,
        uint32 *keys)
 {
 	Sampling sampling = sampling_of(encoding);
 
 	write_code(column, &sampling, value, code,
-	           "An index holds bit strings of the length of its first. To change that, "
-	           "REINDEX it once the table has no others.");
+	           "An index holds bit strings of one length. To change it, delete the "
+	           "other rows first, or set their bit strings to NULL.");
 	for (int table = 0; table < sampling.tables; table++)
 		keys[table] = key_of(positions_of(column, &sampling), &sampling, code, table);
-	return true;
+	return LSH_CODED;
 }
 
 static LshQuery *
@@ -285,6 +285,13 @@ begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 	query->value = operand.value;
 	query->radius = operand.limit;
 	return &query->base;
+}
+
+static bool
+can_compare(const LshQuery *query, Datum value)
+{
+	return VARBITLEN(DatumGetVarBitP(value)) ==
+	       VARBITLEN(DatumGetVarBitP(((const HammingQuery *) query)->value));
 }
 
 /* How many bits of a table's key may differ; -1 if the table is not needed. */
@@ -354,6 +361,9 @@ plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 	LshPlan plan = choose_plan(&sampling, radius);
 	uint32 *keys = palloc(plan.key_count * sizeof(uint32));
 
+	if (base->column->family->variant == OF_BIT_STRINGS &&
+	    !accepts(encoding, query->value))
+		return LSH_UNSCORED_PLAN;
 	query->code = palloc(encoding->code_size);
 	query->words = encoding->code_size / (int) sizeof(uint64);
 	write_code(base->column, &sampling, query->value, query->code, NULL);
@@ -407,6 +417,7 @@ static const LshFamily bits_family = {
 	.configure = configure_bits,
 	.adopt = adopt,
 	.accepts = accepts,
+	.can_compare = can_compare,
 	.is_valid = is_valid_for_bits,
 	HAMMING_FAMILY,
 };

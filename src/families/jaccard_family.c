@@ -16,15 +16,11 @@
 #include <math.h>
 
 #include "core/sets/banding.h"
-#include "families/family.h"
+#include "families/jaccard_encoding.h"
 #include "server/call.h"
 #include "server/settings.h"
 #include "values/operand.h"
-#include "values/set.h"
 #include "values/signature.h"
-
-#define MAX_HASHES 4096
-#define MAX_BANDS 1024
 
 /*
  * These are shares of the loss that sketches.recall allows.  A lookup gives one to the
@@ -35,39 +31,8 @@
 #define CODES_SHARE_OF_LOSS 0.1
 #define ORDER_SHARE_OF_LOSS 0.5
 
-/*
- * A key has enough bits that few rows share a bucket by accident, even after the table
- * has grown.  That is the logarithm of the rows and some spare bits, within limits.
- */
-#define SPARE_KEY_BITS 3.5
-#define LEAST_KEY_BITS 22
-#define MOST_KEY_BITS 30
-#define EMPTY_TABLE_KEY_BITS 24
-
 /* The chance that the codes of two unequal slots differ. */
 #define CODE_SENSITIVITY (1 - 1.0 / (1 << KERNELS_PLANES))
-
-StaticAssertDecl(MAX_HASHES / KERNELS_GROUP_SLOTS * KERNELS_GROUP_SIZE +
-                         MAX_BANDS * sizeof(uint32) <=
-                     LSH_MAX_ENTRY_SIZE,
-                 "the largest entry fits a page");
-
-/*
- * This is stored in LshEncoding.parameters.  Until "hashes" is known, a 0 in "bands" or
- * "rows" means that the number is still to be chosen.
- */
-typedef struct Banding
-{
-	double threshold;
-	int64 seed;
-	int32 hashes;
-	int32 bands;
-	int32 rows;
-	int32 reserved;
-} Banding;
-
-StaticAssertDecl(sizeof(Banding) == sizeof(((LshEncoding *) NULL)->parameters),
-                 "the parameters have no padding");
 
 typedef struct JaccardQuery
 {
@@ -82,184 +47,6 @@ typedef struct JaccardQuery
 	uint8 *code;
 	double *bounds; /* the bound for each score, or -1 until it is computed */
 } JaccardQuery;
-
-typedef enum JaccardVariant
-{
-	OF_SIGNATURES,
-	OF_ARRAYS
-} JaccardVariant;
-
-static Banding
-banding_of(const LshEncoding *encoding)
-{
-	Banding banding;
-
-	memcpy(&banding, encoding->parameters, sizeof(banding));
-	return banding;
-}
-
-static void
-complete_encoding(LshEncoding *encoding, int hashes, int64 seed)
-{
-	Banding banding = banding_of(encoding);
-
-	if (hashes > MAX_HASHES)
-		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-		        errmsg("cannot index signatures of %d hashes", hashes),
-		        errhint("Use at most %d hashes.", MAX_HASHES));
-	if (banding.rows == 0)
-		banding.rows = banding.bands ? Max(hashes / banding.bands, 1)
-		                             : banding_default_rows(banding.threshold, hashes);
-	if (banding.bands == 0)
-		banding.bands = Max(Min(hashes / banding.rows, MAX_BANDS), 1);
-	signature_require_bands(hashes, banding.bands, banding.rows);
-	banding.hashes = hashes;
-	banding.seed = seed;
-
-	memcpy(encoding->parameters, &banding, sizeof(banding));
-	encoding->tables = (uint16) banding.bands;
-	encoding->code_size = (uint16) (banding_code_groups(hashes) * KERNELS_GROUP_SIZE);
-	encoding->key_bits =
-		Min(encoding->key_bits, 32 - bytes_bit_length(banding.bands - 1));
-}
-
-static void
-configure_signatures(LshEncoding *encoding, const LshOptions *options, double rows)
-{
-	Banding banding = {
-		.threshold =
-			lsh_option_or(options, LSH_OPTION_THRESHOLD, SETTINGS_DEFAULT_THRESHOLD),
-		.bands = (int32) lsh_option_or(options, LSH_OPTION_BANDS, 0),
-		.rows = (int32) lsh_option_or(options, LSH_OPTION_ROWS, 0),
-	};
-
-	if (banding.bands > 0)
-		argument_in_range("bands", banding.bands, 1, MAX_BANDS);
-	if (banding.rows > 0)
-		signature_require_bands(MAX_HASHES, Max(banding.bands, 1), banding.rows);
-	memcpy(encoding->parameters, &banding, sizeof(banding));
-	encoding->key_bits =
-		rows < 1 ? EMPTY_TABLE_KEY_BITS
-				 : (uint8) fmin(fmax(log2(rows) + SPARE_KEY_BITS, LEAST_KEY_BITS),
-	                            MOST_KEY_BITS);
-}
-
-static void
-configure_arrays(LshEncoding *encoding, const LshOptions *options, double rows)
-{
-	double needed = lsh_option_or(options, LSH_OPTION_BANDS, 1) *
-	                lsh_option_or(options, LSH_OPTION_ROWS, 1);
-
-	configure_signatures(encoding, options, rows);
-	complete_encoding(encoding,
-	                  (int) lsh_option_or(options, LSH_OPTION_HASHES,
-	                                      fmax(needed, SIGNATURE_DEFAULT_HASHES)),
-	                  options->seed);
-}
-
-static void
-adopt_signature(LshEncoding *encoding, Datum value)
-{
-	const Signature *signature = signature_from_datum(value);
-
-	complete_encoding(encoding, signature->hashes, signature->seed);
-}
-
-static bool
-accepts_signature(const LshEncoding *encoding, Datum value)
-{
-	Banding banding = banding_of(encoding);
-
-	return signature_has_shape(signature_from_datum(value), banding.hashes,
-	                           banding.seed);
-}
-
-static bool
-is_valid_for_arrays(const LshEncoding *encoding)
-{
-	Banding banding = banding_of(encoding);
-
-	return banding.threshold >= 0 && banding.threshold <= 1 &&
-	       banding.hashes <= MAX_HASHES && banding.bands >= 1 && banding.rows >= 1 &&
-	       (int64) banding.bands * banding.rows <= banding.hashes &&
-	       encoding->tables == banding.bands &&
-	       encoding->code_size ==
-	           banding_code_groups(banding.hashes) * KERNELS_GROUP_SIZE;
-}
-
-static bool
-is_valid_for_signatures(const LshEncoding *encoding)
-{
-	Banding banding = banding_of(encoding);
-
-	if (lsh_encoding_is_complete(encoding))
-		return is_valid_for_arrays(encoding);
-	return banding.threshold >= 0 && banding.threshold <= 1 && banding.bands >= 0 &&
-	       banding.bands <= MAX_BANDS && banding.rows >= 0;
-}
-
-static void
-describe(const LshEncoding *encoding, StringInfo json)
-{
-	Banding banding = banding_of(encoding);
-
-	appendStringInfo(json, "\"threshold\": %.15g", banding.threshold);
-	if (banding.bands > 0)
-		appendStringInfo(json, ", \"bands\": %d", banding.bands);
-	if (banding.rows > 0)
-		appendStringInfo(json, ", \"rows\": %d", banding.rows);
-	if (lsh_encoding_is_complete(encoding))
-		appendStringInfo(json, ", \"hashes\": %d, \"seed\": %lld", banding.hashes,
-		                 (long long) banding.seed);
-}
-
-static const uint32 *
-slots_of(LshColumn *column, const Banding *banding, Datum value, const char *hint)
-{
-	ArrayType *array;
-	uint32 *slots;
-
-	if (column->family->variant == OF_SIGNATURES)
-	{
-		const Signature *signature = signature_from_datum(value);
-
-		signature_require_shape(signature, banding->hashes, banding->seed, hint);
-		return signature->slots;
-	}
-	array = DatumGetArrayTypeP(value);
-	if (!column->cache || ((ValueCodec *) column->cache)->type != ARR_ELEMTYPE(array))
-		column->cache = value_codec_create_local(ARR_ELEMTYPE(array), column->collation,
-		                                         column->context);
-	slots = palloc(banding->hashes * sizeof(uint32));
-	set_array_signature(column->cache, array, slots, banding->hashes, banding->seed);
-	return slots;
-}
-
-static void
-write_keys(const LshEncoding *encoding, const uint32 *slots, int count, uint32 *keys)
-{
-	int rows = banding_of(encoding).rows;
-
-	for (int band = 0; band < count; band++)
-		keys[band] =
-			(uint32) band << encoding->key_bits |
-			(uint32) (banding_key(slots, band, rows) >> (64 - encoding->key_bits));
-}
-
-static bool
-encode(LshColumn *column, const LshEncoding *encoding, Datum value, uint8 *code,
-       uint32 *keys)
-{
-	Banding banding = banding_of(encoding);
-	const uint32 *slots =
-		slots_of(column, &banding, value,
-	             "An index holds signatures of one length and seed. To change them, "
-	             "drop the index first, or REINDEX it once the table has no others.");
-
-	banding_code(slots, banding.hashes, code);
-	write_keys(encoding, slots, banding.bands, keys);
-	return true;
-}
 
 /* What a query asks for under the present settings. */
 static JaccardQuery
@@ -291,6 +78,14 @@ begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 	query->base.column = column;
 	query->value = PointerGetDatum(PG_DETOAST_DATUM(operand.value));
 	return &query->base;
+}
+
+static bool
+can_compare_signatures(const LshQuery *query, Datum value)
+{
+	const Signature *own = signature_from_datum(((const JaccardQuery *) query)->value);
+
+	return signature_has_shape(signature_from_datum(value), own->hashes, own->seed);
 }
 
 /* Returns a plan, without its keys, for one bucket in each of "bands" tables. */
@@ -343,19 +138,20 @@ plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 {
 	JaccardQuery *query = (JaccardQuery *) base;
 	Banding banding = banding_of(encoding);
-	const uint32 *slots = slots_of(
-		query->base.column, &banding, query->value,
-		"Compute the query with the hashes and seed of the indexed signatures.");
+	const uint32 *slots;
 	double threshold =
 		base->kind == LSH_QUERY_NEAREST ? banding.threshold : query->threshold;
 	LshPlan plan = choose_plan(query, &banding, threshold);
 	uint32 *keys = palloc(plan.key_count * sizeof(uint32));
 
+	if (!query->of_sets && !jaccard_accepts(encoding, query->value))
+		return LSH_UNSCORED_PLAN;
+	slots = jaccard_slots_of(base->column, &banding, query->value);
 	query->hashes = banding.hashes;
 	query->code = palloc(encoding->code_size);
 	query->bounds = NULL;
 	banding_code(slots, banding.hashes, query->code);
-	write_keys(encoding, slots, plan.key_count, keys);
+	jaccard_write_keys(encoding, slots, plan.key_count, keys);
 	plan.keys = keys;
 	if (goal.kind == LSH_GOAL_DISTANCE)
 		plan.kind = LSH_PLAN_PASS; /* buckets cannot reach beyond the threshold */
@@ -373,7 +169,7 @@ match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float 
 	const JaccardQuery *query = (const JaccardQuery *) base;
 
 	return kernels->match_sliced(query->code, banding_code_groups(query->hashes), codes,
-	                             stride, count, (int) fminf(cutoff, MAX_HASHES),
+	                             stride, count, (int) fminf(cutoff, JACCARD_MAX_HASHES),
 	                             matches);
 }
 
@@ -447,12 +243,13 @@ static const LshFamily signature_family = {
 	.name = "minhash",
 	.variant = OF_SIGNATURES,
 	.options = BANDING_OPTIONS,
-	.configure = configure_signatures,
-	.adopt = adopt_signature,
-	.accepts = accepts_signature,
-	.is_valid = is_valid_for_signatures,
-	.describe = describe,
-	.encode = encode,
+	.configure = jaccard_configure_signatures,
+	.adopt = jaccard_adopt,
+	.accepts = jaccard_accepts,
+	.can_compare = can_compare_signatures,
+	.is_valid = jaccard_is_valid_for_signatures,
+	.describe = jaccard_describe,
+	.encode = jaccard_encode,
 	.begin_query = begin_query,
 	.plan = plan_query,
 	.match = match,
@@ -464,10 +261,10 @@ static const LshFamily array_family = {
 	.name = "jaccard",
 	.variant = OF_ARRAYS,
 	.options = BANDING_OPTIONS | 1 << LSH_OPTION_HASHES | 1 << LSH_OPTION_SEED,
-	.configure = configure_arrays,
-	.is_valid = is_valid_for_arrays,
-	.describe = describe,
-	.encode = encode,
+	.configure = jaccard_configure_arrays,
+	.is_valid = jaccard_is_valid_for_arrays,
+	.describe = jaccard_describe,
+	.encode = jaccard_encode,
 	.begin_query = begin_query,
 	.plan = plan_query,
 	.match = match,

@@ -31,8 +31,8 @@
 #define SCORE_SLACK 1e-6
 
 #define SHAPE_HINT                                                                     \
-	"An index holds sketches with the parameters of its first. To change that, "       \
-	"REINDEX it once the table has no others."
+	"An index holds sketches of one p, size and seed. To change them, delete the "     \
+	"other rows first, or drop the index."
 
 typedef struct LpSketchQuery
 {
@@ -123,6 +123,30 @@ describe(const LshEncoding *encoding, StringInfo json)
 	explicit_tables_describe(encoding, json);
 }
 
+/* Is 0 for a sketch without keys, which has no kind and can be compared with any. */
+static uint32
+hash_of_kind(Bytes kind)
+{
+	return kind.length > 0 ? (uint32) hash_mix(hash_key(kind.data, kind.length)) | 1
+	                       : 0;
+}
+
+static inline uint16
+origin_of_kind(uint32 hash)
+{
+	return (uint16) hash;
+}
+
+/* Buckets would not lead a query of another kind to any row, and so to no error. */
+static uint16
+origin_of(Datum value)
+{
+	Bytes kind;
+
+	lp_slots_from_datum(value, &kind);
+	return origin_of_kind(hash_of_kind(kind));
+}
+
 static LpSketchQuery
 round_slots(Datum value)
 {
@@ -133,12 +157,10 @@ round_slots(Datum value)
 	for (int i = 0; i < content.shape.count; i++)
 		slots[i] = (float) Max(Min(content.slots[i], LARGEST_SLOT), -LARGEST_SLOT);
 	return (LpSketchQuery){
-		{.elements = slots, .is_projected = true},
-		content.shape,
-		kind.length > 0 ? (uint32) hash_mix(hash_key(kind.data, kind.length)) | 1 : 0};
+		{.elements = slots, .is_projected = true}, content.shape, hash_of_kind(kind)};
 }
 
-static bool
+static LshEncoded
 encode(LshColumn *column, const LshEncoding *encoding, Datum value, uint8 *code,
        uint32 *keys)
 {
@@ -149,7 +171,7 @@ encode(LshColumn *column, const LshEncoding *encoding, Datum value, uint8 *code,
 	memcpy(code + sizeof(uint32), row.vector.elements, row.shape.count * sizeof(float));
 	if (encoding->tables > 0)
 		explicit_tables_encode(encoding, row.vector.elements, true, keys);
-	return true;
+	return LSH_CODED;
 }
 
 static LshQuery *
@@ -168,13 +190,27 @@ begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 	return &query->vector.base;
 }
 
+static bool
+can_compare(const LshQuery *base, Datum value)
+{
+	const LpSketchQuery *query = (const LpSketchQuery *) base;
+	Bytes kind;
+	LpShape shape = lp_slots_from_datum(value, &kind).shape;
+
+	return lp_shapes_match(shape, query->shape) &&
+	       (!query->kind || kind.length == 0 || hash_of_kind(kind) == query->kind);
+}
+
 static LshPlan
 plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 {
 	const LpSketchQuery *query = (const LpSketchQuery *) base;
 	LshPlan plan = vector_plain_plan(&query->vector);
 
-	lp_require_shape(shape_of(encoding), query->shape, SHAPE_HINT);
+	if (!lp_shapes_match(shape_of(encoding), query->shape) ||
+	    (query->kind && encoding->origin &&
+	     origin_of_kind(query->kind) != encoding->origin))
+		return LSH_UNSCORED_PLAN;
 	if (encoding->tables > 0 && base->loss > 0)
 		explicit_tables_plan(&query->vector, encoding, goal, &plan);
 	return plan;
@@ -264,6 +300,8 @@ static const LshFamily lp_sketch_family = {
 	.configure = configure,
 	.adopt = adopt,
 	.accepts = accepts,
+	.origin_of = origin_of,
+	.can_compare = can_compare,
 	.is_valid = is_valid,
 	.describe = describe,
 	.encode = encode,

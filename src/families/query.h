@@ -5,6 +5,8 @@
 #ifndef SKETCHES_QUERY_H
 #define SKETCHES_QUERY_H
 
+#include <math.h>
+
 #include "access/stratnum.h"
 
 #include "server/settings.h"
@@ -26,6 +28,7 @@ typedef struct LshColumn
 	const struct LshFamily *family;
 	Oid type;
 	Oid collation;
+	bool sums_in_float; /* its operators are pgvector's, which round more than ours */
 	MemoryContext context;
 	void *cache; /* for the family's own use, allocated in "context" */
 } LshColumn;
@@ -73,10 +76,11 @@ typedef struct LshGoal
 
 typedef enum LshPlanKind
 {
-	LSH_PLAN_NOTHING, /* no row can match */
-	LSH_PLAN_PASS,    /* compare every code */
-	LSH_PLAN_BUCKETS, /* compare the codes of the rows in some buckets */
-	LSH_PLAN_MODEL    /* search by a segment's model, and pass over those without one */
+	LSH_PLAN_NOTHING,  /* no row can match */
+	LSH_PLAN_UNSCORED, /* the codes say nothing, so the operator must judge every row */
+	LSH_PLAN_PASS,     /* compare every code */
+	LSH_PLAN_BUCKETS,  /* compare the codes of the rows in some buckets */
+	LSH_PLAN_MODEL /* search by a segment's model, and pass over those without one */
 } LshPlanKind;
 
 /* Where to look for the answer among the rows of one encoding. */
@@ -99,6 +103,8 @@ typedef struct LshPlan
 	 */
 	double reach;
 } LshPlan;
+
+#define LSH_UNSCORED_PLAN ((LshPlan){.kind = LSH_PLAN_UNSCORED, .reach = INFINITY})
 
 /* What a query is expected to do, for the planner. */
 typedef enum LshWorkKind

@@ -16,6 +16,7 @@
 #include "families/family.h"
 #include "planner/predicate.h"
 #include "server/compat.h"
+#include "values/operand.h"
 
 Expr *
 predicate_make_operand(List *fields)
@@ -55,13 +56,14 @@ predicate_index_conditions(SupportRequestIndexCondition *request)
 	const FuncExpr *call = (const FuncExpr *) request->node;
 	IndexOptInfo *index = request->index;
 	Oid type = index->opcintype[request->indexcol];
-	Oid operator=
+	Oid strict =
 		get_opfamily_member(request->opfamily, type, RECORDOID, LSH_STRATEGY_WITHIN);
+	Oid lenient;
 	List *fields;
 	Expr *operand;
 
-	if (!is_funcclause(call) || request->indexarg > 1 || !OidIsValid(operator) ||
-	    !stands_for(operator, request, type))
+	if (!is_funcclause(call) || request->indexarg > 1 || !OidIsValid(strict) ||
+	    !stands_for(strict, request, type))
 		return NIL;
 
 	fields = list_make2(list_nth(call->args, 1 - request->indexarg), llast(call->args));
@@ -70,8 +72,11 @@ predicate_index_conditions(SupportRequestIndexCondition *request)
 	if (!is_pseudo_constant_for_index(request->root, (Node *) operand, index))
 		return NIL;
 
-	request->lossy = false;
-	return list_make1(make_opclause(operator, BOOLOID, false,
+	/* The predicate then stays a filter, and raises its errors in a filter's turn. */
+	lenient =
+		get_opfamily_member(request->opfamily, type, RECORDOID, OPERAND_MAYBE_WITHIN);
+	request->lossy = OidIsValid(lenient);
+	return list_make1(make_opclause(request->lossy ? lenient : strict, BOOLOID, false,
 	                                list_nth(call->args, request->indexarg), operand,
 	                                InvalidOid, call->inputcollid));
 }

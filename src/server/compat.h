@@ -44,10 +44,12 @@
 #endif
 
 #if PG_VERSION_NUM >= 170000
+#define compat_is_autovacuum_worker() AmAutoVacuumWorkerProcess()
 #define compat_restrict_search_path() RestrictSearchPath()
 #define compat_estimate_array_length(root, array) estimate_array_length(root, array)
 #define compat_check_snapshot_age(scan) ((void) 0)
 #else
+#define compat_is_autovacuum_worker() IsAutoVacuumWorkerProcess()
 #define compat_restrict_search_path() ((void) 0)
 #define compat_estimate_array_length(root, array) estimate_array_length(array)
 
@@ -70,11 +72,14 @@
 #define COMPAT_MANY_DISABLED_NODES 100
 #define compat_disable_path(path) ((path)->disabled_nodes += COMPAT_MANY_DISABLED_NODES)
 #define compat_vacuum_delay_point() vacuum_delay_point(false)
+#define compat_count_index_search(scan)                                                \
+	((scan)->instrument ? (void) (scan)->instrument->nsearches++ : (void) 0)
 #define compat_index_begin_scan(heap, index, snapshot, keys, orderings)                \
 	index_beginscan(heap, index, snapshot, NULL, keys, orderings)
 #else
 #define compat_disable_path(path) ((void) 0)
 #define compat_vacuum_delay_point() vacuum_delay_point()
+#define compat_count_index_search(scan) ((void) 0)
 #define compat_index_begin_scan index_beginscan
 #endif
 

@@ -15,6 +15,14 @@ CREATE FUNCTION @name@(@arguments@) RETURNS @result@
 COMMENT ON FUNCTION @name@(@arguments@) IS 'SP-GiST support';
 -- end
 
+CREATE FUNCTION l2_maybe_within_operand(real[], record) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE SUPPORT vector_distance_support;
+CREATE OPERATOR <->~ (
+	LEFTARG = real[], RIGHTARG = record, FUNCTION = l2_maybe_within_operand, RESTRICT = contsel, JOIN = contjoinsel
+);
+COMMENT ON FUNCTION l2_maybe_within_operand(real[], record) IS 'implementation of <->~';
+COMMENT ON OPERATOR <->~ (real[], record) IS 'l2_within as a condition of a tree; true for a vector of another length';
+
 -- each tree | split
 --   kd_tree        | at the median of a coordinate
 --   rp_tree        | along a random direction
@@ -30,6 +38,7 @@ CREATE OPERATOR CLASS @tree@_ops FOR TYPE real[] USING spgist AS
 	FUNCTION 5 partition_tree_leaf_consistent(internal, internal),
 	FUNCTION 6 partition_tree_compress(real[]),
 	STORAGE bytea;
+ALTER OPERATOR FAMILY @tree@_ops USING spgist ADD OPERATOR 4 <->~ (real[], record);
 COMMENT ON OPERATOR CLASS @tree@_ops USING spgist IS 'exact search among short vectors, split @split@';
 
 -- end

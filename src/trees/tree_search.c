@@ -2,9 +2,10 @@
  * tree_search.c
  *	  Tells SP-GiST which parts of a partition tree to visit, and how near they are.
  *
- * If a row's vector and the query differ in length, we return the row and ask for a
- * recheck.  The operator then raises its usual error, but only if the row is visible
- * to the query.
+ * If a row's vector and the query differ in length, a sequential scan raises an error,
+ * but only if the row is visible and passes the filters and policies that come first.
+ * A recheck would come before those.  So we just return such a row, at distance 0, and
+ * the executor raises the error when it computes the filter or the ordering itself.
  */
 #include "postgres.h"
 
@@ -201,8 +202,9 @@ partition_tree_leaf_consistent(PG_FUNCTION_ARGS)
 
 		if (target->vector.dimensions == dimensions)
 			distance = distance_lp(elements, target->vector.elements, dimensions, 2);
-		else
-			*(i < search->conditions ? &out->recheck : &out->recheckDistances) = true;
+		else if (i < search->conditions &&
+		         in->scankeys[i].sk_strategy != OPERAND_MAYBE_WITHIN)
+			out->recheck = true;
 		if (distance > target->radius)
 			PG_RETURN_BOOL(false);
 		if (i >= search->conditions)

@@ -8,6 +8,13 @@
 #ifndef SKETCHES_OPERAND_H
 #define SKETCHES_OPERAND_H
 
+/*
+ * The strategy of an operator that is like a predicate's, but lets a value pass that
+ * the predicate would refuse with an error.  Where an operator class has one, the
+ * planner uses it for the index, and keeps the predicate as a filter.
+ */
+#define OPERAND_MAYBE_WITHIN 4
+
 typedef struct PredicateOperand
 {
 	Datum value;

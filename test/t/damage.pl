@@ -70,7 +70,7 @@ for my $case (
 	[ 'a bit of a short code',  'l2',      'short_codes', $CONTENT + 700,     "\1",              qr/not those of its rows/ ],
 	[ "a short code's row",     'l2',      'short_codes', $CONTENT + 32,      "\1",              qr/not those of its rows/ ],
 	[ 'a bit of a model',       'cosine',  'model',       $CONTENT + 999,     "\1",              qr/wrong checksum/ ],
-	[ 'an unknown version',     'bits',    'metapage',    $CONTENT + 4,       pack('L', 3),      qr/0A000.*unknown format version 2/ ])
+	[ 'an unknown version',     'bits',    'metapage',    $CONTENT + 4,       pack('L', 1),      qr/0A000.*unknown format version 3/ ])
 {
 	my ($title, $name, $kind, $offset, $mask, $error) = @{$case};
 

@@ -31,15 +31,16 @@ for my $database (qw(before_update after_update)) {
 is($node->safe_psql('after_update', q{SELECT substring(simhash(array_fill(1::real, '{16000}'), 1100) FROM 1001)}),
 	'0011110101111111010101011001010101010011011011001010110110011001011101100000100101000010100110110011', 'a long simhash ends as in 1.0');
 
-# An index with 255 segments refuses both INSERT and VACUUM.
-for my $table (grep { $_->{history} ne 'jammed' } @tables) {
+for my $table (@tables) {
 	my $name = $table->{name};
 
 	is(answer_faults($node, 'before_update', $table, write_sql($table) . "VACUUM $name.items;"), '', "before_update, $name: takes writes and a VACUUM");
 	is(answer_faults($node, 'after_update', $table, write_sql($table)),     '', "after_update, $name: takes writes");
 	is(answer_faults($node, 'after_update', $table, "VACUUM $name.items;"), '', "after_update, $name: is vacuumed");
 	is(answer_faults($node, 'after_update', $table, merge_sql($table)),     '', "after_update, $name: takes many more rows");
-	is($node->safe_psql('after_update', "SELECT segments FROM lsh_info('$name.items_index')"), 1, "after_update, $name: has merged them with the old")
+
+	# The NULLs have a segment of their own.
+	is($node->safe_psql('after_update', "SELECT segments, version FROM lsh_info('$name.items_index')"), '2|2', "after_update, $name: has merged them with the old")
 	  if $table->{method} eq 'lsh';
 }
 

@@ -1,5 +1,5 @@
 #!/usr/bin/perl
-# The pages of an index as docs/index-format.md defines them, and digests that pin version 1.
+# The pages of an index as docs/index-format.md defines them, and digests that pin their bytes.
 use strict;
 use warnings;
 use Digest::MD5 qw(md5_hex);
@@ -59,7 +59,9 @@ my %files = map { $_ => read_index($_) } families();
 for my $name (families()) {
 	my $file = $files{$name};
 
-	is(md5_hex($file->metapage->{encoding}, contents($file, qw(pending rows)), map { "@{$_};" } map { postings_of($_) } contents($file, 'postings')),
+	# Release 1.0 gave these digests. It left the two bytes of an encoding's origin zero.
+	my @encoded = map { s/\A(.{6})../$1\0\0/sr } $file->metapage->{encoding}, contents($file, 'pending');
+	is(md5_hex(@encoded, contents($file, 'rows'), map { "@{$_};" } map { postings_of($_) } contents($file, 'postings')),
 		$DIGESTS{$name}, "the digest of $name");
 }
 
@@ -77,6 +79,9 @@ is(join(' ', map { /(.{14})/gs } contents($files{bigints}, 'rows')),
 	join(' ', map { my ($value, $block, $offset) = split /[|]/; pack 'q< S S S', $value, $block >> 16, $block & 0xFFFF, $offset }
 		  split /\n/, $node->safe_psql('postgres', 'SELECT v, (ctid::text::point)[0], (ctid::text::point)[1] FROM bigints.items WHERE id <= 300')),
 	'a row of bits is the value and its TID');
+
+is(substr($files{lp_sketch}->metapage->{encoding}, 6, 2), pack('S', 0xFFFF & unpack 'L', (contents($files{lp_sketch}, 'rows'))[0]),
+	'the origin of an lp_sketch is the low half of the hash of its kind');
 
 my ($low, $step, undef, undef, @levels) = unpack 'f4 C32', (contents($files{l1}, 'rows'))[0];
 my @elements = split /,/, $node->safe_psql('postgres', q{SELECT array_to_string(l1.value(1), ',')});

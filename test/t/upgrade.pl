@@ -76,8 +76,7 @@ SKIP: {
 	is(value_faults($new, 'released'), '', 'the values of 1.0 give its answers');
 	for my $table (@released) {
 		is(changes_since_release($new, 'released', $table) . answer_faults($new, 'released', $table), '', "$table->{name} of 1.0: is read as it was");
-		is(answer_faults($new, 'released', $table, write_sql($table) . merge_sql($table)), '', "$table->{name} of 1.0: new rows merge with the old")
-		  if $table->{history} ne 'jammed';
+		is(answer_faults($new, 'released', $table, write_sql($table) . merge_sql($table)), '', "$table->{name} of 1.0: new rows merge with the old");
 	}
 }
 

@@ -35,6 +35,9 @@
 /* A cosine distance is lowered by this, so that rounding leaves it a lower bound. */
 #define COSINE_SLACK 1e-15F
 
+/* Besides its additions, a distance rounds its terms, its norms and its quotient. */
+#define OTHER_ROUNDINGS 4
+
 /* A cutoff is widened by this factor, so that rounding cannot stop a bound early. */
 #define CUTOFF_SLACK 1.0001F
 
@@ -162,44 +165,52 @@ describe(const LshEncoding *encoding, StringInfo json)
 
 /*
  * Checks a vector, and for cosine scales it to length 1.  A zero vector has no
- * direction, so for cosine it is returned with NULL for its elements.
+ * direction.  And where the squares of a vector's elements underflow or overflow a
+ * float, pgvector's cosine distance has little to do with the direction.
  */
-static Vector
-prepare_vector(const LshColumn *column, Datum value)
+static LshEncoded
+prepare_vector(const LshColumn *column, Datum value, Vector *vector)
 {
-	Vector vector = vector_from_datum(value);
+	double squares;
 	double scale;
 	float *unit;
 
-	vector_require_finite(vector);
+	*vector = vector_from_datum(value);
+	vector_require_finite(*vector);
 	if (column->family->variant != BY_COSINE)
-		return vector;
-	scale = 1 / sqrt(kernels->sum_products(vector.elements, vector.elements,
-	                                       vector.dimensions));
-	if (isinf(scale))
-		return (Vector){NULL, vector.dimensions};
-	unit = palloc(vector.dimensions * sizeof(float));
-	for (int i = 0; i < vector.dimensions; i++)
-		unit[i] = (float) (vector.elements[i] * scale);
-	return (Vector){unit, vector.dimensions};
+		return LSH_CODED;
+	squares =
+		kernels->sum_products(vector->elements, vector->elements, vector->dimensions);
+	if (squares == 0)
+		return LSH_NO_DISTANCE;
+	if (column->sums_in_float &&
+	    (squares < (double) vector->dimensions * FLT_MIN || squares > FLT_MAX / 2))
+		return LSH_NOT_CODED;
+	scale = 1 / sqrt(squares);
+	unit = palloc(vector->dimensions * sizeof(float));
+	for (int i = 0; i < vector->dimensions; i++)
+		unit[i] = (float) (vector->elements[i] * scale);
+	vector->elements = unit;
+	return LSH_CODED;
 }
 
-static bool
+static LshEncoded
 encode(LshColumn *column, const LshEncoding *encoding, Datum value, uint8 *code,
        uint32 *keys)
 {
-	Vector vector = prepare_vector(column, value);
+	Vector vector;
+	LshEncoded result = prepare_vector(column, value, &vector);
 
 	vector_require_length("vectors", vector_encoding_of(encoding).dimensions,
 	                      vector.dimensions,
-	                      "An index holds vectors of the length of its first. To "
-	                      "change that, REINDEX it once the table has no others.");
-	if (!vector.elements)
-		return false;
+	                      "An index holds vectors of one length. To change it, delete "
+	                      "the other rows first, or set their vectors to NULL.");
+	if (result != LSH_CODED)
+		return result;
 	quantize_vector(vector.elements, coded_dimensions(vector.dimensions), code);
 	if (encoding->tables > 0)
 		explicit_tables_encode(encoding, vector.elements, false, keys);
-	return true;
+	return LSH_CODED;
 }
 
 static LshQuery *
@@ -219,11 +230,37 @@ begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 		query->radius = vector_check_radius(operand.limit);
 	if (has_p)
 		query->p = vector_check_p(is_within ? operand.parameter : operand.limit);
-	vector = prepare_vector(column, operand.value);
+	query->encoded = prepare_vector(column, operand.value, &vector);
 	query->elements = vector.elements;
 	query->dimensions = vector.dimensions;
 	query->is_cosine = column->family->variant == BY_COSINE;
-	return vector.elements ? &query->base : NULL;
+	return &query->base;
+}
+
+static bool
+can_compare(const LshQuery *query, Datum value)
+{
+	ArrayType *array = DatumGetArrayTypeP(value);
+
+	return ARR_NDIM(array) == 1 && !array_contains_nulls(array) &&
+	       ARR_DIMS(array)[0] == ((const VectorQuery *) query)->dimensions;
+}
+
+/*
+ * How much an operator that sums in float can differ from the true distance, as a share
+ * of the sum of the terms' sizes.  The errors of d additions can add up to d roundings,
+ * but are very unlikely to pass twice the root of that.
+ */
+static float
+rounding_of(const VectorQuery *query)
+{
+	float additions = (float) query->dimensions;
+
+	if (!query->base.column->sums_in_float)
+		return 0;
+	if (query->base.loss >= LSH_LEAST_MODEL_LOSS)
+		additions = fminf(additions, 2 * sqrtf(additions));
+	return (additions + OTHER_ROUNDINGS) * FLT_EPSILON;
 }
 
 static LshPlan
@@ -233,7 +270,11 @@ plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 	VectorEncoding parameters = vector_encoding_of(encoding);
 	LshPlan plan = vector_plain_plan(query);
 
-	vector_require_length("vectors", parameters.dimensions, query->dimensions, NULL);
+	if (parameters.dimensions != query->dimensions || query->encoded == LSH_NOT_CODED)
+		return LSH_UNSCORED_PLAN;
+	if (query->encoded == LSH_NO_DISTANCE)
+		return base->kind == LSH_QUERY_WITHIN ? (LshPlan){.kind = LSH_PLAN_NOTHING}
+		                                      : LSH_UNSCORED_PLAN;
 	if (base->column->family->variant != WITH_QUERYS_P)
 		query->p = parameters.p;
 	if (query->p == 2 && base->loss >= LSH_LEAST_MODEL_LOSS)
@@ -246,6 +287,9 @@ plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 /*
  * Codes give a lower bound for any p up to 2, even one that the index was not built
  * for.  For a larger p, every row gets the score 0.
+ *
+ * A score must not pass the distance as the operator computes it.  Rounding changes a
+ * cosine by an amount, and any other distance by a share and by what underflows.
  */
 static int
 match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float cutoff,
@@ -253,7 +297,14 @@ match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float 
 {
 	const VectorQuery *query = (const VectorQuery *) base;
 	int dimensions = coded_dimensions(query->dimensions);
-	float enough = (float) vector_gap_of(query, cutoff) * CUTOFF_SLACK + 2 * UNIT_SLACK;
+	float rounding = rounding_of(query);
+	float share_kept = query->is_cosine ? 1 : 1 - rounding;
+	float slack = query->is_cosine ? rounding
+	              : rounding > 0   ? sqrtf((float) query->dimensions * FLT_MIN)
+	                               : 0;
+	float enough =
+		(float) vector_gap_of(query, (cutoff + slack) / share_kept) * CUTOFF_SLACK +
+		2 * UNIT_SLACK;
 	int found = 0;
 
 	for (int i = 0; i < count; i++, codes += stride)
@@ -270,6 +321,7 @@ match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float 
 			                        COSINE_SLACK,
 			                    0)
 			            : 0;
+		score = score * share_kept > slack ? score * share_kept - slack : 0;
 		matches[found] = (CodeMatch){i, score};
 		found += score <= cutoff;
 	}
@@ -285,9 +337,9 @@ plan_products(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 		        errmsg("an inner product is no distance, and has no radius"),
 		        errhint("Use an index by cosine."));
-	vector_require_length("vectors", vector_encoding_of(encoding).dimensions,
-	                      query->dimensions, NULL);
-	return vector_plain_plan(query);
+	return vector_encoding_of(encoding).dimensions == query->dimensions
+	           ? vector_plain_plan(query)
+	           : LSH_UNSCORED_PLAN;
 }
 
 /*
@@ -355,7 +407,7 @@ static const LshModelMethods model_methods = {
 #define STABLE_OPTIONS (SCHEME_OPTIONS | 1 << LSH_OPTION_WIDTH)
 #define CODED_FAMILY                                                                   \
 	.adopt = adopt, .accepts = accepts, .is_valid = is_valid, .describe = describe,    \
-	.encode = encode, .begin_query = begin_query,                                      \
+	.encode = encode, .begin_query = begin_query, .can_compare = can_compare,          \
 	.estimate_work = vector_estimate_work
 #define VECTOR_FAMILY                                                                  \
 	CODED_FAMILY, .plan = plan_query, .match = match, .model = &model_methods

@@ -31,6 +31,7 @@ typedef struct VectorQuery
 {
 	LshQuery base;
 	const float *elements;
+	LshEncoded encoded; /* what a row of this value would get */
 	int dimensions;
 	bool is_cosine;
 	bool is_projected; /* its elements are p-stable projections already */

@@ -18,6 +18,8 @@
 #include "lsh/maintain/builder.h"
 #include "lsh/maintain/maintenance.h"
 #include "lsh/maintain/parallel_build.h"
+#include "lsh/storage/entry.h"
+#include "lsh/write/codeless.h"
 
 #define PHASE_SCAN (PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE + 1)
 #define PHASE_WRITE (PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE + 2)
@@ -28,6 +30,7 @@ typedef struct Build
 	LshMaintenance *maintenance;
 	LshEncoding encoding;
 	LshBuilder *builder; /* NULL between segments */
+	LshCodeless codeless;
 	MemoryContext row_context;
 	int64 rows;
 	uint8 entry[LSH_PAGE_ROOM];
@@ -64,8 +67,12 @@ adopt_live_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls,
 {
 	Build *build = argument;
 
-	if (alive && !nulls[0] && !lsh_encoding_is_complete(&build->encoding))
-		lsh_meta_adopt(&build->index, &build->encoding, values[0]);
+	if (alive && !lsh_encoding_is_complete(&build->encoding))
+	{
+		LshInput row = lsh_input(&build->index, tid, values[0], nulls[0]);
+
+		lsh_encoding_learn(&build->index, &build->encoding, &row);
+	}
 }
 
 /*
@@ -87,17 +94,30 @@ adopt_first_live_row(Build *build, Relation heap, IndexInfo *info)
 }
 
 static void
-add_entry(void *argument, const uint8 *entry)
+finish_codeless(Build *build)
+{
+	lsh_maintenance_add_segment(build->maintenance,
+	                            lsh_codeless_finish(&build->codeless));
+}
+
+static void
+add_entry(void *argument, const LshRows *entry)
 {
 	Build *build = argument;
 
+	if (!lsh_encoding_is_complete(entry->encoding))
+	{
+		if (!lsh_codeless_has_room(&build->codeless, 1))
+			finish_codeless(build);
+		lsh_codeless_add(&build->codeless, entry);
+		return;
+	}
 	if (build->builder && !lsh_builder_has_room(build->builder, 1))
 		finish_segment(build);
 	if (!build->builder)
-		build->builder = lsh_builder_begin(&build->maintenance->space, &build->encoding,
-		                                   lsh_workers_memory(NULL), 0, NULL);
-	lsh_builder_add(build->builder,
-	                &(LshRows){&build->encoding, unconstify(uint8 *, entry), 0, 1});
+		build->builder =
+			lsh_builder_begin(&build->maintenance->space, entry->encoding, 0, NULL);
+	lsh_builder_add(build->builder, entry);
 }
 
 static void
@@ -106,18 +126,13 @@ add_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls, bool ali
 {
 	Build *build = argument;
 	MemoryContext previous = MemoryContextSwitchTo(build->row_context);
-	bool adopts = !nulls[0] && !lsh_encoding_is_complete(&build->encoding);
+	LshInput row = lsh_input(&build->index, tid, values[0], nulls[0]);
+	LshRows entry = lsh_encode_built_entry(&build->index, &build->encoding, &row, alive,
+	                                       build->entry);
 
-	if (adopts)
-		lsh_meta_adopt(&build->index, &build->encoding, values[0]);
-	lsh_encode_built_entry(&build->index, &build->encoding, tid, values[0], nulls[0],
-	                       alive, build->entry);
 	MemoryContextSwitchTo(build->maintenance->space.context);
 	MemoryContextReset(build->row_context);
-
-	if (adopts)
-		finish_segment(build);
-	add_entry(build, build->entry);
+	add_entry(build, &entry);
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, ++build->rows);
 	MemoryContextSwitchTo(previous);
 }
@@ -152,13 +167,16 @@ static IndexBuildResult
 build_with_workers(Build *build, LshWorkers *workers, IndexInfo *info)
 {
 	IndexBuildResult result;
+	LshMeta meta;
 
-	build->builder = lsh_builder_begin(&build->maintenance->space, &build->encoding,
-	                                   lsh_workers_memory(workers), 0, workers);
+	build->builder =
+		lsh_builder_begin(&build->maintenance->space, &build->encoding, 0, workers);
 	result = lsh_parallel_scan(workers, info);
 	report_scanned((int64) result.index_tuples);
-	lsh_parallel_read_rest(workers, &build->encoding, add_entry, build);
+	lsh_meta_read(&build->index, &meta);
+	lsh_parallel_read_rest(workers, &meta.encoding, add_entry, build);
 	finish_segment(build);
+	lsh_parallel_read_rest(workers, &lsh_codeless_encoding, add_entry, build);
 	lsh_parallel_end(workers);
 	return result;
 }
@@ -218,13 +236,16 @@ lsh_build(Relation heap, Relation relation, IndexInfo *info)
 	lsh_index_create(&build->index, MAIN_FORKNUM, &build->encoding);
 	adopt_first_live_row(build, heap, info);
 
-	build->maintenance = lsh_maintenance_begin(&build->index, true);
+	build->maintenance = lsh_maintenance_begin(&build->index, LSH_BY_BUILD);
+	build->codeless =
+		(LshCodeless){&build->maintenance->space, CurrentMemoryContext, NULL};
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SCAN);
 	workers = lsh_encoding_is_complete(&build->encoding)
 	              ? lsh_parallel_begin(heap, relation, info)
 	              : NULL;
 	*result = workers ? build_with_workers(build, workers, info)
 	                  : build_alone(build, heap, info);
+	finish_codeless(build);
 	lsh_maintenance_end(build->maintenance);
 	pfree(build);
 	return result;

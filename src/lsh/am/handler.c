@@ -29,6 +29,7 @@ lsh_handler(PG_FUNCTION_ARGS)
 	method->amsupport = LSH_PROCS;
 	method->amcanorderbyop = true;
 	method->amoptionalkey = true;
+	method->amusemaintenanceworkmem = true;
 	method->amparallelvacuumoptions =
 		VACUUM_OPTION_PARALLEL_BULKDEL | VACUUM_OPTION_PARALLEL_CLEANUP;
 

@@ -11,6 +11,7 @@
 #include "lsh/am/method.h"
 #include "lsh/maintain/maintenance.h"
 #include "lsh/storage/pending.h"
+#include "lsh/am/shape.h"
 
 /*
  * Many backends together can fill the pending list faster than one can flush it.  To
@@ -50,7 +51,7 @@ inserter_of(Relation relation, IndexInfo *info)
 static void
 maintain(LshIndex *index, uint64 sealed_pages)
 {
-	LshMaintenance *maintenance = lsh_maintenance_begin(index, false);
+	LshMaintenance *maintenance = lsh_maintenance_begin(index, LSH_BY_INSERT);
 
 	if (maintenance)
 	{
@@ -68,6 +69,15 @@ maintain(LshIndex *index, uint64 sealed_pages)
 	}
 }
 
+/* An older library must refuse the index before it meets a page that it misreads. */
+static void
+raise_version(LshIndex *index)
+{
+	LshMetaChange change = lsh_meta_begin_change(index);
+
+	lsh_meta_commit_change(&change);
+}
+
 bool
 lsh_insert(Relation relation, Datum *values, bool *nulls, ItemPointer tid,
            Relation heap, IndexUniqueCheck unique, bool unchanged, IndexInfo *info)
@@ -75,18 +85,24 @@ lsh_insert(Relation relation, Datum *values, bool *nulls, ItemPointer tid,
 	Inserter *inserter = inserter_of(relation, info);
 	LshIndex *index = &inserter->index;
 	MemoryContext previous = MemoryContextSwitchTo(inserter->row_context);
-	uint8 entry[LSH_PAGE_ROOM];
+	LshInput row = lsh_input(index, tid, values[0], nulls[0]);
+	uint8 bytes[LSH_PAGE_ROOM];
 	bool advanced = false;
 	LshEncoding encoding;
+	LshRows entry;
 	LshMeta meta;
 
 	lsh_meta_read(index, &meta);
+	if (meta.version < LSH_VERSION)
+		raise_version(index);
 	encoding = meta.encoding;
-	if (!lsh_encoding_is_complete(&encoding) && !nulls[0])
-		lsh_meta_adopt(index, &encoding, values[0]);
-	lsh_encode_entry(index, &encoding, tid, values[0], nulls[0], entry);
+	if (lsh_encoding_is_complete(&encoding) &&
+	    !lsh_encoding_accepts(index, &encoding, &row))
+		lsh_shape_change(index, heap, &encoding, &row);
+	lsh_encoding_learn(index, &encoding, &row);
+	entry = lsh_encode_entry(index, &encoding, &row, bytes);
 
-	while (!lsh_pending_append(index, meta.tail, &encoding, entry))
+	while (!lsh_pending_append(index, meta.tail, entry.encoding, bytes))
 	{
 		CHECK_FOR_INTERRUPTS();
 		lsh_pending_advance(index, meta.tail);

@@ -98,6 +98,7 @@ begin_query(IndexScanDesc scan)
 		        errmsg("index \"%s\" can only be scanned under an MVCC snapshot",
 		               RelationGetRelationName(scan->indexRelation)));
 	pgstat_count_index_scan(scan->indexRelation);
+	compat_count_index_search(scan);
 	((LshScan *) scan->opaque)->started = true;
 }
 
@@ -148,15 +149,17 @@ static void
 start_scan(IndexScanDesc scan)
 {
 	LshScan *state = scan->opaque;
-	LshQuery *query = NULL;
+	LshQuery **orderings = palloc(scan->numberOfOrderBys * sizeof(LshQuery *));
 
 	begin_query(scan);
-	if (scan->numberOfKeys == 0 && scan->numberOfOrderBys == 1)
-		query = query_of(state, &scan->orderByData[0]);
-	if (query)
+	for (int i = 0; i < scan->numberOfOrderBys; i++)
+		orderings[i] = query_of(state, &scan->orderByData[i]);
+	if (scan->numberOfOrderBys > 0)
+		lsh_fetcher_set_queries(fetcher_of(scan), orderings);
+	if (scan->numberOfKeys == 0 && scan->numberOfOrderBys == 1 && orderings[0])
 	{
-		state->nearest =
-			lsh_nearest_begin(&state->index, state->searcher, fetcher_of(scan), query);
+		state->nearest = lsh_nearest_begin(&state->index, state->searcher,
+		                                   fetcher_of(scan), orderings[0]);
 		return;
 	}
 
@@ -237,9 +240,10 @@ lsh_get_bitmap(IndexScanDesc scan, TIDBitmap *bitmap)
 {
 	MemoryContext previous =
 		MemoryContextSwitchTo(((LshScan *) scan->opaque)->query_context);
-	BitmapSink target = {
-		.sink = {.accept = accept_into_bitmap, .restart = restart_bitmap},
-		.bitmap = bitmap};
+	BitmapSink target = {.sink = {.accept = accept_into_bitmap,
+	                              .restart = restart_bitmap,
+	                              .unscored = &target.sink},
+	                     .bitmap = bitmap};
 
 	begin_query(scan);
 	search_conditions(scan, &target.sink);

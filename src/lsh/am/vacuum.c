@@ -25,15 +25,13 @@ typedef struct Sweep
  * on a copy.  The maintenance lock keeps the rows in their places meanwhile.
  */
 static uint32
-sweep_page(Sweep *sweep, Buffer buffer, LshRows *rows)
+sweep_rows(Sweep *sweep, BlockNumber block, const PGAlignedBlock *copy,
+           const LshRows *rows)
 {
-	BlockNumber block = BufferGetBlockNumber(buffer);
-	uint16 doomed[LSH_PAGE_ROOM / sizeof(ItemPointerData)];
+	uint16 doomed[LSH_MAX_PAGE_ROWS];
 	uint32 doomed_count = 0;
 	uint32 dead = 0;
-	PGAlignedBlock copy;
 
-	lsh_rows_detach(rows, buffer, &copy);
 	for (int i = 0; i < rows->count; i++)
 	{
 		LshRow row = lsh_row_checked(sweep->index, rows, i);
@@ -47,10 +45,10 @@ sweep_page(Sweep *sweep, Buffer buffer, LshRows *rows)
 	{
 		GenericXLogState *record = GenericXLogStart(sweep->index->relation);
 		LshRows marked = *rows;
+		Buffer buffer = lsh_page_lock(sweep->index, block, BUFFER_LOCK_EXCLUSIVE);
 
-		buffer = lsh_page_lock(sweep->index, block, BUFFER_LOCK_EXCLUSIVE);
 		marked.first = (uint8 *) GenericXLogRegisterBuffer(record, buffer, 0) +
-		               (rows->first - (uint8 *) copy.data);
+		               (rows->first - (const uint8 *) copy->data);
 		for (uint32 i = 0; i < doomed_count; i++)
 		{
 			LshRow row = lsh_row_get(&marked, doomed[i]);
@@ -68,12 +66,18 @@ sweep_page(Sweep *sweep, Buffer buffer, LshRows *rows)
 static void
 sweep_pending(Sweep *sweep, const LshMeta *meta)
 {
-	LshRows rows;
+	PGAlignedBlock copy;
 
 	for (LshPendingRef page = meta->head; page.sequence <= meta->tail.sequence;)
-		sweep_page(sweep,
-		           lsh_pending_lock_next(sweep->index, &page, BUFFER_LOCK_SHARE, &rows),
-		           &rows);
+	{
+		BlockNumber block = page.block;
+		LshPendingRows rows;
+
+		lsh_pending_copy_next(sweep->index, &page, &copy, &rows);
+		for (int area = 0; area < LSH_PENDING_AREAS; area++)
+			sweep_rows(sweep, block, &copy, &rows.areas[area]);
+		compat_vacuum_delay_point();
+	}
 }
 
 static void
@@ -81,11 +85,16 @@ sweep_segment(Sweep *sweep, const LshMeta *meta, uint32 position, LshPause pause
 {
 	LshSegment *segment = lsh_segment_open(sweep->index, &meta->segments[position]);
 	uint32 dead = 0;
-	LshRows rows;
+	PGAlignedBlock copy;
 
 	for (uint32 page = 0; page < segment->row_pages; page++)
 	{
-		dead += sweep_page(sweep, lsh_segment_lock_rows(segment, page, &rows), &rows);
+		LshRows rows;
+		Buffer buffer = lsh_segment_lock_rows(segment, page, &rows);
+		BlockNumber block = BufferGetBlockNumber(buffer);
+
+		lsh_rows_detach(&rows, buffer, &copy);
+		dead += sweep_rows(sweep, block, &copy, &rows);
 		lsh_pause(pause);
 	}
 	if (dead != meta->segments[position].dead)
@@ -115,8 +124,8 @@ lsh_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats,
 	LshJob job;
 
 	lsh_index_open(&index, info->index);
-	maintenance = lsh_maintenance_begin(&index, true);
-	maintenance->in_vacuum = true;
+	index.ring = info->strategy;
+	maintenance = lsh_maintenance_begin(&index, LSH_BY_VACUUM);
 	lsh_meta_read(&index, &meta);
 	sweep_pending(&sweep, &meta);
 
@@ -141,8 +150,8 @@ lsh_vacuum_cleanup(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
 		stats = palloc0(sizeof(IndexBulkDeleteResult));
 
 	lsh_index_open(&index, info->index);
-	maintenance = lsh_maintenance_begin(&index, true);
-	maintenance->in_vacuum = true;
+	index.ring = info->strategy;
+	maintenance = lsh_maintenance_begin(&index, LSH_BY_VACUUM);
 	lsh_maintenance_tidy(maintenance);
 
 	lsh_meta_read(&index, &meta);

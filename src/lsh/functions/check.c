@@ -24,13 +24,20 @@
 #include "lsh/segments/segment_kinds.h"
 #include "lsh/storage/pending.h"
 #include "server/compat.h"
+#include "lsh/storage/entry.h"
 
 #define NULL_FINGERPRINT 0
+
+/* A value without a code can only be checked for being there, and for not being NULL.
+ */
+#define UNCODED_FINGERPRINT 1
 
 typedef struct Check
 {
 	LshIndex *index;
 	LshMeta meta;
+	List *encodings; /* each that the index has rows with codes of */
+	MemoryContext context;
 	MemoryContext row_context;
 
 	/*
@@ -53,8 +60,10 @@ put_row(Check *check, const LshRows *rows, int position, uint32 key_sum,
 		return;
 
 	if (!(row.flags & LSH_ROW_NULL))
-		fingerprint = XXH3_64bits_withSeed(lsh_row_code(rows, position),
-		                                   rows->encoding->code_size, key_sum);
+		fingerprint = !lsh_encoding_is_complete(rows->encoding)
+		                  ? UNCODED_FINGERPRINT
+		                  : XXH3_64bits_withSeed(lsh_row_code(rows, position),
+		                                         rows->encoding->code_size, key_sum);
 	slot->tts_values[0] =
 		Int64GetDatum((int64) (lsh_tid_pack(&row.tid) * 2 + from_table));
 	slot->tts_values[1] = Int64GetDatum((int64) fingerprint);
@@ -80,6 +89,23 @@ put_entries(Check *check, const LshRows *entries, bool from_table)
 	}
 }
 
+static void
+note_encoding(Check *check, const LshEncoding *encoding)
+{
+	MemoryContext previous;
+	ListCell *cell;
+
+	if (!lsh_encoding_is_complete(encoding))
+		return;
+	foreach(cell, check->encodings)
+		if (lsh_encoding_equal(lfirst(cell), encoding))
+			return;
+	previous = MemoryContextSwitchTo(check->context);
+	check->encodings = lappend(check->encodings, memcpy(palloc(sizeof(LshEncoding)),
+	                                                    encoding, sizeof(LshEncoding)));
+	MemoryContextSwitchTo(previous);
+}
+
 static bool
 check_pending(Check *check)
 {
@@ -89,19 +115,19 @@ check_pending(Check *check)
 	     page.sequence <= check->meta.tail.sequence;)
 	{
 		LshPendingRef this = page;
-		LshRows rows;
-		Buffer buffer =
-			lsh_pending_lock_next(check->index, &page, BUFFER_LOCK_SHARE, &rows);
+		LshPendingRows rows;
 
-		if (!BufferIsValid(buffer))
+		if (!lsh_pending_copy_next(check->index, &page, &copy, &rows))
 			return false;
-		lsh_rows_detach(&rows, buffer, &copy);
 		if (this.sequence == check->meta.tail.sequence
 		        ? this.block != check->meta.tail.block
-		        : !((const LshPendingPage *) lsh_page_content(copy.data))->sealed)
+		        : !rows.is_sealed)
 			lsh_report_damage(check->index, "Pending page %u is out of its place.",
 			                  this.block);
-		put_entries(check, &rows, false);
+		if (rows.areas[LSH_PENDING_ENTRIES].count > 0)
+			note_encoding(check, rows.areas[LSH_PENDING_ENTRIES].encoding);
+		for (int area = 0; area < LSH_PENDING_AREAS; area++)
+			put_entries(check, &rows.areas[area], false);
 	}
 	return true;
 }
@@ -113,10 +139,12 @@ check_segment(Check *check, const LshSegmentRef *reference)
 	uint32 *key_sums = segment ? palloc0(segment->header->rows * sizeof(uint32)) : NULL;
 	uint32 number = 0;
 	uint32 dead = 0;
+	uint32 values = 0;
 	PGAlignedBlock copy;
 
 	if (!segment || !lsh_segment_methods(segment)->check(segment, key_sums))
 		return false;
+	note_encoding(check, &segment->header->encoding);
 	for (uint32 page = 0; page < segment->row_pages; page++)
 	{
 		LshRows rows;
@@ -128,10 +156,15 @@ check_segment(Check *check, const LshSegmentRef *reference)
 		for (int i = 0; i < rows.count; i++)
 		{
 			dead += (lsh_row_get(&rows, i).flags & LSH_ROW_DEAD) != 0;
+			values += !(lsh_row_get(&rows, i).flags & LSH_ROW_NULL);
 			put_row(check, &rows, i, key_sums[number++], false);
 		}
 		CHECK_FOR_INTERRUPTS();
 	}
+	if (!lsh_encoding_is_complete(&segment->header->encoding) &&
+	    values != segment->header->uncoded_rows)
+		lsh_report_damage(check->index, "Segment %llu has a wrong number of NULLs.",
+		                  (unsigned long long) reference->id);
 	if (dead < reference->dead || reference->id >= check->meta.next_segment_id)
 		lsh_report_damage(check->index, "The metapage is wrong about segment %llu.",
 		                  (unsigned long long) reference->id);
@@ -145,6 +178,7 @@ check_index(Check *check)
 	bool whole;
 
 	lsh_meta_read(check->index, &check->meta);
+	note_encoding(check, &check->meta.encoding);
 	whole = check_pending(check);
 	for (uint32 i = check->meta.segment_count; whole && i-- > 0;)
 	{
@@ -163,7 +197,7 @@ static void
 check_space(LshIndex *index)
 {
 	LshMaintenance *maintenance =
-		RecoveryInProgress() ? NULL : lsh_maintenance_begin(index, false);
+		RecoveryInProgress() ? NULL : lsh_maintenance_begin(index, LSH_BY_INSERT);
 
 	if (maintenance)
 	{
@@ -172,35 +206,76 @@ check_space(LshIndex *index)
 	}
 }
 
+/* A row may be in the index under any encoding that accepts it, so each is tried. */
 static void
 put_table_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls,
               bool alive, void *argument)
 {
 	Check *check = argument;
-	const LshEncoding *encoding = &check->meta.encoding;
 	MemoryContext previous = MemoryContextSwitchTo(check->row_context);
-	uint8 entry[LSH_PAGE_ROOM];
+	LshInput row = lsh_input(check->index, tid, values[0], nulls[0]);
+	uint8 bytes[LSH_PAGE_ROOM];
+	LshRows entry = {&lsh_codeless_encoding, bytes, 0, 1};
+	bool is_accepted = false;
+	ListCell *cell;
 
-	if (!lsh_encoding_is_complete(encoding) && !nulls[0])
-		lsh_report_damage(check->index,
-		                  "It has no parameters, but the table has values.");
-	lsh_encode_entry(check->index, encoding, tid, values[0], nulls[0], entry);
+	foreach(cell, check->encodings)
+		if (lsh_encoding_accepts(check->index, lfirst(cell), &row))
+		{
+			LshRows coded = lsh_encode_entry(check->index, lfirst(cell), &row, bytes);
+
+			put_entries(check, &coded, true);
+			is_accepted = true;
+		}
+	if (!is_accepted)
+	{
+		lsh_row_put(bytes, entry.encoding,
+		            (LshRow){*tid, row.is_null ? LSH_ROW_NULL : 0});
+		put_entries(check, &entry, true);
+	}
 	MemoryContextSwitchTo(previous);
 	MemoryContextReset(check->row_context);
-	put_entries(check, &(LshRows){encoding, entry, 0, 1}, true);
+}
+
+/* All that the sort has for one TID. */
+typedef struct Comparison
+{
+	uint64 tid;
+	int copies; /* in the index */
+	int64 indexed;
+	bool is_in_table;
+	bool has_matched;
+} Comparison;
+
+static bool
+fingerprints_match(int64 a, int64 b)
+{
+	return a == b || (a != NULL_FINGERPRINT && b != NULL_FINGERPRINT &&
+	                  (a == UNCODED_FINGERPRINT || b == UNCODED_FINGERPRINT));
 }
 
 /*
- * The index may have rows that the snapshot does not see, and even two with one TID if
- * VACUUM ran meanwhile.  But each row that the snapshot sees must be in the index
- * exactly once.
+ * The index may have rows that the snapshot does not see, even two with one TID if
+ * VACUUM ran meanwhile.  A row that it sees is there exactly once.
  */
+static void
+conclude(const Check *check, const Comparison *row)
+{
+	ItemPointerData tid = lsh_tid_unpack(row->tid);
+
+	if (row->is_in_table && (row->copies != 1 || !row->has_matched))
+		lsh_report_damage(check->index, "Row (%u,%u) of the table is %s.",
+		                  ItemPointerGetBlockNumber(&tid),
+		                  ItemPointerGetOffsetNumber(&tid),
+		                  row->copies == 0  ? "not in the index"
+		                  : row->copies > 1 ? "in the index more than once"
+		                                    : "in the index with another value");
+}
+
 static void
 compare_rows(Check *check)
 {
-	uint64 indexed_tid = 0;
-	int64 indexed_fingerprint = 0;
-	int copies = 0;
+	Comparison row = {0};
 
 	tuplesort_performsort(check->sort);
 	while (tuplesort_gettupleslot(check->sort, true, false, check->slot, NULL))
@@ -208,25 +283,25 @@ compare_rows(Check *check)
 		bool is_null;
 		uint64 key = DatumGetInt64(slot_getattr(check->slot, 1, &is_null));
 		int64 fingerprint = DatumGetInt64(slot_getattr(check->slot, 2, &is_null));
-		ItemPointerData tid = lsh_tid_unpack(key / 2);
 
 		CHECK_FOR_INTERRUPTS();
-		if (key / 2 != indexed_tid)
-			copies = 0;
+		if (key / 2 != row.tid)
+		{
+			conclude(check, &row);
+			row = (Comparison){.tid = key / 2};
+		}
 		if (key % 2 == 0)
 		{
-			indexed_tid = key / 2;
-			indexed_fingerprint = fingerprint;
-			copies++;
+			row.indexed = fingerprint;
+			row.copies++;
 		}
-		else if (copies != 1 || fingerprint != indexed_fingerprint)
-			lsh_report_damage(check->index, "Row (%u,%u) of the table is %s.",
-			                  ItemPointerGetBlockNumber(&tid),
-			                  ItemPointerGetOffsetNumber(&tid),
-			                  copies == 0  ? "not in the index"
-			                  : copies > 1 ? "in the index more than once"
-			                               : "in the index with another value");
+		else
+		{
+			row.is_in_table = true;
+			row.has_matched |= fingerprints_match(row.indexed, fingerprint);
+		}
 	}
+	conclude(check, &row);
 }
 
 static void
@@ -241,7 +316,7 @@ static void
 check_all(LshIndex *index, Relation heap, void *argument)
 {
 	TupleDesc shape = CreateTemplateTupleDesc(2);
-	Check check = {.index = index};
+	Check check = {.index = index, .context = CurrentMemoryContext};
 	LshOwner owner = lsh_inspect_become_owner(index, heap);
 
 	TupleDescInitEntry(shape, 1, NULL, INT8OID, -1, 0);

@@ -30,14 +30,17 @@ add_up(LshIndex *index, const LshMeta *meta, Totals *totals)
 	                   .used_pages = 2 + (int64) lsh_pending_sealed_pages(meta)};
 	for (LshPendingRef page = meta->head; page.sequence <= meta->tail.sequence;)
 	{
-		LshRows rows;
-		Buffer buffer = lsh_pending_lock_next(index, &page, BUFFER_LOCK_SHARE, &rows);
+		LshPendingRows rows;
+		Buffer buffer = lsh_pending_lock_next(index, &page, &rows);
 
 		if (!BufferIsValid(buffer))
 			return false;
-		for (int i = 0; i < rows.count; i++)
-			*(lsh_row_get(&rows, i).flags & LSH_ROW_DEAD ? &totals->dead_rows
-			                                             : &totals->pending_rows) += 1;
+		for (const LshRows *area = rows.areas; area < rows.areas + LSH_PENDING_AREAS;
+		     area++)
+			for (int i = 0; i < area->count; i++)
+				*(lsh_row_get(area, i).flags & LSH_ROW_DEAD ? &totals->dead_rows
+				                                            : &totals->pending_rows) +=
+					1;
 		UnlockReleaseBuffer(buffer);
 	}
 	totals->rows = totals->pending_rows;

@@ -14,8 +14,6 @@
 
 struct LshBuilder
 {
-	LshIndex *index;
-	LshEncoding encoding;
 	LshWriter *writer;
 	LshSorter *sorter;
 	MemoryContext context;
@@ -30,46 +28,43 @@ enter_new_context(void)
 }
 
 static LshSorter *
-begin_sorter(LshWriter *writer, size_t memory)
+begin_sorter(LshWriter *writer)
 {
 	const LshEncoding *encoding = &writer->header->encoding;
 
-	return lsh_sorter_begin(
-		writer, (LshSortShape){encoding->tables, encoding->key_bits, 0}, memory);
+	return lsh_sorter_begin(writer,
+	                        (LshSortShape){encoding->tables, encoding->key_bits, 0},
+	                        lsh_writer_memory(writer));
 }
 
 /* The builder takes over the current memory context, and switches to "previous". */
 static LshBuilder *
-create_builder(LshWriter *writer, size_t memory, MemoryContext previous)
+create_builder(LshWriter *writer, MemoryContext previous)
 {
 	LshBuilder *builder = palloc0(sizeof(LshBuilder));
 
-	builder->index = writer->space->index;
-	builder->encoding = writer->header->encoding;
 	builder->writer = writer;
-	builder->sorter = begin_sorter(writer, memory);
+	builder->sorter = begin_sorter(writer);
 	builder->context = MemoryContextSwitchTo(previous);
 	builder->max_rows = (uint32) Min(lsh_sorter_max_rows(builder->sorter),
-	                                 lsh_segment_max_rows(&builder->encoding));
+	                                 lsh_segment_max_rows(&writer->header->encoding));
 	return builder;
 }
 
 LshBuilder *
-lsh_builder_begin(LshSpace *space, const LshEncoding *encoding, size_t memory,
-                  uint32 pages, LshWorkers *workers)
+lsh_builder_begin(LshSpace *space, const LshEncoding *encoding, uint32 pages,
+                  LshWorkers *workers)
 {
 	MemoryContext previous = enter_new_context();
 
 	return create_builder(
-		lsh_writer_begin(space, encoding, pages, (LshPause){0}, workers), memory,
-		previous);
+		lsh_writer_begin(space, encoding, pages, (LshPause){0}, workers), previous);
 }
 
 LshBuilder *
 lsh_builder_join(LshWriter *writer)
 {
-	return create_builder(writer, lsh_workers_memory(writer->workers),
-	                      enter_new_context());
+	return create_builder(writer, enter_new_context());
 }
 
 bool
@@ -84,25 +79,28 @@ lsh_builder_claim(LshBuilder *builder, int rows)
 	return lsh_writer_claim_rows(builder->writer, rows, builder->max_rows);
 }
 
+bool
+lsh_builder_takes(const LshBuilder *builder, const LshEncoding *encoding)
+{
+	return lsh_encodings_agree(builder->writer->header->encoding, *encoding);
+}
+
 void
 lsh_builder_add(LshBuilder *builder, const LshRows *entries)
 {
 	MemoryContext previous = MemoryContextSwitchTo(builder->context);
-	bool same_encoding = lsh_encoding_equal(entries->encoding, &builder->encoding);
 
+	Assert(lsh_builder_takes(builder, entries->encoding));
+	lsh_writer_note_origin(builder->writer, entries->encoding);
 	for (int i = 0; i < entries->count; i++)
 	{
 		LshRow row = lsh_row_get(entries, i);
 		uint32 number;
 
-		if (row.flags & LSH_ROW_DEAD)
+		if (row.flags != 0)
 			continue;
-		if (!(row.flags & LSH_ROW_NULL) && !same_encoding)
-			lsh_report_damage(
-				builder->index,
-				"A row in the pending list has other parameters than the index.");
 		number = lsh_writer_add_row(builder->writer, row, lsh_row_code(entries, i));
-		if (!(row.flags & LSH_ROW_NULL) && builder->encoding.tables > 0)
+		if (entries->encoding->tables > 0)
 			lsh_sorter_add(builder->sorter, number, lsh_row_keys(entries, i), NULL);
 	}
 	MemoryContextSwitchTo(previous);
@@ -125,7 +123,7 @@ lsh_builder_leave(LshBuilder *builder)
 void
 lsh_builder_merge_tables(LshWriter *writer)
 {
-	LshSorter *sorter = begin_sorter(writer, lsh_workers_memory(writer->workers));
+	LshSorter *sorter = begin_sorter(writer);
 	uint32 table;
 
 	lsh_sorter_take_over(sorter);

@@ -11,14 +11,15 @@ typedef struct LshBuilder LshBuilder;
 
 /* The builder has a memory context of its own, which lsh_builder_finish deletes. */
 extern LshBuilder *lsh_builder_begin(LshSpace *space, const LshEncoding *encoding,
-                                     size_t memory, uint32 pages, LshWorkers *workers);
+                                     uint32 pages, LshWorkers *workers);
 
 /* Whether "rows" more rows are sure to fit.  Ask for at most a page of them. */
 extern bool lsh_builder_has_room(const LshBuilder *builder, int rows);
 
-/*
- * Adds the entries that are not dead.  All but NULLs must have the builder's encoding.
- */
+/* Whether entries of this encoding can go into the builder's segment. */
+extern bool lsh_builder_takes(const LshBuilder *builder, const LshEncoding *encoding);
+
+/* Adds the entries that are neither dead nor NULL. */
 extern void lsh_builder_add(LshBuilder *builder, const LshRows *entries);
 
 extern LshSegmentRef lsh_builder_finish(LshBuilder *builder);

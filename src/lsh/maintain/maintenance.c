@@ -5,10 +5,11 @@
 #include "postgres.h"
 
 #include "commands/vacuum.h"
+#include "postmaster/autovacuum.h"
 #include "storage/lmgr.h"
 #include "utils/memutils.h"
 
-#include "lsh/maintain/builder.h"
+#include "lsh/maintain/flush.h"
 #include "lsh/maintain/maintenance.h"
 #include "lsh/maintain/merge.h"
 #include "lsh/storage/pending.h"
@@ -44,16 +45,44 @@
 #define PAGES_BETWEEN_LOOKS 256
 #define MAX_DEPTH 2
 
-/* A flush gets work_mem for sorting, but at least this much. */
-#define LEAST_FLUSH_KILOBYTES 1024
+/* Sorting gets at least this much memory, whatever the settings say. */
+#define LEAST_KILOBYTES 1024
+
+/* A job may list one more segment than it unlists, and a flush two. */
+#define PLACES_FOR_FLUSH 2
+
+/* Like a sequential scan, a job of over this share of the shared buffers uses a ring.
+ */
+#define RING_SHARE 0.25
+
+/* Some places in the metapage's list of segments, in ascending order. */
+typedef struct Selection
+{
+	int count;
+	uint8 places[LSH_MAX_SEGMENTS];
+	uint64 pages;
+} Selection;
+
+/* The same settings apply as to the cleanup of a GIN index's pending list. */
+static size_t
+memory_of(LshMaintainer maintainer)
+{
+	int kilobytes = maintenance_work_mem;
+
+	if (maintainer == LSH_BY_INSERT)
+		kilobytes = work_mem;
+	else if (compat_is_autovacuum_worker() && autovacuum_work_mem != -1)
+		kilobytes = autovacuum_work_mem;
+	return (size_t) Max(kilobytes, LEAST_KILOBYTES) * 1024;
+}
 
 LshMaintenance *
-lsh_maintenance_begin(LshIndex *index, bool wait)
+lsh_maintenance_begin(LshIndex *index, LshMaintainer maintainer)
 {
 	LshMaintenance *maintenance;
 	MemoryContext context;
 
-	if (wait)
+	if (maintainer != LSH_BY_INSERT)
 		LockPage(index->relation, LSH_META_BLOCK, ExclusiveLock);
 	else if (!ConditionalLockPage(index->relation, LSH_META_BLOCK, ExclusiveLock))
 		return NULL;
@@ -61,7 +90,9 @@ lsh_maintenance_begin(LshIndex *index, bool wait)
 	                                ALLOCSET_DEFAULT_SIZES);
 	maintenance = MemoryContextAllocZero(context, sizeof(LshMaintenance));
 	maintenance->index = index;
-	maintenance->space = (LshSpace){.index = index, .context = context};
+	maintenance->maintainer = maintainer;
+	maintenance->space =
+		(LshSpace){.index = index, .context = context, .memory = memory_of(maintainer)};
 	maintenance->caller_context = MemoryContextSwitchTo(context);
 	return maintenance;
 }
@@ -79,7 +110,7 @@ serve_pending(void *argument)
 {
 	LshMaintenance *maintenance = argument;
 
-	if (maintenance->in_vacuum && maintenance->depth == 1)
+	if (maintenance->maintainer == LSH_BY_VACUUM && maintenance->depth == 1)
 		compat_vacuum_delay_point();
 	if (maintenance->depth > MAX_DEPTH ||
 	    ++maintenance->page_count < PAGES_BETWEEN_LOOKS)
@@ -106,71 +137,127 @@ lsh_maintenance_end_job(LshMaintenance *maintenance, LshJob job)
 }
 
 /*
- * Replaces "count" listed segments from "first" on with a new one, or with nothing if
- * that has no rows.  If "head" is given, the same WAL record makes it the head of the
- * pending list.
+ * An insert may be cancelled, as by statement_timeout, and then all its work is lost.
+ * The next insert would try the same job, and fail in the same way.  So an insert first
+ * lowers the job limit to half of its job, and puts the old limit back when it lists
+ * the result.  A limit that stays behind rises again as rows come in, and VACUUM lifts
+ * it. This returns the limit to put back.
+ */
+static uint32
+stake_job(LshMaintenance *maintenance, uint64 pages)
+{
+	LshMetaChange change;
+	uint32 limit;
+
+	if (maintenance->maintainer != LSH_BY_INSERT)
+		return 0;
+	change = lsh_meta_begin_change(maintenance->index);
+	limit = change.meta->job_limit;
+	change.meta->job_limit = (uint32) Max(pages / 2, 1);
+	lsh_meta_commit_change(&change);
+	return limit;
+}
+
+/* A job in the pause of another must not be held to the limit that the other staked. */
+static uint64
+allowed_pages(const LshMaintenance *maintenance, const LshMeta *meta, uint64 pages)
+{
+	return maintenance->maintainer == LSH_BY_INSERT && maintenance->depth == 0 &&
+	               meta->job_limit > 0
+	           ? Min(pages, meta->job_limit)
+	           : pages;
+}
+
+static inline bool
+has_places(const LshMeta *meta, uint32 places)
+{
+	return meta->segment_count + places <= LSH_MAX_SEGMENTS;
+}
+
+static void
+list_segment(LshMeta *meta, uint32 place, LshSegmentRef segment)
+{
+	if (segment.rows == 0)
+		return;
+	if (!has_places(meta, 1))
+		ereport(
+			ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+			errmsg("lsh index has reached its limit of %d segments", LSH_MAX_SEGMENTS),
+			errhint("Raise maintenance_work_mem, or partition the table."));
+	memmove(&meta->segments[place + 1], &meta->segments[place],
+	        (meta->segment_count++ - place) * sizeof(LshSegmentRef));
+	meta->segments[place] = segment;
+}
+
+/*
+ * In one WAL record: unlists the sources, lists what was written in the place of the
+ * first or else at the end, and moves the head of the pending list if one is given.
  */
 static void
-publish(LshMaintenance *maintenance, uint32 first, uint32 count, LshSegmentRef segment,
-        const LshPendingRef *head)
+publish(LshMaintenance *maintenance, const Selection *sources, LshWritten written,
+        const LshPendingRef *head, uint32 job_limit)
 {
 	LshMetaChange change = lsh_meta_begin_change(maintenance->index);
 	LshMeta *meta = change.meta;
-	uint32 added = segment.rows > 0;
+	uint32 place = sources ? sources->places[0] : meta->segment_count;
 
-	if (meta->segment_count - count + added > LSH_MAX_SEGMENTS)
-		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-		        errmsg("index \"%s\" has reached its limit of %d segments",
-		               RelationGetRelationName(maintenance->index->relation),
-		               LSH_MAX_SEGMENTS),
-		        errhint("VACUUM the table. If that does not help, partition it."));
-	memmove(&meta->segments[first + added], &meta->segments[first + count],
-	        (meta->segment_count - first - count) * sizeof(LshSegmentRef));
-	if (added)
-		meta->segments[first] = segment;
-	meta->segment_count += added - count;
+	for (int i = sources ? sources->count - 1 : -1; i >= 0; i--)
+		memmove(&meta->segments[sources->places[i]],
+		        &meta->segments[sources->places[i] + 1],
+		        (--meta->segment_count - sources->places[i]) * sizeof(LshSegmentRef));
+	list_segment(meta, place, written.codeless);
+	list_segment(meta, place, written.coded);
 	if (head)
 		meta->head = *head;
+	meta->job_limit = job_limit;
 	lsh_meta_commit_change(&change);
-	lsh_space_forget(&maintenance->space);
+	lsh_space_release(&maintenance->space, &written.coded);
+	lsh_space_release(&maintenance->space, &written.codeless);
 }
 
-/* Makes a segment of the sealed pages, or of as many as one can hold. */
-static void
+/*
+ * Flushes sealed pages, and returns false if it cannot.  While the list of segments is
+ * full, rows stay in the pending list, which has no limit.  Each paused job keeps a
+ * place for itself.
+ */
+static bool
 flush_pending(LshMaintenance *maintenance, const LshMeta *meta)
 {
-	LshBuilder *builder =
-		lsh_builder_begin(&maintenance->space, &meta->encoding,
-	                      (size_t) Max(work_mem, LEAST_FLUSH_KILOBYTES) * 1024,
-	                      (uint32) lsh_pending_sealed_pages(meta), NULL);
-	LshPendingRef page = meta->head;
-	PGAlignedBlock copy;
+	uint32 pages =
+		(uint32) allowed_pages(maintenance, meta, lsh_pending_sealed_pages(meta));
+	LshPendingRef head = meta->head;
+	LshWritten written;
+	uint32 job_limit;
 
-	while (page.sequence < meta->tail.sequence &&
-	       lsh_builder_has_room(builder, LSH_PAGE_ROOM / sizeof(ItemPointerData)))
-	{
-		LshRows rows;
-
-		lsh_rows_detach(
-			&rows,
-			lsh_pending_lock_next(maintenance->index, &page, BUFFER_LOCK_SHARE, &rows),
-			&copy);
-		lsh_builder_add(builder, &rows);
-	}
-	publish(maintenance, meta->segment_count, 0, lsh_builder_finish(builder), &page);
+	if (!has_places(meta, PLACES_FOR_FLUSH + maintenance->depth))
+		return false;
+	job_limit = stake_job(maintenance, pages);
+	written = lsh_flush(&maintenance->space, &head, pages);
+	publish(maintenance, NULL, written, &head, job_limit);
+	return true;
 }
 
 static void
-merge_segments(LshMaintenance *maintenance, const LshMeta *meta, uint32 first,
-               uint32 count)
+merge_segments(LshMaintenance *maintenance, const LshMeta *meta,
+               const Selection *chosen)
 {
+	LshIndex *index = maintenance->index;
+	LshSegmentRef *sources = palloc(chosen->count * sizeof(LshSegmentRef));
+	bool needs_ring = !index->ring && (double) chosen->pages > RING_SHARE * NBuffers;
+	uint32 job_limit = stake_job(maintenance, chosen->pages);
 	LshJob job = lsh_maintenance_begin_job(maintenance, meta);
-	LshSegmentRef merged =
-		lsh_merge(&maintenance->space, count > 1 ? &meta->encoding : NULL,
-	              &meta->segments[first], (int) count, job.pause);
 
-	publish(maintenance, first, count, merged, NULL);
+	for (int i = 0; i < chosen->count; i++)
+		sources[i] = meta->segments[chosen->places[i]];
+	if (needs_ring)
+		index->ring = GetAccessStrategy(BAS_BULKWRITE);
+	publish(maintenance, chosen,
+	        lsh_merge(&maintenance->space, sources, chosen->count, job.pause), NULL,
+	        job_limit);
+	if (needs_ring)
+		index->ring = NULL;
 	lsh_maintenance_end_job(maintenance, job);
+	pfree(sources);
 }
 
 static uint32
@@ -179,39 +266,67 @@ live_rows(const LshSegmentRef *segment)
 	return segment->rows - Min(segment->dead, segment->rows);
 }
 
-/*
- * Merges the longest run of newest segments that is due, if any is, and returns
- * about how many pages it had.
- */
-static uint64
-merge_newest(LshMaintenance *maintenance, double ratio, uint64 most_pages)
+static LshEncoding
+encoding_at(LshIndex *index, const LshMeta *meta, uint32 place)
 {
-	LshMeta *meta = palloc(sizeof(LshMeta));
+	LshSegment *segment = lsh_segment_open(index, &meta->segments[place]);
+	LshEncoding encoding = segment->header->encoding;
+
+	pfree(segment);
+	return encoding;
+}
+
+/* Among the segments that agree with an encoding: the longest due run of the newest. */
+static Selection
+choose_merge(const LshMaintenance *maintenance, const LshMeta *meta,
+             LshEncoding encoding, double ratio, uint64 most_pages)
+{
+	uint8 newest_first[LSH_MAX_SEGMENTS];
+	Selection chosen = {0};
 	uint64 newer = 0;
 	uint64 pages = 0;
-	uint64 merged_pages = 0;
-	uint32 count = 0;
+	int count = 0;
 
-	lsh_meta_read(maintenance->index, meta);
-	for (uint32 i = meta->segment_count; i-- > maintenance->in_use;)
+	for (uint32 place = meta->segment_count; place-- > maintenance->in_use;)
 	{
-		const LshSegmentRef *segment = &meta->segments[i];
+		const LshSegmentRef *segment = &meta->segments[place];
+		LshEncoding found = encoding_at(maintenance->index, meta, place);
 
+		if (!lsh_encodings_agree(encoding, found))
+			continue;
+		encoding.origin |= found.origin;
 		pages += segment->pages;
 		if (pages > most_pages ||
-		    newer + live_rows(segment) > lsh_segment_max_rows(&meta->encoding))
+		    newer + live_rows(segment) > lsh_segment_max_rows(&encoding))
 			break;
+		newest_first[count++] = (uint8) place;
 		if (live_rows(segment) <= ratio * (double) newer)
 		{
-			count = meta->segment_count - i;
-			merged_pages = pages;
+			chosen.count = count;
+			chosen.pages = pages;
 		}
 		newer += live_rows(segment);
 	}
-	if (count > 1)
-		merge_segments(maintenance, meta, meta->segment_count - count, count);
+	for (int i = 0; i < chosen.count; i++)
+		chosen.places[i] = newest_first[chosen.count - 1 - i];
+	return chosen;
+}
+
+/* Makes the merge that is due, if any is, and returns about how many pages it had. */
+static uint64
+merge_newest(LshMaintenance *maintenance, const LshEncoding *encoding, double ratio,
+             uint64 most_pages)
+{
+	LshMeta *meta = palloc(sizeof(LshMeta));
+	Selection chosen;
+
+	lsh_meta_read(maintenance->index, meta);
+	chosen = choose_merge(maintenance, meta, *encoding, ratio,
+	                      allowed_pages(maintenance, meta, most_pages));
+	if (chosen.count > 1)
+		merge_segments(maintenance, meta, &chosen);
 	pfree(meta);
-	return merged_pages;
+	return chosen.pages;
 }
 
 /*
@@ -227,9 +342,11 @@ merge_as_insert(LshMaintenance *maintenance, const LshEncoding *encoding)
 			? WIDE_MERGE_RATIO
 			: INSERT_MERGE_RATIO;
 
-	if (merge_newest(maintenance, ratio, SMALL_MERGE_PAGES) >= SMALL_MERGE_PAGES / 4 &&
-	    merge_newest(maintenance, ratio, MEDIUM_MERGE_PAGES) >= MEDIUM_MERGE_PAGES / 2)
-		merge_newest(maintenance, LARGE_MERGE_RATIO, PG_UINT64_MAX);
+	if (merge_newest(maintenance, encoding, ratio, SMALL_MERGE_PAGES) >=
+	        SMALL_MERGE_PAGES / 4 &&
+	    merge_newest(maintenance, encoding, ratio, MEDIUM_MERGE_PAGES) >=
+	        MEDIUM_MERGE_PAGES / 2)
+		merge_newest(maintenance, encoding, LARGE_MERGE_RATIO, PG_UINT64_MAX);
 }
 
 void
@@ -241,42 +358,84 @@ lsh_maintenance_keep_up(LshMaintenance *maintenance)
 	if (!lsh_pending_is_due(&meta))
 		return;
 	flush_pending(maintenance, &meta);
-	merge_as_insert(maintenance, &meta.encoding);
+	merge_as_insert(maintenance, &lsh_codeless_encoding);
+	if (lsh_encoding_is_complete(&meta.encoding))
+		merge_as_insert(maintenance, &meta.encoding);
 }
 
 void
 lsh_maintenance_add_segment(LshMaintenance *maintenance, LshSegmentRef segment)
 {
+	LshEncoding encoding;
+	LshMeta meta;
+
+	if (segment.rows == 0)
+		return;
+	publish(maintenance, NULL, (LshWritten){.coded = segment}, NULL, 0);
+	lsh_meta_read(maintenance->index, &meta);
+	encoding = encoding_at(maintenance->index, &meta, meta.segment_count - 1);
+	merge_newest(maintenance, &encoding, LARGE_MERGE_RATIO, PG_UINT64_MAX);
+}
+
+/* Makes the merges that VACUUM finds due, for each encoding that the segments have. */
+static void
+merge_eagerly(LshMaintenance *maintenance)
+{
+	LshEncoding *encodings = palloc(LSH_MAX_SEGMENTS * sizeof(LshEncoding));
+	int count = 0;
 	LshMeta meta;
 
 	lsh_meta_read(maintenance->index, &meta);
-	publish(maintenance, meta.segment_count, 0, segment, NULL);
-	merge_newest(maintenance, LARGE_MERGE_RATIO, PG_UINT64_MAX);
+	for (uint32 place = 0; place < meta.segment_count; place++)
+	{
+		int known = 0;
+
+		encodings[count] = encoding_at(maintenance->index, &meta, place);
+		while (!lsh_encodings_agree(encodings[known], encodings[count]))
+			known++;
+		if (known == count)
+			count++;
+		else
+			encodings[known].origin |= encodings[count].origin;
+	}
+	for (int i = 0; i < count; i++)
+		if (lsh_encoding_is_complete(&encodings[i]))
+			merge_newest(maintenance, &encodings[i], VACUUM_MERGE_RATIO, PG_UINT64_MAX);
+
+	/* These come last, because the merges above may have added to them. */
+	merge_newest(maintenance, &lsh_codeless_encoding, VACUUM_MERGE_RATIO,
+	             PG_UINT64_MAX);
+	pfree(encodings);
 }
 
+/* Flushes the rows that the pending list has now, as far as there are places. */
 static void
 flush_everything(LshMaintenance *maintenance)
 {
 	LshIndex *index = maintenance->index;
 	LshPendingRef page;
-	LshRows rows;
+	LshPendingRows rows;
 	LshMeta meta;
 	uint64 end;
 
 	lsh_meta_read(index, &meta);
 	page = meta.tail;
-	UnlockReleaseBuffer(lsh_pending_lock_next(index, &page, BUFFER_LOCK_SHARE, &rows));
-	end = meta.tail.sequence + (rows.count > 0);
-	if (rows.count > 0)
+	UnlockReleaseBuffer(lsh_pending_lock_next(index, &page, &rows));
+	end = meta.tail.sequence;
+	if (rows.areas[LSH_PENDING_ENTRIES].count + rows.areas[LSH_PENDING_CODELESS].count >
+	    0)
+	{
 		lsh_pending_advance(index, meta.tail);
-	for (lsh_meta_read(index, &meta); meta.head.sequence < end;
-	     lsh_meta_read(index, &meta))
-		flush_pending(maintenance, &meta);
+		end++;
+	}
+	do
+		lsh_meta_read(index, &meta);
+	while (meta.head.sequence < end && flush_pending(maintenance, &meta));
 }
 
 /*
  * Rewrites the segments that have many dead rows.  It goes from newest to oldest,
- * because a segment that vanishes shifts the newer ones in the list.
+ * because a rewrite can shift the newer ones in the list.
  */
 static void
 drop_dead_rows(LshMaintenance *maintenance)
@@ -284,12 +443,18 @@ drop_dead_rows(LshMaintenance *maintenance)
 	LshMeta meta;
 
 	lsh_meta_read(maintenance->index, &meta);
-	for (uint32 i = meta.segment_count; i-- > 0;)
-		if (meta.segments[i].dead > MAX_DEAD_SHARE * meta.segments[i].rows)
+	for (uint32 place = meta.segment_count; place-- > 0;)
+	{
+		const LshSegmentRef *segment = &meta.segments[place];
+
+		if (segment->dead > MAX_DEAD_SHARE * segment->rows &&
+		    (has_places(&meta, 1) || live_rows(segment) == 0))
 		{
-			merge_segments(maintenance, &meta, i, 1);
+			merge_segments(maintenance, &meta,
+			               &(Selection){1, {(uint8) place}, segment->pages});
 			lsh_meta_read(maintenance->index, &meta);
 		}
+	}
 }
 
 void
@@ -297,14 +462,12 @@ lsh_maintenance_tidy(LshMaintenance *maintenance)
 {
 	LshMeta meta;
 
-	/*
-	 * A flush needs a free place in the list of segments, so merge first if it is long.
-	 */
+	/* A flush needs places in the list of segments, so a long list is merged first. */
 	lsh_meta_read(maintenance->index, &meta);
 	if (meta.segment_count > LSH_MAX_SEGMENTS / 2)
-		merge_newest(maintenance, VACUUM_MERGE_RATIO, PG_UINT64_MAX);
+		merge_eagerly(maintenance);
 	flush_everything(maintenance);
-	merge_newest(maintenance, VACUUM_MERGE_RATIO, PG_UINT64_MAX);
+	merge_eagerly(maintenance);
 	drop_dead_rows(maintenance);
 	lsh_pending_trim(maintenance->index);
 }

@@ -10,12 +10,19 @@
 
 #include "lsh/write/writer.h"
 
+typedef enum LshMaintainer
+{
+	LSH_BY_INSERT, /* does not wait for the lock, and keeps to the job limit */
+	LSH_BY_BUILD,
+	LSH_BY_VACUUM
+} LshMaintainer;
+
 typedef struct LshMaintenance
 {
 	LshIndex *index;
 	LshSpace space;
 	MemoryContext caller_context;
-	bool in_vacuum;
+	LshMaintainer maintainer;
 
 	int depth;         /* how many long jobs are paused */
 	uint32 in_use;     /* how many of the oldest segments those jobs work on */
@@ -24,9 +31,9 @@ typedef struct LshMaintenance
 
 /*
  * Takes the maintenance lock and switches to a new memory context.  Returns NULL if
- * "wait" is false and another backend has the lock.
+ * another backend has the lock and this maintainer does not wait.
  */
-extern LshMaintenance *lsh_maintenance_begin(LshIndex *index, bool wait);
+extern LshMaintenance *lsh_maintenance_begin(LshIndex *index, LshMaintainer maintainer);
 extern void lsh_maintenance_end(LshMaintenance *maintenance);
 
 /* For an insert: flushes the pending list if it is due, and then merges what is due. */

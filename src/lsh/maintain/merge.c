@@ -31,44 +31,47 @@ typedef struct Source
 	LshSegment *segment;
 	LshPause pause;
 	Survivors *survivors;
-	bool has_dead;
+	bool has_gaps; /* some of its rows do not go into the coded result */
 	uint32 next_page;
 	Posting last; /* the last posting of the previous page */
 	Posting batch[POSTINGS_MAX_PACKED];
 } Source;
 
+/* Notes that a row lives on under a new number. */
+static inline void
+note_survivor(Source *source, uint32 number, uint32 renumbered)
+{
+	Survivors *group = &source->survivors[number / 32];
+
+	if (!group->alive)
+		group->first = renumbered;
+	group->alive |= (uint32) 1 << number % 32;
+}
+
 static void
-copy_rows(Source *source, LshWriter *writer, const LshEncoding *encoding)
+copy_rows(Source *source, LshWriter *writer, LshCodeless *codeless)
 {
 	const LshSegment *segment = source->segment;
-	bool same_encoding = lsh_encoding_equal(&segment->header->encoding, encoding);
 	uint32 number = 0;
 	PGAlignedBlock copy;
 
+	lsh_writer_note_origin(writer, &segment->header->encoding);
 	source->survivors = palloc0((segment->header->rows / 32 + 1) * sizeof(Survivors));
 	for (uint32 page = 0; page < segment->row_pages; page++)
 	{
 		LshRows rows;
 
 		lsh_rows_detach(&rows, lsh_segment_lock_rows(segment, page, &rows), &copy);
+		lsh_codeless_add(codeless, &rows);
 		for (int i = 0; i < rows.count; i++, number++)
 		{
-			Survivors *group = &source->survivors[number / 32];
 			LshRow row = lsh_row_get(&rows, i);
-			uint32 renumbered;
 
-			if (row.flags & LSH_ROW_DEAD)
-			{
-				source->has_dead = true;
-				continue;
-			}
-			if (!(row.flags & LSH_ROW_NULL) && !same_encoding)
-				lsh_report_damage(segment->index,
-				                  "A segment has other parameters than the index.");
-			renumbered = lsh_writer_add_row(writer, row, lsh_row_code(&rows, i));
-			if (!group->alive)
-				group->first = renumbered;
-			group->alive |= (uint32) 1 << number % 32;
+			if ((row.flags & LSH_ROW_DEAD) || lsh_row_is_codeless(&rows, row))
+				source->has_gaps = true;
+			else
+				note_survivor(source, number,
+				              lsh_writer_add_row(writer, row, lsh_row_code(&rows, i)));
 		}
 		lsh_pause(source->pause);
 	}
@@ -81,7 +84,7 @@ renumber(Source *source, int count)
 	Posting *batch = source->batch;
 	int kept = 0;
 
-	if (!source->has_dead)
+	if (!source->has_gaps)
 	{
 		uint32 first = source->survivors[0].first;
 
@@ -140,21 +143,18 @@ expected_pages(const LshSegmentRef *sources, int count)
 	return (uint32) pages;
 }
 
-LshSegmentRef
-lsh_merge(LshSpace *space, const LshEncoding *encoding, const LshSegmentRef *sources,
-          int count, LshPause pause)
+LshWritten
+lsh_merge(LshSpace *space, const LshSegmentRef *sources, int count, LshPause pause)
 {
 	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "lsh merge",
 	                                              ALLOCSET_DEFAULT_SIZES);
 	MemoryContext previous = MemoryContextSwitchTo(context);
-	LshWriter *writer;
 	PostingStream **streams = palloc(count * sizeof(PostingStream *));
-	LshSegmentRef merged;
-
-	if (!encoding)
-		encoding = &lsh_segment_open(space->index, &sources[0])->header->encoding;
-	writer =
-		lsh_writer_begin(space, encoding, expected_pages(sources, count), pause, NULL);
+	LshCodeless codeless = {space, context, NULL};
+	LshWriter *writer = lsh_writer_begin(
+		space, &lsh_segment_open(space->index, &sources[0])->header->encoding,
+		expected_pages(sources, count), pause, NULL);
+	LshWritten merged;
 
 	for (int i = 0; i < count; i++)
 	{
@@ -164,10 +164,11 @@ lsh_merge(LshSpace *space, const LshEncoding *encoding, const LshSegmentRef *sou
 		source->pause = pause;
 		source->stream.refill = read_next_page;
 		source->stream.weight = source->segment->header->postings;
-		copy_rows(source, writer, encoding);
+		copy_rows(source, writer, &codeless);
 		streams[i] = &source->stream;
 	}
-	merged = lsh_segment_complete(
+	merged.codeless = lsh_codeless_finish(&codeless);
+	merged.coded = lsh_segment_complete(
 		writer, (LshKeySource){write_postings, posting_stream_merge(streams, count)});
 
 	MemoryContextSwitchTo(previous);

@@ -5,13 +5,14 @@
 #ifndef SKETCHES_MERGE_H
 #define SKETCHES_MERGE_H
 
-#include "lsh/write/writer.h"
+#include "lsh/write/codeless.h"
 
 /*
- * Needs the maintenance lock.  The caller must list the result and unlist the sources.
- * If "encoding" is NULL, the result has that of the first source.
+ * Needs the maintenance lock, and sources whose encodings agree.  The caller must list
+ * the results and unlist the sources.  There are two results only if a source of format
+ * version 1 has NULLs among its other rows.
  */
-extern LshSegmentRef lsh_merge(LshSpace *space, const LshEncoding *encoding,
-                               const LshSegmentRef *sources, int count, LshPause pause);
+extern LshWritten lsh_merge(LshSpace *space, const LshSegmentRef *sources, int count,
+                            LshPause pause);
 
 #endif

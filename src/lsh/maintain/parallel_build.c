@@ -20,6 +20,7 @@
 #include "lsh/maintain/builder.h"
 #include "lsh/maintain/parallel_build.h"
 #include "lsh/segments/model_write.h"
+#include "lsh/storage/entry.h"
 
 /* A process claims this many pages of rows at a time. */
 #define BATCH_PAGES 16
@@ -40,9 +41,11 @@ typedef struct Scanner
 	LshBuilder *builder;
 	MemoryContext context;
 	MemoryContext row_context;
+	LshEncoding encoding; /* it may yet learn the values' origin */
 	LshRows batch;
 	int capacity;
 	LshSpool *rest;
+	LshSpool *codeless; /* the rows without a code, which the leader writes last */
 } Scanner;
 
 static inline ParallelTableScanDesc
@@ -72,15 +75,21 @@ scan_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls, bool al
          void *argument)
 {
 	Scanner *scanner = argument;
+	LshIndex *index = scanner->writer->space->index;
 	LshRows *batch = &scanner->batch;
 	MemoryContext previous = MemoryContextSwitchTo(scanner->row_context);
+	LshInput row = lsh_input(index, tid, values[0], nulls[0]);
+	LshRows entry = lsh_encode_built_entry(index, &scanner->encoding, &row, alive,
+	                                       lsh_row_code(batch, batch->count));
 
-	lsh_encode_built_entry(scanner->writer->space->index, batch->encoding, tid,
-	                       values[0], nulls[0], alive,
-	                       lsh_row_code(batch, batch->count++));
 	MemoryContextSwitchTo(scanner->context);
 	MemoryContextReset(scanner->row_context);
-	if (batch->count == scanner->capacity)
+	if (!lsh_encoding_is_complete(entry.encoding))
+	{
+		lsh_spool_append(scanner->codeless, entry.first, entry.stride);
+		pg_atomic_fetch_add_u64(&scanner->shared->entries, 1);
+	}
+	else if (++batch->count == scanner->capacity)
 		hand_in_batch(scanner);
 	MemoryContextSwitchTo(previous);
 }
@@ -97,9 +106,11 @@ scan_share(LshWriter *writer, const LshWorkerJob *job)
 		.context = CurrentMemoryContext,
 		.row_context = AllocSetContextCreate(CurrentMemoryContext, "lsh row",
 	                                         ALLOCSET_DEFAULT_SIZES),
-		.batch = {&encoding, NULL, lsh_entry_size(&encoding), 0},
+		.encoding = encoding,
+		.batch = {&scanner.encoding, NULL, lsh_entry_size(&encoding), 0},
 		.capacity = BATCH_PAGES * (int) lsh_rows_per_page(&encoding),
 		.rest = lsh_workers_create_file(writer->workers, LSH_FILE_ENTRIES),
+		.codeless = lsh_workers_create_file(writer->workers, LSH_FILE_CODELESS),
 	};
 	double rows;
 
@@ -110,6 +121,7 @@ scan_share(LshWriter *writer, const LshWorkerJob *job)
 		table_beginscan_parallel(job->table, table_scan_of(scanner.shared)));
 	hand_in_batch(&scanner);
 	lsh_spool_close(scanner.rest);
+	lsh_spool_close(scanner.codeless);
 	lsh_builder_leave(scanner.builder);
 
 	pg_atomic_fetch_add_u64(&scanner.shared->table_rows, (int64) rows);
@@ -224,9 +236,12 @@ lsh_parallel_scan(LshWorkers *workers, IndexInfo *info)
 
 void
 lsh_parallel_read_rest(LshWorkers *workers, const LshEncoding *encoding,
-                       void (*add)(void *argument, const uint8 *entry), void *argument)
+                       void (*add)(void *argument, const LshRows *entry),
+                       void *argument)
 {
-	List *files = lsh_workers_open_files(workers, LSH_FILE_ENTRIES);
+	List *files = lsh_workers_open_files(workers, lsh_encoding_is_complete(encoding)
+	                                                  ? LSH_FILE_ENTRIES
+	                                                  : LSH_FILE_CODELESS);
 	size_t entry_size = lsh_entry_size(encoding);
 	ListCell *cell;
 
@@ -238,7 +253,8 @@ lsh_parallel_read_rest(LshWorkers *workers, const LshEncoding *encoding,
 
 		lsh_spool_reader_allocate(&entries, LSH_SPOOL_CHUNK);
 		while ((entry = lsh_spool_reader_next(&entries)))
-			add(argument, entry);
+			add(argument,
+			    &(LshRows){encoding, unconstify(uint8 *, entry), entry_size, 1});
 		pfree(entries.batch);
 		lsh_spool_close(entries.spool);
 	}

@@ -20,9 +20,12 @@ extern LshWorkers *lsh_parallel_begin(Relation table, Relation index, IndexInfo 
  */
 extern IndexBuildResult lsh_parallel_scan(LshWorkers *workers, IndexInfo *info);
 
-/* Calls "add" for each row that lsh_parallel_scan has left in those files. */
+/*
+ * Calls "add" for each row of an encoding that lsh_parallel_scan has left in temporary
+ * files.  All rows of the codeless encoding are there.
+ */
 extern void lsh_parallel_read_rest(LshWorkers *workers, const LshEncoding *encoding,
-                                   void (*add)(void *argument, const uint8 *entry),
+                                   void (*add)(void *argument, const LshRows *entry),
                                    void *argument);
 
 extern void lsh_parallel_end(LshWorkers *workers);

@@ -20,13 +20,14 @@ struct LshFetcher
 	IndexInfo *info;
 	EState *state;
 	ExprState *predicate;
-	FmgrInfo *functions; /* copies, since a rescan overwrites the scan keys */
+	FmgrInfo *functions;      /* copies, since a rescan overwrites the scan keys */
+	LshQuery *const *queries; /* or NULL */
 };
 
 LshFetcher *
 lsh_fetcher_create(const LshIndex *index, IndexScanDesc scan)
 {
-	LshFetcher *fetcher = palloc(sizeof(LshFetcher));
+	LshFetcher *fetcher = palloc0(sizeof(LshFetcher));
 
 	fetcher->index = index;
 	fetcher->scan = scan;
@@ -35,7 +36,6 @@ lsh_fetcher_create(const LshIndex *index, IndexScanDesc scan)
 	fetcher->info = BuildIndexInfo(scan->indexRelation);
 	fetcher->state = CreateExecutorState();
 	GetPerTupleExprContext(fetcher->state)->ecxt_scantuple = fetcher->slot;
-	fetcher->predicate = NULL;
 	fetcher->functions = palloc(scan->numberOfOrderBys * sizeof(FmgrInfo));
 	for (int i = 0; i < scan->numberOfOrderBys; i++)
 		fmgr_info_copy(&fetcher->functions[i], &scan->orderByData[i].sk_func,
@@ -95,6 +95,36 @@ lsh_fetch_value(LshFetcher *fetcher, Datum *value)
 }
 
 void
+lsh_fetcher_set_queries(LshFetcher *fetcher, LshQuery *const *queries)
+{
+	fetcher->queries = queries;
+}
+
+/* The result may be NULL too, for a NULL inside a record. */
+static Datum
+measure(LshFetcher *fetcher, int position, Datum value, bool *is_null)
+{
+	const LshIndex *index = fetcher->index;
+	const LshQuery *query = fetcher->queries ? fetcher->queries[position] : NULL;
+	ScanKey ordering = &fetcher->scan->orderByData[position];
+	Datum distance;
+
+	LOCAL_FCINFO(call, 2);
+
+	*is_null = false;
+	if (query && index->family->can_compare &&
+	    !index->family->can_compare(query, lsh_family_value(index, value)))
+		return Float8GetDatum(LSH_INCOMPARABLE);
+	InitFunctionCallInfoData(*call, &fetcher->functions[position], 2,
+	                         ordering->sk_collation, NULL, NULL);
+	call->args[0] = (NullableDatum){value, false};
+	call->args[1] = (NullableDatum){ordering->sk_argument, false};
+	distance = FunctionCallInvoke(call);
+	*is_null = call->isnull;
+	return distance;
+}
+
+void
 lsh_fetch_distances(LshFetcher *fetcher, Datum *distances, bool *nulls)
 {
 	MemoryContext previous =
@@ -103,20 +133,12 @@ lsh_fetch_distances(LshFetcher *fetcher, Datum *distances, bool *nulls)
 	bool is_null;
 
 	FormIndexDatum(fetcher->info, fetcher->slot, fetcher->state, &value, &is_null);
+	if (!is_null)
+		value = lsh_detoast(fetcher->index, value);
 	for (int i = 0; i < fetcher->scan->numberOfOrderBys; i++)
 	{
-		ScanKey ordering = &fetcher->scan->orderByData[i];
-
-		LOCAL_FCINFO(call, 2);
-
-		/* The result may be NULL too, for a NULL inside a record. */
-		InitFunctionCallInfoData(*call, &fetcher->functions[i], 2,
-		                         ordering->sk_collation, NULL, NULL);
-		call->args[0] = (NullableDatum){value, false};
-		call->args[1] = (NullableDatum){ordering->sk_argument, false};
-		call->isnull = is_null || (ordering->sk_flags & SK_ISNULL);
-		distances[i] = call->isnull ? 0 : FunctionCallInvoke(call);
-		nulls[i] = call->isnull;
+		nulls[i] = is_null || (fetcher->scan->orderByData[i].sk_flags & SK_ISNULL);
+		distances[i] = nulls[i] ? 0 : measure(fetcher, i, value, &nulls[i]);
 	}
 	MemoryContextSwitchTo(previous);
 }

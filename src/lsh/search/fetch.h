@@ -30,7 +30,17 @@ extern ItemPointerData lsh_fetched_tid(const LshFetcher *fetcher);
  */
 extern bool lsh_fetch_value(LshFetcher *fetcher, Datum *value);
 
-/* Gives the fetched row's distance for each ordering, valid until the next fetch. */
+/* Tells the fetcher the query of each ordering, or NULL for one that has none. */
+extern void lsh_fetcher_set_queries(LshFetcher *fetcher, LshQuery *const *queries);
+
+/*
+ * Gives the fetched row's distance for each ordering, valid until the next fetch.
+ *
+ * A row that the operator would refuse, as for its length, gets LSH_INCOMPARABLE and so
+ * comes first.  A filter or a policy may hide that row, so the error is not ours to
+ * raise.  If the row passes them, the executor calls the operator itself.
+ */
+#define LSH_INCOMPARABLE (-INFINITY)
 extern void lsh_fetch_distances(LshFetcher *fetcher, Datum *distances, bool *nulls);
 
 #endif

@@ -106,6 +106,8 @@ struct LshNearest
 	LshFetcher *fetcher;
 	LshQuery *query;
 
+	LshTids unscored; /* from the first search; all are fetched before any other */
+	bool has_searched;
 	LshShortlist shortlist;
 	Stage next_stage;
 	int later_passes;
@@ -151,6 +153,7 @@ lsh_nearest_begin(LshIndex *index, LshSearcher *searcher, LshFetcher *fetcher,
 	nearest->searcher = searcher;
 	nearest->fetcher = fetcher;
 	nearest->query = query;
+	lsh_tids_begin(&nearest->unscored);
 	nearest->next_stage =
 		index->family->is_signed ? STAGE_FIRST_PASS : STAGE_CHEAP_BUCKETS;
 	nearest->depth = index->family->model ? FIRST_DEPTH : 0;
@@ -208,6 +211,7 @@ sort_rest(LshNearest *nearest, LshTids *tids, int orderings)
 		                    slot->tts_isnull + 1);
 		slot->tts_values[0] =
 			Int64GetDatum(known && !slot->tts_isnull[1] &&
+		                  DatumGetFloat8(slot->tts_values[1]) != LSH_INCOMPARABLE &&
 		                  DatumGetFloat8(slot->tts_values[1]) < nearest->last_distance);
 		slot->tts_values[orderings + 1] = Int64GetDatum((int64) lsh_tid_pack(&tid));
 		slot->tts_isnull[0] = slot->tts_isnull[orderings + 1] = false;
@@ -317,6 +321,8 @@ run_next_stage(LshNearest *nearest)
 	lsh_shortlist_begin(list, Min(wanted, longest_shortlist()),
 	                    stage == STAGE_LATER_PASS);
 	list->sink.depth = stage == STAGE_CHEAP_BUCKETS ? nearest->depth : 0;
+	list->sink.unscored = nearest->has_searched ? NULL : &nearest->unscored.sink;
+	nearest->has_searched = true;
 	reach = lsh_search(nearest->searcher, nearest->query,
 	                   stage < STAGE_FIRST_PASS ? LSH_SEARCH_BUCKETS : LSH_SEARCH_CODES,
 	                   goal, &list->sink);
@@ -381,6 +387,8 @@ fetch_candidate(LshNearest *nearest, ItemPointerData tid)
 	    !lsh_fetch_row(nearest->fetcher, tid))
 		return;
 	lsh_fetch_distances(nearest->fetcher, &distance, &is_null);
+	if (!is_null && DatumGetFloat8(distance) == LSH_INCOMPARABLE)
+		distance = Float8GetDatum(nearest->last_distance);
 	if (is_null || !(DatumGetFloat8(distance) >= nearest->last_distance &&
 	                 DatumGetFloat8(distance) < nearest->ceiling))
 		return;
@@ -439,6 +447,12 @@ lsh_nearest_next(LshNearest *nearest, ItemPointer tid)
 	{
 		bool exhausted = is_exhausted(nearest);
 
+		if (!exhausted && nearest->has_searched &&
+		    lsh_tids_next(&nearest->unscored, tid))
+		{
+			fetch_candidate(nearest, *tid);
+			continue;
+		}
 		if (!exhausted && first_is_due(nearest))
 		{
 			*tid = take_first(nearest);
@@ -464,6 +478,7 @@ lsh_nearest_next(LshNearest *nearest, ItemPointer tid)
 void
 lsh_nearest_end(LshNearest *nearest)
 {
+	lsh_tids_end(&nearest->unscored);
 	if (!nearest->rest)
 		return;
 	ExecDropSingleTupleTableSlot(nearest->rest_slot);

@@ -17,8 +17,6 @@
 #include "lsh/segments/segment_kinds.h"
 #include "lsh/storage/pending.h"
 
-#define MAX_PAGE_ROWS (LSH_PAGE_ROOM / sizeof(ItemPointerData))
-
 /* How far prefetching runs ahead. */
 #define PAGES_AHEAD 2
 #define CANDIDATES_AHEAD 8
@@ -50,8 +48,10 @@ struct LshSearcher
 	int lowest_count;
 
 	int hit_count;
-	LshHit hits[MAX_PAGE_ROWS];
-	CodeMatch matches[MAX_PAGE_ROWS];
+	int unscored_count;
+	LshHit hits[LSH_MAX_PAGE_ROWS];
+	LshHit unscored[LSH_MAX_PAGE_ROWS];
+	CodeMatch matches[LSH_MAX_PAGE_ROWS];
 };
 
 LshSearcher *
@@ -65,33 +65,48 @@ lsh_searcher_create(LshIndex *index)
 	return searcher;
 }
 
-/* Plans for rows of this encoding. Returns false if none of them can be of interest. */
-static bool
+static LshPlan
+make_plan(const LshSearcher *searcher, const LshEncoding *encoding)
+{
+	LshPlan plan =
+		searcher->index->family->plan(searcher->query, encoding, searcher->goal);
+
+	if (plan.kind == LSH_PLAN_UNSCORED)
+		return plan;
+	if (searcher->mode == LSH_SEARCH_CODES)
+		return (LshPlan){.kind = LSH_PLAN_PASS, .cutoff = INFINITY, .reach = INFINITY};
+	if (searcher->mode == LSH_SEARCH_BUCKETS && plan.kind == LSH_PLAN_MODEL)
+		plan.reach = INFINITY;
+	if (searcher->mode == LSH_SEARCH_BUCKETS && plan.kind == LSH_PLAN_PASS)
+		return (LshPlan){.kind = LSH_PLAN_NOTHING, .reach = 0};
+	return plan;
+}
+
+static inline bool
+needs_plan(const LshSearcher *searcher, const LshEncoding *encoding)
+{
+	return searcher->mode != LSH_SEARCH_ALL && lsh_encoding_is_complete(encoding) &&
+	       !(searcher->has_plan && lsh_encoding_equal(encoding, &searcher->encoding));
+}
+
+/* Says how to search the rows of an encoding, after planning for them if need be. */
+static LshPlanKind
 prepare(LshSearcher *searcher, const LshEncoding *encoding)
 {
-	LshPlan *plan = &searcher->plan;
+	LshPlanKind kind;
 
 	if (searcher->mode == LSH_SEARCH_ALL)
-		return true;
-	if (!lsh_encoding_is_complete(encoding))
-		return false;
-	if (!searcher->has_plan || !lsh_encoding_equal(encoding, &searcher->encoding))
+		return LSH_PLAN_PASS;
+	if (needs_plan(searcher, encoding))
 	{
-		*plan =
-			searcher->index->family->plan(searcher->query, encoding, searcher->goal);
-		if (searcher->mode == LSH_SEARCH_CODES)
-			*plan = (LshPlan){.kind = LSH_PLAN_PASS,
-			                  .cutoff = get_float4_infinity(),
-			                  .reach = get_float8_infinity()};
-		else if (searcher->mode == LSH_SEARCH_BUCKETS && plan->kind == LSH_PLAN_MODEL)
-			plan->reach = get_float8_infinity();
-		else if (searcher->mode == LSH_SEARCH_BUCKETS && plan->kind == LSH_PLAN_PASS)
-			*plan = (LshPlan){.kind = LSH_PLAN_NOTHING, .reach = 0};
+		searcher->plan = make_plan(searcher, encoding);
 		searcher->encoding = *encoding;
 		searcher->has_plan = true;
-		searcher->reach = Min(searcher->reach, plan->reach);
+		searcher->reach = Min(searcher->reach, searcher->plan.reach);
 	}
-	return plan->kind != LSH_PLAN_NOTHING;
+	kind = lsh_encoding_is_complete(encoding) ? searcher->plan.kind : LSH_PLAN_UNSCORED;
+	return kind == LSH_PLAN_UNSCORED && !searcher->sink->unscored ? LSH_PLAN_NOTHING
+	                                                              : kind;
 }
 
 /*
@@ -133,6 +148,26 @@ match_rows(LshSearcher *searcher, const LshRows *rows, int first, int count)
 			continue;
 		searcher->hits[searcher->hit_count++] =
 			(LshHit){row.tid, searcher->matches[i].score};
+	}
+}
+
+/* Notes the hits among all of these rows, in the way that "prepare" has said. */
+static void
+search_rows(LshSearcher *searcher, const LshRows *rows, LshPlanKind kind)
+{
+	if (kind == LSH_PLAN_NOTHING)
+		return;
+	if (kind != LSH_PLAN_UNSCORED)
+	{
+		match_rows(searcher, rows, 0, rows->count);
+		return;
+	}
+	for (int i = 0; i < rows->count; i++)
+	{
+		LshRow row = lsh_row_checked(searcher->index, rows, i);
+
+		if (row.flags == 0)
+			searcher->unscored[searcher->unscored_count++] = (LshHit){row.tid, 0};
 	}
 }
 
@@ -180,7 +215,10 @@ finish_page(LshSearcher *searcher, Buffer buffer)
 	}
 	if (searcher->hit_count > 0)
 		searcher->sink->accept(searcher->sink, searcher->hits, searcher->hit_count);
-	searcher->hit_count = 0;
+	if (searcher->unscored_count > 0)
+		searcher->sink->unscored->accept(searcher->sink->unscored, searcher->unscored,
+		                                 searcher->unscored_count);
+	searcher->hit_count = searcher->unscored_count = 0;
 	CHECK_FOR_INTERRUPTS();
 }
 
@@ -195,31 +233,31 @@ search_pending_page(LshSearcher *searcher, LshPendingRef *page)
 	for (;;)
 	{
 		LshPendingRef next = *page;
-		LshRows rows;
-		Buffer buffer =
-			lsh_pending_lock_next(searcher->index, &next, BUFFER_LOCK_SHARE, &rows);
+		LshPendingRows rows;
+		Buffer buffer = lsh_pending_lock_next(searcher->index, &next, &rows);
+		const LshRows *entries = &rows.areas[LSH_PENDING_ENTRIES];
 		LshEncoding encoding;
 
 		if (!BufferIsValid(buffer))
 			return false;
-		encoding = *rows.encoding;
-		if (rows.count == 0 || searcher->mode == LSH_SEARCH_ALL ||
-		    !lsh_encoding_is_complete(&encoding) ||
-		    (searcher->has_plan && lsh_encoding_equal(&encoding, &searcher->encoding)))
+		if (entries->count == 0 || !needs_plan(searcher, entries->encoding))
 		{
-			if (rows.count > 0 && prepare(searcher, &encoding))
-				match_rows(searcher, &rows, 0, rows.count);
+			for (const LshRows *area = rows.areas;
+			     area < rows.areas + LSH_PENDING_AREAS; area++)
+				if (area->count > 0)
+					search_rows(searcher, area, prepare(searcher, area->encoding));
 			finish_page(searcher, buffer);
 			*page = next;
 			return true;
 		}
+		encoding = *entries->encoding;
 		UnlockReleaseBuffer(buffer);
 		prepare(searcher, &encoding);
 	}
 }
 
 static bool
-pass_over_codes(LshSearcher *searcher, const LshSegment *segment)
+pass_over_rows(LshSearcher *searcher, const LshSegment *segment, LshPlanKind kind)
 {
 	for (uint32 page = 0; page < segment->row_pages; page++)
 	{
@@ -231,7 +269,7 @@ pass_over_codes(LshSearcher *searcher, const LshSegment *segment)
 		if (page + PAGES_AHEAD < segment->row_pages)
 			lsh_segment_prefetch_rows(segment, page + PAGES_AHEAD,
 			                          segment->rows_per_page * 2 / 3);
-		match_rows(searcher, &rows, 0, rows.count);
+		search_rows(searcher, &rows, kind);
 		finish_page(searcher, buffer);
 	}
 	return true;
@@ -292,14 +330,18 @@ open_segment(LshSearcher *searcher, const LshMeta *meta, uint32 position)
 static bool
 search_segment(LshSearcher *searcher, const LshSegment *segment)
 {
+	const LshSegmentHeader *header = segment->header;
+	LshPlanKind kind = prepare(searcher, &header->encoding);
 	LshProbeResult result = LSH_PROBE_NEEDS_PASS;
 
-	if (!prepare(searcher, &segment->header->encoding))
+	if (kind == LSH_PLAN_NOTHING ||
+	    (kind == LSH_PLAN_UNSCORED && !lsh_encoding_is_complete(&header->encoding) &&
+	     header->uncoded_rows == 0))
 		return true;
-	if (searcher->mode != LSH_SEARCH_ALL)
+	if (searcher->mode != LSH_SEARCH_ALL && kind != LSH_PLAN_UNSCORED)
 		result = lsh_segment_methods(segment)->search(
 			segment, searcher->query, &searcher->plan, &searcher->judge);
-	return result == LSH_PROBE_NEEDS_PASS ? pass_over_codes(searcher, segment)
+	return result == LSH_PROBE_NEEDS_PASS ? pass_over_rows(searcher, segment, kind)
 	                                      : result == LSH_PROBE_DONE;
 }
 
@@ -347,7 +389,7 @@ lsh_search(LshSearcher *searcher, LshQuery *query, LshSearchMode mode, LshGoal g
 	searcher->sink = sink;
 	searcher->has_plan = false;
 	searcher->reach = get_float8_infinity();
-	searcher->hit_count = 0;
+	searcher->hit_count = searcher->unscored_count = 0;
 	searcher->lowest = sink->depth > 0 ? palloc(sink->depth * sizeof(float)) : NULL;
 	for (bool first = true; !search_once(searcher, first && sink->depth > 0);
 	     first = false)
@@ -356,6 +398,8 @@ lsh_search(LshSearcher *searcher, LshQuery *query, LshSearchMode mode, LshGoal g
 		elog(DEBUG1, "search of index \"%s\" starts over",
 		     RelationGetRelationName(searcher->index->relation));
 		sink->restart(sink);
+		if (sink->unscored)
+			sink->unscored->restart(sink->unscored);
 	}
 	if (searcher->judge.is_narrowed)
 		searcher->reach = Min(searcher->reach, lsh_farthest(&searcher->judge.wanted));

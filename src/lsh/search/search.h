@@ -30,6 +30,9 @@ typedef struct LshSink
 	/* Called when the search starts over, because pages were reused under it. */
 	void (*restart)(struct LshSink *sink);
 
+	/* Takes the rows whose codes, if any, say nothing.  NULL if they are not wanted. */
+	struct LshSink *unscored;
+
 	float cutoff; /* the highest score that it wants; "accept" may lower it */
 
 	/* If not 0, a search by a model need find only so many of the nearest rows. */

@@ -51,7 +51,9 @@ void
 lsh_tids_begin(LshTids *tids)
 {
 	*tids = (LshTids){
-		.sink = {.accept = accept_tids, .restart = forget_tids},
+		.sink = {.accept = accept_tids,
+	             .restart = forget_tids,
+	             .unscored = &tids->sink},
 		.tids = palloc(FIRST_CAPACITY * sizeof(ItemPointerData)),
 		.capacity = FIRST_CAPACITY,
 	};

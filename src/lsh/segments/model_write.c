@@ -39,34 +39,27 @@ typedef struct ShortCodeWriter
 	uint32 last_key;
 } ShortCodeWriter;
 
-/*
- * Samples one row from each of *size equal stretches of the segment, and returns their
- * codes in a random order.  NULLs are left out, so *size may shrink.
- */
+/* Takes a row from each of "size" equal stretches, and gives their codes shuffled. */
 static uint8 *
-take_sample(LshWriter *writer, const LshSegmentHeader *header, int *size)
+take_sample(LshWriter *writer, const LshSegmentHeader *header, int size)
 {
 	size_t code_size = header->encoding.code_size;
 	uint32 per_page = lsh_rows_per_page(&header->encoding);
-	uint32 stretch = header->rows / *size;
-	uint8 *codes = palloc(*size * code_size);
+	uint32 stretch = header->rows / size;
+	uint8 *codes = palloc(size * code_size);
 	PGAlignedBlock copy;
-	int count = 0;
 
-	for (int i = 0; i < *size; i++)
+	for (int i = 0; i < size; i++)
 	{
 		uint32 row =
-			(uint32) ((uint64) i * header->rows / *size + hash_salt(0, i) % stretch);
+			(uint32) ((uint64) i * header->rows / size + hash_salt(0, i) % stretch);
 		LshRows rows = lsh_writer_read_rows(writer, row / per_page, &copy);
-		uint64 place = hash_salt(1, i) % (count + 1);
+		uint64 place = hash_salt(1, i) % (i + 1);
 
-		if (lsh_row_get(&rows, (int) (row % per_page)).flags & LSH_ROW_NULL)
-			continue;
-		memmove(codes + count++ * code_size, codes + place * code_size, code_size);
+		memmove(codes + i * code_size, codes + place * code_size, code_size);
 		memcpy(codes + place * code_size, lsh_row_code(&rows, (int) (row % per_page)),
 		       code_size);
 	}
-	*size = count;
 	return codes;
 }
 
@@ -122,8 +115,6 @@ encode_rows(ShortCodeWriter *coder, uint32 first, uint32 pages)
 
 		for (int i = 0; i < rows.count; i++)
 		{
-			if (lsh_row_get(&rows, i).flags & LSH_ROW_NULL)
-				continue;
 			payload.row = page * per_page + i;
 			coder->methods->encode(coder->model, lsh_row_code(&rows, i),
 			                       &payload.short_code, keys);
@@ -161,7 +152,7 @@ create_short_code_writer(LshWriter *writer, Bytes model)
 	                     (LshSortShape){coder->shape.tables, coder->shape.key_bits,
 	                                    offsetof(Payload, short_code) +
 	                                        short_code_size(coder->shape.bytes)},
-	                     lsh_workers_memory(writer->workers));
+	                     lsh_writer_memory(writer));
 	return coder;
 }
 
@@ -231,7 +222,7 @@ train(LshWriter *writer, const LshModelMethods *methods, Bytes *model)
 	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "lsh training",
 	                                              ALLOCSET_DEFAULT_SIZES);
 	MemoryContext previous = MemoryContextSwitchTo(context);
-	const uint8 *codes = take_sample(writer, header, &size);
+	const uint8 *codes = take_sample(writer, header, size);
 	bool helps = methods->train(&header->encoding, codes, size, header->rows, model);
 
 	MemoryContextSwitchTo(previous);

@@ -53,24 +53,24 @@ advise_reindex(void *argument)
 }
 
 static Buffer
-read_buffer(Relation relation, BlockNumber block)
+read_buffer(Relation relation, BlockNumber block, BufferAccessStrategy ring)
 {
 	ErrorContextCallback advice = {error_context_stack, advise_reindex, relation};
 	Buffer buffer;
 
 	error_context_stack = &advice;
-	buffer = ReadBuffer(relation, block);
+	buffer = ReadBufferExtended(relation, MAIN_FORKNUM, block, RBM_NORMAL, ring);
 	error_context_stack = advice.previous;
 	return buffer;
 }
 
 Buffer
-lsh_hinted_read(Relation relation, BlockNumber block)
+lsh_hinted_read(Relation relation, BlockNumber block, BufferAccessStrategy ring)
 {
 	Buffer *hint = hint_for(relation, block);
 
-	if (RelationUsesLocalBuffers(relation))
-		return read_buffer(relation, block);
+	if (ring || RelationUsesLocalBuffers(relation))
+		return read_buffer(relation, block, ring);
 	if (*hint != InvalidBuffer && is_hot(*hint) &&
 	    ReadRecentBuffer(compat_relation_file(relation), MAIN_FORKNUM, block, *hint))
 	{
@@ -78,7 +78,7 @@ lsh_hinted_read(Relation relation, BlockNumber block)
 		pgstat_count_buffer_hit(relation);
 	}
 	else
-		*hint = read_buffer(relation, block);
+		*hint = read_buffer(relation, block, NULL);
 	return *hint;
 }
 

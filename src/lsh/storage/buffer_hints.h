@@ -13,7 +13,8 @@
 #include "storage/bufmgr.h"
 
 /* Does what ReadBuffer does. */
-extern Buffer lsh_hinted_read(Relation relation, BlockNumber block);
+extern Buffer lsh_hinted_read(Relation relation, BlockNumber block,
+                              BufferAccessStrategy ring);
 
 /* The size of a line of the processor's cache. */
 #define LSH_LINE_SIZE ((size_t) 64)

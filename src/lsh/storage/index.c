@@ -40,6 +40,7 @@ lsh_index_open(LshIndex *index, Relation relation)
 		fmgr_info_copy(index->convert, index_getprocinfo(relation, 1, LSH_CONVERT_PROC),
 		               CurrentMemoryContext);
 		index->column.type = get_func_rettype(index->convert->fn_oid);
+		index->column.sums_in_float = true;
 	}
 }
 
@@ -71,44 +72,6 @@ lsh_check_encoding(LshIndex *index, const LshEncoding *encoding)
 		lsh_report_damage(index, "Its parameters are impossible.");
 	index->valid_encoding = *encoding;
 	index->has_valid_encoding = true;
-}
-
-void
-lsh_encode_entry(LshIndex *index, const LshEncoding *encoding, ItemPointer tid,
-                 Datum value, bool is_null, uint8 *entry)
-{
-	uint32 keys[LSH_MAX_ENTRY_SIZE / sizeof(uint32)];
-
-	if (tid->ip_posid & LSH_ROW_FLAGS)
-		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-		        errmsg("index \"%s\" cannot hold a row with offset number %u",
-		               RelationGetRelationName(index->relation), tid->ip_posid));
-	is_null =
-		is_null || !index->family->encode(&index->column, encoding,
-	                                      lsh_family_value(index, value), entry, keys);
-	if (is_null)
-		memset(entry, 0, lsh_entry_size(encoding));
-	else
-		memcpy(entry + lsh_row_size(encoding), keys, encoding->tables * sizeof(uint32));
-	lsh_row_put(entry, encoding, (LshRow){*tid, is_null ? LSH_ROW_NULL : 0});
-}
-
-/*
- * A row that is no longer alive may have a value that the encoding does not accept,
- * such as a vector of another length.  It is stored as a NULL, because no query could
- * compare it with the other rows.
- */
-void
-lsh_encode_built_entry(LshIndex *index, const LshEncoding *encoding, ItemPointer tid,
-                       Datum value, bool is_null, bool alive, uint8 *entry)
-{
-	const LshFamily *family = index->family;
-
-	lsh_encode_entry(index, encoding, tid, value,
-	                 is_null ||
-	                     (!alive && family->accepts &&
-	                      !family->accepts(encoding, lsh_family_value(index, value))),
-	                 entry);
 }
 
 void
@@ -156,7 +119,8 @@ lsh_page_lock(const LshIndex *index, BlockNumber block, int mode)
 	if (!block_exists(index->relation, block, &cache_of(index->relation)->known_blocks))
 		lsh_report_damage(index, "It refers to block %u, which is past its end.",
 		                  block);
-	buffer = lsh_hinted_read(index->relation, block);
+	buffer = lsh_hinted_read(index->relation, block,
+	                         block == LSH_META_BLOCK ? NULL : index->ring);
 	LockBuffer(buffer, mode);
 	return buffer;
 }
@@ -213,12 +177,13 @@ checked_meta(LshIndex *index, Page page)
 
 	if (meta->magic != LSH_MAGIC)
 		lsh_report_damage(index, "Its first page is not an lsh metapage.");
-	if (meta->version != LSH_VERSION)
+	if (meta->version < LSH_MIN_VERSION || meta->version > LSH_VERSION)
 		ereport(
 			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 			errmsg("index \"%s\" has unknown format version %u",
 		           RelationGetRelationName(index->relation), meta->version),
-			errdetail("This release reads version %d.", LSH_VERSION),
+			errdetail("This release reads versions %d to %d.", LSH_MIN_VERSION,
+		              LSH_VERSION),
 			errhint("Install the release of sketches that built it, or REINDEX it."));
 	if (!lsh_page_is(page, LSH_PAGE_META, 0) ||
 	    meta->segment_count > LSH_MAX_SEGMENTS ||
@@ -257,6 +222,7 @@ lsh_meta_begin_change(LshIndex *index)
 void
 lsh_meta_commit_change(LshMetaChange *change)
 {
+	change->meta->version = LSH_VERSION;
 	lsh_page_set_used(change->page, meta_size(change->meta));
 	GenericXLogFinish(change->record);
 	UnlockReleaseBuffer(change->buffer);
@@ -267,23 +233,4 @@ lsh_meta_drop_change(LshMetaChange *change)
 {
 	GenericXLogAbort(change->record);
 	UnlockReleaseBuffer(change->buffer);
-}
-
-void
-lsh_meta_adopt(LshIndex *index, LshEncoding *encoding, Datum value)
-{
-	LshMetaChange change;
-
-	index->family->adopt(encoding, lsh_family_value(index, value));
-	change = lsh_meta_begin_change(index);
-	if (!lsh_encoding_is_complete(&change.meta->encoding))
-	{
-		change.meta->encoding = *encoding;
-		lsh_meta_commit_change(&change);
-	}
-	else
-	{
-		*encoding = change.meta->encoding;
-		lsh_meta_drop_change(&change);
-	}
 }

@@ -21,10 +21,20 @@ typedef struct LshIndex
 	FmgrInfo *convert;          /* or NULL */
 	LshEncoding valid_encoding; /* the last that was checked, if has_valid_encoding */
 	bool has_valid_encoding;
+	BufferAccessStrategy ring; /* of buffers for the pages of long jobs, or NULL */
 } LshIndex;
 
 /* The family's caches go into the current memory context. */
 extern void lsh_index_open(LshIndex *index, Relation relation);
+
+/* Detoasts a value of the column, so that those who use it need not each do so. */
+static inline Datum
+lsh_detoast(const LshIndex *index, Datum value)
+{
+	return TupleDescAttr(RelationGetDescr(index->relation), 0)->attlen == -1
+	           ? PointerGetDatum(PG_DETOAST_DATUM(value))
+	           : value;
+}
 
 /* Converts a value of the column, or a query's operand, to the family's type. */
 static inline Datum
@@ -36,18 +46,10 @@ lsh_family_value(const LshIndex *index, Datum value)
 extern void lsh_report_damage(const LshIndex *index, const char *detail, ...)
 	__attribute__((format(__printf__, 2, 3))) COMPAT_NORETURN;
 
-extern void lsh_check_encoding(LshIndex *index, const LshEncoding *encoding);
-
-/* Encodes a row as an entry of the pending list, which takes lsh_entry_size bytes. */
-extern void lsh_encode_entry(LshIndex *index, const LshEncoding *encoding,
-                             ItemPointer tid, Datum value, bool is_null, uint8 *entry);
-
-/* The same for a build, which also meets rows that are no longer alive. */
-extern void lsh_encode_built_entry(LshIndex *index, const LshEncoding *encoding,
-                                   ItemPointer tid, Datum value, bool is_null,
-                                   bool alive, uint8 *entry);
-
 extern void lsh_page_init(Page page, LshPageKind kind, uint64 owner, uint32 position);
+
+/* Checks that a page's or segment's encoding is one that the family can work with. */
+extern void lsh_check_encoding(LshIndex *index, const LshEncoding *encoding);
 
 /* Reads and locks a block that the index refers to.  "mode" is as for LockBuffer. */
 extern Buffer lsh_page_lock(const LshIndex *index, BlockNumber block, int mode);
@@ -95,11 +97,5 @@ typedef struct LshMetaChange
 extern LshMetaChange lsh_meta_begin_change(LshIndex *index);
 extern void lsh_meta_commit_change(LshMetaChange *change);
 extern void lsh_meta_drop_change(LshMetaChange *change);
-
-/*
- * Completes the index's encoding from the first value that it gets.  If another backend
- * has done so first, *encoding becomes that backend's.
- */
-extern void lsh_meta_adopt(LshIndex *index, LshEncoding *encoding, Datum value);
 
 #endif

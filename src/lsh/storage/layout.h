@@ -12,7 +12,10 @@
 #include "families/family.h"
 
 #define LSH_MAGIC 0x6C736869
-#define LSH_VERSION 1
+
+/* An index of an older version becomes one of LSH_VERSION when it is first written. */
+#define LSH_VERSION 2
+#define LSH_MIN_VERSION 1
 
 #define LSH_META_BLOCK 0
 #define LSH_MAX_SEGMENTS 255
@@ -47,6 +50,7 @@ typedef struct LshStamp
 #define LSH_STAMP_OFFSET MAXALIGN(SizeOfPageHeaderData)
 #define LSH_CONTENT_OFFSET (LSH_STAMP_OFFSET + sizeof(LshStamp))
 #define LSH_PAGE_ROOM (BLCKSZ - LSH_CONTENT_OFFSET)
+#define LSH_MAX_PAGE_ROWS (LSH_PAGE_ROOM / sizeof(ItemPointerData))
 #define LSH_FENCES_PER_PAGE (LSH_PAGE_ROOM / sizeof(uint32))
 
 typedef struct LshSegmentRef
@@ -74,17 +78,20 @@ typedef struct LshMeta
 	LshPendingRef head; /* the oldest page that is in no segment yet */
 	LshPendingRef tail; /* the page that takes new rows */
 	uint32 segment_count;
-	uint32 reserved;
+	uint32 job_limit; /* the most pages that an insert may flush or merge; 0 for any */
 	LshSegmentRef segments[LSH_MAX_SEGMENTS]; /* oldest first */
 } LshMeta;
 
-/* A page of the pending list.  Each entry is a row followed by its keys. */
+/*
+ * A page of the pending list.  Each entry is a row followed by its keys.  Rows without
+ * a code are kept apart, from the page's end down to pd_upper.
+ */
 typedef struct LshPendingPage
 {
 	LshEncoding encoding;
 	uint16 count;
 	uint16 sealed; /* no row will be added */
-	uint32 reserved;
+	uint32 codeless_count;
 	uint8 entries[FLEXIBLE_ARRAY_MEMBER];
 } LshPendingPage;
 
@@ -113,7 +120,11 @@ typedef struct LshSegmentHeader
 	uint32 largest_bucket;
 	uint32 extent_count;
 	uint32 model_size;
-	uint64 digest; /* the model's hash, or the sum of the posting pages' hashes */
+	union
+	{
+		uint64 digest;       /* the model's hash, or the sum of the postings' hashes */
+		uint64 uncoded_rows; /* in a segment without codes: those that are not NULL */
+	};
 	LshExtent extents[FLEXIBLE_ARRAY_MEMBER];
 } LshSegmentHeader;
 
@@ -168,6 +179,12 @@ lsh_short_codes_of(LshPack *pack)
 #define LSH_ROW_DEAD 0x8000
 #define LSH_ROW_NULL 0x4000
 #define LSH_ROW_FLAGS (LSH_ROW_DEAD | LSH_ROW_NULL)
+
+/*
+ * A row without a code is only its TID.  It is a NULL, or else a value that no code
+ * could stand for.  Such rows have segments of their own, with this encoding.
+ */
+static const LshEncoding lsh_codeless_encoding = {.key_bits = 1};
 
 static inline size_t
 lsh_row_size(const LshEncoding *encoding)
@@ -237,6 +254,12 @@ lsh_row_get(const LshRows *rows, int position)
 	row.flags = row.tid.ip_posid & LSH_ROW_FLAGS;
 	row.tid.ip_posid &= ~LSH_ROW_FLAGS;
 	return row;
+}
+
+static inline bool
+lsh_row_is_codeless(const LshRows *rows, LshRow row)
+{
+	return (row.flags & LSH_ROW_NULL) || !lsh_encoding_is_complete(rows->encoding);
 }
 
 static inline void

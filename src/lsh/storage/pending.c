@@ -13,14 +13,6 @@
 #define MAX_SPARE_PAGES (8 * LSH_PENDING_PAGES)
 #define KEPT_SPARE_PAGES (2 * LSH_PENDING_PAGES)
 
-static bool
-has_room(const LshPendingPage *content, const LshEncoding *encoding, int more)
-{
-	return sizeof(LshPendingPage) +
-	           (content->count + more) * lsh_entry_size(encoding) <=
-	       LSH_PAGE_ROOM;
-}
-
 static LshPendingPage *
 checked_content(LshIndex *index, Buffer buffer)
 {
@@ -30,7 +22,12 @@ checked_content(LshIndex *index, Buffer buffer)
 	if (content->count > 0)
 		lsh_check_encoding(index, &content->encoding);
 	if (lsh_page_used(page) !=
-	    sizeof(LshPendingPage) + content->count * lsh_entry_size(&content->encoding))
+	        sizeof(LshPendingPage) +
+	            content->count * lsh_entry_size(&content->encoding) ||
+	    ((PageHeader) page)->pd_upper < ((PageHeader) page)->pd_lower ||
+	    ((PageHeader) page)->pd_upper +
+	            content->codeless_count * (uint64) sizeof(ItemPointerData) !=
+	        BLCKSZ)
 		lsh_report_damage(index, "Pending page %u has a wrong number of rows.",
 		                  BufferGetBlockNumber(buffer));
 	return content;
@@ -53,29 +50,45 @@ lock_pending_page(LshIndex *index, LshPendingRef page, int mode)
 	return InvalidBuffer;
 }
 
+/* Makes room for an entry on a page that has enough, and returns the entry's place. */
+static uint8 *
+add_place(Page page, const LshEncoding *encoding)
+{
+	LshPendingPage *content = lsh_page_content(page);
+	size_t size = lsh_entry_size(encoding);
+
+	if (!lsh_encoding_is_complete(encoding))
+	{
+		content->codeless_count++;
+		((PageHeader) page)->pd_upper -= size;
+		return (uint8 *) page + ((PageHeader) page)->pd_upper;
+	}
+	content->encoding = *encoding;
+	lsh_page_set_used(page, sizeof(LshPendingPage) + (content->count + 1) * size);
+	return content->entries + content->count++ * size;
+}
+
 bool
 lsh_pending_append(LshIndex *index, LshPendingRef tail, const LshEncoding *encoding,
                    const uint8 *entry)
 {
 	Buffer buffer = lock_pending_page(index, tail, BUFFER_LOCK_EXCLUSIVE);
 	size_t size = lsh_entry_size(encoding);
-	LshPendingPage *content;
+	const LshPendingPage *content;
 	bool fits;
 
 	if (!BufferIsValid(buffer))
 		return false;
 	content = checked_content(index, buffer);
-	fits = !content->sealed && has_room(content, encoding, 1) &&
-	       (content->count == 0 || lsh_encoding_equal(&content->encoding, encoding));
+	fits = !content->sealed && size <= PageGetExactFreeSpace(BufferGetPage(buffer)) &&
+	       (content->count == 0 || !lsh_encoding_is_complete(encoding) ||
+	        lsh_encoding_equal(&content->encoding, encoding));
 	if (fits)
 	{
 		GenericXLogState *record = GenericXLogStart(index->relation);
-		Page page = GenericXLogRegisterBuffer(record, buffer, 0);
 
-		content = lsh_page_content(page);
-		content->encoding = *encoding;
-		memcpy(content->entries + content->count++ * size, entry, size);
-		lsh_page_set_used(page, sizeof(LshPendingPage) + content->count * size);
+		memcpy(add_place(GenericXLogRegisterBuffer(record, buffer, 0), encoding), entry,
+		       size);
 		GenericXLogFinish(record);
 	}
 	UnlockReleaseBuffer(buffer);
@@ -131,6 +144,8 @@ switch_tail(LshMetaChange *change, Buffer tail, Buffer next, BlockNumber after)
 	LshPendingRef *reference = &change->meta->tail;
 
 	reference->sequence++;
+	if (change->meta->job_limit > 0 && reference->sequence % LSH_PAGES_PER_RAISE == 0)
+		change->meta->job_limit++;
 	reference->block = BufferGetBlockNumber(next);
 	((LshPendingPage *) lsh_page_content(sealed))->sealed = true;
 	lsh_page_stamp(sealed)->position = reference->block;
@@ -191,22 +206,48 @@ lsh_pending_advance(LshIndex *index, LshPendingRef tail)
 	UnlockRelationForExtension(index->relation, ExclusiveLock);
 }
 
+static LshPendingRows
+rows_of(Page page)
+{
+	LshPendingPage *content = lsh_page_content(page);
+
+	return (LshPendingRows){
+		.areas = {{&content->encoding, content->entries,
+	               lsh_entry_size(&content->encoding), content->count},
+	              {&lsh_codeless_encoding,
+	               (uint8 *) page + ((PageHeader) page)->pd_upper,
+	               sizeof(ItemPointerData), (int) content->codeless_count}},
+		.is_sealed = content->sealed};
+}
+
 Buffer
-lsh_pending_lock_next(LshIndex *index, LshPendingRef *page, int mode, LshRows *rows)
+lsh_pending_lock_next(LshIndex *index, LshPendingRef *page, LshPendingRows *rows)
 {
 	Buffer buffer;
-	LshPendingPage *content;
 
 	CHECK_FOR_INTERRUPTS();
-	buffer = lock_pending_page(index, *page, mode);
+	buffer = lock_pending_page(index, *page, BUFFER_LOCK_SHARE);
 	if (!BufferIsValid(buffer))
 		return InvalidBuffer;
-	content = checked_content(index, buffer);
-	*rows = (LshRows){&content->encoding, content->entries,
-	                  lsh_entry_size(&content->encoding), content->count};
+	checked_content(index, buffer);
+	*rows = rows_of(BufferGetPage(buffer));
 	page->sequence++;
 	page->block = lsh_page_stamp(BufferGetPage(buffer))->position;
 	return buffer;
+}
+
+bool
+lsh_pending_copy_next(LshIndex *index, LshPendingRef *page, PGAlignedBlock *copy,
+                      LshPendingRows *rows)
+{
+	Buffer buffer = lsh_pending_lock_next(index, page, rows);
+
+	if (!BufferIsValid(buffer))
+		return false;
+	memcpy(copy->data, BufferGetPage(buffer), BLCKSZ);
+	UnlockReleaseBuffer(buffer);
+	*rows = rows_of(copy->data);
+	return true;
 }
 
 List *

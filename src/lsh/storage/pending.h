@@ -15,6 +15,9 @@
 #define LSH_PENDING_PAGES 32
 #define LSH_KEYED_PENDING_PAGES 8
 
+/* The metapage's job_limit rises by one whenever so many pages have been filled. */
+#define LSH_PAGES_PER_RAISE 4
+
 static inline uint64
 lsh_pending_sealed_pages(const LshMeta *meta)
 {
@@ -28,20 +31,41 @@ lsh_pending_is_due(const LshMeta *meta)
 	       (meta->encoding.tables > 0 ? LSH_KEYED_PENDING_PAGES : LSH_PENDING_PAGES);
 }
 
-/* Adds an entry to this page; false if it is full, sealed or of another encoding. */
+/*
+ * Adds an entry to this page.  Returns false if the page is full or sealed, or if the
+ * entry has a code and the page holds those of another encoding.
+ */
 extern bool lsh_pending_append(LshIndex *index, LshPendingRef tail,
                                const LshEncoding *encoding, const uint8 *entry);
 
 /* Seals this page and opens the next, unless another backend already has. */
 extern void lsh_pending_advance(LshIndex *index, LshPendingRef tail);
 
+/* The rows of a pending page, in its two areas. */
+typedef enum LshPendingArea
+{
+	LSH_PENDING_ENTRIES,
+	LSH_PENDING_CODELESS,
+	LSH_PENDING_AREAS
+} LshPendingArea;
+
+typedef struct LshPendingRows
+{
+	LshRows areas[LSH_PENDING_AREAS];
+	bool is_sealed;
+} LshPendingRows;
+
 /*
- * Locks a page, sets *rows to its rows, and advances *page to the next one.  Returns
- * InvalidBuffer if the page has been flushed and reused.  That cannot happen while the
- * caller holds the maintenance lock.
+ * Share-locks a page, sets *rows to its rows, and advances *page to the next one.
+ * Returns InvalidBuffer if the page has been flushed and reused.  That cannot happen
+ * while the caller holds the maintenance lock.
  */
-extern Buffer lsh_pending_lock_next(LshIndex *index, LshPendingRef *page, int mode,
-                                    LshRows *rows);
+extern Buffer lsh_pending_lock_next(LshIndex *index, LshPendingRef *page,
+                                    LshPendingRows *rows);
+
+/* The same, but it gives the rows of a copy and keeps no lock.  False if it is gone. */
+extern bool lsh_pending_copy_next(LshIndex *index, LshPendingRef *page,
+                                  PGAlignedBlock *copy, LshPendingRows *rows);
 
 /* The blocks of the ring, as a list of OIDs.  Needs the maintenance lock. */
 extern List *lsh_pending_blocks(LshIndex *index, const LshMeta *meta);

@@ -89,7 +89,8 @@ lsh_segment_open(LshIndex *index, const LshSegmentRef *reference)
 	                lsh_page_content(BufferGetPage(buffer)), size);
 	UnlockReleaseBuffer(buffer);
 
-	lsh_check_encoding(index, &header->encoding);
+	if (!lsh_encoding_equal(&header->encoding, &lsh_codeless_encoding))
+		lsh_check_encoding(index, &header->encoding);
 	segment->index = index;
 	segment->id = reference->id;
 	segment->header = header;
@@ -253,8 +254,5 @@ lsh_rows_detach(LshRows *rows, Buffer buffer, PGAlignedBlock *copy)
 
 	memcpy(copy->data, page, BLCKSZ);
 	rows->first = (uint8 *) copy->data + ((const char *) rows->first - page);
-	if (lsh_page_stamp(copy->data)->kind == LSH_PAGE_PENDING)
-		rows->encoding =
-			&((const LshPendingPage *) lsh_page_content(copy->data))->encoding;
 	UnlockReleaseBuffer(buffer);
 }

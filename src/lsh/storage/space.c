@@ -149,12 +149,44 @@ lsh_space_take(LshSpace *space, uint32 length)
 	return lsh_space_extend(space, length);
 }
 
-void
-lsh_space_forget(LshSpace *space)
+static void
+forget_free(LshSpace *space)
 {
 	if (space->free)
 		pfree(space->free);
 	space->free = NULL;
+}
+
+void
+lsh_space_hold(LshSpace *space, const LshSegmentHeader *header)
+{
+	size_t size = sizeof(LshSegmentHeader) + header->extent_count * sizeof(LshExtent);
+	MemoryContext previous = MemoryContextSwitchTo(space->context);
+
+	space->unlisted =
+		list_delete_ptr(space->unlisted, unconstify(LshSegmentHeader *, header));
+	if (header->rows > 0)
+		space->unlisted = lappend(space->unlisted, memcpy(palloc(size), header, size));
+	MemoryContextSwitchTo(previous);
+}
+
+void
+lsh_space_release(LshSpace *space, const LshSegmentRef *segment)
+{
+	ListCell *cell;
+
+	foreach(cell, space->unlisted)
+	{
+		LshSegmentHeader *header = lfirst(cell);
+
+		if (segment->rows > 0 && header->extent_count > 0 &&
+		    header->extents[0].block == segment->header)
+		{
+			space->unlisted = foreach_delete_current(space->unlisted, cell);
+			pfree(header);
+		}
+	}
+	forget_free(space);
 }
 
 BlockNumber
@@ -162,7 +194,7 @@ lsh_space_count_free(LshSpace *space)
 {
 	BlockNumber count = 0;
 
-	lsh_space_forget(space);
+	forget_free(space);
 	find_free(space);
 	for (int i = 0; i < space->free_count; i++)
 		count += space->free[i].length;

@@ -20,7 +20,8 @@ typedef struct LshSpace
 {
 	LshIndex *index;
 	MemoryContext context;
-	List *unlisted; /* the LshSegmentHeader of each segment that is being written */
+	size_t memory;  /* what a writer may use for sorting */
+	List *unlisted; /* the LshSegmentHeader of each new segment, until it is listed */
 
 	LshRange *free; /* ascending; NULL when it has to be worked out anew */
 	int free_count;
@@ -35,8 +36,13 @@ extern BlockNumber lsh_space_take(LshSpace *space, uint32 length);
 /* The same, but it always extends the file. */
 extern BlockNumber lsh_space_extend(LshSpace *space, uint32 length);
 
-/* To be called when the list of segments has changed. */
-extern void lsh_space_forget(LshSpace *space);
+/*
+ * A new segment's writer keeps its header in "unlisted".  The first function puts a
+ * copy in its place, so that the blocks stay taken when the writer is gone.  The second
+ * is to be called once the segment is listed, or found to have no rows.
+ */
+extern void lsh_space_hold(LshSpace *space, const LshSegmentHeader *header);
+extern void lsh_space_release(LshSpace *space, const LshSegmentRef *segment);
 
 /* The number of free blocks; an error if any block has two owners. */
 extern BlockNumber lsh_space_count_free(LshSpace *space);

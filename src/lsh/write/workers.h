@@ -40,6 +40,7 @@ typedef enum LshSharedFile
 {
 	LSH_FILE_RUNS,
 	LSH_FILE_ENTRIES,
+	LSH_FILE_CODELESS,
 	LSH_FILE_MODEL,
 	LSH_FILE_KINDS
 } LshSharedFile;

@@ -147,7 +147,7 @@ write_page(LshWriter *writer, uint32 position, LshPageKind kind, const void *con
 	Relation relation = writer->space->index->relation;
 	Buffer buffer = ReadBufferExtended(relation, MAIN_FORKNUM,
 	                                   lsh_segment_block(writer->header, position),
-	                                   RBM_ZERO_AND_LOCK, NULL);
+	                                   RBM_ZERO_AND_LOCK, writer->space->index->ring);
 	Page page = BufferGetPage(buffer);
 	XLogRecPtr logged = InvalidXLogRecPtr;
 
@@ -216,10 +216,7 @@ lsh_writer_add_row(LshWriter *writer, LshRow row, const uint8 *code)
 	if (number == lsh_segment_max_rows(encoding))
 		elog(ERROR, "lsh segment has too many rows");
 	writer->claimed_rows -= is_claimed;
-	if (row.flags & LSH_ROW_NULL)
-		memset(place, 0, encoding->code_size);
-	else
-		memcpy(place, code, encoding->code_size);
+	memcpy(place, code, encoding->code_size);
 	lsh_row_put(place, encoding, row);
 
 	if (number % per_page == per_page - 1)
@@ -455,6 +452,6 @@ lsh_writer_finish(LshWriter *writer, Bytes model)
 		reference.header = writer->header->extents[0].block;
 		reference.pages = writer->draft->pages;
 	}
-	writer->space->unlisted = list_delete_ptr(writer->space->unlisted, writer->header);
+	lsh_space_hold(writer->space, writer->header);
 	return reference;
 }

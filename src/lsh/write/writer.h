@@ -70,7 +70,7 @@ extern LshWriter *lsh_writer_join(LshSpace *space, LshWorkers *workers);
  */
 extern bool lsh_writer_claim_rows(LshWriter *writer, uint32 rows, uint32 most);
 
-/* Returns the row's number.  A NULL row needs no code. */
+/* Returns the row's number. */
 extern uint32 lsh_writer_add_row(LshWriter *writer, LshRow row, const uint8 *code);
 extern void lsh_writer_end_rows(LshWriter *writer);
 
@@ -90,5 +90,21 @@ extern void lsh_writer_add_packs(LshWriter *writer, const void *content, size_t 
 
 /* The model may be empty.  If the segment has no rows, no page is written. */
 extern LshSegmentRef lsh_writer_finish(LshWriter *writer, Bytes model);
+
+/* The segment has the origin of those of its rows that have one. */
+static inline void
+lsh_writer_note_origin(LshWriter *writer, const LshEncoding *encoding)
+{
+	if (writer->header->encoding.origin == 0 && encoding->origin != 0)
+		writer->header->encoding.origin = encoding->origin;
+}
+
+/* What a writer may use for sorting. */
+static inline size_t
+lsh_writer_memory(const LshWriter *writer)
+{
+	return writer->workers ? lsh_workers_memory(writer->workers)
+	                       : writer->space->memory;
+}
 
 #endif

@@ -93,6 +93,20 @@ SQL_FUNCTION(lp_within,
                        PG_GETARG_FLOAT8(3)));
 SQL_FUNCTION(lp_within_operand, is_within_operand(fcinfo, P_IN_OPERAND));
 
+PG_FUNCTION_INFO_V1(l2_maybe_within_operand);
+Datum
+l2_maybe_within_operand(PG_FUNCTION_ARGS)
+{
+	PredicateOperand operand;
+
+	if (!operand_unpack(PG_GETARG_DATUM(1), FLOAT4ARRAYOID, false, &operand))
+		PG_RETURN_NULL();
+	if (vector_sound_dimensions(detoasted(PG_GETARG_DATUM(0))) !=
+	    vector_from_datum(operand.value).dimensions)
+		PG_RETURN_BOOL(true);
+	return is_within(fcinfo, operand.value, 2, operand.limit);
+}
+
 PG_FUNCTION_INFO_V1(lp_distance_to_operand);
 Datum
 lp_distance_to_operand(PG_FUNCTION_ARGS)

@@ -1,0 +1,137 @@
+/*
+ * shape.c
+ *	  Lets an index take values of a new shape, once its old rows are gone.
+ *
+ * A shape is what two values must share to be compared: the length of a vector, or the
+ * hashes, seed and settings of a signature.  A value of another shape than the rows' is
+ * nearly always a mistake, which would make later queries fail.  So we refuse it, but
+ * only while such a row may be alive.
+ *
+ * The rule need not be watertight.  A rollback can bring old rows back, and two
+ * backends can insert different shapes at once.  Rows of several shapes then stay in
+ * segments of their own, and a query gives what it would give without the index.
+ */
+#include "postgres.h"
+
+#include "access/tableam.h"
+#include "miscadmin.h"
+#include "utils/snapmgr.h"
+
+#include "lsh/am/options.h"
+#include "lsh/am/shape.h"
+#include "lsh/storage/pending.h"
+#include "lsh/storage/segment.h"
+
+typedef enum Finding
+{
+	FOUND_NOTHING,
+	FOUND_LIVE_ROW, /* of another shape */
+	FOUND_PAGE_REUSED
+} Finding;
+
+typedef struct Survey
+{
+	LshIndex *index;
+	Relation table;
+	const LshInput *row;
+	LshEncoding wanted;
+	PGAlignedBlock copy;
+} Survey;
+
+/* Rows of the new shape may be there already, and new ones should merge with them. */
+static bool
+is_other_shape(Survey *survey, const LshEncoding *encoding)
+{
+	if (!lsh_encoding_is_complete(encoding))
+		return false;
+	if (!lsh_encoding_accepts(survey->index, encoding, survey->row))
+		return true;
+	survey->wanted = *encoding;
+	return false;
+}
+
+/* A dirty snapshot sees what is not yet committed, but not what we have deleted. */
+static bool
+has_live_row(const Survey *survey, const LshRows *rows)
+{
+	SnapshotData dirty;
+
+	InitDirtySnapshot(dirty);
+	CHECK_FOR_INTERRUPTS();
+	for (int i = 0; i < rows->count; i++)
+	{
+		LshRow row = lsh_row_checked(survey->index, rows, i);
+
+		if (row.flags != 0)
+			continue;
+		lsh_check_tid(survey->index, survey->table, &row.tid);
+		if (table_index_fetch_tuple_check(survey->table, &row.tid, &dirty, NULL))
+			return true;
+	}
+	return false;
+}
+
+static Finding
+survey_pending(Survey *survey, const LshMeta *meta)
+{
+	for (LshPendingRef page = meta->head; page.sequence <= meta->tail.sequence;)
+	{
+		LshPendingRows rows;
+		const LshRows *entries = &rows.areas[LSH_PENDING_ENTRIES];
+
+		if (!lsh_pending_copy_next(survey->index, &page, &survey->copy, &rows))
+			return FOUND_PAGE_REUSED;
+		if (entries->count > 0 && is_other_shape(survey, entries->encoding) &&
+		    has_live_row(survey, entries))
+			return FOUND_LIVE_ROW;
+	}
+	return FOUND_NOTHING;
+}
+
+static Finding
+survey_segment(Survey *survey, const LshSegmentRef *reference)
+{
+	LshSegment *segment = lsh_segment_open(survey->index, reference);
+
+	if (!segment)
+		return FOUND_PAGE_REUSED;
+	if (!is_other_shape(survey, &segment->header->encoding))
+		return FOUND_NOTHING;
+	for (uint32 page = 0; page < segment->row_pages; page++)
+	{
+		LshRows rows;
+		Buffer buffer = lsh_segment_lock_rows(segment, page, &rows);
+
+		if (!BufferIsValid(buffer))
+			return FOUND_PAGE_REUSED;
+		lsh_rows_detach(&rows, buffer, &survey->copy);
+		if (has_live_row(survey, &rows))
+			return FOUND_LIVE_ROW;
+	}
+	return FOUND_NOTHING;
+}
+
+void
+lsh_shape_change(LshIndex *index, Relation table, LshEncoding *encoding,
+                 const LshInput *row)
+{
+	Survey survey = {index, table, row, .wanted = lsh_options_configure(index, 0)};
+	Finding finding;
+	LshMeta meta;
+
+	do
+	{
+		lsh_meta_read(index, &meta);
+		*encoding = meta.encoding;
+		if (lsh_encoding_accepts(index, encoding, row))
+			return;
+		finding = survey_pending(&survey, &meta);
+		for (uint32 i = meta.segment_count; finding == FOUND_NOTHING && i-- > 0;)
+			finding = survey_segment(&survey, &meta.segments[i]);
+	} while (finding == FOUND_PAGE_REUSED);
+	if (finding == FOUND_LIVE_ROW)
+		return;
+	if (!lsh_encoding_is_complete(&survey.wanted))
+		index->family->adopt(&survey.wanted, row->value);
+	*encoding = lsh_encoding_replace(index, encoding, &survey.wanted);
+}

@@ -1,0 +1,104 @@
+/*
+ * entry.c
+ *	  Encodes a row, and keeps the index's encoding fit for the rows that come.
+ */
+#include "postgres.h"
+
+#include "lsh/storage/entry.h"
+
+LshInput
+lsh_input(const LshIndex *index, ItemPointer tid, Datum value, bool is_null)
+{
+	if (tid->ip_posid & LSH_ROW_FLAGS)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+		        errmsg("index \"%s\" cannot hold a row with offset number %u",
+		               RelationGetRelationName(index->relation), tid->ip_posid));
+	return (LshInput){*tid,
+	                  is_null ? 0 : lsh_family_value(index, lsh_detoast(index, value)),
+	                  is_null};
+}
+
+bool
+lsh_encoding_accepts(const LshIndex *index, const LshEncoding *encoding,
+                     const LshInput *row)
+{
+	return row->is_null ||
+	       (lsh_encoding_is_complete(encoding) &&
+	        (!index->family->accepts || index->family->accepts(encoding, row->value)));
+}
+
+LshEncoding
+lsh_encoding_replace(LshIndex *index, const LshEncoding *current,
+                     const LshEncoding *wanted)
+{
+	LshMetaChange change = lsh_meta_begin_change(index);
+	LshEncoding found = change.meta->encoding;
+
+	if (!lsh_encoding_equal(&found, current))
+	{
+		lsh_meta_drop_change(&change);
+		return found;
+	}
+	change.meta->encoding = *wanted;
+	lsh_meta_commit_change(&change);
+	return *wanted;
+}
+
+void
+lsh_encoding_learn(LshIndex *index, LshEncoding *encoding, const LshInput *row)
+{
+	const LshFamily *family = index->family;
+
+	while (!row->is_null)
+	{
+		LshEncoding wanted = *encoding;
+
+		if (!lsh_encoding_is_complete(&wanted))
+			family->adopt(&wanted, row->value);
+		if (family->origin_of && wanted.origin == 0 &&
+		    lsh_encoding_accepts(index, &wanted, row))
+			wanted.origin = family->origin_of(row->value);
+		if (lsh_encoding_equal(&wanted, encoding))
+			return;
+		*encoding = lsh_encoding_replace(index, encoding, &wanted);
+	}
+}
+
+static LshRows
+make_entry(const LshEncoding *encoding, const LshInput *row, uint16 flags, uint8 *entry)
+{
+	lsh_row_put(entry, encoding, (LshRow){row->tid, flags});
+	return (LshRows){encoding, entry, lsh_entry_size(encoding), 1};
+}
+
+LshRows
+lsh_encode_entry(LshIndex *index, const LshEncoding *encoding, const LshInput *row,
+                 uint8 *entry)
+{
+	uint32 keys[LSH_MAX_ENTRY_SIZE / sizeof(uint32)];
+	LshEncoded result = row->is_null ? LSH_NO_DISTANCE
+	                                 : index->family->encode(&index->column, encoding,
+	                                                         row->value, entry, keys);
+
+	if (result != LSH_CODED)
+		return make_entry(&lsh_codeless_encoding, row,
+		                  result == LSH_NO_DISTANCE ? LSH_ROW_NULL : 0, entry);
+	memcpy(entry + lsh_row_size(encoding), keys, encoding->tables * sizeof(uint32));
+	return make_entry(encoding, row, 0, entry);
+}
+
+/*
+ * A table whose values have just been replaced still has the old ones, which may have
+ * another shape.  They must not fail the build, but an old snapshot may yet look for
+ * them.  So they are kept without a code.
+ */
+LshRows
+lsh_encode_built_entry(LshIndex *index, LshEncoding *encoding, const LshInput *row,
+                       bool is_alive, uint8 *entry)
+{
+	if (is_alive)
+		lsh_encoding_learn(index, encoding, row);
+	else if (!lsh_encoding_accepts(index, encoding, row))
+		return make_entry(&lsh_codeless_encoding, row, 0, entry);
+	return lsh_encode_entry(index, encoding, row, entry);
+}

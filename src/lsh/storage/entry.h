@@ -1,0 +1,51 @@
+/*
+ * entry.h
+ *	  Encodes a row, and keeps the index's encoding fit for the rows that come.
+ */
+#ifndef SKETCHES_ENTRY_H
+#define SKETCHES_ENTRY_H
+
+#include "lsh/storage/index.h"
+
+/* A row of the table, with its value converted to the family's type and detoasted. */
+typedef struct LshInput
+{
+	ItemPointerData tid;
+	Datum value;
+	bool is_null;
+} LshInput;
+
+extern LshInput lsh_input(const LshIndex *index, ItemPointer tid, Datum value,
+                          bool is_null);
+
+/* Whether an encoding can take this row without an error. */
+extern bool lsh_encoding_accepts(const LshIndex *index, const LshEncoding *encoding,
+                                 const LshInput *row);
+
+/*
+ * Makes "wanted" the encoding of new rows, if that is still "current".  Returns the
+ * encoding that the index has afterwards.
+ */
+extern LshEncoding lsh_encoding_replace(LshIndex *index, const LshEncoding *current,
+                                        const LshEncoding *wanted);
+
+/*
+ * Fills in what the encoding of new rows still lacks and this row can tell: the shape
+ * of the values, and their origin.  Another backend may have been quicker, and then
+ * *encoding becomes that backend's.
+ */
+extern void lsh_encoding_learn(LshIndex *index, LshEncoding *encoding,
+                               const LshInput *row);
+
+/*
+ * Writes a row as an entry of the pending list.  "entry" needs lsh_entry_size bytes.
+ * The result is that one entry, with the given encoding or with the codeless one.
+ */
+extern LshRows lsh_encode_entry(LshIndex *index, const LshEncoding *encoding,
+                                const LshInput *row, uint8 *entry);
+
+/* The same for a build, which learns the encoding and also meets rows that are dead. */
+extern LshRows lsh_encode_built_entry(LshIndex *index, LshEncoding *encoding,
+                                      const LshInput *row, bool is_alive, uint8 *entry);
+
+#endif
