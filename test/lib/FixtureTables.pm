@@ -123,7 +123,7 @@ my %TABLES = (
 	grown         => { %HAMMING, type  => 'varbit',  value => "${BITS}::varbit", index => '(v)', history => 'grown', rows => 2000, nulls => 6000 },
 
 	# A row fills a page, so that eight rows make a segment.
-	jammed => { %L2, value => with_zeros(scattered(8), 4092), index => '(v) WITH (tables = 1)', history => 'jammed' },
+	jammed => { %L2, value => with_zeros(scattered(8), 4092), index => '(v) WITH (tables = 1)', history => 'jammed', rows => 2000 },
 
 	vector_l2     => { pgvector('<->'), index => '(v vector_l2_ops)' },
 	vector_l1     => { pgvector('<+>'), index => '(v vector_l1_ops)' },

@@ -35,8 +35,8 @@
 #define WIDE_CODE_SIZE 600
 #define WIDE_MERGE_RATIO 2.0
 
-/* VACUUM rewrites a segment with more than this share of dead rows. */
-#define MAX_DEAD_SHARE 0.2
+/* VACUUM rewrites a segment if more than this share of its rows only takes room. */
+#define MAX_WASTED_SHARE 0.2
 
 /*
  * A long job checks the pending list after this many pages.  That may start a merge,
@@ -434,12 +434,14 @@ flush_everything(LshMaintenance *maintenance)
 }
 
 /*
- * Rewrites the segments that have many dead rows.  It goes from newest to oldest,
- * because a rewrite can shift the newer ones in the list.
+ * Rewrites the segments in which many rows are dead, or are NULLs with a code.  It goes
+ * from newest to oldest, because a rewrite can shift the newer ones in the list.
+ * Returns whether there were any.
  */
-static void
-drop_dead_rows(LshMaintenance *maintenance)
+static bool
+drop_waste(LshMaintenance *maintenance)
 {
+	bool has_rewritten = false;
 	LshMeta meta;
 
 	lsh_meta_read(maintenance->index, &meta);
@@ -447,14 +449,16 @@ drop_dead_rows(LshMaintenance *maintenance)
 	{
 		const LshSegmentRef *segment = &meta.segments[place];
 
-		if (segment->dead > MAX_DEAD_SHARE * segment->rows &&
+		if (lsh_merge_wasted_share(maintenance->index, segment) > MAX_WASTED_SHARE &&
 		    (has_places(&meta, 1) || live_rows(segment) == 0))
 		{
 			merge_segments(maintenance, &meta,
 			               &(Selection){1, {(uint8) place}, segment->pages});
 			lsh_meta_read(maintenance->index, &meta);
+			has_rewritten = true;
 		}
 	}
+	return has_rewritten;
 }
 
 void
@@ -468,6 +472,7 @@ lsh_maintenance_tidy(LshMaintenance *maintenance)
 		merge_eagerly(maintenance);
 	flush_everything(maintenance);
 	merge_eagerly(maintenance);
-	drop_dead_rows(maintenance);
+	if (drop_waste(maintenance))
+		merge_eagerly(maintenance);
 	lsh_pending_trim(maintenance->index);
 }

@@ -15,6 +15,9 @@
 #include "lsh/segments/segment_kinds.h"
 #include "lsh/storage/segment.h"
 
+/* Format version 1 does not count its NULLs, so we look at about so many pages. */
+#define SAMPLED_PAGES 32
+
 /*
  * For 32 consecutive rows: a bit for each live one, and the new number of the first
  * live one.  The new numbers of the others follow by counting bits.
@@ -174,4 +177,27 @@ lsh_merge(LshSpace *space, const LshSegmentRef *sources, int count, LshPause pau
 	MemoryContextSwitchTo(previous);
 	MemoryContextDelete(context);
 	return merged;
+}
+
+double
+lsh_merge_wasted_share(LshIndex *index, const LshSegmentRef *reference)
+{
+	LshSegment *segment = lsh_segment_open(index, reference);
+	uint32 pages =
+		lsh_encoding_is_complete(&segment->header->encoding) ? segment->row_pages : 0;
+	double seen = 0;
+	double nulls = 0;
+
+	for (uint32 page = 0; page < pages; page += pages / SAMPLED_PAGES + 1)
+	{
+		LshRows rows;
+		Buffer buffer = lsh_segment_lock_rows(segment, page, &rows);
+
+		for (int i = 0; i < rows.count; i++)
+			nulls += lsh_row_get(&rows, i).flags == LSH_ROW_NULL;
+		seen += rows.count;
+		UnlockReleaseBuffer(buffer);
+	}
+	pfree(segment);
+	return (double) reference->dead / Max(reference->rows, 1) + nulls / Max(seen, 1);
 }

@@ -15,4 +15,7 @@
 extern LshWritten lsh_merge(LshSpace *space, const LshSegmentRef *sources, int count,
                             LshPause pause);
 
+/* Estimates the share of a segment's rows for which a rewrite would need no code. */
+extern double lsh_merge_wasted_share(LshIndex *index, const LshSegmentRef *reference);
+
 #endif
