@@ -122,14 +122,19 @@ adopt(LshEncoding *encoding, Datum value)
 }
 
 static bool
+has_shape(ArrayType *array, int dimensions)
+{
+	return ARR_NDIM(array) == 1 && ARR_DIMS(array)[0] == dimensions &&
+	       !array_contains_nulls(array);
+}
+
+static bool
 accepts(const LshEncoding *encoding, Datum value)
 {
 	ArrayType *array = DatumGetArrayTypeP(value);
 	Vector vector;
 
-	if (ARR_NDIM(array) != 1 ||
-	    ARR_DIMS(array)[0] != vector_encoding_of(encoding).dimensions ||
-	    array_contains_nulls(array))
+	if (!has_shape(array, vector_encoding_of(encoding).dimensions))
 		return false;
 	vector = vector_from_datum(PointerGetDatum(array));
 	return isfinite(
@@ -240,10 +245,8 @@ begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 static bool
 can_compare(const LshQuery *query, Datum value)
 {
-	ArrayType *array = DatumGetArrayTypeP(value);
-
-	return ARR_NDIM(array) == 1 && !array_contains_nulls(array) &&
-	       ARR_DIMS(array)[0] == ((const VectorQuery *) query)->dimensions;
+	return has_shape(DatumGetArrayTypeP(value),
+	                 ((const VectorQuery *) query)->dimensions);
 }
 
 /*

@@ -9,9 +9,9 @@
 #include "utils/wait_event.h"
 
 #include "lsh/am/method.h"
+#include "lsh/am/shape.h"
 #include "lsh/maintain/maintenance.h"
 #include "lsh/storage/pending.h"
-#include "lsh/am/shape.h"
 
 /*
  * Many backends together can fill the pending list faster than one can flush it.  To

@@ -3,7 +3,7 @@
  *	  Lets an index take values of a new shape, once its old rows are gone.
  *
  * A shape is what two values must share to be compared: the length of a vector, or the
- * hashes, seed and settings of a signature.  A value of another shape than the rows' is
+ * hashes and seed of a signature.  A value of another shape than the rows' is
  * nearly always a mistake, which would make later queries fail.  So we refuse it, but
  * only while such a row may be alive.
  *
@@ -100,11 +100,9 @@ survey_segment(Survey *survey, const LshSegmentRef *reference)
 	for (uint32 page = 0; page < segment->row_pages; page++)
 	{
 		LshRows rows;
-		Buffer buffer = lsh_segment_lock_rows(segment, page, &rows);
 
-		if (!BufferIsValid(buffer))
+		if (!lsh_segment_copy_rows(segment, page, &survey->copy, &rows))
 			return FOUND_PAGE_REUSED;
-		lsh_rows_detach(&rows, buffer, &survey->copy);
 		if (has_live_row(survey, &rows))
 			return FOUND_LIVE_ROW;
 	}

@@ -148,11 +148,9 @@ check_segment(Check *check, const LshSegmentRef *reference)
 	for (uint32 page = 0; page < segment->row_pages; page++)
 	{
 		LshRows rows;
-		Buffer buffer = lsh_segment_lock_rows(segment, page, &rows);
 
-		if (!BufferIsValid(buffer))
+		if (!lsh_segment_copy_rows(segment, page, &copy, &rows))
 			return false;
-		lsh_rows_detach(&rows, buffer, &copy);
 		for (int i = 0; i < rows.count; i++)
 		{
 			dead += (lsh_row_get(&rows, i).flags & LSH_ROW_DEAD) != 0;

@@ -64,7 +64,7 @@ copy_rows(Source *source, LshWriter *writer, LshCodeless *codeless)
 	{
 		LshRows rows;
 
-		lsh_rows_detach(&rows, lsh_segment_lock_rows(segment, page, &rows), &copy);
+		lsh_segment_copy_rows(segment, page, &copy, &rows);
 		lsh_codeless_add(codeless, &rows);
 		for (int i = 0; i < rows.count; i++, number++)
 		{

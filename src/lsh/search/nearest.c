@@ -447,8 +447,7 @@ lsh_nearest_next(LshNearest *nearest, ItemPointer tid)
 	{
 		bool exhausted = is_exhausted(nearest);
 
-		if (!exhausted && nearest->has_searched &&
-		    lsh_tids_next(&nearest->unscored, tid))
+		if (!exhausted && lsh_tids_next(&nearest->unscored, tid))
 		{
 			fetch_candidate(nearest, *tid);
 			continue;

@@ -256,3 +256,15 @@ lsh_rows_detach(LshRows *rows, Buffer buffer, PGAlignedBlock *copy)
 	rows->first = (uint8 *) copy->data + ((const char *) rows->first - page);
 	UnlockReleaseBuffer(buffer);
 }
+
+bool
+lsh_segment_copy_rows(const LshSegment *segment, uint32 page, PGAlignedBlock *copy,
+                      LshRows *rows)
+{
+	Buffer buffer = lsh_segment_lock_rows(segment, page, rows);
+
+	if (!BufferIsValid(buffer))
+		return false;
+	lsh_rows_detach(rows, buffer, copy);
+	return true;
+}

@@ -66,4 +66,8 @@ extern int lsh_segment_read_postings(const LshSegment *segment, uint32 page,
 /* Copies a locked page to "copy", points "rows" there, and releases the page. */
 extern void lsh_rows_detach(LshRows *rows, Buffer buffer, PGAlignedBlock *copy);
 
+/* Gives the rows of a copy of a page, and keeps no lock. */
+extern bool lsh_segment_copy_rows(const LshSegment *segment, uint32 page,
+                                  PGAlignedBlock *copy, LshRows *rows);
+
 #endif

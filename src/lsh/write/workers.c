@@ -170,7 +170,7 @@ lsh_workers_area(const LshWorkers *workers, LshSharedArea area)
 size_t
 lsh_workers_memory(const LshWorkers *workers)
 {
-	return (size_t) Max(maintenance_work_mem / (workers ? workers->shared->members : 1),
+	return (size_t) Max(maintenance_work_mem / workers->shared->members,
 	                    LEAST_KILOBYTES) *
 	       1024;
 }

@@ -68,7 +68,7 @@ extern void lsh_workers_serve(dsm_segment *segment, shm_toc *contents,
 
 extern void *lsh_workers_area(const LshWorkers *workers, LshSharedArea area);
 
-/* Returns a member's share of maintenance_work_mem in bytes, or all of it for NULL. */
+/* Returns a member's share of maintenance_work_mem in bytes. */
 extern size_t lsh_workers_memory(const LshWorkers *workers);
 
 /*
