@@ -78,6 +78,9 @@ for my $case (
 	like(check_error($name), $error, "lsh_check finds $title");
 }
 
+restart_flipped(minhash => [ $blocks{minhash}{metapage}[0], $CONTENT + 24, "\1", map { ($_, $CONTENT + 16, "\1") } map { @{ $blocks{minhash}{$_} } } qw(header pending) ]);
+like(check_error('minhash'), qr/with another value/, 'lsh_check finds a seed that no row of the table has');
+
 restart_flipped(
 	minhash => [ $blocks{minhash}{rows}[0], $CONTENT + 80, "\1\1" ],
 	l1      => [ $blocks{l1}{rows}[0],      12,            "\xFF\xFF" ]);

@@ -32,6 +32,9 @@
  */
 #define UNCODED_FINGERPRINT 1
 
+/* A value of the table that no encoding of the index accepts cannot have a code. */
+#define REFUSED_FINGERPRINT 2
+
 typedef struct Check
 {
 	LshIndex *index;
@@ -49,26 +52,32 @@ typedef struct Check
 } Check;
 
 static void
+put_fingerprint(Check *check, const ItemPointerData *tid, uint64 fingerprint,
+                bool from_table)
+{
+	TupleTableSlot *slot = ExecClearTuple(check->slot);
+
+	slot->tts_values[0] = Int64GetDatum((int64) (lsh_tid_pack(tid) * 2 + from_table));
+	slot->tts_values[1] = Int64GetDatum((int64) fingerprint);
+	slot->tts_isnull[0] = slot->tts_isnull[1] = false;
+	tuplesort_puttupleslot(check->sort, ExecStoreVirtualTuple(slot));
+}
+
+static void
 put_row(Check *check, const LshRows *rows, int position, uint32 key_sum,
         bool from_table)
 {
 	LshRow row = lsh_row_checked(check->index, rows, position);
-	TupleTableSlot *slot = ExecClearTuple(check->slot);
 	uint64 fingerprint = NULL_FINGERPRINT;
 
 	if (row.flags & LSH_ROW_DEAD)
 		return;
-
 	if (!(row.flags & LSH_ROW_NULL))
 		fingerprint = !lsh_encoding_is_complete(rows->encoding)
 		                  ? UNCODED_FINGERPRINT
 		                  : XXH3_64bits_withSeed(lsh_row_code(rows, position),
 		                                         rows->encoding->code_size, key_sum);
-	slot->tts_values[0] =
-		Int64GetDatum((int64) (lsh_tid_pack(&row.tid) * 2 + from_table));
-	slot->tts_values[1] = Int64GetDatum((int64) fingerprint);
-	slot->tts_isnull[0] = slot->tts_isnull[1] = false;
-	tuplesort_puttupleslot(check->sort, ExecStoreVirtualTuple(slot));
+	put_fingerprint(check, &row.tid, fingerprint, from_table);
 }
 
 static void
@@ -213,7 +222,6 @@ put_table_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls,
 	MemoryContext previous = MemoryContextSwitchTo(check->row_context);
 	LshInput row = lsh_input(check->index, tid, values[0], nulls[0]);
 	uint8 bytes[LSH_PAGE_ROOM];
-	LshRows entry = {&lsh_codeless_encoding, bytes, 0, 1};
 	bool is_accepted = false;
 	ListCell *cell;
 
@@ -226,11 +234,8 @@ put_table_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls,
 			is_accepted = true;
 		}
 	if (!is_accepted)
-	{
-		lsh_row_put(bytes, entry.encoding,
-		            (LshRow){*tid, row.is_null ? LSH_ROW_NULL : 0});
-		put_entries(check, &entry, true);
-	}
+		put_fingerprint(check, tid,
+		                row.is_null ? NULL_FINGERPRINT : REFUSED_FINGERPRINT, true);
 	MemoryContextSwitchTo(previous);
 	MemoryContextReset(check->row_context);
 }
@@ -246,10 +251,16 @@ typedef struct Comparison
 } Comparison;
 
 static bool
-fingerprints_match(int64 a, int64 b)
+fingerprints_match(int64 indexed, int64 expected)
 {
-	return a == b || (a != NULL_FINGERPRINT && b != NULL_FINGERPRINT &&
-	                  (a == UNCODED_FINGERPRINT || b == UNCODED_FINGERPRINT));
+	/* The index may have a refused value as a NULL, such as a zero vector for cosine.
+	 */
+	if (expected == REFUSED_FINGERPRINT)
+		return indexed == UNCODED_FINGERPRINT || indexed == NULL_FINGERPRINT;
+	if (indexed == NULL_FINGERPRINT || expected == NULL_FINGERPRINT)
+		return indexed == expected;
+	return indexed == expected || indexed == UNCODED_FINGERPRINT ||
+	       expected == UNCODED_FINGERPRINT;
 }
 
 /*
