@@ -316,6 +316,20 @@ test_centroids(void)
 	check(found, "k-means puts a centroid into each group");
 }
 
+/* The true product is negative, but a sum in floats overflows at its first term. */
+static void
+test_overflowing_product(void)
+{
+	static const float vector[] = {-5e28F, 7e27F, 7e27F};
+	static const float query[] = {-1e10F, -5e10F, -4e10F};
+	uint8_t *code = host_alloc(quantize_code_size(3));
+	double length = distance_lp(query, (const float[3]){0}, 3, 2);
+
+	quantize_vector(vector, 3, code);
+	check(quantize_product_bound(query, length, code, 3) == INFINITY,
+	      "a product that can overflow a float has no bound");
+}
+
 void
 test_vectors(void)
 {
@@ -323,6 +337,7 @@ test_vectors(void)
 
 	for (size_t i = 0; i < LENGTH(exponents); i++)
 		test_lower_bounds(exponents[i]);
+	test_overflowing_product();
 	test_rotation();
 	test_principal_directions();
 	test_centroids();

@@ -182,9 +182,16 @@ quantize_product_bound(const float *query, double query_length, const uint8_t *c
 	const uint8_t *levels = code + sizeof(CodeHeader);
 	float restored[STRETCH];
 	double product = 0;
+	double longest;
 	CodeHeader header;
 
 	memcpy(&header, code, sizeof(header));
+	longest = sqrt(dimensions) *
+	          (fabsf(header.scale.low) + TOP_LEVEL * (double) header.scale.step);
+
+	/* A sum in floats can overflow on its way, whatever the true product is. */
+	if (query_length * (longest + header.error) > FLT_MAX / 2)
+		return INFINITY;
 	for (int at = 0; at < dimensions; at += STRETCH)
 	{
 		int count = dimensions - at < STRETCH ? dimensions - at : STRETCH;
@@ -193,8 +200,5 @@ quantize_product_bound(const float *query, double query_length, const uint8_t *c
 			restored[i] = header.scale.low + header.scale.step * (float) levels[at + i];
 		product += kernels->sum_products(query + at, restored, count);
 	}
-	return product +
-	       query_length * (header.error + PRODUCT_SLACK * sqrt(dimensions) *
-	                                          (fabsf(header.scale.low) +
-	                                           TOP_LEVEL * (double) header.scale.step));
+	return product + query_length * (header.error + PRODUCT_SLACK * longest);
 }
