@@ -185,7 +185,7 @@ place_row(Grouping *grouping, uint32 row)
 	*member = (Member){row, LSH_NO_ROW, LSH_NO_ROW, false};
 	if (!lsh_visible_rows_value(grouping->visible, row, &grouping->value))
 		return;
-	if (TupleDescAttr(RelationGetDescr(grouping->first->relation), 0)->attlen == -1)
+	if (lsh_column_is_varlena(grouping->first))
 	{
 		grouping->value = PointerGetDatum(PG_DETOAST_DATUM_COPY(grouping->value));
 		hash = XXH3_128bits(DatumGetPointer(grouping->value),

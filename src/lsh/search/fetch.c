@@ -10,6 +10,7 @@
 #include "miscadmin.h"
 
 #include "lsh/search/fetch.h"
+#include "values/detoasted.h"
 
 struct LshFetcher
 {
@@ -111,6 +112,9 @@ measure(LshFetcher *fetcher, int position, Datum value, bool *is_null)
 
 	LOCAL_FCINFO(call, 2);
 
+	/* The executor will compute the distance again, and then find the value kept. */
+	if (lsh_column_is_varlena(index))
+		value = detoasted(value);
 	*is_null = false;
 	if (query && index->family->can_compare &&
 	    !index->family->can_compare(query, lsh_family_value(index, value)))
@@ -133,8 +137,6 @@ lsh_fetch_distances(LshFetcher *fetcher, Datum *distances, bool *nulls)
 	bool is_null;
 
 	FormIndexDatum(fetcher->info, fetcher->slot, fetcher->state, &value, &is_null);
-	if (!is_null)
-		value = lsh_detoast(fetcher->index, value);
 	for (int i = 0; i < fetcher->scan->numberOfOrderBys; i++)
 	{
 		nulls[i] = is_null || (fetcher->scan->orderByData[i].sk_flags & SK_ISNULL);

@@ -13,9 +13,11 @@ lsh_input(const LshIndex *index, ItemPointer tid, Datum value, bool is_null)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 		        errmsg("index \"%s\" cannot hold a row with offset number %u",
 		               RelationGetRelationName(index->relation), tid->ip_posid));
-	return (LshInput){*tid,
-	                  is_null ? 0 : lsh_family_value(index, lsh_detoast(index, value)),
-	                  is_null};
+	if (is_null)
+		return (LshInput){*tid, 0, true};
+	if (lsh_column_is_varlena(index))
+		value = PointerGetDatum(PG_DETOAST_DATUM(value));
+	return (LshInput){*tid, lsh_family_value(index, value), false};
 }
 
 bool

@@ -27,13 +27,10 @@ typedef struct LshIndex
 /* The family's caches go into the current memory context. */
 extern void lsh_index_open(LshIndex *index, Relation relation);
 
-/* Detoasts a value of the column, so that those who use it need not each do so. */
-static inline Datum
-lsh_detoast(const LshIndex *index, Datum value)
+static inline bool
+lsh_column_is_varlena(const LshIndex *index)
 {
-	return TupleDescAttr(RelationGetDescr(index->relation), 0)->attlen == -1
-	           ? PointerGetDatum(PG_DETOAST_DATUM(value))
-	           : value;
+	return TupleDescAttr(RelationGetDescr(index->relation), 0)->attlen == -1;
 }
 
 /* Converts a value of the column, or a query's operand, to the family's type. */
