@@ -87,6 +87,38 @@ SELECT same_order($$SELECT v <-> '{20, 20, 0}' FROM changing ORDER BY 1 LIMIT 5$
 DROP FUNCTION pg_temp.story, pg_temp.is_right;
 DROP TABLE changing, shapes;
 
+-- The origin follows the rows: a query reads few rows of its own origin, and fails on any of another.
+CREATE FUNCTION pg_temp.profile(key anyelement) RETURNS lp_sketch LANGUAGE sql IMMUTABLE
+AS 'SELECT lp_sketch_add(lp_sketch_empty(1, 16), key, 1)';
+CREATE FUNCTION pg_temp.rows_fetched(key anyelement) RETURNS text LANGUAGE plpgsql
+SET enable_seqscan = off SET enable_bitmapscan = off SET sketches.probes = 2 AS $$
+DECLARE
+	plan jsonb;
+BEGIN
+	EXECUTE format('EXPLAIN (ANALYZE, FORMAT json) SELECT FROM profiles WHERE lp_sketch_within(v, %L, 0)', pg_temp.profile(key)) INTO plan;
+	RETURN (plan #> '{0, Plan, Actual Rows}')::int + (plan #> '{0, Plan, Rows Removed by Index Recheck}')::int;
+EXCEPTION WHEN OTHERS THEN
+	RETURN 'error ' || SQLSTATE;
+END $$;
+CREATE TABLE profiles (id int, v lp_sketch) WITH (autovacuum_enabled = off);
+CREATE INDEX ON profiles USING lsh (v) WITH (tables = 2, width = 0.01);
+CREATE VIEW fetched AS SELECT pg_temp.rows_fetched(7) AS by_number, pg_temp.rows_fetched('7'::text) AS by_text, lsh_check('profiles_v_idx');
+BEGIN;
+INSERT INTO profiles VALUES (0, pg_temp.profile('stray'::text));
+ROLLBACK;
+INSERT INTO profiles SELECT id, pg_temp.profile(id) FROM generate_series(1, 3000) id;
+TABLE fetched;
+UPDATE profiles SET v = pg_temp.profile(id::text);
+VACUUM profiles;
+TABLE fetched;
+INSERT INTO profiles VALUES (0, pg_temp.profile(0));
+VACUUM profiles;
+TABLE fetched;
+REINDEX TABLE profiles;
+TABLE fetched;
+DROP VIEW fetched;
+DROP TABLE profiles;
+
 -- A tree holds rows of any length. One of another length is an error only if it passes the filters.
 CREATE TABLE points AS SELECT id, 1 AS model, ARRAY[id, id, id]::real[] AS v FROM generate_series(1, 5000) id;
 INSERT INTO points VALUES (0, 2, '{1, 2, 3, 4, 5}');

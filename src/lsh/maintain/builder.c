@@ -79,18 +79,12 @@ lsh_builder_claim(LshBuilder *builder, int rows)
 	return lsh_writer_claim_rows(builder->writer, rows, builder->max_rows);
 }
 
-bool
-lsh_builder_takes(const LshBuilder *builder, const LshEncoding *encoding)
-{
-	return lsh_encodings_agree(builder->writer->header->encoding, *encoding);
-}
-
 void
 lsh_builder_add(LshBuilder *builder, const LshRows *entries)
 {
 	MemoryContext previous = MemoryContextSwitchTo(builder->context);
 
-	Assert(lsh_builder_takes(builder, entries->encoding));
+	Assert(lsh_encodings_agree(builder->writer->header->encoding, *entries->encoding));
 	lsh_writer_note_origin(builder->writer, entries->encoding);
 	for (int i = 0; i < entries->count; i++)
 	{

@@ -16,9 +16,6 @@ extern LshBuilder *lsh_builder_begin(LshSpace *space, const LshEncoding *encodin
 /* Whether "rows" more rows are sure to fit.  Ask for at most a page of them. */
 extern bool lsh_builder_has_room(const LshBuilder *builder, int rows);
 
-/* Whether entries of this encoding can go into the builder's segment. */
-extern bool lsh_builder_takes(const LshBuilder *builder, const LshEncoding *encoding);
-
 /* Adds the entries that are neither dead nor NULL. */
 extern void lsh_builder_add(LshBuilder *builder, const LshRows *entries);
 

@@ -14,7 +14,8 @@ typedef struct Flush
 {
 	LshSpace *space;
 	uint32 pages;
-	LshBuilder *builder; /* NULL until a page has rows with a code */
+	LshBuilder *builder;  /* NULL until a page has rows with a code */
+	LshEncoding encoding; /* of those rows */
 	LshCodeless codeless;
 } Flush;
 
@@ -28,9 +29,12 @@ add_page(Flush *flush, const LshPendingRows *page)
 	if (!lsh_codeless_has_room(&flush->codeless, LSH_MAX_PAGE_ROWS))
 		return false;
 	if (has_codes && !flush->builder)
+	{
+		flush->encoding = *entries->encoding;
 		flush->builder =
 			lsh_builder_begin(flush->space, entries->encoding, flush->pages, NULL);
-	else if (has_codes && !(lsh_builder_takes(flush->builder, entries->encoding) &&
+	}
+	else if (has_codes && !(lsh_encoding_equal(&flush->encoding, entries->encoding) &&
 	                        lsh_builder_has_room(flush->builder, entries->count)))
 		return false;
 	if (has_codes)
@@ -46,7 +50,7 @@ lsh_flush(LshSpace *space, LshPendingRef *head, uint32 pages)
 	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "lsh flush",
 	                                              ALLOCSET_DEFAULT_SIZES);
 	MemoryContext previous = MemoryContextSwitchTo(context);
-	Flush flush = {space, pages, NULL, {space, context, NULL}};
+	Flush flush = {space, pages, .codeless = {space, context, NULL}};
 	LshWritten written = {0};
 	PGAlignedBlock copy;
 

@@ -276,7 +276,20 @@ encoding_at(LshIndex *index, const LshMeta *meta, uint32 place)
 	return encoding;
 }
 
-/* Among the segments that agree with an encoding: the longest due run of the newest. */
+/*
+ * Rows of unknown origin take on the origin that they are merged with, and a query of
+ * any other must then fetch them all.  So they join only the origin of new rows, and
+ * not that of some stray row.
+ */
+static bool
+may_join(const LshMeta *meta, LshEncoding wanted, LshEncoding found)
+{
+	return lsh_encodings_agree(wanted, found) &&
+	       (found.origin == wanted.origin ||
+	        (found.origin == 0 && wanted.origin == meta->encoding.origin));
+}
+
+/* Among the segments that may join an encoding: the longest due run of the newest. */
 static Selection
 choose_merge(const LshMaintenance *maintenance, const LshMeta *meta,
              LshEncoding encoding, double ratio, uint64 most_pages)
@@ -290,11 +303,9 @@ choose_merge(const LshMaintenance *maintenance, const LshMeta *meta,
 	for (uint32 place = meta->segment_count; place-- > maintenance->in_use;)
 	{
 		const LshSegmentRef *segment = &meta->segments[place];
-		LshEncoding found = encoding_at(maintenance->index, meta, place);
 
-		if (!lsh_encodings_agree(encoding, found))
+		if (!may_join(meta, encoding, encoding_at(maintenance->index, meta, place)))
 			continue;
-		encoding.origin |= found.origin;
 		pages += segment->pages;
 		if (pages > most_pages ||
 		    newer + live_rows(segment) > lsh_segment_max_rows(&encoding))
@@ -381,22 +392,21 @@ lsh_maintenance_add_segment(LshMaintenance *maintenance, LshSegmentRef segment)
 static void
 merge_eagerly(LshMaintenance *maintenance)
 {
-	LshEncoding *encodings = palloc(LSH_MAX_SEGMENTS * sizeof(LshEncoding));
+	LshEncoding *encodings = palloc((1 + LSH_MAX_SEGMENTS) * sizeof(LshEncoding));
 	int count = 0;
 	LshMeta meta;
 
 	lsh_meta_read(maintenance->index, &meta);
+	encodings[count++] = meta.encoding;
 	for (uint32 place = 0; place < meta.segment_count; place++)
 	{
 		int known = 0;
 
 		encodings[count] = encoding_at(maintenance->index, &meta, place);
-		while (!lsh_encodings_agree(encodings[known], encodings[count]))
+		while (!may_join(&meta, encodings[known], encodings[count]))
 			known++;
 		if (known == count)
 			count++;
-		else
-			encodings[known].origin |= encodings[count].origin;
 	}
 	for (int i = 0; i < count; i++)
 		if (lsh_encoding_is_complete(&encodings[i]))

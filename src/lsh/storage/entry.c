@@ -46,24 +46,39 @@ lsh_encoding_replace(LshIndex *index, const LshEncoding *current,
 	return *wanted;
 }
 
-void
-lsh_encoding_learn(LshIndex *index, LshEncoding *encoding, const LshInput *row)
+/* Is 0 if the row does not tell, or if the encoding cannot take it. */
+static uint16
+origin_of(const LshIndex *index, const LshEncoding *encoding, const LshInput *row)
 {
-	const LshFamily *family = index->family;
+	return index->family->origin_of && !row->is_null &&
+	               lsh_encoding_accepts(index, encoding, row)
+	           ? index->family->origin_of(row->value)
+	           : 0;
+}
 
+static void
+learn(LshIndex *index, LshEncoding *encoding, const LshInput *row, bool keeps_origin)
+{
 	while (!row->is_null)
 	{
 		LshEncoding wanted = *encoding;
+		uint16 origin;
 
 		if (!lsh_encoding_is_complete(&wanted))
-			family->adopt(&wanted, row->value);
-		if (family->origin_of && wanted.origin == 0 &&
-		    lsh_encoding_accepts(index, &wanted, row))
-			wanted.origin = family->origin_of(row->value);
+			index->family->adopt(&wanted, row->value);
+		origin = origin_of(index, &wanted, row);
+		if (origin != 0 && (wanted.origin == 0 || !keeps_origin))
+			wanted.origin = origin;
 		if (lsh_encoding_equal(&wanted, encoding))
 			return;
 		*encoding = lsh_encoding_replace(index, encoding, &wanted);
 	}
+}
+
+void
+lsh_encoding_learn(LshIndex *index, LshEncoding *encoding, const LshInput *row)
+{
+	learn(index, encoding, row, false);
 }
 
 static LshRows
@@ -92,15 +107,20 @@ lsh_encode_entry(LshIndex *index, const LshEncoding *encoding, const LshInput *r
 /*
  * A table whose values have just been replaced still has the old ones, which may have
  * another shape.  They must not fail the build, but an old snapshot may yet look for
- * them.  So they are kept without a code.
+ * them.  So they are kept without a code.  A build writes segments of one origin, so
+ * the same goes for a value of another origin.
  */
 LshRows
 lsh_encode_built_entry(LshIndex *index, LshEncoding *encoding, const LshInput *row,
                        bool is_alive, uint8 *entry)
 {
+	uint16 origin;
+
 	if (is_alive)
-		lsh_encoding_learn(index, encoding, row);
-	else if (!lsh_encoding_accepts(index, encoding, row))
+		learn(index, encoding, row, true);
+	origin = origin_of(index, encoding, row);
+	if ((origin != 0 && origin != encoding->origin) ||
+	    (!is_alive && !lsh_encoding_accepts(index, encoding, row)))
 		return make_entry(&lsh_codeless_encoding, row, 0, entry);
 	return lsh_encode_entry(index, encoding, row, entry);
 }

@@ -30,9 +30,8 @@ extern LshEncoding lsh_encoding_replace(LshIndex *index, const LshEncoding *curr
                                         const LshEncoding *wanted);
 
 /*
- * Fills in what the encoding of new rows still lacks and this row can tell: the shape
- * of the values, and their origin.  Another backend may have been quicker, and then
- * *encoding becomes that backend's.
+ * Gives the encoding of new rows this row's shape if it has none yet, and this row's
+ * origin.  If another backend was quicker with a shape, *encoding gets that shape.
  */
 extern void lsh_encoding_learn(LshIndex *index, LshEncoding *encoding,
                                const LshInput *row);
