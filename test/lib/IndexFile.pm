@@ -41,7 +41,7 @@ sub metapage {
 	my ($self) = @_;
 	my %meta;
 
-	(@meta{qw(version encoding next_id head_block)}, my @ids) = unpack 'x4 L a40 Q x8 L x4 x16 x8 (Q x16)*', $self->content(0);
+	(@meta{qw(version encoding next_id head_block tail job_limit)}, my @ids) = unpack 'x4 L a40 Q x8 L x4 Q x8 x4 L (Q x16)*', $self->content(0);
 	return { %meta, segments => \@ids };
 }
 

@@ -51,8 +51,7 @@
 /* A job may list one more segment than it unlists, and a flush two. */
 #define PLACES_FOR_FLUSH 2
 
-/* Like a sequential scan, a job of over this share of the shared buffers uses a ring.
- */
+/* Like a sequential scan, a job of over this share of shared_buffers uses a ring. */
 #define RING_SHARE 0.25
 
 /* Some places in the metapage's list of segments, in ascending order. */
@@ -141,31 +140,39 @@ lsh_maintenance_end_job(LshMaintenance *maintenance, LshJob job)
  * The next insert would try the same job, and fail in the same way.  So an insert first
  * lowers the job limit to half of its job, and puts the old limit back when it lists
  * the result.  A limit that stays behind rises again as rows come in, and VACUUM lifts
- * it. This returns the limit to put back.
+ * it.  A job in the pause of another is covered by the other's stake.
  */
-static uint32
+static void
 stake_job(LshMaintenance *maintenance, uint64 pages)
 {
 	LshMetaChange change;
-	uint32 limit;
 
-	if (maintenance->maintainer != LSH_BY_INSERT)
-		return 0;
+	if (maintenance->maintainer != LSH_BY_INSERT || maintenance->depth > 0)
+		return;
 	change = lsh_meta_begin_change(maintenance->index);
-	limit = change.meta->job_limit;
-	change.meta->job_limit = (uint32) Max(pages / 2, 1);
+	maintenance->job_limit = change.meta->job_limit;
+	maintenance->stake = change.meta->job_limit = (uint32) Max(pages / 2, 1);
 	lsh_meta_commit_change(&change);
-	return limit;
 }
 
-/* A job in the pause of another must not be held to the limit that the other staked. */
+/* Other inserts may have raised the stake during the job, and that is kept. */
+static uint32
+limit_after_job(const LshMaintenance *maintenance, const LshMeta *meta)
+{
+	if (maintenance->maintainer == LSH_BY_INSERT && maintenance->depth > 0)
+		return meta->job_limit;
+	return maintenance->job_limit > 0
+	           ? maintenance->job_limit + (meta->job_limit - maintenance->stake)
+	           : 0;
+}
+
 static uint64
 allowed_pages(const LshMaintenance *maintenance, const LshMeta *meta, uint64 pages)
 {
-	return maintenance->maintainer == LSH_BY_INSERT && maintenance->depth == 0 &&
-	               meta->job_limit > 0
-	           ? Min(pages, meta->job_limit)
-	           : pages;
+	uint32 limit = maintenance->depth > 0 ? maintenance->job_limit : meta->job_limit;
+
+	return maintenance->maintainer == LSH_BY_INSERT && limit > 0 ? Min(pages, limit)
+	                                                             : pages;
 }
 
 static inline bool
@@ -195,7 +202,7 @@ list_segment(LshMeta *meta, uint32 place, LshSegmentRef segment)
  */
 static void
 publish(LshMaintenance *maintenance, const Selection *sources, LshWritten written,
-        const LshPendingRef *head, uint32 job_limit)
+        const LshPendingRef *head)
 {
 	LshMetaChange change = lsh_meta_begin_change(maintenance->index);
 	LshMeta *meta = change.meta;
@@ -209,7 +216,7 @@ publish(LshMaintenance *maintenance, const Selection *sources, LshWritten writte
 	list_segment(meta, place, written.coded);
 	if (head)
 		meta->head = *head;
-	meta->job_limit = job_limit;
+	meta->job_limit = limit_after_job(maintenance, meta);
 	lsh_meta_commit_change(&change);
 	lsh_space_release(&maintenance->space, &written.coded);
 	lsh_space_release(&maintenance->space, &written.codeless);
@@ -227,13 +234,12 @@ flush_pending(LshMaintenance *maintenance, const LshMeta *meta)
 		(uint32) allowed_pages(maintenance, meta, lsh_pending_sealed_pages(meta));
 	LshPendingRef head = meta->head;
 	LshWritten written;
-	uint32 job_limit;
 
 	if (!has_places(meta, PLACES_FOR_FLUSH + maintenance->depth))
 		return false;
-	job_limit = stake_job(maintenance, pages);
+	stake_job(maintenance, pages);
 	written = lsh_flush(&maintenance->space, &head, pages);
-	publish(maintenance, NULL, written, &head, job_limit);
+	publish(maintenance, NULL, written, &head);
 	return true;
 }
 
@@ -244,19 +250,20 @@ merge_segments(LshMaintenance *maintenance, const LshMeta *meta,
 	LshIndex *index = maintenance->index;
 	LshSegmentRef *sources = palloc(chosen->count * sizeof(LshSegmentRef));
 	bool needs_ring = !index->ring && (double) chosen->pages > RING_SHARE * NBuffers;
-	uint32 job_limit = stake_job(maintenance, chosen->pages);
-	LshJob job = lsh_maintenance_begin_job(maintenance, meta);
+	LshWritten written;
+	LshJob job;
 
 	for (int i = 0; i < chosen->count; i++)
 		sources[i] = meta->segments[chosen->places[i]];
 	if (needs_ring)
 		index->ring = GetAccessStrategy(BAS_BULKWRITE);
-	publish(maintenance, chosen,
-	        lsh_merge(&maintenance->space, sources, chosen->count, job.pause), NULL,
-	        job_limit);
+	stake_job(maintenance, chosen->pages);
+	job = lsh_maintenance_begin_job(maintenance, meta);
+	written = lsh_merge(&maintenance->space, sources, chosen->count, job.pause);
+	lsh_maintenance_end_job(maintenance, job);
+	publish(maintenance, chosen, written, NULL);
 	if (needs_ring)
 		index->ring = NULL;
-	lsh_maintenance_end_job(maintenance, job);
 	pfree(sources);
 }
 
@@ -382,7 +389,7 @@ lsh_maintenance_add_segment(LshMaintenance *maintenance, LshSegmentRef segment)
 
 	if (segment.rows == 0)
 		return;
-	publish(maintenance, NULL, (LshWritten){.coded = segment}, NULL, 0);
+	publish(maintenance, NULL, (LshWritten){.coded = segment}, NULL);
 	lsh_meta_read(maintenance->index, &meta);
 	encoding = encoding_at(maintenance->index, &meta, meta.segment_count - 1);
 	merge_newest(maintenance, &encoding, LARGE_MERGE_RATIO, PG_UINT64_MAX);

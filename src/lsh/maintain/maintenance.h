@@ -27,6 +27,10 @@ typedef struct LshMaintenance
 	int depth;         /* how many long jobs are paused */
 	uint32 in_use;     /* how many of the oldest segments those jobs work on */
 	uint32 page_count; /* pages since the pending list was last checked */
+
+	/* The job limit before an insert lowered it for its job, and after. */
+	uint32 job_limit;
+	uint32 stake;
 } LshMaintenance;
 
 /*
