@@ -39,6 +39,19 @@ refuses_built_sources() {
 		[[ $output = *'run "make clean" there'* ]]
 }
 
+# Compiles hash.h against the installed xxhash.h, which is made to give $1 as its version.
+compiles_with_xxhash() {
+	mkdir -p "$work/xxhash" &&
+		printf '#include_next <xxhash.h>\n#undef XXH_VERSION_NUMBER\n#define XXH_VERSION_NUMBER %s\n' "$1" >"$work/xxhash/xxhash.h" &&
+		"${CC:-gcc}" -fsyntax-only -I"$work/xxhash" -Isrc -x c src/core/util/hash.h 2>&1
+}
+
+refuses_early_xxhash() {
+	local output
+
+	compiles_with_xxhash 800 && ! output=$(compiles_with_xxhash 704) && [[ $output = *'needs xxHash 0.8.0'* ]]
+}
+
 cleans_in_tree() { make_in "$work/in_tree" clean && equals_pristine_sources "$work/in_tree"; }
 
 uninstalls() { make_out_of_tree uninstall DESTDIR="$work/staged" && has_no_files "$work/staged"; }
@@ -59,6 +72,7 @@ run_packaging() {
 	check "make install honours DESTDIR, and installs the scripts of every version" installs_released_scripts
 	check "a build in the source tree installs the same files" builds_in_tree
 	check "a build elsewhere refuses sources that hold a build" refuses_built_sources
+	check "xxHash 0.8.0 compiles, and the release before it does not" refuses_early_xxhash
 	check "make clean restores the source tree" cleans_in_tree
 	check "make uninstall removes every file" uninstalls
 	check "make clean empties the build folder" cleans_out_of_tree

@@ -16,10 +16,12 @@
 
 #if PG_VERSION_NUM >= 160000
 #include "varatt.h"
+#define compat_errsave errsave
 #define compat_relation_file(relation) ((relation)->rd_locator)
 #define compat_add_zero_blocks(file, first, count)                                     \
 	smgrzeroextend(file, MAIN_FORKNUM, first, count, false)
 #else
+#define compat_errsave(context, ...) ereport(ERROR, __VA_ARGS__)
 #define compat_relation_file(relation) ((relation)->rd_node)
 #define compat_add_zero_blocks(file, first, count)                                     \
 	do                                                                                 \

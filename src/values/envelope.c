@@ -20,12 +20,31 @@
 /* How much of a bad literal an error repeats. */
 #define QUOTED_BYTES 40
 
+/* What is wrong with a value, as the parts of an error. */
+typedef struct Fault
+{
+	int code;
+	const char *message;
+	const char *detail;
+	const char *hint;
+} Fault;
+
+/*
+ * A fault in text input jumps straight back to envelope_input.  So no parser has to
+ * pass a failure up, and none can go on with bad input because it missed one.
+ */
+typedef struct EnvelopeEscape
+{
+	sigjmp_buf target;
+	Fault fault;
+} EnvelopeEscape;
+
 void
-envelope_begin(StringInfo buffer, const EnvelopeType *type)
+envelope_begin(StringInfo buffer, const EnvelopeType *type, int version)
 {
 	pq_begintypsend(buffer);
 	envelope_put(buffer, type->kind, 1);
-	envelope_put(buffer, type->version, 1);
+	envelope_put(buffer, version, 1);
 }
 
 void
@@ -90,47 +109,77 @@ envelope_to_text(const bytea *binary)
 	return literal;
 }
 
+/* Returns only if "context" asks for a soft error. */
+static void
+report(Node *context, Fault fault)
+{
+	compat_errsave(context, errcode(fault.code), errmsg("%s", fault.message),
+	               errdetail("%s", fault.detail), errhint("%s", fault.hint));
+}
+
+static COMPAT_NORETURN void
+reject(const EnvelopeReader *reader, Fault fault)
+{
+	if (reader->escape)
+	{
+		reader->escape->fault = fault;
+		siglongjmp(reader->escape->target, 1);
+	}
+	report(NULL, fault);
+	pg_unreachable();
+}
+
 void
 envelope_reject(const EnvelopeReader *reader, const char *detail)
 {
-	ereport(ERROR,
-	        errcode(reader->from_text ? ERRCODE_INVALID_TEXT_REPRESENTATION
-	                                  : ERRCODE_INVALID_BINARY_REPRESENTATION),
-	        errmsg("damaged value of type %s", reader->type->name),
-	        errdetail("%s", detail),
-	        errhint("Copy the whole value again, or compute it anew with %s.",
-	                reader->type->maker));
+	reject(reader,
+	       (Fault){reader->from_text ? ERRCODE_INVALID_TEXT_REPRESENTATION
+	                                 : ERRCODE_INVALID_BINARY_REPRESENTATION,
+	               psprintf("damaged value of type %s", reader->type->name), detail,
+	               psprintf("Copy the whole value again, or compute it anew with %s.",
+	                        reader->type->maker)});
+}
+
+static COMPAT_NORETURN void
+reject_version(const EnvelopeReader *reader)
+{
+	reject(
+		reader,
+		(Fault){ERRCODE_FEATURE_NOT_SUPPORTED,
+	            psprintf("value of type %s has unknown format version %d",
+	                     reader->type->name, reader->version),
+	            psprintf("This release reads up to version %d.", reader->type->version),
+	            "Install the release of sketches that wrote it, or a later one."});
 }
 
 void
 envelope_reject_version(const EnvelopeType *type, int version)
 {
-	ereport(
-		ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-		errmsg("value of type %s has unknown format version %d", type->name, version),
-		errdetail("This release reads version %d.", type->version),
-		errhint("Install the release of sketches that wrote it, or a later one."));
+	reject_version(&(EnvelopeReader){.type = type, .version = (uint8) version});
 }
 
+/* Checks the envelope of a binary form, and points the reader at its body. */
 static EnvelopeReader
-open_envelope(const uint8 *bytes, size_t size, const EnvelopeType *type, bool from_text)
+open_envelope(EnvelopeReader reader, Bytes binary)
 {
-	EnvelopeReader reader = {
-		.type = type, .whole = {(const char *) bytes, size}, .from_text = from_text};
+	const uint8 *bytes = (const uint8 *) binary.data;
+	size_t size = binary.length;
 
 	if (size < HEADER_SIZE + CHECKSUM_SIZE)
 		envelope_reject(&reader, psprintf("It has only %zu bytes.", size));
+	reader.whole = binary;
 	reader.next = bytes + HEADER_SIZE;
 	reader.end = bytes + size - CHECKSUM_SIZE;
+	reader.version = bytes[1];
 	if (bytes_load32(reader.end) != (uint32) XXH3_64bits(bytes, size - CHECKSUM_SIZE))
 		envelope_reject(&reader,
 		                psprintf("The checksum of its %zu bytes is wrong.", size));
-	if (bytes[0] != type->kind)
+	if (bytes[0] != reader.type->kind)
 		envelope_reject(&reader,
 		                psprintf("It is another type of sketch: number %d, not %d.",
-		                         bytes[0], type->kind));
-	if (bytes[1] != type->version)
-		envelope_reject_version(type, bytes[1]);
+		                         bytes[0], reader.type->kind));
+	if (reader.version < 1 || reader.version > reader.type->version)
+		reject_version(&reader);
 	return reader;
 }
 
@@ -139,14 +188,13 @@ envelope_from_binary(StringInfo message, const EnvelopeType *type)
 {
 	int size = message->len - message->cursor;
 
-	return open_envelope((const uint8 *) pq_getmsgbytes(message, size), size, type,
-	                     false);
+	return envelope_from_bytes((Bytes){pq_getmsgbytes(message, size), size}, type);
 }
 
 EnvelopeReader
 envelope_from_bytes(Bytes binary, const EnvelopeType *type)
 {
-	return open_envelope((const uint8 *) binary.data, binary.length, type, false);
+	return open_envelope((EnvelopeReader){.type = type}, binary);
 }
 
 /* Skips what editors and mail add: white space, no-break spaces, byte-order marks. */
@@ -177,20 +225,23 @@ hex_digit(char character)
 }
 
 static COMPAT_NORETURN void
-reject_syntax(const char *literal, const char *at, const EnvelopeType *type)
+reject_syntax(const EnvelopeReader *reader, const char *literal, const char *at)
 {
 	int length = (int) strlen(literal);
 	int quoted = pg_mbcliplen(literal, length, QUOTED_BYTES);
 
-	ereport(ERROR, errcode(ERRCODE_INVALID_TEXT_REPRESENTATION),
-	        errmsg("invalid input syntax for type %s: \"%.*s%s\"", type->name, quoted,
-	               literal, quoted < length ? "..." : ""),
-	        errdetail("Byte %d is not a hexadecimal digit.", (int) (at - literal) + 1),
-	        errhint("To compute a value, call %s.", type->maker));
+	reject(
+		reader,
+		(Fault){
+			ERRCODE_INVALID_TEXT_REPRESENTATION,
+			psprintf("invalid input syntax for type %s: \"%.*s%s\"", reader->type->name,
+	                 quoted, literal, quoted < length ? "..." : ""),
+			psprintf("Byte %d is not a hexadecimal digit.", (int) (at - literal) + 1),
+			psprintf("To compute a value, call %s.", reader->type->maker)});
 }
 
-EnvelopeReader
-envelope_from_text(const char *literal, const EnvelopeType *type)
+static EnvelopeReader
+open_text(EnvelopeReader reader, const char *literal)
 {
 	uint8 *bytes = palloc0(strlen(literal) / 2 + 1);
 	const char *at = skip_blanks(literal);
@@ -203,14 +254,30 @@ envelope_from_text(const char *literal, const EnvelopeType *type)
 		int digit = hex_digit(*at);
 
 		if (digit < 0)
-			reject_syntax(literal, at, type);
+			reject_syntax(&reader, literal, at);
 		bytes[digits / 2] |= digits % 2 ? digit : digit << 4;
 		CHECK_FOR_INTERRUPTS();
 	}
 	if (digits % 2)
-		envelope_reject(&(EnvelopeReader){.type = type, .from_text = true},
+		envelope_reject(&reader,
 		                psprintf("It has an odd number of digits, %zu.", digits));
-	return open_envelope(bytes, digits / 2, type, true);
+	return open_envelope(reader, (Bytes){(const char *) bytes, digits / 2});
+}
+
+/* The escape is not a local variable, whose changes a jump might lose. */
+Datum
+envelope_input(FunctionCallInfo fcinfo, const EnvelopeType *type, EnvelopeParser parse)
+{
+	MemoryContext context = CurrentMemoryContext;
+	EnvelopeEscape *escape = palloc(sizeof(EnvelopeEscape));
+
+	if (sigsetjmp(escape->target, 0) == 0)
+		return parse(open_text(
+			(EnvelopeReader){.type = type, .from_text = true, .escape = escape},
+			PG_GETARG_CSTRING(0)));
+	MemoryContextSwitchTo(context);
+	report(fcinfo->context, escape->fault);
+	return (Datum) 0;
 }
 
 uint64

@@ -16,8 +16,8 @@
 typedef struct EnvelopeType
 {
 	const char *name;
-	uint8 kind; /* the number of the type; unrelated to the kinds of kind.h */
-	uint8 version;
+	uint8 kind;        /* the number of the type; unrelated to the kinds of kind.h */
+	uint8 version;     /* the latest; all from 1 on are read */
 	const char *maker; /* the function that hints suggest for making a value */
 } EnvelopeType;
 
@@ -27,11 +27,19 @@ typedef struct EnvelopeReader
 	Bytes whole; /* the binary form */
 	const uint8 *next;
 	const uint8 *end; /* of the body */
+	uint8 version;
 	bool from_text;
+	struct EnvelopeEscape *escape; /* where envelope_input waits for a fault, or NULL */
 } EnvelopeReader;
 
+/*
+ * Reads the body of a value, and returns the value to store.  It must report bad input
+ * through envelope_reject alone, and hold nothing but memory when it does.
+ */
+typedef Datum (*EnvelopeParser)(EnvelopeReader reader);
+
 /* Writing: begin, put the body, and end with the binary form. */
-extern void envelope_begin(StringInfo buffer, const EnvelopeType *type);
+extern void envelope_begin(StringInfo buffer, const EnvelopeType *type, int version);
 extern void envelope_put(StringInfo buffer, uint64 value, int size);
 extern void envelope_put_varint(StringInfo buffer, uint64 value);
 extern void envelope_put_signed(StringInfo buffer, int64 value);
@@ -40,10 +48,16 @@ extern void envelope_put_bytes(StringInfo buffer, Bytes bytes);
 extern bytea *envelope_to_binary(StringInfo buffer);
 extern char *envelope_to_text(const bytea *binary);
 
+/*
+ * The input function of a type.  Bad input is a soft error for a caller that asks for
+ * one, as pg_input_is_valid does.
+ */
+extern Datum envelope_input(FunctionCallInfo fcinfo, const EnvelopeType *type,
+                            EnvelopeParser parse);
+
 /* Reading: each of these raises an error if the input is incomplete or invalid. */
 extern EnvelopeReader envelope_from_binary(StringInfo message,
                                            const EnvelopeType *type);
-extern EnvelopeReader envelope_from_text(const char *literal, const EnvelopeType *type);
 extern EnvelopeReader envelope_from_bytes(Bytes binary, const EnvelopeType *type);
 extern uint64 envelope_get(EnvelopeReader *reader, int size);
 extern uint64 envelope_get_varint(EnvelopeReader *reader, uint64 most);

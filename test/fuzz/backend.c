@@ -165,6 +165,21 @@ errfinish(const char *filename, int lineno, const char *funcname)
 	longjmp(on_error, 1);
 }
 
+#if PG_VERSION_NUM >= 160000
+bool
+errsave_start(struct Node *context, const char *domain)
+{
+	return errstart(ERROR, domain);
+}
+
+void
+errsave_finish(struct Node *context, const char *filename, int lineno,
+               const char *funcname)
+{
+	errfinish(filename, lineno, funcname);
+}
+#endif
+
 int
 backend_call(PGFunction function, Datum argument, Datum *result)
 {

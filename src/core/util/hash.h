@@ -13,6 +13,11 @@
 
 #include "core/util/bytes.h"
 
+/* XXH3 gave other hashes before it was frozen in version 0.8.0. */
+#if XXH_VERSION_NUMBER < 800
+#error "sketches needs xxHash 0.8.0 or later"
+#endif
+
 /* The two multipliers of SplitMix64's finaliser; see hash_mix. */
 #define HASH_MIX_FIRST UINT64_C(0xbf58476d1ce4e5b9)
 #define HASH_MIX_SECOND UINT64_C(0x94d049bb133111eb)

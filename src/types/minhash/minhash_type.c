@@ -8,7 +8,7 @@
 #include "server/call.h"
 #include "values/signature.h"
 
-static Signature *
+static Datum
 read_signature(EnvelopeReader reader)
 {
 	int hashes = (int) envelope_get(&reader, sizeof(uint16));
@@ -27,7 +27,7 @@ read_signature(EnvelopeReader reader)
 	if (invalid >= 0)
 		envelope_reject(&reader, psprintf("No set has the value %u in slot %d.",
 		                                  signature->slots[invalid], invalid));
-	return signature;
+	return PointerGetDatum(signature);
 }
 
 static bytea *
@@ -35,7 +35,7 @@ write_signature(const Signature *signature)
 {
 	StringInfo buffer = palloc(sizeof(StringInfoData));
 
-	envelope_begin(buffer, &signature_type);
+	envelope_begin(buffer, &signature_type, signature->version);
 	envelope_put(buffer, signature->hashes, sizeof(uint16));
 	envelope_put(buffer, signature->seed, sizeof(int64));
 	for (int i = 0; i < signature->hashes; i++)
@@ -47,8 +47,7 @@ PG_FUNCTION_INFO_V1(minhash_in);
 Datum
 minhash_in(PG_FUNCTION_ARGS)
 {
-	PG_RETURN_POINTER(
-		read_signature(envelope_from_text(PG_GETARG_CSTRING(0), &signature_type)));
+	return envelope_input(fcinfo, &signature_type, read_signature);
 }
 
 PG_FUNCTION_INFO_V1(minhash_out);
@@ -64,7 +63,7 @@ minhash_recv(PG_FUNCTION_ARGS)
 {
 	StringInfo message = (StringInfo) PG_GETARG_POINTER(0);
 
-	PG_RETURN_POINTER(read_signature(envelope_from_binary(message, &signature_type)));
+	return read_signature(envelope_from_binary(message, &signature_type));
 }
 
 PG_FUNCTION_INFO_V1(minhash_send);

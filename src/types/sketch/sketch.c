@@ -84,7 +84,7 @@ sketch_write(const Sketch *sketch)
 {
 	StringInfoData buffer;
 
-	envelope_begin(&buffer, &sketch->type->envelope);
+	envelope_begin(&buffer, &sketch->type->envelope, 1);
 	envelope_put_bytes(&buffer, (Bytes){sketch->kind, strlen(sketch->kind)});
 	sketch->type->write(sketch, &buffer);
 	return envelope_to_binary(&buffer);
@@ -156,13 +156,13 @@ sketch_merge_or_fail(Sketch *sketch, const Sketch *other, bool subtract)
 
 /* Checks input by decoding it, and returns its binary form as the value to store. */
 static Datum
-store_checked(const SketchType *type, EnvelopeReader reader)
+store_checked(EnvelopeReader reader)
 {
 	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "sketch input",
 	                                              ALLOCSET_DEFAULT_SIZES);
 	MemoryContext previous = MemoryContextSwitchTo(context);
 
-	read_body(type, &reader);
+	read_body((const SketchType *) reader.type, &reader);
 	MemoryContextSwitchTo(previous);
 	MemoryContextDelete(context);
 	return PointerGetDatum(
@@ -172,15 +172,14 @@ store_checked(const SketchType *type, EnvelopeReader reader)
 Datum
 sketch_in(const SketchType *type, FunctionCallInfo fcinfo)
 {
-	return store_checked(type,
-	                     envelope_from_text(PG_GETARG_CSTRING(0), &type->envelope));
+	return envelope_input(fcinfo, &type->envelope, store_checked);
 }
 
 Datum
 sketch_receive(const SketchType *type, FunctionCallInfo fcinfo)
 {
 	return store_checked(
-		type, envelope_from_binary((StringInfo) PG_GETARG_POINTER(0), &type->envelope));
+		envelope_from_binary((StringInfo) PG_GETARG_POINTER(0), &type->envelope));
 }
 
 Datum

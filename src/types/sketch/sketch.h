@@ -26,8 +26,8 @@ typedef struct Sketch Sketch;
 
 typedef struct SketchType
 {
-	EnvelopeType envelope;
-	size_t size; /* the size of its struct, which starts with a Sketch */
+	EnvelopeType envelope; /* comes first, so that a reader leads to the SketchType */
+	size_t size;           /* the size of its struct, which starts with a Sketch */
 
 	/*
 	 * These read and write the part of the binary form that follows the kind.  "read"
