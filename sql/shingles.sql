@@ -16,6 +16,9 @@ FROM (VALUES
 	('another text', 'le cafe de la strasse')
 ) variants (how, doc);
 
+-- These two are canonically equivalent. test/unit/test_text.c checks all of Unicode's test data.
+SELECT minhash_sig(U&'\1FB7') = minhash_sig(U&'\1FB3\0342') AS iota_below;
+
 -- Unless that is turned off. Words still end at any white space.
 SELECT shingles('Ab  c', 3, fold => false), shingles(E' Ab \n c', 1, 'word', false);
 SELECT minhash_sig('Hello', fold => false) = minhash_sig('hello', fold => false) AS same;

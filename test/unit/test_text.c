@@ -2,8 +2,10 @@
  * test_text.c
  *	  Tests normalisation and shingles.
  */
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 #include <utf8proc.h>
 
 #include "core/util/hash.h"
@@ -11,6 +13,13 @@
 #include "core/text/normalize.h"
 #include "core/text/shingle.h"
 #include "unit.h"
+
+/* Debian's package unicode-data installs this file. */
+#define NORMALIZATION_TEST "/usr/share/unicode/NormalizationTest.txt.bz2"
+
+/* Each of its lines has a text, and that text's NFC, NFD, NFKC and NFKD. */
+#define FORMS 5
+#define MAX_LINE 1024
 
 static bool
 normalizes_to(const char *text, NormalizeMode mode, const char *expected)
@@ -35,6 +44,10 @@ test_examples(void)
 		{"marks out of order", "a\u0301\u0323", "\u1ea1\u0301"},
 		{"Hangul from its parts", "\u1112\u1161\u11ab", "\ud55c"},
 		{"a vowel that joins no syllable", "\uac00\u11a7", "\uac00\u11a7"},
+		{"an iota below before an accent", "\u1fb3\u0342", "\u1fb6\u03b9"},
+		{"an iota below after an accent", "\u1fb7", "\u1fb6\u03b9"},
+		{"an iota before an accent", "\u0391\u0399\u0342", "\u03b1\u1fd6"},
+		{"a joiner after an iota below", "\u1fb3\u200d\u0342", "\u1fb6\u03b9"},
 		{"final sigma", "\u039f\u0394\u039f\u03a3 \u03bf\u03c2",
 	     "\u03bf\u03b4\u03bf\u03c3 \u03bf\u03c3"},
 	};
@@ -71,7 +84,7 @@ test_against_one_call(void)
 		"\u00c5",     "\u1112", "\u1161",
 		"\u11ab",     "\u4e2d", "\u00df",
 		"\u200d",     "\u0b47", "\u0b3e",
-		"\U0001d400",
+		"\U0001d400", "\u1fb3", "\u0345",
 	};
 	bool same = true;
 
@@ -80,18 +93,125 @@ test_against_one_call(void)
 		size_t count = round < 3 ? 50000 : random_below(1000);
 		char *text = host_alloc(20 * count + 1);
 		char *end = text;
+		utf8proc_uint8_t *decomposed;
 		utf8proc_uint8_t *expected;
 
 		*end = '\0';
 		for (size_t i = 0; i < count; i++)
 			end = stpcpy(end, pieces[round % 2 ? 3 + random_below(LENGTH(pieces) - 3)
 			                                   : random_below(LENGTH(pieces))]);
-		expected = utf8proc_NFKC_Casefold((const utf8proc_uint8_t *) text);
+		utf8proc_map((const utf8proc_uint8_t *) text, 0, &decomposed,
+		             UTF8PROC_NULLTERM | UTF8PROC_DECOMPOSE | UTF8PROC_COMPAT |
+		                 UTF8PROC_IGNORE);
+		expected = utf8proc_NFKC_Casefold(decomposed);
 		same &= normalizes_to(text, NORMALIZE_FOLD, (const char *) expected);
+		free(decomposed);
 		free(expected);
 		host_reset();
 	}
 	check(same, "normalising in parts equals normalising at once");
+}
+
+static bool
+fold_alike(const char *first, const char *second)
+{
+	char *a;
+	char *b;
+	size_t a_length;
+	size_t b_length;
+
+	return normalize_text(first, strlen(first), NORMALIZE_FOLD, &a, &a_length) ==
+	           NORMALIZE_OK &&
+	       normalize_text(second, strlen(second), NORMALIZE_FOLD, &b, &b_length) ==
+	           NORMALIZE_OK &&
+	       a_length == b_length && memcmp(a, b, a_length) == 0;
+}
+
+/* Returns false if utf8proc's version of Unicode lacks one of the code points. */
+static bool
+read_forms(char *line, char forms[FORMS][MAX_LINE])
+{
+	for (int form = 0; form < FORMS; form++, line++)
+	{
+		char *end = forms[form];
+
+		while (*line != ';')
+		{
+			int32_t point = (int32_t) strtol(line, &line, 16);
+
+			if (point == 0 || utf8proc_category(point) == UTF8PROC_CATEGORY_CN)
+				return false;
+			end += utf8proc_encode_char(point, (utf8proc_uint8_t *) end);
+		}
+		*end = '\0';
+	}
+	return true;
+}
+
+static void
+test_equivalent_forms(void)
+{
+	char line[MAX_LINE];
+	char forms[FORMS][MAX_LINE];
+	int lines = 0;
+	int failed = 0;
+	FILE *file;
+
+	if (access(NORMALIZATION_TEST, R_OK) != 0)
+	{
+		puts("# skipped Unicode's test data: there is no " NORMALIZATION_TEST);
+		return;
+	}
+	file = popen("bzip2 -dc " NORMALIZATION_TEST, "r");
+	while (file && fgets(line, sizeof(line), file))
+	{
+		bool alike = true;
+
+		if (line[0] == '#' || line[0] == '@' || !read_forms(line, forms))
+			continue;
+		for (int form = 1; form < FORMS; form++)
+			alike &= fold_alike(forms[0], forms[form]);
+		lines++;
+		failed += !alike;
+		host_reset();
+	}
+	check(file && pclose(file) == 0 && lines > 18000 && failed == 0,
+	      "equivalent forms are one text in NormalizationTest (%d of %d lines differ)",
+	      failed, lines);
+}
+
+/*
+ * Puts each character between marks, where its place in their order matters.  The text
+ * must fold like its NFKD, and like its own result.
+ */
+static void
+test_each_character(void)
+{
+	int failed = 0;
+
+	for (int32_t point = 1; point < 0x20000; point++)
+	{
+		char text[MAX_LINE] = "\u03b1\u0345";
+		char *end = text + strlen(text);
+		utf8proc_uint8_t *decomposed;
+		char *result;
+		size_t length;
+
+		if (!utf8proc_codepoint_valid(point))
+			continue;
+		end += utf8proc_encode_char(point, (utf8proc_uint8_t *) end);
+		memcpy(end, "\u0323", sizeof("\u0323"));
+		decomposed = utf8proc_NFKD((const utf8proc_uint8_t *) text);
+		normalize_text(text, strlen(text), NORMALIZE_FOLD, &result, &length);
+		memcpy(text, result, length);
+		text[length] = '\0';
+		failed += !normalizes_to((const char *) decomposed, NORMALIZE_FOLD, text) ||
+		          !normalizes_to(text, NORMALIZE_FOLD, text);
+		free(decomposed);
+		host_reset();
+	}
+	check(failed == 0, "each character folds like its decomposition (%d do not)",
+	      failed);
 }
 
 static bool
@@ -149,6 +269,8 @@ test_text(void)
 
 	test_examples();
 	test_against_one_call();
+	test_equivalent_forms();
+	test_each_character();
 	check(has_shingles("abcd", 3, SHINGLE_CHAR, "abc|bcd|"), "cuts characters");
 	check(has_shingles("a\u4e2d\u00e9b", 2, SHINGLE_CHAR,
 	                   "a\u4e2d|\u4e2d\u00e9|\u00e9b|"),

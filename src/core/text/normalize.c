@@ -36,6 +36,14 @@
  */
 #define HANGUL_T_BASE 0x11A7
 
+/*
+ * The Greek iota below is the one mark that folds to a starter, the letter iota.  It
+ * must be put in order among the marks first, or a text that has it before an accent
+ * would differ from the equivalent text that has it after.
+ */
+#define IOTA_BELOW 0x345
+#define IOTA 0x3B9
+
 typedef struct Normalizer
 {
 	char *output;
@@ -163,12 +171,25 @@ write_queue(Normalizer *state, bool keep_last)
 	if (state->queue_count == 0)
 		return;
 	order_marks(points, state->queue_count);
+	for (size_t i = 0; i < state->queue_count; i++)
+		points[i] = points[i] == IOTA_BELOW ? IOTA : points[i];
 	count = (size_t) utf8proc_normalize_utf32(
 		points, (utf8proc_ssize_t) state->queue_count, FOLD_OPTIONS);
 	state->queue_count = keep_last && combining_class(points[count - 1]) == 0;
 	for (size_t i = 0; i < count - state->queue_count; i++)
 		write_point(state, points[i]);
 	points[0] = points[count - 1];
+}
+
+/* No decomposition has the iota below in another place than its last. */
+static bool
+ends_in_iota_below(int32_t point)
+{
+	int32_t parts[MAX_EXPANSION];
+	utf8proc_ssize_t count = utf8proc_decompose_char(
+		point, parts, MAX_EXPANSION, UTF8PROC_DECOMPOSE | UTF8PROC_COMPAT, NULL);
+
+	return count > 0 && count <= MAX_EXPANSION && parts[count - 1] == IOTA_BELOW;
 }
 
 static void
@@ -178,6 +199,9 @@ fold_point(Normalizer *state, int32_t point)
 	utf8proc_ssize_t count =
 		utf8proc_decompose_char(point, mapped, MAX_EXPANSION, FOLD_OPTIONS, NULL);
 
+	if (point != IOTA && count > 0 && count <= MAX_EXPANSION &&
+	    mapped[count - 1] == IOTA && ends_in_iota_below(point))
+		mapped[count - 1] = IOTA_BELOW;
 	for (utf8proc_ssize_t i = 0; i < count && i < MAX_EXPANSION; i++)
 	{
 		if (mapped[i] == HANGUL_T_BASE)

@@ -14,7 +14,7 @@
 typedef enum NormalizeMode
 {
 	NORMALIZE_SPACES, /* turn each run of white space into a space; trim the ends */
-	NORMALIZE_FOLD    /* apply Unicode's NFKC_Casefold first, then do the same */
+	NORMALIZE_FOLD    /* apply NFKD and NFKC_Casefold first, then do the same */
 } NormalizeMode;
 
 typedef enum NormalizeStatus
