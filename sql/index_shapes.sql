@@ -41,7 +41,7 @@ RETURN (SELECT same_rows(format('SELECT ctid FROM changing WHERE ' || shape.near
 		FROM format('(SELECT %s FROM (VALUES (7)) query (id))', value) query);
 
 CREATE FUNCTION pg_temp.story(shape shapes, OUT after_rollback boolean, OUT while_alive text, OUT after_delete boolean,
-							  OUT old_rows_back boolean, OUT wrong_query text[]) LANGUAGE plpgsql AS $$
+							  OUT new_refused boolean, OUT old_rows_back boolean, OUT wrong_query text[]) LANGUAGE plpgsql AS $$
 BEGIN
 	EXECUTE format('CREATE TABLE changing (v %s); CREATE INDEX ON changing USING lsh (v)', shape.type);
 	BEGIN
@@ -56,6 +56,7 @@ BEGIN
 		after_delete := pg_temp.fill(shape.new, 3000) = '00000' AND pg_temp.is_right(shape, shape.new);
 		RAISE query_canceled;
 	EXCEPTION WHEN query_canceled THEN
+		new_refused := pg_temp.fill(shape.new, 1) = while_alive;
 		old_rows_back := pg_temp.is_right(shape, shape.old) AND pg_temp.fill(shape.old, 3000) = '00000'
 						 AND pg_temp.is_right(shape, shape.old);
 	END;

@@ -11,7 +11,7 @@ my $HOLDER  = q{SELECT pid FROM pg_locks JOIN pg_stat_activity USING (pid) WHERE
 
 my $node = start_node('autovacuum = off');
 
-# A row fills a page of the pending list. A flush of over 256 rows needs a temporary file, and so fails as if it were cancelled.
+# A row fills a page of the pending list. A flush of over 240 rows needs a temporary file, and so fails as if it were cancelled.
 $node->safe_psql('postgres', <<~'SQL');
 	CREATE TABLE items (sig minhash);
 	CREATE INDEX items_lsh ON items USING lsh (sig) WITH (bands = 1024, rows = 1);

@@ -95,10 +95,7 @@ lsh_insert(Relation relation, Datum *values, bool *nulls, ItemPointer tid,
 	lsh_meta_read(index, &meta);
 	if (meta.version < LSH_VERSION)
 		raise_version(index);
-	encoding = meta.encoding;
-	if (lsh_encoding_is_complete(&encoding) &&
-	    !lsh_encoding_accepts(index, &encoding, &row))
-		lsh_shape_change(index, heap, &encoding, &row);
+	encoding = lsh_shape_choose(index, heap, &meta, &row);
 	lsh_encoding_learn(index, &encoding, &row);
 	entry = lsh_encode_entry(index, &encoding, &row, bytes);
 

@@ -7,15 +7,21 @@
  * nearly always a mistake, which would make later queries fail.  So we refuse it, but
  * only while such a row may be alive.
  *
- * The rule need not be watertight.  A rollback can bring old rows back, and two
- * backends can insert different shapes at once.  Rows of several shapes then stay in
- * segments of their own, and a query gives what it would give without the index.
+ * A transaction may delete the old rows, change the shape and then roll back, which
+ * brings the old rows back.  So the metapage names the transaction that changed the
+ * shape, until an insert has seen that it committed.
+ *
+ * Two backends can still insert different shapes at once.  Rows of several shapes then
+ * stay in segments of their own, and a query gives what it would without the index.
  */
 #include "postgres.h"
 
 #include "access/tableam.h"
 #include "miscadmin.h"
 #include "utils/snapmgr.h"
+#include "access/transam.h"
+#include "access/xact.h"
+#include "storage/procarray.h"
 
 #include "lsh/am/options.h"
 #include "lsh/am/shape.h"
@@ -35,6 +41,7 @@ typedef struct Survey
 	Relation table;
 	const LshInput *row;
 	LshEncoding wanted;
+	LshEncoding other; /* the last that was met of another shape */
 	PGAlignedBlock copy;
 } Survey;
 
@@ -45,7 +52,10 @@ is_other_shape(Survey *survey, const LshEncoding *encoding)
 	if (!lsh_encoding_is_complete(encoding))
 		return false;
 	if (!lsh_encoding_accepts(survey->index, encoding, survey->row))
+	{
+		survey->other = *encoding;
 		return true;
+	}
 	survey->wanted = *encoding;
 	return false;
 }
@@ -109,27 +119,78 @@ survey_segment(Survey *survey, const LshSegmentRef *reference)
 	return FOUND_NOTHING;
 }
 
-void
-lsh_shape_change(LshIndex *index, Relation table, LshEncoding *encoding,
-                 const LshInput *row)
+/* Does nothing if another backend has changed the shape since we read "seen". */
+static void
+set_shape(LshIndex *index, const LshMeta *seen, const LshEncoding *encoding,
+          TransactionId setter)
 {
-	Survey survey = {index, table, row, .wanted = lsh_options_configure(index, 0)};
-	Finding finding;
-	LshMeta meta;
+	LshMetaChange change = lsh_meta_begin_change(index);
 
-	do
+	if (!lsh_encoding_equal(&change.meta->encoding, &seen->encoding) ||
+	    change.meta->tail.shape_setter != seen->tail.shape_setter)
 	{
-		lsh_meta_read(index, &meta);
-		*encoding = meta.encoding;
-		if (lsh_encoding_accepts(index, encoding, row))
-			return;
-		finding = survey_pending(&survey, &meta);
-		for (uint32 i = meta.segment_count; finding == FOUND_NOTHING && i-- > 0;)
-			finding = survey_segment(&survey, &meta.segments[i]);
-	} while (finding == FOUND_PAGE_REUSED);
-	if (finding == FOUND_LIVE_ROW)
+		lsh_meta_drop_change(&change);
 		return;
-	if (!lsh_encoding_is_complete(&survey.wanted))
-		index->family->adopt(&survey.wanted, row->value);
-	*encoding = lsh_encoding_replace(index, encoding, &survey.wanted);
+	}
+	change.meta->encoding = *encoding;
+	change.meta->tail.shape_setter = setter;
+	lsh_meta_commit_change(&change);
+}
+
+/*
+ * Whether the transaction that changed the shape may have been rolled back.  The commit
+ * log may have forgotten one that is older than the table's relfrozenxid.
+ */
+static bool
+is_in_doubt(LshIndex *index, Relation table, const LshMeta *meta)
+{
+	TransactionId setter = meta->tail.shape_setter;
+	TransactionId oldest = table->rd_rel->relfrozenxid;
+
+	if (!TransactionIdIsValid(setter))
+		return false;
+	if (!TransactionIdIsNormal(oldest) || TransactionIdPrecedes(setter, oldest) ||
+	    !TransactionIdPrecedes(setter, ReadNextTransactionId()))
+		return true;
+	if (TransactionIdIsInProgress(setter))
+		return false;
+	if (!TransactionIdDidCommit(setter))
+		return true;
+	set_shape(index, meta, &meta->encoding, InvalidTransactionId);
+	return false;
+}
+
+static Finding
+survey_index(Survey *survey, const LshMeta *meta)
+{
+	Finding finding = survey_pending(survey, meta);
+
+	for (uint32 i = meta->segment_count; finding == FOUND_NOTHING && i-- > 0;)
+		finding = survey_segment(survey, &meta->segments[i]);
+	return finding;
+}
+
+LshEncoding
+lsh_shape_choose(LshIndex *index, Relation table, LshMeta *meta, const LshInput *row)
+{
+	while (!row->is_null && lsh_encoding_is_complete(&meta->encoding) &&
+	       (!lsh_encoding_accepts(index, &meta->encoding, row) ||
+	        is_in_doubt(index, table, meta)))
+	{
+		Survey survey = {index, table, row, .wanted = lsh_options_configure(index, 0)};
+		Finding finding = survey_index(&survey, meta);
+
+		if (finding == FOUND_LIVE_ROW)
+			return survey.other;
+		if (finding == FOUND_NOTHING)
+		{
+			if (!lsh_encoding_is_complete(&survey.wanted))
+				index->family->adopt(&survey.wanted, row->value);
+			set_shape(index, meta, &survey.wanted, GetCurrentTransactionIdIfAny());
+			lsh_meta_read(index, meta);
+			break;
+		}
+		lsh_meta_read(index, meta);
+	}
+	return meta->encoding;
 }

@@ -8,11 +8,10 @@
 #include "lsh/storage/entry.h"
 
 /*
- * For a row that *encoding, the index's, does not accept.  Unless a row of another
- * shape may be alive, this gives the index an encoding that does, and sets *encoding to
- * it.
+ * Returns the encoding for a new row, and may read *meta again.  While rows of another
+ * shape are alive, the result is their encoding, which will refuse the row.
  */
-extern void lsh_shape_change(LshIndex *index, Relation table, LshEncoding *encoding,
-                             const LshInput *row);
+extern LshEncoding lsh_shape_choose(LshIndex *index, Relation table, LshMeta *meta,
+                                    const LshInput *row);
 
 #endif

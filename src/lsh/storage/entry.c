@@ -29,9 +29,12 @@ lsh_encoding_accepts(const LshIndex *index, const LshEncoding *encoding,
 	        (!index->family->accepts || index->family->accepts(encoding, row->value)));
 }
 
-LshEncoding
-lsh_encoding_replace(LshIndex *index, const LshEncoding *current,
-                     const LshEncoding *wanted)
+/*
+ * Makes "wanted" the encoding of new rows, if that is still "current".  Returns the
+ * encoding that the index has afterwards.
+ */
+static LshEncoding
+replace_encoding(LshIndex *index, const LshEncoding *current, const LshEncoding *wanted)
 {
 	LshMetaChange change = lsh_meta_begin_change(index);
 	LshEncoding found = change.meta->encoding;
@@ -71,7 +74,7 @@ learn(LshIndex *index, LshEncoding *encoding, const LshInput *row, bool keeps_or
 			wanted.origin = origin;
 		if (lsh_encoding_equal(&wanted, encoding))
 			return;
-		*encoding = lsh_encoding_replace(index, encoding, &wanted);
+		*encoding = replace_encoding(index, encoding, &wanted);
 	}
 }
 

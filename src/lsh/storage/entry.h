@@ -23,13 +23,6 @@ extern bool lsh_encoding_accepts(const LshIndex *index, const LshEncoding *encod
                                  const LshInput *row);
 
 /*
- * Makes "wanted" the encoding of new rows, if that is still "current".  Returns the
- * encoding that the index has afterwards.
- */
-extern LshEncoding lsh_encoding_replace(LshIndex *index, const LshEncoding *current,
-                                        const LshEncoding *wanted);
-
-/*
  * Gives the encoding of new rows this row's shape if it has none yet, and this row's
  * origin.  If another backend was quicker with a shape, *encoding gets that shape.
  */

@@ -66,7 +66,7 @@ typedef struct LshPendingRef
 {
 	uint64 sequence;
 	BlockNumber block;
-	uint32 reserved;
+	TransactionId shape_setter; /* only in the metapage's tail; see shape.c */
 } LshPendingRef;
 
 typedef struct LshMeta
