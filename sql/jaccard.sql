@@ -51,6 +51,24 @@ FROM unnest(ARRAY[1, 30, 10000]) size, generate_series(1, 50) seed,
 	 minhash_sig(ARRAY(SELECT generate_series(1, 4 * size)), 128, seed) b
 GROUP BY size ORDER BY size;
 
+-- Containment in a far larger set is often far off, and its bounds say so. They hold the truth as often as they claim.
+SELECT size, other, truth, avg((abs(minhash_containment(a, b) - truth) >= 0.7)::int) > 0.02 AS often_far_off,
+	   avg((truth BETWEEN lower_bound AND upper_bound)::int) >= 0.95 AS covered, round(avg(upper_bound - lower_bound)::numeric, 1) AS width
+FROM (VALUES (30, 3000, 0.1), (100, 20000, 1), (1000, 1000, 0.5)) cases (size, other, truth),
+	 LATERAL (SELECT ARRAY(SELECT generate_series(1, size)), ARRAY(SELECT size - truth * size + generate_series(1, other))::int[] OFFSET 0) sets (x, y),
+	 generate_series(1, 200) seed, minhash_sig(x, 128, seed) a, minhash_sig(y, 128, seed) b, minhash_containment_bounds(a, b)
+GROUP BY 1, 2, 3 ORDER BY 1;
+SELECT minhash_containment_bounds(minhash_sig(''), minhash_sig('a')) AS of_empty,
+	   minhash_containment_bounds(minhash_sig('a'), minhash_sig('')) AS in_empty,
+	   minhash_containment_bounds(minhash_sig('a'), minhash_sig('b'), 1) AS certain,
+	   abs((minhash_containment_bounds(minhash_sig('a'), minhash_sig('a'), 0.9)).lower_bound - 0.05 ^ (1 / 128.0)) < 0.0003 AS by_formula;
+SELECT minhash_containment_bounds(minhash_sig('a'), minhash_sig('a'), 95);
+
+-- A list of strings is never taken for a text, nor a text for a list.
+SELECT minhash_strings_sig('{a,b}', 16, 3) = minhash_sig('{a,b}'::text[], 16, 3) AS untyped,
+	   minhash_strings_sig('{a,b}'::varchar[]) = minhash_sig('{a,b}'::text[]) AS of_varchar,
+	   state_of($$SELECT minhash_strings_sig('a b')$$) AS of_text, state_of($$SELECT minhash_strings_sig('{1}'::int[])$$) AS of_numbers;
+
 SELECT jaccard_similar(minhash_sig('a'), minhash_sig('a'), 80);
 SELECT jaccard_similar('{1}'::int[], '{1}', 'NaN');
 SELECT minhash_sig('a') %>= ROW('a'::text, 0.5::float8);

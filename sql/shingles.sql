@@ -49,3 +49,17 @@ SELECT shingles('text', 1001);
 SELECT shingles('text', 5, 'line');
 SELECT minhash_sig('text', 0);
 SELECT minhash_sig('text', 16385);
+
+-- A shingle that repeats outvotes the rest of a text in simhash, and has one vote in simhash_distinct.
+SELECT max(simhash(a || rule) <~> simhash(b || rule)) AS plain, min(simhash_distinct(a || rule) <~> simhash_distinct(b || rule)) > 12 AS distinct_far,
+	   bool_and(simhash_distinct(a || rule) = simhash_distinct(upper(a) || rule || rule)) AS votes_once
+FROM generate_series(1, 200) n, left(md5(n::text), 20) a, left(md5((-n)::text), 20) b, repeat('-', 72) rule;
+SELECT simhash(''), simhash_distinct('') IS NULL AS empty, simhash_distinct(U&' \FEFF\000A') IS NULL AS blank, simhash_distinct('hello world');
+
+-- Its bits differ at the rate angle / pi, where the cosine is that of the two sets of shingles.
+SELECT kept, abs(avg(simhash_distinct(a) <~> simhash_distinct(b)) - avg(64 / pi() * acos(
+		   (SELECT count(*) FROM (SELECT unnest(shingles(a)) INTERSECT SELECT unnest(shingles(b))) shared) /
+		   sqrt(cardinality(shingles(a)) * cardinality(shingles(b)))))) < 1 AS by_angle
+FROM unnest('{0, 64, 120}'::int[]) kept, generate_series(1, 200) n,
+	 encode(sha512(n::text::bytea), 'hex') a, concat(left(a, kept), left(encode(sha512(a::bytea), 'hex'), 128 - kept)) b
+GROUP BY kept ORDER BY kept;

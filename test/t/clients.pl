@@ -20,10 +20,10 @@ sub check_example {
 		my $logged = -s $node->logfile;
 
 		is(join('', run_command([ $interpreter, project_file("examples/clients/$example") ])),
-			"similar: 7\nsimilar: 8\nnearest: 7 6\nnearest: 8 7", "$example, $mode: the rows");
+			"similar: 7\nsimilar: 8\ntagged: 7\ntagged: 8\nnearest: 7 6\nnearest: 8 7", "$example, $mode: the rows");
 
 		my $plans = slurp_file($node->logfile, $logged);
-		is(join(' ', $plans =~ /Scan (?:using|on) articles_(\w+)/g), 'similar similar nearest nearest', "$example, $mode: the indexes");
+		is(join(' ', $plans =~ /Scan (?:using|on) articles_(\w+)/g), 'similar similar tagged tagged nearest nearest', "$example, $mode: the indexes");
 		is($plans =~ /Order By: .*\$1/ ? 'force_generic_plan' : 'force_custom_plan', $mode, "$example, $mode: the kind of plan");
 	}
 	return;

@@ -4,11 +4,14 @@
  *	  truth.
  */
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "core/util/hash.h"
 #include "core/util/host.h"
+#include "core/sets/containment.h"
 #include "core/sets/minhash.h"
+#include "core/sets/simhash.h"
 #include "unit.h"
 
 #define HASHES 128
@@ -107,7 +110,7 @@ test_repeats_and_empty(void)
 	check(memcmp(repeated, three, sizeof(repeated)) == 0, "repeats do not matter");
 	check(minhash_estimate_similarity(empty, empty, HASHES) == 0 &&
 	          minhash_estimate_similarity(three, empty, HASHES) == 0 &&
-	          minhash_estimate_containment(empty, three, HASHES) == 0 &&
+	          containment_estimate(empty, three, HASHES) == 0 &&
 	          minhash_estimate_cardinality(empty, HASHES) == 0 &&
 	          minhash_find_invalid(empty, HASHES) == -1,
 	      "the empty set is valid, and similar to nothing");
@@ -139,7 +142,7 @@ test_estimates(size_t unit, int trials)
 
 		error += miss / trials;
 		squared += miss * miss / trials;
-		containment += minhash_estimate_containment(a, b, HASHES) / trials;
+		containment += containment_estimate(a, b, HASHES) / trials;
 		cardinality += minhash_estimate_cardinality(a, HASHES) / trials;
 		host_reset();
 	}
@@ -153,6 +156,98 @@ test_estimates(size_t unit, int trials)
 	      "cardinality is right on average");
 }
 
+/*
+ * Tests the bounds for a set of "size" elements, of which "shared" are in a set of
+ * "other" elements.  On average they must be no farther apart than "widest".
+ */
+static void
+test_bounds(size_t size, size_t shared, size_t other, double widest)
+{
+	static const double confidences[] = {0.5, 0.95};
+	const int trials = 300;
+	double truth = (double) shared / (double) size;
+	int covered[LENGTH(confidences)] = {0};
+	double width = 0;
+
+	for (int trial = 0; trial < trials; trial++)
+	{
+		uint32_t *a = sign_range(HASHES, trial, 0, size);
+		uint32_t *b = sign_range(HASHES, trial, size - shared, other);
+
+		for (size_t i = 0; i < LENGTH(confidences); i++)
+		{
+			ContainmentBounds bounds = containment_bounds(a, b, HASHES, confidences[i]);
+
+			covered[i] += bounds.lower <= truth && truth <= bounds.upper;
+			width += i == 1 ? (bounds.upper - bounds.lower) / trials : 0;
+		}
+		host_reset();
+	}
+	check(covered[0] >= confidences[0] * trials &&
+	          covered[1] >= confidences[1] * trials && width < widest,
+	      "bounds hold the containment of %zu in %zu (%d and %d of %d, %.2f wide)",
+	      size, other, covered[0], covered[1], trials, width);
+}
+
+static int
+compare_words(const void *a, const void *b)
+{
+	return (*(const uint64_t *) a > *(const uint64_t *) b) -
+	       (*(const uint64_t *) a < *(const uint64_t *) b);
+}
+
+/* Computes simhash_distinct as docs/formats.md defines it, for at least 5 bytes. */
+static uint64_t
+simhash_by_definition(const char *text, size_t length)
+{
+	size_t count = length - 4;
+	uint64_t *ranks = host_alloc(count * sizeof(uint64_t));
+	int balance[64] = {0};
+	uint64_t sum = 0;
+	uint64_t bits = 0;
+
+	for (size_t i = 0; i < count; i++)
+		ranks[i] = hash_mix(hash_key(text + i, 5) ^ hash_salt(0, 1)) >> 16;
+	qsort(ranks, count, sizeof(uint64_t), compare_words);
+	for (size_t i = 0, voters = 0; i < count && voters < 65536; i++)
+	{
+		uint64_t vote = hash_mix(ranks[i] ^ hash_salt(0, 0));
+
+		if (i > 0 && ranks[i] == ranks[i - 1])
+			continue;
+		voters++;
+		sum += ranks[i];
+		for (int bit = 0; bit < 64; bit++)
+			balance[bit] += vote >> bit & 1 ? 1 : -1;
+	}
+	for (int bit = 0; bit < 64; bit++)
+		bits |= (balance[bit] ? balance[bit] > 0 : hash_mix(sum) >> bit & 1) << bit;
+	return bits;
+}
+
+/* The longest texts have fewer, slightly more and far more shingles than may vote. */
+static void
+test_distinct_simhash(void)
+{
+	static const size_t cases[][2] = {{5, 26},     {6, 26},      {60, 2},     {900, 3},
+	                                  {200000, 4}, {200000, 10}, {300000, 26}};
+	bool defined = true;
+
+	for (size_t i = 0; i < LENGTH(cases); i++)
+	{
+		size_t length = cases[i][0];
+		char *text = host_alloc(length);
+		Shingler shingler;
+
+		for (size_t at = 0; at < length; at++)
+			text[at] = (char) ('a' + random_below((uint32_t) cases[i][1]));
+		shingle_begin(&shingler, text, length, 5, SHINGLE_CHAR);
+		defined &= simhash_of_distinct_shingles(&shingler) ==
+		           simhash_by_definition(text, length);
+	}
+	check(defined, "the simhash of distinct shingles is what the format defines");
+}
+
 void
 test_minhash(void)
 {
@@ -162,6 +257,14 @@ test_minhash(void)
 	test_estimates(10, 2000);
 	test_estimates(200, 2000);
 	test_estimates(20000, 300);
+	test_bounds(30, 3, 3000, 1);
+	test_bounds(100, 100, 20000, 1);
+	test_bounds(2, 1, 2, 0.25);
+	test_bounds(7, 2, 40, 0.5);
+	test_bounds(300, 270, 600, 0.2);
+	test_bounds(4000, 2000, 4000, 0.25);
+	test_bounds(3000, 30, 30, 0.1);
+	test_distinct_simhash();
 	check(minhash_estimate_similarity(sign_range(HASHES, 0, 0, 10000000),
 	                                  sign_range(HASHES, 0, 10000000, 10000000),
 	                                  HASHES) == 0,

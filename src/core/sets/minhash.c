@@ -244,22 +244,6 @@ minhash_estimate_similarity(const uint32_t *a, const uint32_t *b, int hashes)
 }
 
 /*
- * A slot in which a's value is at most b's holds an element drawn uniformly from a.
- * That element is in b exactly if the two values are equal.
- */
-double
-minhash_estimate_containment(const uint32_t *a, const uint32_t *b, int hashes)
-{
-	int samples = 0;
-
-	if (minhash_is_empty(a))
-		return 0;
-	for (int i = 0; i < hashes; i++)
-		samples += a[i] <= b[i];
-	return samples ? minhash_share(kernels->count_equal(a, b, hashes), samples) : 0;
-}
-
-/*
  * For each slot, take the chance that a single element would have given it a greater
  * value.  Minus the logarithm of that chance is exponentially distributed, and its
  * rate is the number of elements.  We estimate the rate from the sum over all slots;

@@ -73,13 +73,6 @@ extern int minhash_find_invalid(const uint32_t *slots, int hashes);
 extern double minhash_estimate_similarity(const uint32_t *a, const uint32_t *b,
                                           int hashes);
 
-/*
- * Estimates the share of a's elements that are also in b.  Returns 0 if b has the
- * lesser value in every slot, since nothing is then known about a's elements.
- */
-extern double minhash_estimate_containment(const uint32_t *a, const uint32_t *b,
-                                           int hashes);
-
 /* Estimates the number of distinct elements in the set. */
 extern double minhash_estimate_cardinality(const uint32_t *slots, int hashes);
 

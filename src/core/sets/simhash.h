@@ -16,4 +16,10 @@
  */
 extern uint64_t simhash_of_shingles(Shingler *shingler);
 
+/*
+ * Returns the 64 bits for a text, taken as the set of its shingles.  They have nothing
+ * in common with those of simhash_of_shingles.
+ */
+extern uint64_t simhash_of_distinct_shingles(Shingler *shingler);
+
 #endif

@@ -12,6 +12,7 @@
 #include "server/call.h"
 #include "values/set.h"
 #include "values/signature.h"
+#include "core/sets/containment.h"
 
 PG_FUNCTION_INFO_V1(shingles);
 Datum
@@ -88,7 +89,23 @@ minhash_containment(PG_FUNCTION_ARGS)
 	const Signature *b = PG_GETARG_SIGNATURE(1);
 
 	signature_require_match(a, b);
-	PG_RETURN_FLOAT8(minhash_estimate_containment(a->slots, b->slots, a->hashes));
+	PG_RETURN_FLOAT8(containment_estimate(a->slots, b->slots, a->hashes));
+}
+
+PG_FUNCTION_INFO_V1(minhash_containment_bounds);
+Datum
+minhash_containment_bounds(PG_FUNCTION_ARGS)
+{
+	const Signature *a = PG_GETARG_SIGNATURE(0);
+	const Signature *b = PG_GETARG_SIGNATURE(1);
+	double confidence = argument_share("confidence", PG_GETARG_FLOAT8(2));
+	ContainmentBounds bounds;
+
+	signature_require_match(a, b);
+	bounds = containment_bounds(a->slots, b->slots, a->hashes, confidence);
+	return call_return_row(
+		fcinfo, (Datum[]){Float8GetDatum(bounds.lower), Float8GetDatum(bounds.upper)},
+		NULL);
 }
 
 PG_FUNCTION_INFO_V1(lsh_probability);

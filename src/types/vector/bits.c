@@ -22,7 +22,7 @@
 /* A signature may have as many bits as a vector may have dimensions. */
 #define SIMHASH_MAX_BITS 16000
 
-/* The default size of shingles().  Stored results of simhash(text) depend on it. */
+/* The default size of shingles().  Stored simhashes of texts depend on it. */
 #define SIMHASH_SHINGLE_SIZE 5
 
 /*
@@ -80,15 +80,35 @@ is_within_operand(FunctionCallInfo fcinfo, Oid type)
 HAMMING_FUNCTIONS(varbit, VARBITOID);
 HAMMING_FUNCTIONS(bigint, INT8OID);
 
+static Shingler
+shingles_of(Datum document)
+{
+	Shingler shingler;
+
+	text_begin_shingles(&shingler, document, SIMHASH_SHINGLE_SIZE,
+	                    cstring_to_text("char"), true);
+	return shingler;
+}
+
 PG_FUNCTION_INFO_V1(simhash_text);
 Datum
 simhash_text(PG_FUNCTION_ARGS)
 {
-	Shingler shingler;
+	Shingler shingler = shingles_of(PG_GETARG_DATUM(0));
 
-	text_begin_shingles(&shingler, PG_GETARG_DATUM(0), SIMHASH_SHINGLE_SIZE,
-	                    cstring_to_text("char"), true);
 	PG_RETURN_INT64((int64) simhash_of_shingles(&shingler));
+}
+
+/* Any bits for an empty text would be at distance 0 from those of all others. */
+PG_FUNCTION_INFO_V1(simhash_distinct);
+Datum
+simhash_distinct(PG_FUNCTION_ARGS)
+{
+	Shingler shingler = shingles_of(PG_GETARG_DATUM(0));
+
+	if (shingler.length == 0)
+		PG_RETURN_NULL();
+	PG_RETURN_INT64((int64) simhash_of_distinct_shingles(&shingler));
 }
 
 /* The cache of the first "count" hyperplanes for vectors of one length. */

@@ -31,9 +31,12 @@ COMMENT ON FUNCTION hamming_distance(text, text) IS 'number of unequal bits';
 
 CREATE FUNCTION simhash(doc text) RETURNS bigint
 	AS 'MODULE_PATHNAME', 'simhash_text' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
+CREATE FUNCTION simhash_distinct(doc text) RETURNS bigint
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 200;
 CREATE FUNCTION simhash(v real[], bits int) RETURNS varbit
 	AS 'MODULE_PATHNAME', 'simhash_vector' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 500;
 COMMENT ON FUNCTION simhash(text) IS '64 bits that differ little between similar texts';
+COMMENT ON FUNCTION simhash_distinct(text) IS '64 bits that differ little between texts with similar sets of shingles';
 COMMENT ON FUNCTION simhash(real[], int) IS 'bits that differ by the angle between vectors';
 
 -- each type | vector
