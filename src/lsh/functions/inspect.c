@@ -161,15 +161,30 @@ lsh_inspect_resign(LshOwner previous)
 	SetUserIdAndSecContext(previous.user, previous.security);
 }
 
+/*
+ * A transaction's first snapshot is older than any index that the transaction builds,
+ * although it sees that index.
+ */
+static bool
+was_built_before(Relation relation, Snapshot snapshot)
+{
+	HeapTupleHeader row = relation->rd_indextuple->t_data;
+
+	if (!TransactionIdIsCurrentTransactionId(HeapTupleHeaderGetXmin(row)))
+		return !XidInMVCCSnapshot(HeapTupleHeaderGetXmin(row), snapshot);
+	return !IsolationUsesXactSnapshot() &&
+	       HeapTupleHeaderGetCmin(row) < snapshot->curcid;
+}
+
+/*
+ * A build indexes only the last version of a HOT chain.  It sets indcheckxmin if an
+ * earlier snapshot could see another version, which may have another value.
+ */
 void
 lsh_inspect_require_usable(const LshIndex *index)
 {
-	TransactionId created =
-		HeapTupleHeaderGetXmin(index->relation->rd_indextuple->t_data);
-
 	if (index->relation->rd_index->indcheckxmin &&
-	    !TransactionIdIsCurrentTransactionId(created) &&
-	    XidInMVCCSnapshot(created, GetActiveSnapshot()))
+	    !was_built_before(index->relation, GetActiveSnapshot()))
 		ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
 		        errmsg("index \"%s\" is newer than this transaction's snapshot",
 		               RelationGetRelationName(index->relation)),
