@@ -10,7 +10,7 @@ FROM members
 WHERE obj_description(objid, classid::regclass::text) IS NULL AND classid <> 'pg_opfamily'::regclass
 	  AND objid NOT IN (SELECT typarray FROM pg_type);
 
--- Every function is parallel safe, and immutable unless it reads a setting or a table.
+-- Every function is immutable unless it reads a setting or a table, and parallel safe unless it reads a table.
 SELECT DISTINCT proname, provolatile, proparallel
 FROM pg_proc JOIN members ON objid = oid AND classid = 'pg_proc'::regclass
 WHERE provolatile <> 'i' OR proparallel <> 's'

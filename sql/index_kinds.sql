@@ -55,6 +55,16 @@ INSERT INTO unlogged SELECT id, sig FROM docs;
 INSERT INTO temporary SELECT id, sig FROM docs;
 SELECT pg_temp.works('unlogged', 't.sig') AS unlogged, pg_temp.works('temporary', 't.sig') AS temporary;
 
+-- A worker cannot read a temporary table, so the functions that open its index stay in the leader.
+BEGIN;
+SELECT count(set_config(name, 'on', true)) FROM pg_settings WHERE name IN ('force_parallel_mode', 'debug_parallel_query');
+SELECT lsh_check('temporary_sig_idx');
+SELECT rows > 0 AS has_rows FROM lsh_info('temporary_sig_idx');
+SELECT queries FROM lsh_recall('temporary_sig_idx', 2);
+SELECT count(*) > 0 AS has_groups FROM lsh_clusters('temporary_sig_idx', 'id', 0.8);
+SELECT count(*) > 0 AS has_groups FROM lsh_clusters('temporary_sig_idx', 'id', 0.8, NULL::int);
+COMMIT;
+
 -- Partitioned.
 CREATE TABLE parted (id int, sig minhash) PARTITION BY HASH (id);
 CREATE TABLE parted_0 PARTITION OF parted FOR VALUES WITH (MODULUS 2, REMAINDER 0);

@@ -2,13 +2,14 @@ CREATE FUNCTION lsh_handler(internal) RETURNS index_am_handler
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 CREATE ACCESS METHOD lsh TYPE INDEX HANDLER lsh_handler;
 
+-- The functions that open an index are PARALLEL RESTRICTED, because a worker cannot read a temporary table.
 CREATE FUNCTION lsh_info(index regclass) RETURNS TABLE (
 	name regclass, family text, parameters jsonb, rows bigint, dead_rows bigint,
 	buffered_rows bigint, segments int, largest_bucket bigint, size bigint, free bigint,
 	version int
-) AS 'MODULE_PATHNAME' LANGUAGE C STRICT PARALLEL SAFE ROWS 1;
+) AS 'MODULE_PATHNAME' LANGUAGE C STRICT PARALLEL RESTRICTED ROWS 1;
 CREATE FUNCTION lsh_check(index regclass) RETURNS boolean
-	AS 'MODULE_PATHNAME' LANGUAGE C STRICT PARALLEL SAFE;
+	AS 'MODULE_PATHNAME' LANGUAGE C STRICT PARALLEL RESTRICTED;
 
 COMMENT ON FUNCTION lsh_handler(internal) IS 'handler of the access method lsh';
 COMMENT ON ACCESS METHOD lsh IS 'locality-sensitive hashing index';
@@ -17,15 +18,15 @@ COMMENT ON FUNCTION lsh_check(regclass) IS 'verifies an lsh index against its ta
 
 CREATE FUNCTION lsh_recall(index regclass, samples int DEFAULT 100, k int DEFAULT 10)
 	RETURNS TABLE (name regclass, queries int, recall float8, milliseconds float8)
-	AS 'MODULE_PATHNAME' LANGUAGE C STRICT PARALLEL SAFE ROWS 1;
+	AS 'MODULE_PATHNAME' LANGUAGE C STRICT PARALLEL RESTRICTED ROWS 1;
 COMMENT ON FUNCTION lsh_recall(regclass, int, int)
 	IS 'share of the k nearest rows that an lsh index finds for a sample of its rows, and the time of a query';
 
 CREATE FUNCTION lsh_clusters(index regclass, id_column name, threshold float8) RETURNS TABLE (id bigint, cluster bigint)
-	AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE;
+	AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED;
 CREATE FUNCTION lsh_clusters(index regclass, id_column name, threshold float8, id_type anyelement)
 	RETURNS TABLE (id anyelement, cluster anyelement)
-	AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL SAFE;
+	AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL RESTRICTED;
 COMMENT ON FUNCTION lsh_clusters(regclass, name, float8)
 	IS 'connected groups of near-duplicates, each named by its smallest id';
 COMMENT ON FUNCTION lsh_clusters(regclass, name, float8, anyelement)

@@ -29,3 +29,10 @@ COMMENT ON FUNCTION minhash_containment_bounds(minhash, minhash, float8)
 CREATE FUNCTION simhash_distinct(doc text) RETURNS bigint
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 200;
 COMMENT ON FUNCTION simhash_distinct(text) IS '64 bits that differ little between texts with similar sets of shingles';
+
+-- A parallel worker cannot read a temporary table.
+ALTER FUNCTION lsh_info(regclass) PARALLEL RESTRICTED;
+ALTER FUNCTION lsh_check(regclass) PARALLEL RESTRICTED;
+ALTER FUNCTION lsh_recall(regclass, int, int) PARALLEL RESTRICTED;
+ALTER FUNCTION lsh_clusters(regclass, name, float8) PARALLEL RESTRICTED;
+ALTER FUNCTION lsh_clusters(regclass, name, float8, anyelement) PARALLEL RESTRICTED;
