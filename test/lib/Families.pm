@@ -1,4 +1,4 @@
-# Makes a table for each kind of lsh index, so that one test can loop over them all.
+# Makes a table for each kind of index, so that one test can loop over them all.
 #
 # Each family gets a schema of its name, with the table items (id, note, v), its index
 # items_lsh, and the functions that create_family defines.
@@ -8,7 +8,7 @@ use strict;
 use warnings;
 use Exporter qw(import);
 
-our @EXPORT_OK = qw(families rows_of create_family insert_sql faults_of);
+our @EXPORT_OK = qw(families all_families family rows_of functions_sql create_family insert_sql faults_of);
 
 sub numbers {
 	my ($count) = @_;
@@ -16,41 +16,86 @@ sub numbers {
 	return 'ARRAY[' . join(', ', map { "hashint8extended(id, $_) % 1000" } 1 .. $count) . ']::real[]';
 }
 
-sub vectors {
-	my ($value, $index, $near, $distance, $rows) = @_;
-
-	return { type => 'real[]', value => $value, index => $index, near => $near, distance => $distance, rows => $rows };
-}
-
 my $SET  = 'ARRAY[id, -id / 2, -id / 4 - 10000000, -id / 8 - 20000000]';
 my $WIDE = numbers(12) . q{ || array_fill(0::real, '{244}')};
+my $BITS = q{('x' || md5((id / 4)::text))::bit(126) || id::bit(2)};
 
-# "near" is true of equal values, and is so strict that a scan misses no such row at any setting.
-# "rows" is enough to give the index over 1 MB, and to give an index of wide vectors a model.
-# "textbook" is an index of vectors with explicit hash tables.
+sub vectors {
+	my ($value, %fields) = @_;
+
+	return { type => 'real[]', value => $value, odd => "array_fill(0::real, ARRAY[cardinality($value)])", %fields };
+}
+
+sub pgvector {
+	my ($class, $operator, %fields) = @_;
+
+	return {
+		type => 'vector', value => '(' . numbers(12) . q{ || array_fill(0::real, '{116}'))::vector}, odd => q{array_fill(0, '{128}')::vector},
+		index => "(v $class)", distance => "a $operator b", conditions => [], rows => 10_000, extension => 'sketches_vector', %fields };
+}
+
+sub tree {
+	my ($class) = @_;
+
+	return vectors(numbers(4), method => 'spgist', index => "(v $class)", rows => 10_000,
+		distance => 'a <-> b', conditions => [ 'l2_within(a, b, r)', 'a <->= ROW(b, r)' ]);
+}
+
+# A family has these fields, in which a and b stand for two values:
+#   type, value   The column's type, and an expression that makes a value from an id.
+#   odd           A value at the edge of what the type allows, if it has one.
+#   index         What follows the access method in CREATE INDEX. The method is lsh, unless "method" names another.
+#   extension     The extension that has the operator class, if that is not sketches.
+#   rows          Enough to give the index over 1 MB.
+#   has_model     Whether segments learn a model.
+#   distance      What an ordered scan sorts by.
+#   conditions    Each way to ask the index for the rows within the distance r. sketches.similarity_threshold is 1 - r.
+#   near          True of equal values, and so strict that a scan misses no such row at any setting.
+#
+# differential.pl runs every family, and fails if an operator class or an operator has none.
+# The other tests run only the families that have "near". "textbook" is an index of vectors with explicit hash tables.
 my %FAMILIES = (
 	minhash => {
-		type => 'minhash', value => "minhash_sig($SET)", index => '(v)', rows => 10_000,
-		near => 'jaccard_similar(a, b, 0.8)', distance => 'a <%> b' },
+		type => 'minhash', value => "minhash_sig($SET)", odd => q{minhash_sig('{}'::int[])}, index => '(v)', rows => 10_000,
+		near => 'jaccard_similar(a, b, 0.8)', distance => 'a <%> b', conditions => [ 'jaccard_similar(a, b, 1 - r)', 'a % b' ] },
 	jaccard => {
-		type => 'int[]', value => $SET, index => '(v)', rows => 10_000,
-		near => 'jaccard_similar(a, b, 1)', distance => 'a <%> b' },
-	l2       => vectors($WIDE,       '(v)',            'l2_within(a, b, 0)',         'a <-> b', 10_000),
-	cosine   => vectors($WIDE,       '(v cosine_ops)', 'cosine_within(a, b, 1e-12)', 'a <=> b', 10_000),
-	l1       => vectors(numbers(32), '(v l1_ops)',     'l1_within(a, b, 500)',       'a <+> b', 20_000),
-	lp       => vectors(numbers(32), '(v lp_ops) WITH (p = 0.5)', 'lp_within(a, b, 0.5, 500)', 'lp_distance(a, b, 0.5)', 20_000),
+		type => 'int[]', value => $SET, odd => q{'{}'}, index => '(v)', rows => 10_000,
+		near => 'jaccard_similar(a, b, 1)', distance => 'a <%> b', conditions => [ 'jaccard_similar(a, b, 1 - r)', 'a % b' ] },
+	l2 => vectors($WIDE, index => '(v)', rows => 10_000, has_model => 1,
+		near => 'l2_within(a, b, 0)', distance => 'a <-> b', conditions => ['l2_within(a, b, r)']),
+	cosine => vectors($WIDE, index => '(v cosine_ops)', rows => 10_000, has_model => 1,
+		near => 'cosine_within(a, b, 1e-12)', distance => 'a <=> b', conditions => ['cosine_within(a, b, r)']),
+	l1 => vectors(numbers(32), index => '(v l1_ops)', rows => 20_000,
+		near => 'l1_within(a, b, 500)', distance => 'a <+> b', conditions => ['l1_within(a, b, r)']),
+	lp => vectors(numbers(32), index => '(v lp_ops) WITH (p = 0.5)', rows => 20_000,
+		near => 'lp_within(a, b, 0.5, 500)', distance => 'lp_distance(a, b, 0.5)', conditions => ['lp_within(a, b, 0.5, r)']),
+	textbook => vectors(numbers(32), index => '(v) WITH (tables = 4, width = 2000)', rows => 20_000,
+		near => 'l2_within(a, b, 0)', distance => 'a <-> b', conditions => ['l2_within(a, b, r)']),
 	lp_sketch => {
-		type => 'lp_sketch', value => 'lp_sketch_add(lp_sketch_empty(1, 16), id, 1)', index => '(v) WITH (tables = 2, width = 0.5)', rows => 14_000,
-		near => 'lp_sketch_within(a, b, 0)', distance => 'a <-> b' },
-	textbook => vectors(numbers(32), '(v) WITH (tables = 4, width = 2000)', 'l2_within(a, b, 0)', 'a <-> b', 20_000),
-	bits     => {
-		type => 'varbit', value => q{(('x' || md5((id / 4)::text))::bit(126) || id::bit(2))::varbit}, index => '(v)', rows => 25_000,
-		near => 'hamming_within(a, b, 3)', distance => 'a <~> b' },
+		type => 'lp_sketch', value => 'lp_sketch_add(lp_sketch_empty(1, 16), id, 1)', odd => 'lp_sketch_empty(1, 16)',
+		index => '(v) WITH (tables = 2, width = 0.5)', rows => 14_000,
+		near => 'lp_sketch_within(a, b, 0)', distance => 'a <-> b', conditions => ['lp_sketch_within(a, b, r)'] },
+	bits => {
+		type => 'varbit', value => "($BITS)::varbit", index => '(v)', rows => 25_000,
+		near => 'hamming_within(a, b, 3)', distance => 'a <~> b', conditions => ['hamming_within(a, b, r)'] },
 	bigints => {
-		type => 'bigint', value => 'hashint8extended(id / 4, 0) # (id % 4)', index => '(v)', rows => 45_000,
-		near => 'hamming_within(a, b, 3)', distance => 'a <~> b' });
+		type => 'bigint', value => 'hashint8extended(id / 4, 0) # (id % 4)', odd => '-1', index => '(v)', rows => 45_000,
+		near => 'hamming_within(a, b, 3)', distance => 'a <~> b', conditions => ['hamming_within(a, b, r)'] },
+	vector_l2     => pgvector(vector_l2_ops     => '<->', has_model => 1),
+	vector_cosine => pgvector(vector_cosine_ops => '<=>', has_model => 1),
+	vector_l1     => pgvector(vector_l1_ops     => '<+>'),
+	vector_ip     => pgvector(vector_ip_ops     => '<#>'),
+	bit_hamming   => pgvector(bit_hamming_ops   => '<~>', type => 'bit(128)', value => "($BITS)::bit(128)", odd => undef, rows => 25_000),
+	map { ("${_}_tree" => tree("${_}_tree_ops")) } qw(kd rp pd two_means));
 
-sub families { return my @names = sort keys %FAMILIES }
+sub all_families { return my @names = sort keys %FAMILIES }
+
+sub families { return grep { $FAMILIES{$_}{near} } all_families() }
+
+sub family {
+	my ($name) = @_;
+	return { method => 'lsh', %{ $FAMILIES{$name} } };
+}
 
 sub rows_of {
 	my ($name) = @_;
@@ -81,6 +126,18 @@ sub answers_function {
 		SQL
 }
 
+# Creates a family's schema, with the functions value(id) and distance(a, b).
+sub functions_sql {
+	my ($name) = @_;
+	my ($type, $value, $distance) = @{ $FAMILIES{$name} }{qw(type value distance)};
+
+	return <<~"SQL";
+		CREATE SCHEMA $name;
+		CREATE FUNCTION $name.value(id int) RETURNS $type IMMUTABLE PARALLEL SAFE LANGUAGE sql RETURN $value;
+		CREATE FUNCTION $name.distance(a $type, b $type) RETURNS float8 IMMUTABLE LANGUAGE sql RETURN $distance;
+		SQL
+}
+
 # Creates a family's schema. The table has the ids from 1 to $rows, and the index has them in one segment.
 sub create_family {
 	my ($node, $name, $rows) = @_;
@@ -88,10 +145,8 @@ sub create_family {
 	my $type   = $family->{type};
 
 	my $plans = $node->safe_psql('postgres', <<~"SQL");
-		CREATE SCHEMA $name;
-		CREATE FUNCTION $name.value(id int) RETURNS $type IMMUTABLE PARALLEL SAFE LANGUAGE sql RETURN $family->{value};
+		@{[ functions_sql($name) ]}
 		CREATE FUNCTION $name.near(a $type, b $type) RETURNS boolean IMMUTABLE LANGUAGE sql RETURN $family->{near};
-		CREATE FUNCTION $name.distance(a $type, b $type) RETURNS float8 IMMUTABLE LANGUAGE sql RETURN $family->{distance};
 		CREATE TABLE $name.items (id int, note int, v $type);
 		@{[ insert_sql($name, 1, $rows // $family->{rows}) ]}
 		CREATE INDEX items_lsh ON $name.items USING lsh $family->{index};

@@ -4,6 +4,7 @@ package Sketches;
 use strict;
 use warnings;
 use Exporter qw(import);
+use Fcntl qw(LOCK_EX);
 use File::Temp;
 use IPC::Run;
 use PostgreSQL::Test::Cluster;
@@ -12,17 +13,33 @@ use Test::More ();
 
 our @EXPORT_OK = qw(start_node has_extension error_of in_background wait_until report can_limit limit_backend);
 
+my @SETTINGS = (
+	q{listen_addresses = ''}, 'fsync = off', 'restart_after_crash = off', 'wal_log_hints = on', 'wal_retrieve_retry_interval = 500ms',
+	q{log_line_prefix = '%m %b[%p] %q%a '}, 'jit = off', 'shared_buffers = 64MB', 'max_connections = 20');
+
 my $nodes = 0;
 
+# initdb takes ten times as long as a copy of its result. The first test to get here runs it for all.
+# The WAL files have 1 MB, so that a test can limit the size of files without stopping the WAL.
+sub template_cluster {
+	my $folder = "$PostgreSQL::Test::Utils::tmp_check/template";
+
+	open my $lock, '>', "$folder.lock" or die "cannot write $folder.lock: $!\n";
+	flock $lock, LOCK_EX or die "cannot lock $folder.lock: $!\n";
+	PostgreSQL::Test::Utils::system_or_bail(qw(initdb --no-sync --no-locale -E UTF8 -A trust --wal-segsize=1 -D), $folder) if !-d $folder;
+	close $lock;
+	return $folder;
+}
+
 # Starts a server with the extension in the database postgres. Arguments are lines of postgresql.conf.
-# Its WAL files have 1 MB, so that a test can limit the size of files without stopping the WAL.
 sub start_node {
 	my (@settings) = @_;
 	my $node = PostgreSQL::Test::Cluster->new($nodes++ ? "node$nodes" : 'main');
 
-	$node->init(allows_streaming => 1, extra => [ '--no-locale', '-E', 'UTF8', '--wal-segsize=1' ]);
-	$node->append_conf('postgresql.conf', join "\n", 'log_statement = none', 'jit = off',
-		'shared_buffers = 64MB', 'max_connections = 20', 'max_wal_size = 1GB', @settings);
+	mkdir $node->backup_dir;
+	PostgreSQL::Test::Utils::system_or_bail('cp', '-RPp', template_cluster(), $node->data_dir);
+	$node->append_conf('postgresql.conf', join "\n", 'port = ' . $node->port, "unix_socket_directories = '@{[ $node->host ]}'", @SETTINGS,
+		($ENV{TEMP_CONFIG} ? "include '$ENV{TEMP_CONFIG}'" : ()), @settings);
 	$node->start;
 	$node->safe_psql('postgres', 'CREATE EXTENSION sketches');
 	return $node;
