@@ -1,5 +1,8 @@
 -- What the other files share. They run in one database, in the order of their names.
 
+-- A plan with a scan that is turned off costs so much that it would be compiled. PGOPTIONS overrides this setting.
+ALTER DATABASE :"DBNAME" SET jit = off;
+
 -- A number in [0, 1) that depends on its arguments alone.
 CREATE FUNCTION draw(a bigint, b bigint DEFAULT 0) RETURNS float8
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
@@ -7,7 +10,7 @@ RETURN (hashint8extended(a, b) & 4294967295) / 4294967296.0::float8;
 
 -- Sets of 60 numbers in families of 20, which keep from none to all of a common core.
 CREATE FUNCTION family_set(id int) RETURNS int[]
-LANGUAGE sql IMMUTABLE PARALLEL SAFE
+LANGUAGE sql IMMUTABLE PARALLEL SAFE SET jit = off
 RETURN ARRAY(
 	SELECT CASE WHEN draw(id, place) < (id % 20 / 20.0) ^ 2 THEN -(id * 60 + place)
 				ELSE id / 20 * 60 + place END
@@ -27,7 +30,7 @@ END $$;
 
 -- The rows of a query as text, in their order, from the kind of scan that is named.
 CREATE FUNCTION rows_by(scan text, query text) RETURNS text[] LANGUAGE plpgsql
-SET enable_seqscan = on SET enable_indexscan = on SET enable_bitmapscan = on SET jit = off AS $$
+SET enable_seqscan = on SET enable_indexscan = on SET enable_bitmapscan = on AS $$
 DECLARE
 	result text[];
 BEGIN

@@ -55,7 +55,7 @@ GROUP BY 1, 2 ORDER BY 1;
 
 -- 100,000 groups of ten values take memory by their content.
 CREATE FUNCTION pg_temp.kilobytes(call text) RETURNS float8 LANGUAGE plpgsql
-SET enable_sort = off SET work_mem = '1GB' SET jit = off AS $$
+SET enable_sort = off SET work_mem = '1GB' AS $$
 DECLARE
 	plan jsonb;
 BEGIN

@@ -9,7 +9,6 @@ CREATE INDEX ON pairs USING lsh (items);
 CREATE INDEX ON pairs USING lsh (sig);
 ANALYZE pairs;
 SET enable_seqscan = off;
-SET jit = off;
 
 CREATE FUNCTION pg_temp.found(operand name, threshold float8, recall float8) RETURNS bigint LANGUAGE plpgsql AS $$
 BEGIN

@@ -15,6 +15,12 @@ as_server_user() {
 }
 
 remove_work() {
+	local group
+
+	for group in $(jobs -p); do
+		kill -- "-$group" 2>/dev/null || true
+	done
+	wait
 	[ ! -e "$work/data/postmaster.pid" ] || as_server_user pg_ctl stop -s -D "$work/data" -m immediate || true
 	rm -rf "$work"
 }

@@ -22,7 +22,7 @@ my $ODD = 0.1;
 my $node = start_node('autovacuum = off', 'max_parallel_workers_per_gather = 0');
 my $comparisons = 0;
 
-diag("differential: SEED=$SEED");
+note("seed: differential runs with SEED=$SEED");
 $node->safe_psql('postgres', $WRITE_FUNCTIONS . $SCAN_FUNCTIONS);
 $node->safe_psql('postgres', 'CREATE EXTENSION sketches_vector CASCADE') if has_extension('vector');
 
@@ -67,7 +67,7 @@ sub test_scans {
 		$clauses .= join ' ', $plan =~ m{(?:Index Cond|Order By): [^/]*}g;
 		$comparisons++;
 	}
-	is(join("\n", splice @faults, 0, 5), '', "$name: each scan gives the rows of a sequential scan");
+	is(join("\n", splice @faults, 0, 5), '', "$name: each scan gives the rows of a sequential scan, with SEED=$SEED");
 	is(join('; ', grep { !$chosen{$_} } sort keys %plans), '', "$name: each kind of scan was chosen, for a query that has rows");
 	is(join(' ', grep { $clauses !~ / \Q$_\E / } operators_of($name)), '', "$name: the index served each of its operators");
 	return;

@@ -17,7 +17,7 @@ my $old = PostgreSQL::Test::Cluster->new('old', $ENV{OLD_INSTALLATION} ? (instal
 my $new = PostgreSQL::Test::Cluster->new('new');
 
 $old->init(@PLAIN);
-$old->append_conf('postgresql.conf', 'autovacuum = off');
+$old->append_conf('postgresql.conf', "autovacuum = off\njit = off");
 $old->start;
 
 my @released = fixtures_fit_machine() ? usable_tables($old) : ();
@@ -54,7 +54,7 @@ command_ok([ 'pg_dump', '-Fc', '-f', $dump, $old->connstr('postgres') ], 'pg_dum
 $old->stop;
 
 $new->init(@PLAIN);
-$new->append_conf('postgresql.conf', 'autovacuum = off');
+$new->append_conf('postgresql.conf', "autovacuum = off\njit = off");
 chdir $new->basedir or die "cannot enter the folder of the cluster: $!\n";
 command_ok([ 'pg_upgrade', '--no-sync', '-d', $old->data_dir, '-D', $new->data_dir, '-s', $new->host, '-p', $old->port, '-P', $new->port,
 		'-b', $old->config_data('--bindir'), '-B', $new->config_data('--bindir') ], 'pg_upgrade');

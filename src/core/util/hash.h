@@ -8,7 +8,10 @@
 #ifndef SKETCHES_HASH_H
 #define SKETCHES_HASH_H
 
+/* A static analyzer would use up its budget for each of our functions inside xxHash. */
+#ifndef __clang_analyzer__
 #define XXH_INLINE_ALL
+#endif
 #include <xxhash.h>
 
 #include "core/util/bytes.h"
