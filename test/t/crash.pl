@@ -5,7 +5,7 @@ use warnings;
 use Families qw(families rows_of create_family insert_sql faults_of);
 use IndexFile;
 use PostgreSQL::Test::Utils;
-use Sketches qw(start_node in_background report);
+use Sketches qw(start_node in_background wait_until report);
 use Test::More;
 use Time::HiRes qw(sleep);
 
@@ -94,6 +94,33 @@ sub unreclaimed_pages {
 	return @blocks - @used - $reusable;
 }
 
+# The merge is so slow that it is still under way when its first pages have been seen in the file.
+sub kill_in_merge {
+	my ($name) = @_;
+	my $rows = rows_of($name);
+	my $half_written = sub { IndexFile->new($node, "$name.items_lsh")->count_orphans > 0 };
+
+	$node->safe_psql('postgres', "REINDEX TABLE $name.items;" . insert_sql($name, 500_001, 500_000 + $rows / 5) . "VACUUM (INDEX_CLEANUP off) $name.items; CHECKPOINT");
+	my $victim = in_background($node, <<~"SQL");
+		SET application_name = victim;
+		SET vacuum_cost_delay = 100; SET vacuum_cost_limit = 1; SET vacuum_cost_page_hit = 0; SET vacuum_cost_page_miss = 0;
+		VACUUM (INDEX_CLEANUP on) $name.items;
+		SQL
+	wait_until($node, "EXISTS (SELECT FROM pg_stat_activity a WHERE wait_event = 'VacuumDelay' AND $HOLDS_LOCK)");
+	for (1 .. 100) {
+		last if $half_written->();
+		sleep 0.1;
+	}
+	kill_victim($HOLDS_LOCK, 0);
+	$victim->{harness}->finish;
+	wait_for_recovery();
+
+	ok($half_written->(), "$name: a kill in a slow merge leaves a segment half written");
+	is(faults_of($node, $name), '', "$name: and no row is lost");
+	is(unreclaimed_pages($name), 0, "$name: and VACUUM reclaims its pages");
+	return;
+}
+
 sub crash_round {
 	my ($round, $name, $phase, $work, $condition, $delay) = @_;
 	my $first  = 1_000_000 * $round;
@@ -122,6 +149,8 @@ $node->safe_psql('postgres', join "\n", map { <<~"SQL" } @families);
 	CREATE UNLOGGED TABLE $_.scratch (LIKE $_.items INCLUDING INDEXES);
 	INSERT INTO $_.scratch SELECT * FROM $_.items WHERE id <= 3000;
 	SQL
+
+kill_in_merge($_) for $ENV{LONG} ? @families : qw(minhash l2);
 
 # The phases shift with each round of the families, so every pair has its turn.
 crash_round($_, $families[ $_ % @families ], @{ $PHASES[ ($_ + int $_ / @families) % @PHASES ] }) for 1 .. $ROUNDS;

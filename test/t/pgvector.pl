@@ -58,6 +58,29 @@ for my $case ([ vector_l2_ops => '<->' ], [ vector_cosine_ops => '<=>' ], [ vect
 	answer('DROP INDEX points_lsh; DELETE FROM points WHERE id < -1');
 }
 
+# pgvector sums in float. In two dimensions its rounding decides the order, and at these magnitudes its squares underflow or overflow.
+answer(<<~'SQL');
+	CREATE TABLE extremes AS
+	SELECT exponent, id, ARRAY(SELECT hashint8extended(id, i) % 1000000 / 1e6 * 10::float8 ^ exponent FROM generate_series(1, 2) i)::vector AS v
+	FROM unnest('{-30, -23, -22, -20, -10, 0, 10, 18, 19, 20, 29}'::int[]) exponent, generate_series(1, 1000) id;
+	CREATE TABLE plane (v vector);
+	SQL
+for my $case ([ vector_l2_ops => '<->' ], [ vector_cosine_ops => '<=>' ], [ vector_l1_ops => '<+>' ], [ vector_ip_ops => '<#>' ]) {
+	my ($class, $operator) = @{$case};
+	my $nearest = <<~"SQL";
+		SELECT exponent, id, ARRAY(SELECT plane.v $operator query.v FROM plane ORDER BY 1 LIMIT 10) FROM extremes query
+		WHERE id <= 2 OR (id <= 20 AND exponent = :exponent) ORDER BY 1, 2;
+		SQL
+	my @scripts = map { "\\set exponent $_\nTRUNCATE plane; INSERT INTO plane SELECT v FROM extremes WHERE exponent = $_ AND id > 1; $nearest" }
+	  split /\n/, answer('SELECT DISTINCT exponent FROM extremes');
+	my $script = join '', @scripts, "TRUNCATE plane; INSERT INTO plane SELECT v FROM extremes WHERE id % 4 = 0; VACUUM plane; $nearest";
+	my @truth  = split /\n/, answer($script);
+	my @found  = split /\n/, answer("CREATE INDEX plane_lsh ON plane USING lsh (v $class); SET sketches.recall = 1; SET enable_seqscan = off;\n$script");
+
+	like(answer("SET sketches.recall = 1; SET enable_seqscan = off; \\set exponent 0\nEXPLAIN $nearest DROP INDEX plane_lsh"), qr/plane_lsh/, "$class: the index serves two dimensions");
+	is_deeply(\@found, \@truth, "$class: and is exact at every magnitude, and at all of them together");
+}
+
 like(answer(<<~'SQL'), qr/Index Scan/, 'the planner picks the index for toasted vectors');
 	CREATE TABLE toasted AS SELECT spot(id, 8) || spot(0, 1528) AS v FROM generate_series(1, 3000) id;
 	CREATE INDEX ON toasted USING lsh (v);
