@@ -22,3 +22,7 @@ SELECT sig = minhash_sig('hello world', 4, seed => 1) AS minhash,
 	   pairs = topk_add(topk_empty(), ARRAY[1, 2], 5) AS pairs
 FROM stored;
 SELECT simhash('hello world'), simhash('{1, 2, 3}', 32), lsh_bands(sig, 2, 2) FROM stored;
+
+-- A signature of format version 2.
+SELECT sig::text = minhash_sig('hello world', 4, seed => 1)::text AS same_bytes, minhash_settings(sig)
+FROM (VALUES ('\x010201050804000100000000000000f9a9d25fc7a2bd4e8e59fa52d47d37552f3b5ac3'::minhash)) stored (sig);

@@ -102,8 +102,14 @@ jaccard_accepts(const LshEncoding *encoding, Datum value)
 {
 	Banding banding = banding_of(encoding);
 
-	return signature_has_shape(signature_from_datum(value), banding.hashes,
-	                           banding.seed);
+	return signature_fits(signature_from_datum(value), banding.hashes, banding.seed,
+	                      encoding->origin);
+}
+
+uint16
+jaccard_origin_of(Datum value)
+{
+	return signature_origin(signature_from_datum(value));
 }
 
 bool
@@ -135,6 +141,7 @@ void
 jaccard_describe(const LshEncoding *encoding, StringInfo json)
 {
 	Banding banding = banding_of(encoding);
+	ShingleSettings settings = signature_settings_of_origin(encoding->origin);
 
 	appendStringInfo(json, "\"threshold\": %.15g", banding.threshold);
 	if (banding.bands > 0)
@@ -144,11 +151,16 @@ jaccard_describe(const LshEncoding *encoding, StringInfo json)
 	if (lsh_encoding_is_complete(encoding))
 		appendStringInfo(json, ", \"hashes\": %d, \"seed\": %lld", banding.hashes,
 		                 (long long) banding.seed);
+	if (encoding->origin != 0)
+		appendStringInfo(json, ", \"size\": %d, \"unit\": \"%s\", \"fold\": %s",
+		                 settings.size, text_unit_name(settings.unit),
+		                 settings.fold ? "true" : "false");
 }
 
 const uint32 *
-jaccard_slots_of(LshColumn *column, const Banding *banding, Datum value)
+jaccard_slots_of(LshColumn *column, const LshEncoding *encoding, Datum value)
 {
+	Banding banding = banding_of(encoding);
 	ArrayType *array;
 	uint32 *slots;
 
@@ -156,18 +168,18 @@ jaccard_slots_of(LshColumn *column, const Banding *banding, Datum value)
 	{
 		const Signature *signature = signature_from_datum(value);
 
-		signature_require_shape(
-			signature, banding->hashes, banding->seed,
-			"An index holds signatures of one length and seed. To change them, "
-			"delete the other rows first, or drop the index.");
+		signature_require_fit(
+			signature, banding.hashes, banding.seed, encoding->origin,
+			"An index holds signatures that were made with the same settings. To "
+			"change them, delete the other rows first, or drop the index.");
 		return signature->slots;
 	}
 	array = DatumGetArrayTypeP(value);
 	if (!column->cache || ((ValueCodec *) column->cache)->type != ARR_ELEMTYPE(array))
 		column->cache = value_codec_create_local(ARR_ELEMTYPE(array), column->collation,
 		                                         column->context);
-	slots = palloc(banding->hashes * sizeof(uint32));
-	set_array_signature(column->cache, array, slots, banding->hashes, banding->seed);
+	slots = palloc(banding.hashes * sizeof(uint32));
+	set_array_signature(column->cache, array, slots, banding.hashes, banding.seed);
 	return slots;
 }
 
@@ -188,7 +200,7 @@ jaccard_encode(LshColumn *column, const LshEncoding *encoding, Datum value, uint
                uint32 *keys)
 {
 	Banding banding = banding_of(encoding);
-	const uint32 *slots = jaccard_slots_of(column, &banding, value);
+	const uint32 *slots = jaccard_slots_of(column, encoding, value);
 
 	banding_code(slots, banding.hashes, code);
 	jaccard_write_keys(encoding, slots, banding.bands, keys);

@@ -48,6 +48,7 @@ extern void jaccard_configure_arrays(LshEncoding *encoding, const LshOptions *op
                                      double rows);
 extern void jaccard_adopt(LshEncoding *encoding, Datum value);
 extern bool jaccard_accepts(const LshEncoding *encoding, Datum value);
+extern uint16 jaccard_origin_of(Datum value);
 extern bool jaccard_is_valid_for_arrays(const LshEncoding *encoding);
 extern bool jaccard_is_valid_for_signatures(const LshEncoding *encoding);
 extern void jaccard_describe(const LshEncoding *encoding, StringInfo json);
@@ -55,7 +56,7 @@ extern LshEncoded jaccard_encode(LshColumn *column, const LshEncoding *encoding,
                                  Datum value, uint8 *code, uint32 *keys);
 
 /* The signature of a value, which for an array is made here. */
-extern const uint32 *jaccard_slots_of(LshColumn *column, const Banding *banding,
+extern const uint32 *jaccard_slots_of(LshColumn *column, const LshEncoding *encoding,
                                       Datum value);
 
 /* Writes the keys of the first "count" bands. */

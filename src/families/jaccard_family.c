@@ -85,7 +85,7 @@ can_compare_signatures(const LshQuery *query, Datum value)
 {
 	const Signature *own = signature_from_datum(((const JaccardQuery *) query)->value);
 
-	return signature_has_shape(signature_from_datum(value), own->hashes, own->seed);
+	return signatures_match(own, signature_from_datum(value));
 }
 
 /* Returns a plan, without its keys, for one bucket in each of "bands" tables. */
@@ -146,7 +146,7 @@ plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 
 	if (!query->of_sets && !jaccard_accepts(encoding, query->value))
 		return LSH_UNSCORED_PLAN;
-	slots = jaccard_slots_of(base->column, &banding, query->value);
+	slots = jaccard_slots_of(base->column, encoding, query->value);
 	query->hashes = banding.hashes;
 	query->code = palloc(encoding->code_size);
 	query->bounds = NULL;
@@ -246,6 +246,7 @@ static const LshFamily signature_family = {
 	.configure = jaccard_configure_signatures,
 	.adopt = jaccard_adopt,
 	.accepts = jaccard_accepts,
+	.origin_of = jaccard_origin_of,
 	.can_compare = can_compare_signatures,
 	.is_valid = jaccard_is_valid_for_signatures,
 	.describe = jaccard_describe,

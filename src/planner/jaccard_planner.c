@@ -63,7 +63,7 @@ is_alike(Datum datum, void *argument)
 	const Likeness *likeness = argument;
 	const Signature *value = signature_from_datum(datum);
 
-	return signature_has_shape(value, likeness->query->hashes, likeness->query->seed) &&
+	return signatures_match(value, likeness->query) &&
 	       signature_similarity(value, likeness->query) >= likeness->threshold;
 }
 

@@ -36,3 +36,7 @@ ALTER FUNCTION lsh_check(regclass) PARALLEL RESTRICTED;
 ALTER FUNCTION lsh_recall(regclass, int, int) PARALLEL RESTRICTED;
 ALTER FUNCTION lsh_clusters(regclass, name, float8) PARALLEL RESTRICTED;
 ALTER FUNCTION lsh_clusters(regclass, name, float8, anyelement) PARALLEL RESTRICTED;
+
+CREATE FUNCTION minhash_settings(sig minhash, OUT size int, OUT unit text, OUT fold boolean)
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION minhash_settings(minhash) IS 'how the text of a signature was cut into shingles, if that is recorded';

@@ -58,6 +58,13 @@ parse_unit(const text *unit)
 	        errhint("Use 'char' or 'word'."));
 }
 
+ShingleSettings
+text_check_settings(int size, const text *unit, bool fold)
+{
+	return (ShingleSettings){argument_in_range("size", size, 1, SHINGLE_MAX_SIZE),
+	                         parse_unit(unit), fold};
+}
+
 static void
 report_too_long(size_t length)
 {
@@ -88,19 +95,16 @@ normalize(Bytes utf8, NormalizeMode mode)
 }
 
 void
-text_begin_shingles(Shingler *shingler, Datum document, int size, const text *unit,
-                    bool fold)
+text_begin_shingles(Shingler *shingler, Datum document, ShingleSettings settings)
 {
-	ShingleUnit parsed = parse_unit(unit);
 	size_t length = toast_raw_datum_size(document) - VARHDRSZ;
 	Bytes utf8;
 
-	argument_in_range("size", size, 1, SHINGLE_MAX_SIZE);
 	if (length > NORMALIZE_MAX_LENGTH)
 		report_too_long(length);
 	document = PointerGetDatum(DatumGetTextPP(document));
 	utf8 = text_to_utf8(VARDATA_ANY(DatumGetPointer(document)), length);
-	if (fold || parsed == SHINGLE_WORD)
-		utf8 = normalize(utf8, fold ? NORMALIZE_FOLD : NORMALIZE_SPACES);
-	shingle_begin(shingler, utf8.data, utf8.length, size, parsed);
+	if (settings.fold || settings.unit == SHINGLE_WORD)
+		utf8 = normalize(utf8, settings.fold ? NORMALIZE_FOLD : NORMALIZE_SPACES);
+	shingle_begin(shingler, utf8.data, utf8.length, settings.size, settings.unit);
 }

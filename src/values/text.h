@@ -22,8 +22,25 @@ extern bool text_is_utf8(Bytes bytes);
 
 extern text *text_from_utf8(Bytes utf8);
 
-/* Checks the arguments that say how to cut a document, and starts on it. */
-extern void text_begin_shingles(Shingler *shingler, Datum document, int size,
-                                const text *unit, bool fold);
+/* How to cut a document into shingles. */
+typedef struct ShingleSettings
+{
+	int size;
+	ShingleUnit unit;
+	bool fold;
+} ShingleSettings;
+
+/* Raises an error unless these arguments of a SQL function are valid. */
+extern ShingleSettings text_check_settings(int size, const text *unit, bool fold);
+
+/* The unit as SQL spells it. */
+static inline const char *
+text_unit_name(ShingleUnit unit)
+{
+	return unit == SHINGLE_WORD ? "word" : "char";
+}
+
+extern void text_begin_shingles(Shingler *shingler, Datum document,
+                                ShingleSettings settings);
 
 #endif

@@ -67,7 +67,7 @@ is($node->safe_psql('source', <<~"SQL"), '1', 'and sketches');
 	SELECT count(DISTINCT counts::text) FROM counts HAVING count(*) = 2;
 	SQL
 
-is($node->safe_psql('postgres', <<~"SQL"), '22P03|48', 'no prefix of the binary form is taken');
+is($node->safe_psql('postgres', <<~"SQL"), '22P03|51', 'no prefix of the binary form is taken');
 	CREATE TABLE received (sig minhash);
 	CREATE FUNCTION receive(bytes bytea) RETURNS text LANGUAGE plpgsql AS \$\$ BEGIN
 		EXECUTE format('COPY (SELECT %L::bytea) TO %L (FORMAT binary)', bytes, '$folder/copy');

@@ -66,40 +66,45 @@ sub literal {
 }
 
 sub signature {
-	my ($hashes, $seed, @elements) = @_;
+	my ($settings, $hashes, $seed, @elements) = @_;
+	my $head = $settings ? pack('C C C v', 1, 2, 1, $settings) : pack('C C', 1, 1);
 	my @keys = map { key($_) } @elements;
 
-	return literal(pack 'C C v q< V*', 1, 1, $hashes, $seed, map { slot($_, $hashes, $seed, @keys) } 0 .. $hashes - 1);
+	return literal($head . pack 'v q< V*', $hashes, $seed, map { slot($_, $hashes, $seed, @keys) } 0 .. $hashes - 1);
 }
 
 my $node = start_node();
 
 for my $case (
-	[ q{'hello world', 4, seed => 1}, 4, 1, map { substr 'hello world', $_, 5 } 0 .. 6 ],
-	[ q{'a long word', 8, 2, 'word', -3}, 8, -3, 'a long', 'long word' ],
-	[ q{ARRAY[U&'\00E9'], 16}, 16, 0, "\xC3\xA9" ],
-	[ q{ARRAY[-2, 3], 5}, 5, 0, pack('q<', -2), pack('q<', 3) ],
-	[ q{ARRAY[1.50, 100], 3}, 3, 0, '1.5', '100' ],
-	[ q{ARRAY[0.5::real], 3}, 3, 0, pack('d<', 0.5) ],
-	[ q{ARRAY[date '2000-01-03'], 3}, 3, 0, pack('q<', 2) ],
-	[ q{ARRAY[interval '1 mon 1 sec'], 3}, 3, 0, pack('q< q<', 30, 1e6) ],
-	[ q{ARRAY[true], 3}, 3, 0, "\1" ],
-	[ q{ARRAY[ROW(NULL::int, 'a'::text, NULL::int)], 3}, 3, 0, pack('V V a', 0xFFFFFFFF, 1, 'a') ],
-	[ q{ARRAY[jsonb '{"k": [true]}'], 3}, 3, 0, pack('a V V a a V a', 'o', 1, 1, 'k', 'a', 1, 't') ])
+	[ q{'hello world', 4, seed => 1}, 5 + 2**11, 4, 1, map { substr 'hello world', $_, 5 } 0 .. 6 ],
+	[ q{'a long word', 8, 2, 'word', -3, false}, 2 + 2**10, 8, -3, 'a long', 'long word' ],
+	[ q{ARRAY[U&'\00E9'], 16}, 0, 16, 0, "\xC3\xA9" ],
+	[ q{ARRAY[-2, 3], 5}, 0, 5, 0, pack('q<', -2), pack('q<', 3) ],
+	[ q{ARRAY[1.50, 100], 3}, 0, 3, 0, '1.5', '100' ],
+	[ q{ARRAY[0.5::real], 3}, 0, 3, 0, pack('d<', 0.5) ],
+	[ q{ARRAY[date '2000-01-03'], 3}, 0, 3, 0, pack('q<', 2) ],
+	[ q{ARRAY[interval '1 mon 1 sec'], 3}, 0, 3, 0, pack('q< q<', 30, 1e6) ],
+	[ q{ARRAY[true], 3}, 0, 3, 0, "\1" ],
+	[ q{ARRAY[ROW(NULL::int, 'a'::text, NULL::int)], 3}, 0, 3, 0, pack('V V a', 0xFFFFFFFF, 1, 'a') ],
+	[ q{ARRAY[jsonb '{"k": [true]}'], 3}, 0, 3, 0, pack('a V V a a V a', 'o', 1, 1, 'k', 'a', 1, 't') ])
 {
 	my ($arguments, @definition) = @{$case};
 
 	is($node->safe_psql('postgres', "SELECT minhash_sig($arguments)"), signature(@definition), "minhash_sig($arguments)");
 }
 
-my $first_band = substr pack('H*', substr signature(4, 0, 'ab'), 2), 12, 8;
+my $first_band = substr pack('H*', substr signature(0, 4, 0, 'ab'), 2), 12, 8;
 is($node->safe_psql('postgres', q{SELECT (lsh_bands(minhash_sig('ab', 4), 2, 2))[1]::bit(64)}),
 	sprintf('%064s', xxh3($first_band)->to_bin), 'the key of the first band');
 
 # These literals have a right checksum, so that they reach the checks that follow it.
 for my $case (
-	[ 'a later version',  qr/0A000.*unknown format version 2/, 'C C v q< V',   1, 2, 1, 0, 5 ],
+	[ 'a later version',  qr/0A000.*unknown format version 3/, 'C C v q< V',   1, 3, 1, 0, 5 ],
 	[ 'another type',     qr/22P02.*number 9/s,                  'C C v q< V',   9, 1, 1, 0, 5 ],
+	[ 'an unknown scheme', qr/22P02.*scheme, number 9/s,       'C C C v v q< V', 1, 2, 9, 5, 1, 0, 5 ],
+	[ 'no size',          qr/22P02.*settings 0x0800/s,         'C C C v v q< V', 1, 2, 1, 0x800, 1, 0, 5 ],
+	[ 'too large a size', qr/22P02.*settings 0x03e9/s,         'C C C v v q< V', 1, 2, 1, 1001, 1, 0, 5 ],
+	[ 'an unknown flag',  qr/22P02.*settings 0x1005/s,         'C C C v v q< V', 1, 2, 1, 0x1005, 1, 0, 5 ],
 	[ 'no slots',         qr/22P02.*0 hashes/s,                'C C v q<',     1, 1, 0, 0 ],
 	[ 'too few slots',    qr/22P02.*ends too early/s,          'C C v q< V',   1, 1, 2, 0, 5 ],
 	[ 'too many slots',   qr/22P02.*4 bytes too many/s,        'C C v q< V V', 1, 1, 1, 0, 5, 5 ],

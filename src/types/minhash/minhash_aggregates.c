@@ -16,10 +16,22 @@
 #include "values/signature.h"
 #include "values/value.h"
 
+/*
+ * A union has the record of whichever part has one, so that the order of the parts does
+ * not decide whether a mismatch is noticed.  If only "other" has one, there is no room
+ * for it in "target", and the result is a new signature.
+ */
 static Signature *
 merge_into(Signature *target, const Signature *other)
 {
 	signature_require_match(target, other);
+	if (signature_origin(target) == 0 && signature_origin(other) != 0)
+	{
+		Signature *recorded = signature_copy(other);
+
+		other = target;
+		target = recorded;
+	}
 	minhash_merge(target->slots, other->slots, target->hashes);
 	return target;
 }
@@ -61,12 +73,12 @@ add_value(FunctionCallInfo fcinfo, MemoryContext state_context)
 	{
 		MemoryContext previous = MemoryContextSwitchTo(state_context);
 
-		state = signature_allocate(hashes, seed);
+		state = signature_allocate(hashes, seed, 0);
 		minhash_clear(state->slots, hashes);
 		MemoryContextSwitchTo(previous);
 	}
-	signature_require_shape(state, hashes, seed,
-	                        "Keep hashes and seed the same for all rows of a group.");
+	signature_require_fit(state, hashes, seed, 0,
+	                      "Keep hashes and seed the same for all rows of a group.");
 	minhash_add_key(state->slots, hashes, seed, value_key(codec, PG_GETARG_DATUM(1)));
 	PG_RETURN_POINTER(state);
 }

@@ -26,8 +26,9 @@ shingles(PG_FUNCTION_ARGS)
 	Bytes shingle;
 	Set *seen;
 
-	text_begin_shingles(&shingler, PG_GETARG_DATUM(0), PG_GETARG_INT32(1),
-	                    PG_GETARG_TEXT_PP(2), PG_GETARG_BOOL(3));
+	text_begin_shingles(&shingler, PG_GETARG_DATUM(0),
+	                    text_check_settings(PG_GETARG_INT32(1), PG_GETARG_TEXT_PP(2),
+	                                        PG_GETARG_BOOL(3)));
 	seen = set_create(shingler.length);
 	while (shingle_next(&shingler, &shingle.data, &shingle.length))
 	{
@@ -48,15 +49,23 @@ shingles(PG_FUNCTION_ARGS)
 	PG_RETURN_DATUM(makeArrayResult(result, CurrentMemoryContext));
 }
 
+/*
+ * The empty set is the same under all settings, so it records none, and can start the
+ * union of any signatures.
+ */
 PG_FUNCTION_INFO_V1(minhash_sig_text);
 Datum
 minhash_sig_text(PG_FUNCTION_ARGS)
 {
-	Signature *signature = signature_allocate(PG_GETARG_INT32(1), PG_GETARG_INT64(4));
+	ShingleSettings settings = text_check_settings(
+		PG_GETARG_INT32(2), PG_GETARG_TEXT_PP(3), PG_GETARG_BOOL(5));
+	Signature *signature;
 	Shingler shingler;
 
-	text_begin_shingles(&shingler, PG_GETARG_DATUM(0), PG_GETARG_INT32(2),
-	                    PG_GETARG_TEXT_PP(3), PG_GETARG_BOOL(5));
+	text_begin_shingles(&shingler, PG_GETARG_DATUM(0), settings);
+	signature =
+		signature_allocate(PG_GETARG_INT32(1), PG_GETARG_INT64(4),
+	                       shingler.done ? 0 : signature_origin_of_text(settings));
 	minhash_of_shingles(signature->slots, signature->hashes, signature->seed,
 	                    &shingler);
 	PG_RETURN_POINTER(signature);
@@ -66,7 +75,8 @@ PG_FUNCTION_INFO_V1(minhash_sig_array);
 Datum
 minhash_sig_array(PG_FUNCTION_ARGS)
 {
-	Signature *signature = signature_allocate(PG_GETARG_INT32(1), PG_GETARG_INT64(2));
+	Signature *signature =
+		signature_allocate(PG_GETARG_INT32(1), PG_GETARG_INT64(2), 0);
 	ArrayType *array = PG_GETARG_ARRAYTYPE_P(0);
 
 	set_array_signature(value_codec_of_call(fcinfo, ARR_ELEMTYPE(array)), array,

@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include "utils/builtins.h"
+
 #include "core/util/hash.h"
 #include "server/call.h"
 #include "values/signature.h"
@@ -11,23 +13,7 @@
 static Datum
 read_signature(EnvelopeReader reader)
 {
-	int hashes = (int) envelope_get(&reader, sizeof(uint16));
-	Signature *signature;
-	int invalid;
-
-	if (hashes < 1 || hashes > MINHASH_MAX_HASHES)
-		envelope_reject(&reader, psprintf("It claims to have %d hashes.", hashes));
-	signature =
-		signature_allocate(hashes, (int64) envelope_get(&reader, sizeof(int64)));
-	for (int i = 0; i < hashes; i++)
-		signature->slots[i] = (uint32) envelope_get(&reader, sizeof(uint32));
-	envelope_end(&reader);
-
-	invalid = minhash_find_invalid(signature->slots, hashes);
-	if (invalid >= 0)
-		envelope_reject(&reader, psprintf("No set has the value %u in slot %d.",
-		                                  signature->slots[invalid], invalid));
-	return PointerGetDatum(signature);
+	return PointerGetDatum(signature_read(&reader));
 }
 
 static bytea *
@@ -36,10 +22,7 @@ write_signature(const Signature *signature)
 	StringInfo buffer = palloc(sizeof(StringInfoData));
 
 	envelope_begin(buffer, &signature_type, signature->version);
-	envelope_put(buffer, signature->hashes, sizeof(uint16));
-	envelope_put(buffer, signature->seed, sizeof(int64));
-	for (int i = 0; i < signature->hashes; i++)
-		envelope_put(buffer, signature->slots[i], sizeof(uint32));
+	signature_write(signature, buffer);
 	return envelope_to_binary(buffer);
 }
 
@@ -89,9 +72,27 @@ minhash_info(PG_FUNCTION_ARGS)
 	return call_return_row(fcinfo, values, NULL);
 }
 
+PG_FUNCTION_INFO_V1(minhash_settings);
+Datum
+minhash_settings(PG_FUNCTION_ARGS)
+{
+	uint16 origin = signature_origin(PG_GETARG_SIGNATURE(0));
+	ShingleSettings settings = signature_settings_of_origin(origin);
+	Datum values[] = {
+		Int32GetDatum(settings.size),
+		CStringGetTextDatum(text_unit_name(settings.unit)),
+		BoolGetDatum(settings.fold),
+	};
+
+	if (origin == 0)
+		PG_RETURN_NULL();
+	return call_return_row(fcinfo, values, NULL);
+}
+
 /*
  * Orders signatures for DISTINCT and GROUP BY.  The order says nothing about
  * similarity, and it is defined even for signatures of different lengths or seeds.
+ * It ignores the record, so that a stored signature of release 1.0 equals a new one.
  */
 static int
 compare_arguments(FunctionCallInfo fcinfo)

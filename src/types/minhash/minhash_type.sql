@@ -20,6 +20,8 @@ CREATE TYPE minhash (
 CREATE FUNCTION minhash_info(
 	sig minhash, OUT version int, OUT hashes int, OUT seed bigint, OUT cardinality float8
 ) AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION minhash_settings(sig minhash, OUT size int, OUT unit text, OUT fold boolean)
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 
 COMMENT ON TYPE minhash IS 'MinHash signature of a set';
 COMMENT ON FUNCTION minhash_in(cstring) IS 'text input of minhash';
@@ -27,6 +29,7 @@ COMMENT ON FUNCTION minhash_out(minhash) IS 'text output of minhash';
 COMMENT ON FUNCTION minhash_recv(internal) IS 'binary input of minhash';
 COMMENT ON FUNCTION minhash_send(minhash) IS 'binary output of minhash';
 COMMENT ON FUNCTION minhash_info(minhash) IS 'format version, length, seed and estimated set size of a signature';
+COMMENT ON FUNCTION minhash_settings(minhash) IS 'how the text of a signature was cut into shingles, if that is recorded';
 
 -- Equality and order, for DISTINCT, GROUP BY and joins. The order says nothing about similarity.
 

@@ -6,7 +6,6 @@
 
 #include "catalog/pg_type.h"
 #include "port/pg_bitutils.h"
-#include "utils/builtins.h"
 #include "utils/varbit.h"
 
 #include "core/kernels/kernels.h"
@@ -85,8 +84,8 @@ shingles_of(Datum document)
 {
 	Shingler shingler;
 
-	text_begin_shingles(&shingler, document, SIMHASH_SHINGLE_SIZE,
-	                    cstring_to_text("char"), true);
+	text_begin_shingles(&shingler, document,
+	                    (ShingleSettings){SIMHASH_SHINGLE_SIZE, SHINGLE_CHAR, true});
 	return shingler;
 }
 
