@@ -65,8 +65,12 @@ ifeq ($(wildcard $(PGXS)),)
 $(error PostgreSQL's server headers were not found with $(PG_CONFIG): install them, set PG_CONFIG, or run "make demo")
 endif
 
-# Make would find such files through VPATH and reuse them, even if they were built for another server.
 ifneq ($(realpath $(ROOT)),$(CURDIR))
+
+# PGXS sets this only if the server itself was built outside its sources.
+VPATH := $(ROOT)
+
+# Make would find such files through VPATH and reuse them, even if they were built for another server.
 ifneq ($(call project_files,$(OBJS) $(OBJS:.o=.bc) $(DATA_built)),)
 $(error $(ROOT) holds the files of a build: run "make clean" there before you build in another folder)
 endif

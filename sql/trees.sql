@@ -1,7 +1,7 @@
 -- Partition trees give what a sequential scan gives.
 
 CREATE TABLE tree_kinds AS SELECT unnest('{kd_tree_ops, rp_tree_ops, pd_tree_ops, two_means_tree_ops}'::text[]) AS class;
-CREATE FUNCTION cloud(id int, size int) RETURNS real[] LANGUAGE sql IMMUTABLE
+CREATE FUNCTION cloud(id int, size int) RETURNS real[] LANGUAGE sql IMMUTABLE SET jit = off
 RETURN ARRAY(SELECT draw(id, place) FROM generate_series(1, size) place)::real[];
 
 -- Half of the rows are there at the build. The queries lie at rows, between them and far away.

@@ -1,7 +1,7 @@
 -- Vectors through an index, against a sequential scan.
 
 -- Points of 24 dimensions in 60 clusters.
-CREATE FUNCTION pg_temp.point(id int) RETURNS real[] LANGUAGE sql IMMUTABLE
+CREATE FUNCTION pg_temp.point(id int) RETURNS real[] LANGUAGE sql IMMUTABLE SET jit = off
 RETURN ARRAY(SELECT (10 * draw(id % 60, i) + 3 * draw(-id, i) - 6)::real FROM generate_series(1, 24) i);
 CREATE TEMP TABLE all_points AS SELECT id, pg_temp.point(id) AS v FROM generate_series(1, 6000) id;
 CREATE TEMP TABLE probes AS SELECT id, pg_temp.point(id) AS v FROM generate_series(7001, 7030) id;
