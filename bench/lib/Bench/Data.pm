@@ -1,26 +1,28 @@
-# Prepares the data sets from Debian's packages, as text for COPY. Each line is an id, a tab and a value.
+# Prepares the data sets from Debian's packages, and keeps them. A set of texts is a file for COPY, in which each line
+# is an id, a tab and a value. A set of vectors is a pair of NumPy's files, for its rows and its queries.
 package Bench::Data;
 
 use strict;
 use warnings;
+use Bench::Python qw(python output_of);
+use Cwd qw(abs_path);
 use Encode qw(decode encode);
 use Exporter qw(import);
-use File::Path qw(make_path);
+use File::Path qw(make_path remove_tree);
 use File::Temp;
 use List::Util qw(shuffle);
 
-our @EXPORT_OK = qw(data_file);
+our @EXPORT_OK = qw(data_file vector_file derived_folder);
 
 my $TOKENS  = 10_000_000;
 my %ESCAPES = ("\\" => "\\\\", "\t" => '\t', "\n" => '\n', "\r" => '\r', "\0" => '');
 
-sub output_of {
-	my (@command) = @_;
+# Returns the first package whose name is the prefix, a version and the suffix.
+sub versioned_package {
+	my ($prefix, $suffix) = @_;
+	my @names = sort grep { /\A$prefix[\d.]+$suffix\z/ } map { s/\n//r } output_of(qw(apt-cache pkgnames), $prefix);
 
-	open my $pipe, '-|', @command or die "cannot run $command[0]: $!\n";
-	my @lines = <$pipe>;
-	close $pipe or die "@command failed\n";
-	return @lines;
+	return $names[0] // die "apt knows no package $prefix*$suffix\n";
 }
 
 # Unpacks packages without installing them. Returns a temporary folder, which is removed when the caller lets go of it.
@@ -32,6 +34,29 @@ sub unpack_package {
 	output_of('sh', '-c', 'cd "$1" && apt-get -qq -o APT::Sandbox::User="$(id -un)" download "$2" && dpkg-deb -x ./*.deb . && rm ./*.deb',
 		'-', $unpacked, $_) for @packages;
 	return $unpacked;
+}
+
+sub unpack_manuals {
+	my ($folder) = @_;
+
+	return unpack_package($folder, qw(debian-policy debian-reference-en developers-reference git-doc python-django-doc),
+		map { versioned_package(@{$_}) } [ 'linux-doc-', '' ], [ 'postgresql-doc-', '' ], [ 'python3', '-doc' ]);
+}
+
+# Returns a temporary folder with the file Translation-en, which has the long descriptions of all packages. Many systems
+# tell apt to do without it, so it comes with package lists of our own.
+sub fetch_descriptions {
+	my ($folder) = @_;
+	my $lists = File::Temp->newdir(DIR => abs_path($folder));
+
+	print "Downloading the descriptions of packages.\n";
+	output_of('sh', '-ec', <<~'SHELL', '-', $lists);
+		cd "$1" && mkdir partial
+		set -- -o Dir::State::Lists="$1" -o Dir::Cache="$1" -o Acquire::Languages=en -o APT::Sandbox::User="$(id -un)"
+		apt-get -qq "$@" update
+		/usr/lib/apt/apt-helper cat-file ./*_Translation-en* >Translation-en
+		SHELL
+	return $lists;
 }
 
 # Returns the bodies of C functions. A body is the text between a "{" and a "}" that stand in the first column.
@@ -84,16 +109,6 @@ sub tokens {
 }
 
 my %MAKERS = (functions => \&functions, tokens => \&tokens);
-my %PACKAGES = (fashion => ['dataset-fashion-mnist'], sift => [qw(plasma-workspace-wallpapers mate-backgrounds)]);
-
-# Writes NAME.tsv and NAME_queries.tsv. It runs Debian's own Python, because SciPy and OpenCV are installed for that one.
-sub write_vectors {
-	my ($folder, $name) = @_;
-	my $source = $PACKAGES{$name} ? unpack_package($folder, @{ $PACKAGES{$name} }) : data_file($folder, 'functions');
-
-	output_of('/usr/bin/python3', 'bench/vector_data.py', $name, $source, $folder);
-	return "$folder/$name.tsv";
-}
 
 sub data_file {
 	my ($folder, $name) = @_;
@@ -101,7 +116,6 @@ sub data_file {
 
 	return $path if -e $path;
 	make_path($folder);
-	return write_vectors($folder, $name) if !$MAKERS{$name};
 	my $values = $MAKERS{$name}->($folder);
 
 	open my $file, '>:raw', "$path.part" or die "cannot write $path.part: $!\n";
@@ -109,6 +123,48 @@ sub data_file {
 	close $file or die "cannot write $path.part: $!\n";
 	rename "$path.part", $path or die "cannot rename $path.part: $!\n";
 	return $path;
+}
+
+# For each file that bench/make_set.py writes, a function that takes the data's folder and returns the file's source.
+my %SOURCES = (
+	'fashion.npy'        => sub { unpack_package(@_, 'dataset-fashion-mnist') },
+	'sift.npy'           => sub { unpack_package(@_, qw(plasma-workspace-wallpapers mate-backgrounds)) },
+	'topics.npy'         => sub { data_file(@_, 'functions') },
+	'windows.npy'        => sub { data_file(@_, 'functions') },
+	'documentation.json' => \&unpack_manuals,
+	'descriptions.json'  => \&fetch_descriptions,
+	'sentences.npy'      => sub { made_by_python(@_, 'documentation.json') },
+	'answers.npy'        => sub { made_by_python(@_, 'descriptions.json') },
+	'wide.npy'           => sub { made_by_python(@_, 'documentation.json') },
+	'wide1536.npy'       => sub { made_by_python(@_, 'wide.npy') },
+	'wide3072.npy'       => sub { made_by_python(@_, 'wide.npy') });
+
+# The folder for what is computed from a set of vectors and kept: the true neighbours, and the indexes of peers.
+sub derived_folder {
+	my ($folder, $name) = @_;
+
+	return "$folder/derived/$name";
+}
+
+sub made_by_python {
+	my ($folder, $file) = @_;
+	my $path = "$folder/$file";
+
+	return $path if -e $path;
+	make_path($folder);
+	remove_tree(derived_folder($folder, $file =~ s/[.]\w+\z//r));
+	my $source = $SOURCES{$file}->($folder);
+
+	print "Preparing $path.\n";
+	output_of(python('make_set'), $source, $path);
+	return $path;
+}
+
+# Returns the path of a set's rows. Its queries are beside them, in NAME_queries.npy.
+sub vector_file {
+	my ($folder, $name) = @_;
+
+	return made_by_python($folder, "$name.npy");
 }
 
 1;

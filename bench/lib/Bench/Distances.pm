@@ -3,24 +3,25 @@ package Bench::Distances;
 
 use strict;
 use warnings;
-use Bench::Nearest qw(load_set drop_set counted find_truth measure radius_recall);
+use Bench::Nearest qw(nearest counted measure radius_recall);
 use Bench::Report qw(table row duration ratio);
-use Bench::Server qw(sql best_seconds);
+use Bench::Server qw(sql best_seconds side_by_side);
+use Bench::Sets qw(%METRICS load_set drop_set load_truth);
 
 my $QUERIES = 100;
+my $HAMMING = 't.v <~> q.v';
 
 sub recalls_at {
 	my ($recall, $table, $distance, $within) = @_;
 
 	sql("SET sketches.recall = $recall");
-	my (undef, $found) = measure("${table}_lsh", $table, $distance, $distance, $QUERIES);
+	my (undef, $found) = measure("${table}_lsh", $table, $distance, $QUERIES);
 	return sprintf '%.3f, %s', $found, radius_recall($table, $within, $QUERIES);
 }
 
 sub compare_with_scan {
 	my ($name, $table, $class, $distance, $within) = @_;
 
-	find_truth($distance, $QUERIES, $table eq 'built' ? 'plain' : $table);
 	my $scan = best_seconds(counted($table, $distance, 3), 2) / 3;
 	sql("CREATE INDEX ${table}_lsh ON $table USING lsh $class; CHECKPOINT");
 	my $time = best_seconds(counted($table, $distance, $QUERIES), 2) / $QUERIES;
@@ -29,13 +30,22 @@ sub compare_with_scan {
 	return sql("RESET sketches.recall; DROP INDEX ${table}_lsh");
 }
 
+# The bit strings exist only in the server, so their true neighbours come from a sequential scan.
+sub find_hamming_truth {
+	sql('DROP TABLE IF EXISTS truth; CREATE TABLE truth (id int, tenth float8, within int)');
+	side_by_side('INSERT INTO truth SELECT q.id, max(distance) ' . nearest('signatures', $HAMMING, $QUERIES) . ' AND q.id % 2 = :half GROUP BY 1');
+	return sql("UPDATE truth SET within = (SELECT count(*) FROM signatures t WHERE $HAMMING <= tenth) FROM queries q WHERE q.id = truth.id;"
+		  . 'ANALYZE truth');
+}
+
 sub compare_bits {
 	my ($bits, $signature) = @_;
 
-	sql("CREATE TABLE signatures AS SELECT id, $signature AS v FROM plain;"
+	sql("CREATE TABLE signatures AS SELECT id, $signature AS v FROM built;"
 		  . "ALTER TABLE queries RENAME TO vectors; CREATE TABLE queries AS SELECT id, $signature AS v FROM vectors;"
 		  . 'VACUUM ANALYZE signatures, queries');
-	compare_with_scan("Hamming, $bits-bit `simhash` of topics", 'signatures', '(v)', 't.v <~> q.v', 'hamming_within(t.v, q.v, tenth)');
+	find_hamming_truth();
+	compare_with_scan("Hamming, $bits-bit `simhash` of topics", 'signatures', '(v)', $HAMMING, 'hamming_within(t.v, q.v, tenth)');
 	return sql('DROP TABLE signatures, queries; ALTER TABLE vectors RENAME TO queries');
 }
 
@@ -49,9 +59,13 @@ sub run {
 	compare_bits(256, 'simhash(v, 256)');
 	drop_set();
 
-	load_set($folder, 'fashion', $limit);
-	compare_with_scan('L1, fashion', 'built', '(v l1_ops)', 't.v <+> q.v', 'l1_within(t.v, q.v, tenth)');
-	compare_with_scan('p = 0.5, fashion', 'built', '(v lp_ops) WITH (p = 0.5)', 'lp_distance(t.v, q.v, 0.5)', 'lp_within(t.v, q.v, 0.5, tenth)');
+	my $fashion = load_set($folder, 'fashion', $limit);
+	for my $name (qw(l1 lp)) {
+		my $metric = $METRICS{$name};
+
+		load_truth($fashion, $QUERIES, $name);
+		compare_with_scan("$metric->{title}, fashion", 'built', "(v ${name}_ops) " . ($metric->{options} // ''), @{$metric}{qw(distance within)});
+	}
 	return drop_set();
 }
 

@@ -3,9 +3,11 @@ package Bench::Growth;
 
 use strict;
 use warnings;
-use Bench::Nearest qw(%SETS load_set drop_set counted);
+use Bench::Nearest qw(counted);
+use Bench::Options qw(chosen);
 use Bench::Report qw(table row ratio megabytes);
-use Bench::Server qw(sql in_turns side_by_side peak_memory require_index);
+use Bench::Server qw(sql in_turns side_by_side peak_memory require_index index_bytes);
+use Bench::Sets qw(each_set);
 use Bench::Text;
 
 my $QUERIES = 1000;
@@ -27,7 +29,7 @@ sub build_seconds {
 sub compare {
 	my ($name, $small, $large, $query_of) = @_;
 	my @builds = build_seconds($small, $large);
-	my @sizes  = map { sql("SELECT pg_relation_size('${_}_lsh')") } $small, $large;
+	my @sizes  = map { index_bytes("${_}_lsh") } $small, $large;
 
 	sql('CHECKPOINT');
 	my @queries = in_turns($RUNS, map { require_index("${_}_lsh", $query_of->($_)) } $small, $large);
@@ -63,17 +65,18 @@ sub grow_text {
 	return sql('DROP TABLE functions, built, queries, tenfold');
 }
 
+sub grow_vectors {
+	my ($set) = @_;
+
+	return compare_with_tenth($set->{name}, "v $set->{metric}_ops", sub { counted($_[0], $set->{distance}, $QUERIES) });
+}
+
 sub run {
 	my ($folder, $limit) = @_;
 
 	table('Growth with ten times the rows', 'Set', 'Build time', 'Size', 'Latency', 'Speed-up on two cores', 'Two builds at once', 'Peak memory');
-	grow_text($folder, $limit);
-	for my $name (sort keys %SETS) {
-		load_set($folder, $name, $limit);
-		compare_with_tenth($name, "v $SETS{$name}{metric}_ops", sub { counted($_[0], "t.v $SETS{$name}{operator} q.v", $QUERIES) });
-		drop_set();
-	}
-	return;
+	grow_text($folder, $limit) if !chosen('SETS');
+	return each_set($folder, $limit, \&grow_vectors, qw(fashion sift topics));
 }
 
 1;

@@ -3,9 +3,9 @@ package Bench::Plans;
 
 use strict;
 use warnings;
-use Bench::Nearest qw(load_set drop_set);
 use Bench::Report qw(table row ratio);
 use Bench::Server qw(sql best_seconds);
+use Bench::Sets qw(load_set drop_set);
 use Bench::Text;
 use List::Util qw(min);
 

@@ -15,8 +15,8 @@ my ($WIDTH, $HEIGHT, $LEFT, $TOP, $GAP) = (250, 240, 76, 62, 40);
 my $LEGEND_STEP  = 160;
 my $LEAST_RECALL = 0.85;
 my @RATES        = (30, 100, 300, 1000, 3000, 10_000);
-my %COLOURS      = (lsh => '#0072b2', HNSW => '#d55e00', IVFFlat => '#009e73');
-my %LABELS       = (lsh => 'sketches lsh', HNSW => 'pgvector HNSW', IVFFlat => 'pgvector IVFFlat');
+my %COLOURS      = (lsh => '#0072b2', hnsw => '#d55e00', ivfflat => '#009e73');
+my %LABELS       = (lsh => 'sketches lsh', hnsw => 'pgvector HNSW', ivfflat => 'pgvector IVFFlat');
 
 sub x_of {
 	my ($recall) = @_;
@@ -67,7 +67,7 @@ sub panel {
 sub write_plot {
 	my ($path, $sets) = @_;
 	my @names  = sort keys %{$sets};
-	my @titles = grep { $sets->{ $names[0] }{$_} } qw(lsh HNSW IVFFlat);
+	my @titles = grep { $sets->{ $names[0] }{$_} } qw(lsh hnsw ivfflat);
 	my $width  = $LEFT + @names * ($WIDTH + $GAP) - $GAP / 2;
 
 	make_path(dirname($path));

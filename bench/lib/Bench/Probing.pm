@@ -3,9 +3,10 @@ package Bench::Probing;
 
 use strict;
 use warnings;
-use Bench::Nearest qw(load_set drop_set find_truth measure);
+use Bench::Nearest qw(measure);
 use Bench::Report qw(table row duration);
 use Bench::Server qw(sql);
+use Bench::Sets qw(load_set drop_set load_truth);
 use List::Util qw(min);
 
 my ($ROWS, $QUERIES, $RECALL) = (10_000, 100, 0.9);
@@ -16,7 +17,7 @@ sub try_probes {
 	my ($order, $probes) = @_;
 
 	sql("SET sketches.probe_order = $order; SET sketches.probes = $probes");
-	return [ $probes, measure('explicit_lsh', 'built', $DISTANCE, $DISTANCE, $QUERIES) ];
+	return [ $probes, measure('explicit_lsh', 'built', $DISTANCE, $QUERIES) ];
 }
 
 # Searches for the fewest probes that reach the recall, to within a fifth. Returns nothing if 64 for each table do not.
@@ -45,8 +46,7 @@ sub run {
 	my $has_both = 0;
 
 	table("Tables and probes for a recall of $RECALL with explicit tables", qw(Order Tables Probes Latency Recall));
-	load_set($folder, 'fashion', min($ROWS, $limit || $ROWS));
-	find_truth($DISTANCE, $QUERIES);
+	load_truth(load_set($folder, 'fashion', min($ROWS, $limit || $ROWS)), $QUERIES);
 	for my $tables (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 80, 96, 128) {
 		sql("DROP INDEX IF EXISTS explicit_lsh; CREATE INDEX explicit_lsh ON built USING lsh (v) WITH (tables = $tables, hashes = 8, width = 3500)");
 

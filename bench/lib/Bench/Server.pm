@@ -8,7 +8,7 @@ use IPC::Open2;
 use List::Util qw(max min sum0);
 use Time::HiRes qw(clock_gettime CLOCK_MONOTONIC);
 
-our @EXPORT_OK = qw(sql load seconds best_seconds in_turns side_by_side restart peak_memory require_index has_extension);
+our @EXPORT_OK = qw(sql load load_output seconds best_seconds in_turns side_by_side restart peak_memory require_index index_bytes has_extension);
 
 my $END = 'end of this answer';
 my ($psql, $from_psql, $to_psql);
@@ -51,6 +51,14 @@ sub load {
 	return sql("\\copy $table FROM '$quoted'" . ($rows ? " WHERE id <= $rows" : ''));
 }
 
+# Copies into a table what a command writes in the binary format of COPY.
+sub load_output {
+	my ($table, @command) = @_;
+	my $line = join ' ', map { q{'} . s/(['])/$1\\$1$1/gr . q{'} } @command;
+
+	return sql("\\copy $table FROM PROGRAM '@{[ $line =~ s/(['])/$1$1/gr ]}' (FORMAT binary)");
+}
+
 # Returns the time that $work takes. It is either SQL or a function that runs SQL.
 sub seconds {
 	my ($work) = @_;
@@ -87,17 +95,23 @@ sub side_by_side {
 	return;
 }
 
-# Restarts the server with extra settings. If $cold is true, its files are dropped from the system's cache in between.
+sub control_server {
+	my (@arguments) = @_;
+
+	system('bash', '-c', 'as_server_user pg_ctl -s -t 900 -D data "$@"', '-', @arguments) == 0 or die "pg_ctl @arguments failed\n";
+	return;
+}
+
+# Restarts the server with extra settings. The function $meanwhile, if given, runs while the server is down.
 sub restart {
-	my ($settings, $cold) = @_;
-	my $forget = $cold ? 'find "$work/data/base" -type f -size +1M -exec dd if={} iflag=nocache count=0 status=none \;' : 'true';
+	my ($settings, $meanwhile) = @_;
 
 	close $to_psql;
 	waitpid $psql, 0;
 	undef $to_psql;
-	system('bash', '-c', qq{as_server_user pg_ctl stop -s -t 900 -D data && $forget &&
-		as_server_user pg_ctl start -s -D data -l server.log -o "\$1"}, '-', $settings) == 0
-	  or die "the server did not start again\n";
+	control_server('stop');
+	$meanwhile->() if $meanwhile;
+	control_server(qw(start -l server.log -o), $settings);
 	return sql(q{LOAD 'sketches'});
 }
 
@@ -135,6 +149,12 @@ sub require_index {
 
 	die "the planner does not choose $index:\n$plan\n" if $plan !~ /\b\Q$index\E\b/;
 	return $query;
+}
+
+sub index_bytes {
+	my ($index) = @_;
+
+	return sql("SELECT pg_relation_size('$index')");
 }
 
 sub has_extension {
