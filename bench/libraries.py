@@ -100,6 +100,9 @@ class Contest:
             start = time.process_time()
             self.run(setting)
             setting.seconds = min(setting.seconds, time.process_time() - start)
+        if best := fastest(settings):
+            micros = 1e6 * best.seconds / len(self.calls)
+            print(f"{best}: {micros:.0f} µs at {best.recall:.3f}", file=sys.stderr)
         return settings
 
     def winners(self, indexes: list[Index], aims: list[float]) -> list[Setting | None]:

@@ -52,10 +52,14 @@ sub copy_relation {
 	return @copies;
 }
 
+# An index that is not usable gets no entries for new rows, and VACUUM then notes that its table has no index.
 sub set_usable {
 	my ($usable) = @_;
 
-	return sql("UPDATE pg_index SET indisready = $usable, indisvalid = $usable WHERE indexrelid = 'peer_index'::regclass;\n\\connect");
+	return sql(<<~"SQL");
+		UPDATE pg_index SET indisready = $usable, indisvalid = $usable WHERE indexrelid = 'peer_index'::regclass;
+		UPDATE pg_class SET relhasindex = true WHERE oid = 'peer'::regclass
+		SQL
 }
 
 # Puts kept files in the place of those of the empty index. Returns the seconds that their build took.
@@ -115,7 +119,6 @@ sub add_peer {
 	$peer{is_kept} = !$ENV{REBUILD} && -e "$folder/seconds";
 	$peer{build}   = $peer{is_kept} ? restore_index($folder) : build_index($folder, $create);
 	$peer{size}    = index_bytes('peer_index');
-	sql(q{LOAD 'sketches'});
 	return \%peer;
 }
 
