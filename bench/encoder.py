@@ -26,8 +26,10 @@ WEIGHT_LEVELS = 64
 
 # The names of an attention block's weights: query, key, value, output, normalisation.
 ATTENTION = {
-    "bert": "self.query self.key self.value output.dense output.LayerNorm".split(),
-    "mpnet": "attn.q attn.k attn.v attn.o LayerNorm".split(),
+    "bert": [
+        "self.query", "self.key", "self.value", "output.dense", "output.LayerNorm"
+    ],
+    "mpnet": ["attn.q", "attn.k", "attn.v", "attn.o", "LayerNorm"],
 }
 
 
