@@ -76,10 +76,10 @@ sub some_limit { return 'LIMIT ' . int 300**rand }
 # that makes the query from two values.
 sub ordered_kinds {
 	return (
+		[ 'ordered scan of all rows', 'index', 'order', $ORDERED, sub { distances(nearest($_[0], 'true', 'LIMIT 1000000000')) } ],
 		[ 'ordered scan', 'index', 'order', $ORDERED, sub { distances(nearest($_[0], 'true', some_limit())) } ],
 		[ 'ordered scan with a filter and an offset', 'index', 'order', qr{$ORDERED[^/]* / Filter},
 			sub { distances(nearest($_[0], '(id + note) % 7 = 0', some_limit() . ' OFFSET 3')) } ],
-		[ 'ordered scan of all rows', 'index', 'order', $ORDERED, sub { distances(nearest($_[0], 'true', 'LIMIT 1000000000')) } ],
 		[ 'ordered scan of all rows at a low recall', 'index', 'subset', $ORDERED,
 			sub { 'SELECT count(*), sum(hashint4(id)) FROM (' . nearest($_[0], 'true', 'LIMIT 1000000000') . ') rows' } ],
 		[ 'ordered rescans', 'index', 'order', qr{Nested Loop.*$ORDERED},
@@ -123,18 +123,20 @@ sub plans {
 	return map { @{$_}[ 0, 3 ] } @{ $self->{kinds} };
 }
 
-# Lines for psql that compare this share of the kinds. The kinds take turns. Each prints "scan", the title, its name, and the result of compare.
-# A query is the family's odd value with the chance $odd.
+# Lines for psql that compare the first kind, which shows any row that is lost or doubled, and this share of the others, which take turns.
+# Each prints "scan", the title, its name, and the result of compare. A query is the family's odd value with the chance $odd.
 sub check {
 	my ($self, $title, $share, $odd) = @_;
 	my @queries = map { $self->{writes}->query($odd) } 1, 2;
 	my @lines   = ("SELECT radius_at($queries[0], " . int(40**rand) . ') AS radius \gset',
 		q{SELECT least(greatest(1 - :radius, 0), 1) AS threshold \gset}, 'SET sketches.similarity_threshold = :threshold;',
 		'SET work_mem = ' . (rand > 0.7 ? 64 : 4096) . ';');
+	my ($whole, @others) = @{ $self->{kinds} };
+	my $deck = $self->{deck};
 
-	for (0 .. $share * $#{ $self->{kinds} }) {
-		@{ $self->{deck} } = shuffle @{ $self->{kinds} } if !@{ $self->{deck} };
-		my ($name, $scan, $rule, undef, $query) = @{ shift @{ $self->{deck} } };
+	push @{$deck}, shuffle @others if @{$deck} < $share * @others;
+	for my $kind ($whole, splice @{$deck}, 0, $share * @others) {
+		my ($name, $scan, $rule, undef, $query) = @{$kind};
 
 		push @lines, "SELECT 'scan', '$title', '$name', * FROM compare('$scan', '$rule', \$\$" . $query->(@queries) . '$$, :radius);';
 	}

@@ -131,8 +131,10 @@ my %STEPS = (
 			(map { "CALL elsewhere(\$\$$_\$\$);" } $_[0]->statement('delete'), $_[0]->statement('insert'), 'VACUUM (TRUNCATE off) items'), 'CHECK', 'COMMIT;')
 	},
 
-	# The insert takes the TIDs that VACUUM has freed.
-	vacuum  => sub { ($_[0]->statement('delete') . ';', 'VACUUM (INDEX_CLEANUP on, ANALYZE) items;', $_[0]->statement('insert') . ';') },
+	# Some of the dead rows are still pending, and the last insert takes the TIDs that VACUUM has freed.
+	vacuum => sub {
+		map { "$_;" } $_[0]->statement('insert'), $_[0]->statement('delete'), 'VACUUM (INDEX_CLEANUP on, ANALYZE) items', $_[0]->statement('insert')
+	},
 	reindex => sub { 'REINDEX INDEX ' . (rand > 0.5 ? 'CONCURRENTLY' : '') . ' items_index;' });
 
 # Fills the table and creates the index, which is empty at first or has few rows. VACUUM flushes the pending list, and merges

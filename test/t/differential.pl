@@ -14,7 +14,7 @@ my $SEED   = $ENV{SEED} // ($ENV{LONG} ? time : 1);
 my $ROUNDS = $ENV{LONG} ? 40 : 1;
 
 # The share of the kinds of scan that is compared after each step.
-my $SHARE = $ENV{LONG} ? 1 : 0.25;
+my $SHARE = $ENV{LONG} ? 1 : 0.2;
 
 # The share of queries that are a zero vector, an empty set or the like.
 my $ODD = 0.1;
