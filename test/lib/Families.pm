@@ -150,6 +150,7 @@ sub create_family {
 		CREATE TABLE $name.items (id int, note int, v $type);
 		@{[ insert_sql($name, 1, $rows // $family->{rows}) ]}
 		CREATE INDEX items_lsh ON $name.items USING lsh $family->{index};
+		SET default_statistics_target = 10;
 		ANALYZE $name.items;
 		@{[ answers_function($name, 'by_index', 'SET enable_seqscan = off SET sketches.recall = 0.95') ]}
 		@{[ answers_function($name, 'by_scan', 'SET enable_indexscan = off SET enable_bitmapscan = off SET sketches.recall = 0.95') ]}

@@ -19,7 +19,7 @@ my $SHARE = $ENV{LONG} ? 1 : 0.2;
 # The share of queries that are a zero vector, an empty set or the like.
 my $ODD = 0.1;
 
-my $node = start_node('autovacuum = off', 'max_parallel_workers_per_gather = 0');
+my $node = start_node('autovacuum = off', 'max_parallel_workers_per_gather = 0', 'default_statistics_target = 10');
 my $comparisons = 0;
 
 note("seed: differential runs with SEED=$SEED");
