@@ -10,6 +10,7 @@
 #ifndef SKETCHES_FAMILY_H
 #define SKETCHES_FAMILY_H
 
+#include "families/join_methods.h"
 #include "families/model_methods.h"
 
 /* The support functions of an operator class. */
@@ -90,6 +91,7 @@ typedef struct LshFamily
 	Datum (*distance_operand)(const LshEncoding *encoding, Datum value);
 
 	const LshModelMethods *model; /* optional */
+	const LshJoinMethods *join;   /* optional */
 } LshFamily;
 
 #endif

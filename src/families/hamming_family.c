@@ -405,11 +405,40 @@ estimate_work(const LshEncoding *encoding, StrategyNumber strategy, const double
 	return lsh_work_of(&plan, plan.key_count);
 }
 
+/* With one table more than the radius, a near pair has the same key in one. */
+static LshJoinPlan
+plan_join(const LshQuery *base, const LshEncoding *indexed)
+{
+	const HammingQuery *query = (const HammingQuery *) base;
+	int radius = (int) fmin(query->radius, MAX_BITS);
+	LshOptions options = {.given[LSH_OPTION_RADIUS] = true,
+	                      .values[LSH_OPTION_RADIUS] = radius};
+	LshJoinPlan plan = {.coarse.may_miss = radius, .cutoff = radius};
+
+	base->column->family->configure(&plan.coarse.encoding, &options, 0);
+	if (!lsh_encoding_is_complete(&plan.coarse.encoding))
+		adopt(&plan.coarse.encoding, query->value);
+	return plan;
+}
+
+static int
+match_in_join(const LshJoinPlan *plan, const uint8 *code, const uint8 *codes, int count,
+              CodeMatch *matches)
+{
+	size_t size = plan->coarse.encoding.code_size;
+
+	return kernels->match_bits(code, (int) (size / sizeof(uint64)), codes, size, count,
+	                           plan->cutoff, matches);
+}
+
+static const LshJoinMethods join_methods = {plan_join, match_in_join};
+
 #define HAMMING_FAMILY                                                                 \
 	.options = 1 << LSH_OPTION_RADIUS | 1 << LSH_OPTION_TABLES |                       \
 	           1 << LSH_OPTION_HASHES | 1 << LSH_OPTION_SEED,                          \
 	.describe = describe, .encode = encode, .begin_query = begin_query,                \
-	.plan = plan_query, .match = match, .estimate_work = estimate_work
+	.plan = plan_query, .match = match, .estimate_work = estimate_work,                \
+	.join = &join_methods
 
 static const LshFamily bits_family = {
 	.name = "hamming",

@@ -236,6 +236,75 @@ estimate_array_work(const LshEncoding *encoding, StrategyNumber strategy,
 	return estimate_work(true, encoding, strategy, limit);
 }
 
+/* Cuts the query's kind of signature into as many bands of "rows" slots as it has. */
+static LshJoinTables
+join_tables(const JaccardQuery *query, const LshEncoding *indexed, int rows, int cutoff)
+{
+	Banding banding = banding_of(indexed);
+	LshOptions options = {.given[LSH_OPTION_ROWS] = true,
+	                      .values[LSH_OPTION_ROWS] = rows,
+	                      .given[LSH_OPTION_HASHES] = query->of_sets,
+	                      .values[LSH_OPTION_HASHES] = banding.hashes,
+	                      .seed = banding.seed};
+	LshJoinTables tables = {.may_miss = cutoff};
+
+	query->base.column->family->configure(&tables.encoding, &options, PG_UINT32_MAX);
+	if (!query->of_sets)
+		jaccard_adopt(&tables.encoding, query->value);
+	return tables;
+}
+
+/*
+ * A join takes the longest bands that keep the promise, but none longer than an index
+ * has by default.  Its fine tables are the slots themselves.
+ */
+static LshJoinPlan
+plan_join(const LshQuery *base, const LshEncoding *indexed)
+{
+	const JaccardQuery *query = (const JaccardQuery *) base;
+	Banding banding = banding_of(indexed);
+	double threshold = query->threshold;
+	double loss = query->of_sets || threshold < banding.threshold ? base->loss : 0;
+	int hashes =
+		query->of_sets ? banding.hashes : signature_from_datum(query->value)->hashes;
+	int rows = banding_default_rows(fmax(threshold, banding.threshold), hashes);
+	LshJoinPlan plan = {.cutoff = banding_max_unequal(threshold, hashes)};
+
+	if (query->of_sets)
+		plan.cutoff = banding_binomial_quantile(hashes, 1 - threshold,
+		                                        CODES_SHARE_OF_LOSS * loss);
+	for (;; rows--)
+	{
+		int bands;
+		double miss;
+
+		plan.coarse = join_tables(query, indexed, rows, plan.cutoff);
+		bands = plan.coarse.encoding.tables;
+		miss = query->of_sets
+		           ? 1 - banding_probability(threshold, bands, rows)
+		           : banding_miss_bound(hashes - plan.cutoff, hashes, bands, rows);
+		if (miss < BANDS_SHARE_OF_LOSS * loss)
+			plan.coarse.may_miss = Min(plan.cutoff, bands - 1);
+		if (lsh_join_tables_help(&plan.coarse) || rows == 1)
+			break;
+	}
+	if (rows > 1)
+		plan.fine = join_tables(query, indexed, 1, plan.cutoff);
+	return plan;
+}
+
+static int
+match_in_join(const LshJoinPlan *plan, const uint8 *code, const uint8 *codes, int count,
+              CodeMatch *matches)
+{
+	int size = plan->coarse.encoding.code_size;
+
+	return kernels->match_sliced(code, size / KERNELS_GROUP_SIZE, codes, size, count,
+	                             plan->cutoff, matches);
+}
+
+static const LshJoinMethods join_methods = {plan_join, match_in_join};
+
 #define BANDING_OPTIONS                                                                \
 	(1 << LSH_OPTION_THRESHOLD | 1 << LSH_OPTION_BANDS | 1 << LSH_OPTION_ROWS)
 
@@ -256,6 +325,7 @@ static const LshFamily signature_family = {
 	.match = match,
 	.bound = bound,
 	.estimate_work = estimate_signature_work,
+	.join = &join_methods,
 };
 
 static const LshFamily array_family = {
@@ -271,6 +341,7 @@ static const LshFamily array_family = {
 	.match = match,
 	.bound = bound,
 	.estimate_work = estimate_array_work,
+	.join = &join_methods,
 };
 
 PG_FUNCTION_INFO_V1(lsh_minhash_family);

@@ -52,7 +52,6 @@ open_part(LshIndex *index, Relation heap, void *argument)
 	LshVisibleRows *visible = argument;
 	LshPart *part = palloc(sizeof(LshPart));
 
-	lsh_inspect_require_usable(index);
 	part->heap = table_open(RelationGetRelid(heap), AccessShareLock);
 	lsh_index_open(&part->index,
 	               index_open(RelationGetRelid(index->relation), AccessShareLock));
@@ -180,7 +179,6 @@ LshVisibleRows *
 lsh_visible_rows_read(Oid index_oid, const char *id_column, Oid id_type)
 {
 	LshVisibleRows *visible = palloc0(sizeof(LshVisibleRows));
-	bool found;
 
 	lsh_inspect_filtered(index_oid, open_part, visible);
 	if (list_length(visible->parts) > PG_UINT16_MAX)
@@ -193,6 +191,14 @@ lsh_visible_rows_read(Oid index_oid, const char *id_column, Oid id_type)
 	visible->ids = palloc(sizeof(Datum));
 	visible->places = palloc(sizeof(uint64));
 	read_rows(visible, query_for(visible->table, id_column, id_type));
+	return visible;
+}
+
+void
+lsh_visible_rows_prepare_finding(LshVisibleRows *visible)
+{
+	bool found;
+
 	visible->numbers =
 		numbers_create(CurrentMemoryContext, visible->count + visible->count / 4, NULL);
 	for (uint32 row = 0; row < visible->count; row++)
@@ -200,7 +206,6 @@ lsh_visible_rows_read(Oid index_oid, const char *id_column, Oid id_type)
 		numbers_insert(visible->numbers, visible->places[row], &found)->row = row;
 		CHECK_FOR_INTERRUPTS();
 	}
-	return visible;
 }
 
 void
@@ -247,12 +252,19 @@ lsh_visible_rows_find(LshVisibleRows *visible, int part, ItemPointerData tid)
 	return row;
 }
 
+int
+lsh_visible_rows_part(const LshVisibleRows *visible, uint32 row)
+{
+	return (int) (visible->places[row] >> PART_SHIFT);
+}
+
 bool
 lsh_visible_rows_value(const LshVisibleRows *visible, uint32 row, Datum *value)
 {
 	uint64 place = visible->places[row];
 	LshFetcher *fetcher =
-		((LshPart *) list_nth(visible->parts, (int) (place >> PART_SHIFT)))->fetcher;
+		((LshPart *) list_nth(visible->parts, lsh_visible_rows_part(visible, row)))
+			->fetcher;
 
 	return lsh_fetch_version(
 			   fetcher, lsh_tid_unpack(place & ((UINT64CONST(1) << PART_SHIFT) - 1))) &&

@@ -33,7 +33,11 @@ extern LshVisibleRows *lsh_visible_rows_read(Oid index_oid, const char *id_colum
                                              Oid id_type);
 extern void lsh_visible_rows_close(LshVisibleRows *visible);
 
-/* The row that a part's index has under this TID, or LSH_NO_ROW. */
+/* The number of the part that holds a row. */
+extern int lsh_visible_rows_part(const LshVisibleRows *visible, uint32 row);
+
+/* After preparing: the row that a part's index has under this TID, or LSH_NO_ROW. */
+extern void lsh_visible_rows_prepare_finding(LshVisibleRows *visible);
 extern uint32 lsh_visible_rows_find(LshVisibleRows *visible, int part,
                                     ItemPointerData tid);
 
