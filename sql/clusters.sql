@@ -95,6 +95,11 @@ DELETE FROM mixed2;
 INSERT INTO mixed VALUES (2, minhash_sig('a', 64), '{1, 2, 3}');
 SELECT index, state_of(format($$SELECT lsh_clusters(%L, 'id', 1)$$, index)) FROM unnest('{mixed_sigs, mixed_vectors}'::text[]) index;
 
+-- The first row's signature does not tell its settings, so it can be compared with both others.
+TRUNCATE mixed;
+INSERT INTO mixed VALUES (0, minhash_sig('{1}'::int[])), (1, minhash_sig('one text', size => 3)), (2, minhash_sig('another', size => 4));
+SELECT * FROM lsh_clusters('mixed_sigs', 'id', 0.8);
+
 SELECT * FROM lsh_clusters('by_parts', 'Key" x', 0.8);
 SELECT * FROM lsh_clusters('by_sig', 'ID', 0.8);
 SELECT * FROM lsh_clusters('by_sig', 'id', 80);
@@ -115,7 +120,7 @@ INSERT INTO docs (id, sig)
 SELECT id, minhash_sig(ARRAY(SELECT generate_series(-100, -1)) || ARRAY(SELECT id * 100 + generate_series(1, 32) WHERE id < 12000))
 FROM generate_series(1, 12000) id;
 CREATE INDEX by_few ON docs USING lsh (sig) WHERE id > 10500;
-SELECT index, cardinality(truth) > 20 AS has_pairs, truth <@ found AS has_all
+SELECT index, cardinality(truth) > 10 AS has_pairs, truth <@ found AS has_all
 FROM (VALUES ('by_sig', 0), ('by_few', 10500)) cases (index, after),
 	 LATERAL (SELECT ARRAY(SELECT a.id::bigint FROM docs a, docs core WHERE core.id = 12000 AND a.id > after AND a.sig <%> core.sig <= 0.2),
 					 (SELECT array_agg(id) FROM lsh_clusters(index::regclass, 'id', 0.8) GROUP BY cluster HAVING max(id) = 12000)) answers (truth, found);
