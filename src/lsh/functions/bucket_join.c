@@ -23,8 +23,7 @@
 #include "lsh/functions/bucket_pairs.h"
 #include "lsh/functions/key_columns.h"
 
-/* A bucket of this size costs each of its rows about as much as a search of an index.
- */
+/* A bucket of this size costs each of its rows about as much as an index search. */
 #define CROWDED_BUCKET 256
 
 /* Sifting takes about as long for one key of a row as comparing so many codes. */
@@ -255,8 +254,7 @@ open_pairs(const Join *join)
 	return (double) join->open_count * ((double) join->open_count - 1) / 2;
 }
 
-/* Returns false if buckets would take longer than comparing all members that are open.
- */
+/* Returns false if buckets would take longer than comparing all open members. */
 static bool
 finish_by_buckets(Join *join, Level *coarse)
 {
