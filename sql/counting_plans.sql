@@ -53,17 +53,38 @@ SELECT aggtranstype = prorettype AS state_is_sketch, proargtypes[0] = 'anyelemen
 FROM pg_aggregate JOIN pg_proc ON oid = aggfnoid WHERE prorettype = ANY ('{cms, count_sketch, topk}'::regtype[])
 GROUP BY 1, 2 ORDER BY 1;
 
--- 100,000 groups of ten values take memory by their content.
-CREATE FUNCTION pg_temp.kilobytes(call text) RETURNS float8 LANGUAGE plpgsql
-SET enable_sort = off SET work_mem = '1GB' AS $$
+-- The memory of a hash aggregation.
+CREATE FUNCTION pg_temp.kilobytes(query text, memory text) RETURNS float8 LANGUAGE plpgsql
+SET enable_sort = off SET work_mem = '4MB' AS $$
 DECLARE
 	plan jsonb;
 BEGIN
-	EXECUTE format('EXPLAIN (ANALYZE, FORMAT json) SELECT %s FROM generate_series(0, 999999) n GROUP BY n / 10', call) INTO plan;
+	PERFORM set_config('work_mem', memory, true);
+	EXECUTE 'EXPLAIN (ANALYZE, TIMING off, FORMAT json) ' || query INTO plan;
 	RETURN plan #>> '{0, Plan, Peak Memory Usage}';
 END $$;
-SELECT call, pg_temp.kilobytes(call) / 100000 < 3 AS under_3_kb_a_group
+
+-- 20,000 groups of ten values take memory by their content. With this work_mem, none of them is spilled.
+SELECT call, pg_temp.kilobytes(format('SELECT %s FROM generate_series(0, 199999) n GROUP BY n / 10', call), '100GB') / 20000 BETWEEN 0.1 AND 3 AS under_3_kb_a_group
 FROM unnest('{cms_agg(n), cms_agg(n::text), count_sketch_agg(n::text), topk_agg(n::text)}'::text[]) call;
+
+-- Groups that start small and then fill up stay near work_mem, with any parameters. Held all at once, each case takes 6 to 21 MB.
+CREATE TEMP TABLE filled AS
+SELECT cms_agg(n, 0.0001) AS cms, topk_agg(n, 10000) AS topk, cms_range_agg(hashint8extended(n, 0), 0.2) AS ranges FROM generate_series(1, 10000) n;
+SELECT call, pg_temp.kilobytes(format('SELECT %s FROM generate_series(0, %s) n GROUP BY n %% %s', call, groups * rows - 1, groups), '1MB') < 4096 AS under_4_mb
+FROM (VALUES
+	('cms_agg(n)', 120, 1000), ('cms_weighted_agg(n::text, 2, 0.0002)', 25, 4000), ('count_sketch_agg(n)', 15, 6000),
+	('topk_agg(n)', 120, 1600), ('misra_gries_agg(n::text, 4000)', 25, 7000), ('topk_agg(repeat(n::text, 1000))', 20, 200),
+	('cms_range_agg(hashint8extended(n, 0), 0.2)', 20, 1300),
+	('cms_union_agg(CASE WHEN n < 20 THEN cms_empty(0.0001) ELSE (SELECT cms FROM filled) END)', 20, 2),
+	('topk_union_agg(CASE WHEN n < 20 THEN topk_empty(10000) ELSE (SELECT topk FROM filled) END)', 20, 2),
+	('cms_range_union_agg(CASE WHEN n < 20 THEN cms_range_empty(0.2) ELSE (SELECT ranges FROM filled) END)', 20, 2)
+) cases (call, groups, rows);
+
+-- The planner is told what a full sketch takes by default. Those of topk hold the text of 2,000 numbers.
+SELECT type, pg_temp.kilobytes(format('SELECT %s_agg(%s) FROM generate_series(0, 26000) n GROUP BY n < 0', type, value), '100MB') * 1024
+			 <= 100000 + (SELECT min(aggtransspace) FROM pg_aggregate JOIN pg_proc ON oid = aggfnoid WHERE prorettype = type) AS within_sspace
+FROM (VALUES ('cms'::regtype, 'n'), ('count_sketch', 'n'), ('topk', 'n::text'), ('cms_range', 'hashint8extended(n, 0)')) types (type, value);
 
 -- No prefix of a stored sketch is taken.
 SELECT type, state_of(format('SELECT %L::%s', left(literal, size), type)), count(*) > 50 AS many

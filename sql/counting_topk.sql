@@ -49,6 +49,41 @@ UNION ALL SELECT * FROM pg_temp.round_trip(('2026-03-04', '1 mon')::pg_temp.visi
 RESET ALL;
 SELECT * FROM topk_items((SELECT topk_agg(7)), 1, NULL::uuid);
 
+-- Nor does a setting change the stored labels, or what is read from them.
+CREATE SCHEMA shop;
+CREATE TABLE shop.orders ();
+CREATE TYPE shop.everything AS (
+	relation regclass, type regtype, role regrole, words text[], day date, moment timestamptz, took interval,
+	share float8, bytes bytea, price money
+);
+CREATE TEMP TABLE things AS SELECT ('shop.orders', 'shop.everything', 'pg_monitor', ARRAY[NULL, 'NULL'], '2026-03-04',
+	'2026-03-04 05:06+00', '-1 day -2 hours', 1 / 3::float8, '\x41', 12.5)::shop.everything AS thing;
+CREATE TEMP VIEW shown AS
+SELECT whole::text || alone::text AS stored, ARRAY(SELECT item FROM topk_items(whole) UNION ALL SELECT item FROM topk_items(alone)) AS items,
+	   topk_count(whole, (SELECT item FROM topk_items(whole, 1, NULL::shop.everything))) AS read_back
+FROM (SELECT topk_agg(thing), topk_agg((thing).relation) FROM things) two (whole, alone);
+CREATE TEMP TABLE usual AS TABLE shown;
+SELECT unnest(items), read_back FROM usual;
+CREATE FUNCTION pg_temp.is_usual(setting text, value text) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+	before text := current_setting(setting);
+	result boolean;
+BEGIN
+	value := set_config(setting, value, true);
+	SELECT shown = usual INTO result FROM shown, usual;
+	result := result AND current_setting(setting) = value;
+	PERFORM set_config(setting, before, true);
+	RETURN result;
+END $$;
+SELECT setting, pg_temp.is_usual(setting, value) FROM (VALUES
+	('search_path', 'shop, public'), ('quote_all_identifiers', 'on'), ('array_nulls', 'off'),
+	('datestyle', 'German'), ('timezone', 'Asia/Tokyo'), ('intervalstyle', 'sql_standard'), ('extra_float_digits', '-3'),
+	('bytea_output', 'escape'), ('client_encoding', 'LATIN1')) settings (setting, value);
+DROP VIEW shown;
+DROP TABLE things, shop.orders;
+DROP TYPE shop.everything;
+DROP SCHEMA shop;
+
 -- Long items are kept whole, and told apart by their last byte.
 SELECT length(item), right(item, 1), count
 FROM topk_items((SELECT topk_agg(repeat('x', 2000000) || n % 2) FROM generate_series(1, 3) n));

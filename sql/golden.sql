@@ -21,6 +21,12 @@ SELECT sig = minhash_sig('hello world', 4, seed => 1) AS minhash,
 	   words = (SELECT misra_gries_agg(word, 2) FROM unnest('{a, b, b, c, c, c}'::text[]) word) AS words,
 	   pairs = topk_add(topk_empty(), ARRAY[1, 2], 5) AS pairs
 FROM stored;
+
+-- Version 2, which has the parts of a kind.
+SELECT cms_count(pairs, key), pairs::text = cms_add(cms_empty(0.1, 0.5), key, 3)::text AS same_bytes, cms_hash(pairs), cms_hash_extended(pairs, 7)
+FROM (SELECT '\x0202010c28746578742c206461746529067265636f72649a9999999999b93f000000000000e03f0601000f06f18570b2'::cms,
+			 ROW('/a'::text, date '2026-01-01')) one (pairs, key);
+
 SELECT simhash('hello world'), simhash('{1, 2, 3}', 32), lsh_bands(sig, 2, 2) FROM stored;
 
 -- A signature of format version 2.

@@ -8,6 +8,7 @@ build_fuzzer() {
 		src/types/minhash/minhash_{type,aggregates}.c src/types/sketch/sketch.c src/types/vector/lp_sketch.c \
 		src/types/counting/{stored_counters,cms,topk,range}.c src/server/{call,core_host}.c \
 		src/values/{envelope,kind,lp_sketch_value,signature,text}.c src/core/counting/*.c \
+		src/values/kinds/{kind_parts,sketch_header}.c \
 		src/core/{sets/minhash,util/radix_sort,util/select,projections/stable_sketch}.c \
 		-L"$("$PG_CONFIG" --pkglibdir)" -L"$("$PG_CONFIG" --libdir)" -lpgcommon -lpgport -lm \
 		-Wl,--gc-sections -Wl,--unresolved-symbols=ignore-all -no-pie

@@ -21,6 +21,7 @@
 #include "server/settings.h"
 #include "values/operand.h"
 #include "values/signature.h"
+#include "values/value.h"
 
 /*
  * These are shares of the loss that sketches.recall allows.  A lookup gives one to the
@@ -147,6 +148,10 @@ plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 	if (!query->of_sets && !jaccard_accepts(encoding, query->value))
 		return LSH_UNSCORED_PLAN;
 	slots = jaccard_slots_of(base->column, encoding, query->value);
+
+	/* The operator would refuse such a query, but buckets might lead to no row. */
+	if (query->of_sets)
+		value_require_canonical(base->column->cache);
 	query->hashes = banding.hashes;
 	query->code = palloc(encoding->code_size);
 	query->bounds = NULL;

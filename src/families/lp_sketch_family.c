@@ -38,7 +38,9 @@ typedef struct LpSketchQuery
 {
 	VectorQuery vector;
 	LpShape shape;
-	uint32 kind;
+	Kind kind;
+	uint32 kind_hash;
+	uint32 name_hash; /* the hash of its kind without the parts */
 } LpSketchQuery;
 
 /* A code starts with a hash of the sketch's kind, or with 0 if it has no kind yet. */
@@ -71,8 +73,8 @@ static void
 adopt(LshEncoding *encoding, Datum value)
 {
 	VectorEncoding parameters = vector_encoding_of(encoding);
-	Bytes kind;
-	LpShape shape = lp_slots_from_datum(value, &kind).shape;
+	SketchHeader header;
+	LpShape shape = lp_slots_from_datum(value, &header).shape;
 
 	if (shape.count > MAX_SLOTS)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
@@ -94,9 +96,10 @@ adopt(LshEncoding *encoding, Datum value)
 static bool
 accepts(const LshEncoding *encoding, Datum value)
 {
-	Bytes kind;
+	SketchHeader header;
 
-	return lp_shapes_match(shape_of(encoding), lp_slots_from_datum(value, &kind).shape);
+	return lp_shapes_match(shape_of(encoding),
+	                       lp_slots_from_datum(value, &header).shape);
 }
 
 static bool
@@ -123,12 +126,18 @@ describe(const LshEncoding *encoding, StringInfo json)
 	explicit_tables_describe(encoding, json);
 }
 
-/* Is 0 for a sketch without keys, which has no kind and can be compared with any. */
+/*
+ * Is 0 for a sketch without keys, which has no kind and can be compared with any. Kinds
+ * with other hashes may fit each other too, which only the operator finds out.
+ */
 static uint32
-hash_of_kind(Bytes kind)
+hash_of_kind(Kind kind)
 {
-	return kind.length > 0 ? (uint32) hash_mix(hash_key(kind.data, kind.length)) | 1
-	                       : 0;
+	uint64 key = hash_key(kind.name, strlen(kind.name));
+
+	if (kind.parts[0])
+		key ^= hash_mix(hash_key(kind.parts, strlen(kind.parts)));
+	return kind.name[0] ? (uint32) hash_mix(key) | 1 : 0;
 }
 
 static inline uint16
@@ -141,23 +150,27 @@ origin_of_kind(uint32 hash)
 static uint16
 origin_of(Datum value)
 {
-	Bytes kind;
+	SketchHeader header;
 
-	lp_slots_from_datum(value, &kind);
-	return origin_of_kind(hash_of_kind(kind));
+	lp_slots_from_datum(value, &header);
+	return origin_of_kind(hash_of_kind(sketch_header_kind(header)));
 }
 
 static LpSketchQuery
 round_slots(Datum value)
 {
-	Bytes kind;
-	LpSlots content = lp_slots_from_datum(value, &kind);
+	SketchHeader header;
+	LpSlots content = lp_slots_from_datum(value, &header);
+	Kind kind = sketch_header_kind(header);
 	float *slots = palloc(content.shape.count * sizeof(float));
 
 	for (int i = 0; i < content.shape.count; i++)
 		slots[i] = (float) Max(Min(content.slots[i], LARGEST_SLOT), -LARGEST_SLOT);
-	return (LpSketchQuery){
-		{.elements = slots, .is_projected = true}, content.shape, hash_of_kind(kind)};
+	return (LpSketchQuery){{.elements = slots, .is_projected = true},
+	                       content.shape,
+	                       kind,
+	                       hash_of_kind(kind),
+	                       hash_of_kind((Kind){kind.name, ""})};
 }
 
 static LshEncoded
@@ -167,7 +180,7 @@ encode(LshColumn *column, const LshEncoding *encoding, Datum value, uint8 *code,
 	LpSketchQuery row = round_slots(value);
 
 	lp_require_shape(shape_of(encoding), row.shape, SHAPE_HINT);
-	memcpy(code, &row.kind, sizeof(uint32));
+	memcpy(code, &row.kind_hash, sizeof(uint32));
 	memcpy(code + sizeof(uint32), row.vector.elements, row.shape.count * sizeof(float));
 	if (encoding->tables > 0)
 		explicit_tables_encode(encoding, row.vector.elements, true, keys);
@@ -194,11 +207,11 @@ static bool
 can_compare(const LshQuery *base, Datum value)
 {
 	const LpSketchQuery *query = (const LpSketchQuery *) base;
-	Bytes kind;
-	LpShape shape = lp_slots_from_datum(value, &kind).shape;
+	SketchHeader header;
+	LpShape shape = lp_slots_from_datum(value, &header).shape;
 
 	return lp_shapes_match(shape, query->shape) &&
-	       (!query->kind || kind.length == 0 || hash_of_kind(kind) == query->kind);
+	       kind_fits(sketch_header_kind(header), query->kind, KIND_IN_COMPARISON);
 }
 
 static LshPlan
@@ -208,8 +221,9 @@ plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 	LshPlan plan = vector_plain_plan(&query->vector);
 
 	if (!lp_shapes_match(shape_of(encoding), query->shape) ||
-	    (query->kind && encoding->origin &&
-	     origin_of_kind(query->kind) != encoding->origin))
+	    (query->kind_hash && encoding->origin &&
+	     origin_of_kind(query->kind_hash) != encoding->origin &&
+	     origin_of_kind(query->name_hash) != encoding->origin))
 		return LSH_UNSCORED_PLAN;
 	if (encoding->tables > 0 && base->loss > 0)
 		explicit_tables_plan(&query->vector, encoding, goal, &plan);
@@ -270,7 +284,7 @@ score_of(const LpSketchQuery *query, const StableSampler *sampler, const uint8 *
 
 /*
  * A row of another kind than the query gets the score 0.  It then reaches the operator,
- * which raises an error that names both kinds.
+ * which raises an error that names both kinds unless they fit.
  */
 static int
 match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float cutoff,
@@ -286,7 +300,8 @@ match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float 
 
 		memcpy(&kind, codes, sizeof(kind));
 		matches[found] = (CodeMatch){
-			i, kind && query->kind && kind != query->kind
+			i, kind && query->kind_hash && kind != query->kind_hash &&
+					   kind != query->name_hash
 				   ? 0
 				   : score_of(query, sampler, codes + sizeof(kind), cutoff)};
 		found += matches[found].score <= cutoff;

@@ -40,3 +40,332 @@ ALTER FUNCTION lsh_clusters(regclass, name, float8, anyelement) PARALLEL RESTRIC
 CREATE FUNCTION minhash_settings(sig minhash, OUT size int, OUT unit text, OUT fold boolean)
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION minhash_settings(minhash) IS 'how the text of a signature was cut into shingles, if that is recorded';
+
+-- Sketches can be grouped and sorted, and = ignores the parts of their kinds.
+CREATE OR REPLACE FUNCTION cms_eq(cms, cms) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON OPERATOR = (cms, cms) IS 'equal';
+CREATE OR REPLACE FUNCTION cms_ne(cms, cms) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON OPERATOR <> (cms, cms) IS 'not equal';
+CREATE FUNCTION cms_lt(cms, cms) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR < (
+	LEFTARG = cms, RIGHTARG = cms, FUNCTION = cms_lt,
+	COMMUTATOR = >, NEGATOR = >=,
+	RESTRICT = scalarltsel, JOIN = scalarltjoinsel
+);
+COMMENT ON FUNCTION cms_lt(cms, cms) IS 'implementation of <';
+COMMENT ON OPERATOR < (cms, cms) IS 'sorts before';
+CREATE FUNCTION cms_le(cms, cms) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR <= (
+	LEFTARG = cms, RIGHTARG = cms, FUNCTION = cms_le,
+	COMMUTATOR = >=, NEGATOR = >,
+	RESTRICT = scalarlesel, JOIN = scalarlejoinsel
+);
+COMMENT ON FUNCTION cms_le(cms, cms) IS 'implementation of <=';
+COMMENT ON OPERATOR <= (cms, cms) IS 'sorts before or with';
+CREATE FUNCTION cms_gt(cms, cms) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR > (
+	LEFTARG = cms, RIGHTARG = cms, FUNCTION = cms_gt,
+	COMMUTATOR = <, NEGATOR = <=,
+	RESTRICT = scalargtsel, JOIN = scalargtjoinsel
+);
+COMMENT ON FUNCTION cms_gt(cms, cms) IS 'implementation of >';
+COMMENT ON OPERATOR > (cms, cms) IS 'sorts after';
+CREATE FUNCTION cms_ge(cms, cms) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR >= (
+	LEFTARG = cms, RIGHTARG = cms, FUNCTION = cms_ge,
+	COMMUTATOR = <=, NEGATOR = <,
+	RESTRICT = scalargesel, JOIN = scalargejoinsel
+);
+COMMENT ON FUNCTION cms_ge(cms, cms) IS 'implementation of >=';
+COMMENT ON OPERATOR >= (cms, cms) IS 'sorts after or with';
+
+CREATE FUNCTION cms_cmp(cms, cms) RETURNS int
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION cms_cmp(cms, cms) IS 'btree support';
+CREATE FUNCTION cms_hash(cms) RETURNS int
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION cms_hash(cms) IS 'hash support';
+CREATE FUNCTION cms_hash_extended(cms, bigint) RETURNS bigint
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION cms_hash_extended(cms, bigint) IS 'hash support';
+
+CREATE OPERATOR CLASS cms_ops DEFAULT FOR TYPE cms USING btree AS
+	OPERATOR 1 <, OPERATOR 2 <=, OPERATOR 3 =, OPERATOR 4 >=, OPERATOR 5 >,
+	FUNCTION 1 cms_cmp(cms, cms);
+CREATE OPERATOR CLASS cms_ops DEFAULT FOR TYPE cms USING hash AS
+	OPERATOR 1 =,
+	FUNCTION 1 cms_hash(cms), FUNCTION 2 cms_hash_extended(cms, bigint);
+COMMENT ON OPERATOR CLASS cms_ops USING btree IS 'sketches in an order without meaning';
+COMMENT ON OPERATOR CLASS cms_ops USING hash IS 'equal sketches';
+
+CREATE OR REPLACE FUNCTION count_sketch_eq(count_sketch, count_sketch) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON OPERATOR = (count_sketch, count_sketch) IS 'equal';
+CREATE OR REPLACE FUNCTION count_sketch_ne(count_sketch, count_sketch) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON OPERATOR <> (count_sketch, count_sketch) IS 'not equal';
+CREATE FUNCTION count_sketch_lt(count_sketch, count_sketch) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR < (
+	LEFTARG = count_sketch, RIGHTARG = count_sketch, FUNCTION = count_sketch_lt,
+	COMMUTATOR = >, NEGATOR = >=,
+	RESTRICT = scalarltsel, JOIN = scalarltjoinsel
+);
+COMMENT ON FUNCTION count_sketch_lt(count_sketch, count_sketch) IS 'implementation of <';
+COMMENT ON OPERATOR < (count_sketch, count_sketch) IS 'sorts before';
+CREATE FUNCTION count_sketch_le(count_sketch, count_sketch) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR <= (
+	LEFTARG = count_sketch, RIGHTARG = count_sketch, FUNCTION = count_sketch_le,
+	COMMUTATOR = >=, NEGATOR = >,
+	RESTRICT = scalarlesel, JOIN = scalarlejoinsel
+);
+COMMENT ON FUNCTION count_sketch_le(count_sketch, count_sketch) IS 'implementation of <=';
+COMMENT ON OPERATOR <= (count_sketch, count_sketch) IS 'sorts before or with';
+CREATE FUNCTION count_sketch_gt(count_sketch, count_sketch) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR > (
+	LEFTARG = count_sketch, RIGHTARG = count_sketch, FUNCTION = count_sketch_gt,
+	COMMUTATOR = <, NEGATOR = <=,
+	RESTRICT = scalargtsel, JOIN = scalargtjoinsel
+);
+COMMENT ON FUNCTION count_sketch_gt(count_sketch, count_sketch) IS 'implementation of >';
+COMMENT ON OPERATOR > (count_sketch, count_sketch) IS 'sorts after';
+CREATE FUNCTION count_sketch_ge(count_sketch, count_sketch) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR >= (
+	LEFTARG = count_sketch, RIGHTARG = count_sketch, FUNCTION = count_sketch_ge,
+	COMMUTATOR = <=, NEGATOR = <,
+	RESTRICT = scalargesel, JOIN = scalargejoinsel
+);
+COMMENT ON FUNCTION count_sketch_ge(count_sketch, count_sketch) IS 'implementation of >=';
+COMMENT ON OPERATOR >= (count_sketch, count_sketch) IS 'sorts after or with';
+
+CREATE FUNCTION count_sketch_cmp(count_sketch, count_sketch) RETURNS int
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION count_sketch_cmp(count_sketch, count_sketch) IS 'btree support';
+CREATE FUNCTION count_sketch_hash(count_sketch) RETURNS int
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION count_sketch_hash(count_sketch) IS 'hash support';
+CREATE FUNCTION count_sketch_hash_extended(count_sketch, bigint) RETURNS bigint
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION count_sketch_hash_extended(count_sketch, bigint) IS 'hash support';
+
+CREATE OPERATOR CLASS count_sketch_ops DEFAULT FOR TYPE count_sketch USING btree AS
+	OPERATOR 1 <, OPERATOR 2 <=, OPERATOR 3 =, OPERATOR 4 >=, OPERATOR 5 >,
+	FUNCTION 1 count_sketch_cmp(count_sketch, count_sketch);
+CREATE OPERATOR CLASS count_sketch_ops DEFAULT FOR TYPE count_sketch USING hash AS
+	OPERATOR 1 =,
+	FUNCTION 1 count_sketch_hash(count_sketch), FUNCTION 2 count_sketch_hash_extended(count_sketch, bigint);
+COMMENT ON OPERATOR CLASS count_sketch_ops USING btree IS 'sketches in an order without meaning';
+COMMENT ON OPERATOR CLASS count_sketch_ops USING hash IS 'equal sketches';
+
+CREATE OR REPLACE FUNCTION topk_eq(topk, topk) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON OPERATOR = (topk, topk) IS 'equal';
+CREATE OR REPLACE FUNCTION topk_ne(topk, topk) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON OPERATOR <> (topk, topk) IS 'not equal';
+CREATE FUNCTION topk_lt(topk, topk) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR < (
+	LEFTARG = topk, RIGHTARG = topk, FUNCTION = topk_lt,
+	COMMUTATOR = >, NEGATOR = >=,
+	RESTRICT = scalarltsel, JOIN = scalarltjoinsel
+);
+COMMENT ON FUNCTION topk_lt(topk, topk) IS 'implementation of <';
+COMMENT ON OPERATOR < (topk, topk) IS 'sorts before';
+CREATE FUNCTION topk_le(topk, topk) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR <= (
+	LEFTARG = topk, RIGHTARG = topk, FUNCTION = topk_le,
+	COMMUTATOR = >=, NEGATOR = >,
+	RESTRICT = scalarlesel, JOIN = scalarlejoinsel
+);
+COMMENT ON FUNCTION topk_le(topk, topk) IS 'implementation of <=';
+COMMENT ON OPERATOR <= (topk, topk) IS 'sorts before or with';
+CREATE FUNCTION topk_gt(topk, topk) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR > (
+	LEFTARG = topk, RIGHTARG = topk, FUNCTION = topk_gt,
+	COMMUTATOR = <, NEGATOR = <=,
+	RESTRICT = scalargtsel, JOIN = scalargtjoinsel
+);
+COMMENT ON FUNCTION topk_gt(topk, topk) IS 'implementation of >';
+COMMENT ON OPERATOR > (topk, topk) IS 'sorts after';
+CREATE FUNCTION topk_ge(topk, topk) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR >= (
+	LEFTARG = topk, RIGHTARG = topk, FUNCTION = topk_ge,
+	COMMUTATOR = <=, NEGATOR = <,
+	RESTRICT = scalargesel, JOIN = scalargejoinsel
+);
+COMMENT ON FUNCTION topk_ge(topk, topk) IS 'implementation of >=';
+COMMENT ON OPERATOR >= (topk, topk) IS 'sorts after or with';
+
+CREATE FUNCTION topk_cmp(topk, topk) RETURNS int
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION topk_cmp(topk, topk) IS 'btree support';
+CREATE FUNCTION topk_hash(topk) RETURNS int
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION topk_hash(topk) IS 'hash support';
+CREATE FUNCTION topk_hash_extended(topk, bigint) RETURNS bigint
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION topk_hash_extended(topk, bigint) IS 'hash support';
+
+CREATE OPERATOR CLASS topk_ops DEFAULT FOR TYPE topk USING btree AS
+	OPERATOR 1 <, OPERATOR 2 <=, OPERATOR 3 =, OPERATOR 4 >=, OPERATOR 5 >,
+	FUNCTION 1 topk_cmp(topk, topk);
+CREATE OPERATOR CLASS topk_ops DEFAULT FOR TYPE topk USING hash AS
+	OPERATOR 1 =,
+	FUNCTION 1 topk_hash(topk), FUNCTION 2 topk_hash_extended(topk, bigint);
+COMMENT ON OPERATOR CLASS topk_ops USING btree IS 'sketches in an order without meaning';
+COMMENT ON OPERATOR CLASS topk_ops USING hash IS 'equal sketches';
+
+CREATE OR REPLACE FUNCTION cms_range_eq(cms_range, cms_range) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON OPERATOR = (cms_range, cms_range) IS 'equal';
+CREATE OR REPLACE FUNCTION cms_range_ne(cms_range, cms_range) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON OPERATOR <> (cms_range, cms_range) IS 'not equal';
+CREATE FUNCTION cms_range_lt(cms_range, cms_range) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR < (
+	LEFTARG = cms_range, RIGHTARG = cms_range, FUNCTION = cms_range_lt,
+	COMMUTATOR = >, NEGATOR = >=,
+	RESTRICT = scalarltsel, JOIN = scalarltjoinsel
+);
+COMMENT ON FUNCTION cms_range_lt(cms_range, cms_range) IS 'implementation of <';
+COMMENT ON OPERATOR < (cms_range, cms_range) IS 'sorts before';
+CREATE FUNCTION cms_range_le(cms_range, cms_range) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR <= (
+	LEFTARG = cms_range, RIGHTARG = cms_range, FUNCTION = cms_range_le,
+	COMMUTATOR = >=, NEGATOR = >,
+	RESTRICT = scalarlesel, JOIN = scalarlejoinsel
+);
+COMMENT ON FUNCTION cms_range_le(cms_range, cms_range) IS 'implementation of <=';
+COMMENT ON OPERATOR <= (cms_range, cms_range) IS 'sorts before or with';
+CREATE FUNCTION cms_range_gt(cms_range, cms_range) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR > (
+	LEFTARG = cms_range, RIGHTARG = cms_range, FUNCTION = cms_range_gt,
+	COMMUTATOR = <, NEGATOR = <=,
+	RESTRICT = scalargtsel, JOIN = scalargtjoinsel
+);
+COMMENT ON FUNCTION cms_range_gt(cms_range, cms_range) IS 'implementation of >';
+COMMENT ON OPERATOR > (cms_range, cms_range) IS 'sorts after';
+CREATE FUNCTION cms_range_ge(cms_range, cms_range) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR >= (
+	LEFTARG = cms_range, RIGHTARG = cms_range, FUNCTION = cms_range_ge,
+	COMMUTATOR = <=, NEGATOR = <,
+	RESTRICT = scalargesel, JOIN = scalargejoinsel
+);
+COMMENT ON FUNCTION cms_range_ge(cms_range, cms_range) IS 'implementation of >=';
+COMMENT ON OPERATOR >= (cms_range, cms_range) IS 'sorts after or with';
+
+CREATE FUNCTION cms_range_cmp(cms_range, cms_range) RETURNS int
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION cms_range_cmp(cms_range, cms_range) IS 'btree support';
+CREATE FUNCTION cms_range_hash(cms_range) RETURNS int
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION cms_range_hash(cms_range) IS 'hash support';
+CREATE FUNCTION cms_range_hash_extended(cms_range, bigint) RETURNS bigint
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION cms_range_hash_extended(cms_range, bigint) IS 'hash support';
+
+CREATE OPERATOR CLASS cms_range_ops DEFAULT FOR TYPE cms_range USING btree AS
+	OPERATOR 1 <, OPERATOR 2 <=, OPERATOR 3 =, OPERATOR 4 >=, OPERATOR 5 >,
+	FUNCTION 1 cms_range_cmp(cms_range, cms_range);
+CREATE OPERATOR CLASS cms_range_ops DEFAULT FOR TYPE cms_range USING hash AS
+	OPERATOR 1 =,
+	FUNCTION 1 cms_range_hash(cms_range), FUNCTION 2 cms_range_hash_extended(cms_range, bigint);
+COMMENT ON OPERATOR CLASS cms_range_ops USING btree IS 'sketches in an order without meaning';
+COMMENT ON OPERATOR CLASS cms_range_ops USING hash IS 'equal sketches';
+
+CREATE OR REPLACE FUNCTION lp_sketch_eq(lp_sketch, lp_sketch) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON OPERATOR = (lp_sketch, lp_sketch) IS 'equal';
+CREATE OR REPLACE FUNCTION lp_sketch_ne(lp_sketch, lp_sketch) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON OPERATOR <> (lp_sketch, lp_sketch) IS 'not equal';
+CREATE FUNCTION lp_sketch_lt(lp_sketch, lp_sketch) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR < (
+	LEFTARG = lp_sketch, RIGHTARG = lp_sketch, FUNCTION = lp_sketch_lt,
+	COMMUTATOR = >, NEGATOR = >=,
+	RESTRICT = scalarltsel, JOIN = scalarltjoinsel
+);
+COMMENT ON FUNCTION lp_sketch_lt(lp_sketch, lp_sketch) IS 'implementation of <';
+COMMENT ON OPERATOR < (lp_sketch, lp_sketch) IS 'sorts before';
+CREATE FUNCTION lp_sketch_le(lp_sketch, lp_sketch) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR <= (
+	LEFTARG = lp_sketch, RIGHTARG = lp_sketch, FUNCTION = lp_sketch_le,
+	COMMUTATOR = >=, NEGATOR = >,
+	RESTRICT = scalarlesel, JOIN = scalarlejoinsel
+);
+COMMENT ON FUNCTION lp_sketch_le(lp_sketch, lp_sketch) IS 'implementation of <=';
+COMMENT ON OPERATOR <= (lp_sketch, lp_sketch) IS 'sorts before or with';
+CREATE FUNCTION lp_sketch_gt(lp_sketch, lp_sketch) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR > (
+	LEFTARG = lp_sketch, RIGHTARG = lp_sketch, FUNCTION = lp_sketch_gt,
+	COMMUTATOR = <, NEGATOR = <=,
+	RESTRICT = scalargtsel, JOIN = scalargtjoinsel
+);
+COMMENT ON FUNCTION lp_sketch_gt(lp_sketch, lp_sketch) IS 'implementation of >';
+COMMENT ON OPERATOR > (lp_sketch, lp_sketch) IS 'sorts after';
+CREATE FUNCTION lp_sketch_ge(lp_sketch, lp_sketch) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR >= (
+	LEFTARG = lp_sketch, RIGHTARG = lp_sketch, FUNCTION = lp_sketch_ge,
+	COMMUTATOR = <=, NEGATOR = <,
+	RESTRICT = scalargesel, JOIN = scalargejoinsel
+);
+COMMENT ON FUNCTION lp_sketch_ge(lp_sketch, lp_sketch) IS 'implementation of >=';
+COMMENT ON OPERATOR >= (lp_sketch, lp_sketch) IS 'sorts after or with';
+
+CREATE FUNCTION lp_sketch_cmp(lp_sketch, lp_sketch) RETURNS int
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION lp_sketch_cmp(lp_sketch, lp_sketch) IS 'btree support';
+CREATE FUNCTION lp_sketch_hash(lp_sketch) RETURNS int
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION lp_sketch_hash(lp_sketch) IS 'hash support';
+CREATE FUNCTION lp_sketch_hash_extended(lp_sketch, bigint) RETURNS bigint
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION lp_sketch_hash_extended(lp_sketch, bigint) IS 'hash support';
+
+CREATE OPERATOR CLASS lp_sketch_ops DEFAULT FOR TYPE lp_sketch USING btree AS
+	OPERATOR 1 <, OPERATOR 2 <=, OPERATOR 3 =, OPERATOR 4 >=, OPERATOR 5 >,
+	FUNCTION 1 lp_sketch_cmp(lp_sketch, lp_sketch);
+CREATE OPERATOR CLASS lp_sketch_ops DEFAULT FOR TYPE lp_sketch USING hash AS
+	OPERATOR 1 =,
+	FUNCTION 1 lp_sketch_hash(lp_sketch), FUNCTION 2 lp_sketch_hash_extended(lp_sketch, bigint);
+COMMENT ON OPERATOR CLASS lp_sketch_ops USING btree IS 'sketches in an order without meaning';
+COMMENT ON OPERATOR CLASS lp_sketch_ops USING hash IS 'equal sketches';
+
+-- Before PostgreSQL 17, ALTER OPERATOR cannot set these. Every operator in this statement and the
+-- next matches one of pg_catalog exactly, so that none in the extension's schema can take its place.
+UPDATE pg_catalog.pg_operator SET oprcanhash = true, oprcanmerge = true
+WHERE oid = ANY ('{"=(cms, cms)", "=(count_sketch, count_sketch)", "=(topk, topk)", "=(cms_range, cms_range)",
+	"=(lp_sketch, lp_sketch)"}'::pg_catalog.regoperator[]::pg_catalog.oid[]);
+
+-- The planner is told the size of a full sketch. ALTER AGGREGATE cannot set SSPACE.
+UPDATE pg_catalog.pg_aggregate SET aggtransspace = sizes.space
+FROM (VALUES ('cms'::pg_catalog.regtype, 135000), ('count_sketch', 1050000), ('topk', 230000), ('cms_range', 20000000)) sizes (type, space),
+	 pg_catalog.pg_proc, pg_catalog.pg_depend, pg_catalog.pg_extension
+WHERE pg_proc.oid = aggfnoid::pg_catalog.oid AND prorettype = sizes.type::pg_catalog.oid
+	  AND classid = pg_proc.tableoid AND objid = pg_proc.oid AND deptype = 'e'
+	  AND refobjid = pg_extension.oid AND extname = 'sketches';
+
+-- These call the input function of the type in which they list items.
+ALTER FUNCTION topk_items(topk, int, anyelement) STABLE;
+ALTER FUNCTION topk_heavy_hitters(topk, float8, anyelement) STABLE;

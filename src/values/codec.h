@@ -27,12 +27,15 @@ struct ValueCodec
 	ValueEncoder encode;
 	Oid type; /* as asked for, which may be a domain */
 	Oid base_type;
+	Oid collation;
 	const char *kind; /* shared by the types whose values can be equal; see kind.h */
 	int16 length;
 	bool by_value;
 	char alignment;
 	MemoryContext context;
-	bool is_local; /* see value_codec_create_local */
+	bool is_local;     /* see value_codec_create_local */
+	bool is_lenient;   /* see value_codec_create_lenient */
+	bool is_canonical; /* equal values get the same bytes, if their members do */
 
 	FmgrInfo send;      /* of a type that has no encoder of its own */
 	ValueCodec *member; /* of an array, a range or a multirange */

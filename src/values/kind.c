@@ -6,13 +6,8 @@
 
 #include "access/htup_details.h"
 #include "catalog/pg_type.h"
-#include "miscadmin.h"
-#include "pgtime.h"
 #include "utils/builtins.h"
-#include "utils/bytea.h"
 #include "utils/date.h"
-#include "utils/float.h"
-#include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 #include "utils/timestamp.h"
@@ -89,6 +84,20 @@ kind_find_plain(const char *kind)
 	return NULL;
 }
 
+bool
+kind_names_objects(Oid base_type)
+{
+	static const Oid types[] = {REGCLASSOID,      REGCOLLATIONOID, REGCONFIGOID,
+	                            REGDICTIONARYOID, REGNAMESPACEOID, REGOPEROID,
+	                            REGOPERATOROID,   REGPROCOID,      REGPROCEDUREOID,
+	                            REGROLEOID,       REGTYPEOID};
+
+	for (size_t i = 0; i < lengthof(types); i++)
+		if (types[i] == base_type)
+			return true;
+	return false;
+}
+
 void
 kind_refuse_own(const char *kind, const char *sketch_type)
 {
@@ -161,48 +170,4 @@ kind_to_text(const PlainKind *kind, Bytes bytes)
 	if (type == TEXTOID || type == NUMERICOID || type == ANYENUMOID)
 		return text_to_cstring(text_from_utf8(bytes));
 	return output_of(type, to_datum(type, bytes));
-}
-
-static void
-fix_setting(bool differs, const char *name, const char *value)
-{
-	if (differs)
-		(void) set_config_option(name, value, PGC_USERSET, PGC_S_SESSION,
-		                         GUC_ACTION_SAVE, true, 0, false);
-}
-
-int
-kind_fix_settings(void)
-{
-	int level = NewGUCNestLevel();
-	long offset;
-
-	fix_setting(DateStyle != USE_ISO_DATES, "datestyle", "ISO");
-	fix_setting(IntervalStyle != INTSTYLE_POSTGRES, "intervalstyle", "postgres");
-	fix_setting(extra_float_digits < 1, "extra_float_digits", "1");
-	fix_setting(bytea_output != BYTEA_OUTPUT_HEX, "bytea_output", "hex");
-	fix_setting(!pg_get_timezone_offset(session_timezone, &offset) || offset != 0,
-	            "timezone", "GMT");
-	return level;
-}
-
-/* If any setting was changed, this visits all of them, so it is not quick. */
-void
-kind_restore_settings(int level)
-{
-	AtEOXact_GUC(true, level);
-}
-
-Bytes
-kind_label(Oid type, Datum value)
-{
-	bool is_steady = type == BOOLOID || type == INETOID || type == CIDROID ||
-	                 type == MACADDROID || type == JSONBOID || type == OIDOID ||
-	                 type == BITOID || type == VARBITOID;
-	int level = is_steady ? 0 : kind_fix_settings();
-	const char *label = output_of(type, value);
-
-	if (!is_steady)
-		kind_restore_settings(level);
-	return text_to_utf8(label, strlen(label));
 }

@@ -4,7 +4,7 @@
  *
  * A kind is a name in UTF-8.  Types whose values can be equal, such as integer and
  * bigint, share one kind.  A sketch stores the kind and not a type's OID, because OIDs
- * do not survive a dump.
+ * do not survive a dump.  kinds/kind_parts.h adds what the name does not tell.
  */
 #ifndef SKETCHES_KIND_H
 #define SKETCHES_KIND_H
@@ -21,9 +21,12 @@ extern const char *kind_of_type(Oid base_type, const char *member);
 
 /*
  * Returns NULL for a kind whose bytes cannot be turned back into text.  Such a value
- * can be shown only by a label, which kind_label makes.
+ * can be shown only by a label, which label_make makes.
  */
 extern const PlainKind *kind_find_plain(const char *kind);
+
+/* Is true for regclass and the other types whose values are OIDs and show as names. */
+extern bool kind_names_objects(Oid base_type);
 
 /*
  * Raises an error if a sketch is added as a value to a sketch of its own type.  Whoever
@@ -36,18 +39,8 @@ extern bool kind_accepts(const PlainKind *kind, Bytes bytes);
 
 /*
  * Returns the text for a value's canonical bytes, or for a label if "kind" is NULL.
- * Call it between kind_fix_settings and kind_restore_settings.
+ * Call it between label_fix_settings and label_restore_settings.
  */
 extern char *kind_to_text(const PlainKind *kind, Bytes bytes);
-
-/*
- * Between these two calls, values are converted to and from text in a fixed way,
- * whatever the user has set for DateStyle, TimeZone and the like.
- */
-extern int kind_fix_settings(void);
-extern void kind_restore_settings(int level);
-
-/* A value's text, in UTF-8. */
-extern Bytes kind_label(Oid base_type, Datum value);
 
 #endif

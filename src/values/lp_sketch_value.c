@@ -54,14 +54,14 @@ lp_slots_write(const LpSlots *content, StringInfo buffer)
 }
 
 LpSlots
-lp_slots_from_datum(Datum datum, Bytes *kind)
+lp_slots_from_datum(Datum datum, SketchHeader *header)
 {
 	const bytea *stored = DatumGetByteaPP(datum);
 	EnvelopeReader reader = envelope_from_bytes(
 		(Bytes){VARDATA_ANY(stored), VARSIZE_ANY_EXHDR(stored)}, &envelope);
 
-	*kind = envelope_get_bytes(&reader);
-	return lp_slots_read(&reader, kind->length > 0);
+	*header = sketch_header_read(&reader);
+	return lp_slots_read(&reader, header->name.length > 0);
 }
 
 static char *

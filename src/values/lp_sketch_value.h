@@ -6,11 +6,11 @@
 #define SKETCHES_LP_SKETCH_VALUE_H
 
 #include "core/projections/stable_sketch.h"
-#include "values/envelope.h"
+#include "values/kinds/sketch_header.h"
 
 #define LP_SKETCH_ENVELOPE                                                             \
 	{                                                                                  \
-		"lp_sketch", 6, 1, "lp_sketch_agg"                                             \
+		"lp_sketch", 6, SKETCH_LATEST_VERSION, "lp_sketch_agg"                         \
 	}
 #define LP_SKETCH_MAX_SLOTS 16384
 
@@ -31,8 +31,8 @@ typedef struct LpSlots
 extern LpSlots lp_slots_read(EnvelopeReader *reader, bool has_kind);
 extern void lp_slots_write(const LpSlots *content, StringInfo buffer);
 
-/* Returns a copy of a stored value's slots.  "kind" is set to point into the value. */
-extern LpSlots lp_slots_from_datum(Datum datum, Bytes *kind);
+/* Returns a copy of a stored value's slots.  The header points into the value. */
+extern LpSlots lp_slots_from_datum(Datum datum, SketchHeader *header);
 
 static inline bool
 lp_shapes_match(LpShape a, LpShape b)

@@ -87,8 +87,12 @@ field_codec(ValueCodec *codec, Form_pg_attribute field)
 	ListCell *cell;
 
 	foreach(cell, codec->fields)
-		if (((ValueCodec *) lfirst(cell))->type == field->atttypid)
-			return lfirst(cell);
+	{
+		ValueCodec *known = lfirst(cell);
+
+		if (known->type == field->atttypid && known->collation == field->attcollation)
+			return known;
+	}
 	previous = MemoryContextSwitchTo(codec->context);
 	codec->fields = lappend(codec->fields, codec->create_inner(codec, field->atttypid,
 	                                                           field->attcollation));
@@ -109,9 +113,13 @@ record_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch)
 	StringInfo buffer = makeStringInfo();
 	int count = shape->natts;
 
-	/* Trailing NULLs are left out, so that adding a field changes no value's bytes. */
+	/*
+	 * Trailing NULLs are left out, so that adding a field changes no value's bytes.  A
+	 * stored value may still hold a field that has been dropped.
+	 */
 	heap_deform_tuple(&tuple, shape, values, nulls);
-	while (count > 0 && nulls[count - 1])
+	while (count > 0 &&
+	       (nulls[count - 1] || TupleDescAttr(shape, count - 1)->attisdropped))
 		count--;
 	for (int i = 0; i < count; i++)
 		if (!TupleDescAttr(shape, i)->attisdropped)

@@ -37,18 +37,25 @@ integer_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch)
 	return word_bytes(DatumGetInt64(value), scratch);
 }
 
-static Bytes
-float_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch)
+uint64
+value_float_bits(double number)
 {
-	double number =
-		codec->length == sizeof(float4) ? DatumGetFloat4(value) : DatumGetFloat8(value);
 	uint64 bits = 0;
 
 	if (isnan(number))
 		bits = CANONICAL_NAN;
 	else if (number != 0)
 		memcpy(&bits, &number, sizeof(bits));
-	return word_bytes(bits, scratch);
+	return bits;
+}
+
+static Bytes
+float_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch)
+{
+	double number =
+		codec->length == sizeof(float4) ? DatumGetFloat4(value) : DatumGetFloat8(value);
+
+	return word_bytes(value_float_bits(number), scratch);
 }
 
 Bytes
@@ -116,40 +123,6 @@ interval_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch)
 	return (Bytes){scratch->bytes, 2 * sizeof(int64)};
 }
 
-/* A send function writes text in the client's encoding, which must not matter. */
-static bytea *
-send_as_utf8(ValueCodec *codec, Datum value)
-{
-	int encoding = pg_get_client_encoding();
-	bytea *volatile sent = NULL;
-
-	if (SetClientEncoding(PG_UTF8) < 0 &&
-	    (PrepareClientEncoding(PG_UTF8) < 0 || SetClientEncoding(PG_UTF8) < 0))
-		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-		        errmsg("encoding %s cannot be converted to UTF8",
-		               GetDatabaseEncodingName()));
-	PG_TRY();
-	{
-		sent = SendFunctionCall(&codec->send, value);
-	}
-	PG_FINALLY();
-	{
-		SetClientEncoding(encoding);
-	}
-	PG_END_TRY();
-	return sent;
-}
-
-static Bytes
-sent_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch)
-{
-	bytea *sent = pg_get_client_encoding() == PG_UTF8
-	                  ? SendFunctionCall(&codec->send, value)
-	                  : send_as_utf8(codec, value);
-
-	return (Bytes){VARDATA(sent), VARSIZE(sent) - VARHDRSZ};
-}
-
 static ValueEncoder
 own_encoder(Oid type)
 {
@@ -187,17 +160,9 @@ own_encoder(Oid type)
 }
 
 ValueEncoder
-value_plain_encoder(ValueCodec *codec)
+value_plain_encoder(const ValueCodec *codec)
 {
-	ValueEncoder encoder = codec->is_local && type_is_enum(codec->base_type)
-	                           ? integer_bytes
-	                           : own_encoder(codec->base_type);
-	Oid function;
-	bool is_varlena;
-
-	if (encoder)
-		return encoder;
-	getTypeBinaryOutputInfo(codec->base_type, &function, &is_varlena);
-	fmgr_info_cxt(function, &codec->send, codec->context);
-	return sent_bytes;
+	return codec->is_local && type_is_enum(codec->base_type)
+	           ? integer_bytes
+	           : own_encoder(codec->base_type);
 }

@@ -20,6 +20,14 @@ INSERT INTO seeds SELECT pg_typeof(value), value::text FROM (
 		cms_range_empty(), cms_range_weighted_agg(n * n - 50, 3 - n) FILTER (WHERE n < 12), cms_range_agg(to_timestamp(n % 3)),
 		cms_range_subtract(cms_range_agg(n, 0.99), cms_range_agg(n, 0.99) FILTER (WHERE n > 1))])
 	FROM generate_series(1, 300) n) made (value);
+
+-- Version 2, with each form that the parts of a kind have.
+CREATE TYPE pg_temp.tag AS ENUM ('a', 'it''s, odd');
+INSERT INTO seeds
+SELECT unnest('{cms, count_sketch, topk, lp_sketch}'::regtype[]), unnest(ARRAY[
+	cms_agg(key, 0.9, 0.5)::text, count_sketch_agg(key, 0.9, 0.5)::text, topk_agg(key)::text, lp_sketch_agg(key, 1, 2, 1)::text])
+FROM (SELECT ROW('a'::pg_temp.tag, NULL, ARRAY[ROW(1)], NULL::seeds, 'seeds'::regclass)) one (key);
+
 INSERT INTO seeds SELECT pg_typeof(value), value::text FROM unnest(ARRAY[
 	lp_sketch_empty(2, 1), lp_sketch_add(lp_sketch_empty(0.5, 8, -1), 'a', 1e100)]) value;
 

@@ -210,6 +210,16 @@ frequent_settle(const Frequent *summary, uint32_t *count, int64_t *floor)
 	return items;
 }
 
+size_t
+frequent_full_size(const Frequent *summary)
+{
+	size_t bytes = summary->count > 0 ? summary->bytes_used / summary->count : 0;
+
+	return most_items(summary) *
+	       (sizeof(FrequentItem) + SLOTS_PER_ITEM * sizeof(uint32_t) + bytes +
+	        bytes / 2);
+}
+
 bool
 frequent_is_consistent(const Frequent *summary)
 {

@@ -144,6 +144,9 @@ extern bool frequent_merge(Frequent *summary, const Frequent *other);
 extern FrequentItem *frequent_settle(const Frequent *summary, uint32_t *count,
                                      int64_t *floor);
 
+/* Estimates the memory of a full summary whose items are as long as these. */
+extern size_t frequent_full_size(const Frequent *summary);
+
 /* Checks a summary from input: returns false if no stream can give these counts. */
 extern bool frequent_is_consistent(const Frequent *summary);
 

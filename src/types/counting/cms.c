@@ -163,31 +163,39 @@ total(const Sketch *sketch)
 	return ((const LinearSketch *) sketch)->linear.total;
 }
 
+static size_t
+full_size(const Sketch *sketch)
+{
+	return ((const LinearSketch *) sketch)->linear.counters.length * sizeof(int64);
+}
+
 /*
- * The two numbers after each name are the type's tag and version in the binary form
- * (docs/formats.md).  A Count Sketch's width grows with 1 / epsilon^2, which is why
- * its default epsilon is larger.
+ * The number after each name is the type's tag in the binary form (docs/formats.md).
+ * A Count Sketch's width grows with 1 / epsilon^2, which is why its default epsilon is
+ * larger.
  */
 static const LinearType cms = {
-	{{"cms", 2, 1, "cms_agg"},
+	{{"cms", 2, SKETCH_LATEST_VERSION, "cms_agg"},
      sizeof(LinearSketch),
      read_sketch,
      write_sketch,
      imitate,
      merge,
-     total},
+     total,
+     full_size},
 	.is_signed = false,
 	.defaults = {0.001, 0.01},
 };
 
 static const LinearType count_sketch = {
-	{{"count_sketch", 3, 1, "count_sketch_agg"},
+	{{"count_sketch", 3, SKETCH_LATEST_VERSION, "count_sketch_agg"},
      sizeof(LinearSketch),
      read_sketch,
      write_sketch,
      imitate,
      merge,
-     total},
+     total,
+     full_size},
 	.is_signed = true,
 	.defaults = {0.02, 0.01},
 };
@@ -222,7 +230,7 @@ count_value_or_fail(LinearSketch *sketch, FunctionCallInfo fcinfo,
 static pg_attribute_always_inline Datum
 add_row(const LinearType *type, FunctionCallInfo fcinfo, bool weighted)
 {
-	const SketchCall *call = sketch_call(fcinfo, true);
+	const SketchCall *call = sketch_call(fcinfo, VALUE_ADDED);
 	LinearSketch *state = (LinearSketch *) state_get(&type->base, fcinfo, call);
 	Parameters parameters = type->defaults;
 	int first = 2 + weighted;
@@ -241,8 +249,11 @@ add_row(const LinearType *type, FunctionCallInfo fcinfo, bool weighted)
 	if (unlikely(state->base.inputs++ == 0))
 	{
 		configure(state, parameters);
-		sketch_adopt_kind(&state->base, call->codec->kind);
+		sketch_adopt_value(&state->base, fcinfo, call);
+		state_limit_groups(&state->base, fcinfo);
 	}
+	else if (call->kinds->has_parts)
+		sketch_adopt_value(&state->base, fcinfo, call);
 	require_parameters(state, parameters,
 	                   "Keep them the same for all rows of a group.");
 	count_value_or_fail(state, fcinfo, call, weighted ? PG_GETARG_INT64(2) : 1);
@@ -251,16 +262,17 @@ add_row(const LinearType *type, FunctionCallInfo fcinfo, bool weighted)
 
 /*
  * The inverse transition function.  Returning NULL makes the executor compute the
- * window afresh, which we do when the last value leaves, and if a counter overflows.
+ * window afresh, which we do when the last value leaves, if the kind may change, and if
+ * a counter overflows.
  */
 static Datum
 remove_row(const LinearType *type, FunctionCallInfo fcinfo, bool weighted)
 {
-	const SketchCall *call = sketch_call(fcinfo, true);
+	const SketchCall *call = sketch_call(fcinfo, VALUE_ADDED);
 	LinearSketch *state = (LinearSketch *) state_get(&type->base, fcinfo, call);
 
 	if (!PG_ARGISNULL(1) && !(weighted && PG_ARGISNULL(2)) &&
-	    (--state->base.inputs == 0 ||
+	    (--state->base.inputs == 0 || state->base.has_mixed_parts ||
 	     !count_value(state, fcinfo, call, weighted ? -PG_GETARG_INT64(2) : -1)))
 		PG_RETURN_NULL();
 	return state_return(fcinfo, &state->base);
@@ -279,10 +291,10 @@ make_empty(const LinearType *type, FunctionCallInfo fcinfo)
 static Datum
 add_value(const LinearType *type, FunctionCallInfo fcinfo)
 {
-	const SketchCall *call = sketch_call(fcinfo, true);
+	const SketchCall *call = sketch_call(fcinfo, VALUE_ADDED);
 	Sketch *sketch = sketch_read(&type->base, PG_GETARG_DATUM(0));
 
-	sketch_adopt_kind(sketch, call->codec->kind);
+	sketch_adopt_value(sketch, fcinfo, call);
 	count_value_or_fail((LinearSketch *) sketch, fcinfo, call, PG_GETARG_INT64(2));
 	PG_RETURN_BYTEA_P(sketch_write(sketch));
 }
@@ -297,10 +309,9 @@ static inline Datum
 estimate(const LinearType *type, FunctionCallInfo fcinfo, bool by_median)
 {
 	const LinearSketch *sketch = argument_of(type, fcinfo, true);
-	ValueCodec *codec = sketch_call(fcinfo, true)->codec;
+	ValueCodec *codec = sketch_call(fcinfo, VALUE_LOOKED_UP)->codec;
 	uint64 key = value_key(codec, PG_GETARG_DATUM(1));
 
-	sketch_require_kind(&sketch->base, codec->kind);
 	PG_RETURN_INT64(by_median ? linear_median(&sketch->linear, key)
 	                          : linear_least(&sketch->linear, key));
 }
@@ -331,7 +342,7 @@ inner_product(const LinearType *type, FunctionCallInfo fcinfo)
 	int64 product;
 
 	require_match(a, b);
-	sketch_require_kind(&a->base, b->base.kind);
+	sketch_require_kind(&a->base, b->base.kind, KIND_IN_COMPARISON);
 	if (!linear_inner_product(&b->linear, &a->linear, &product))
 		ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
 		        errmsg("inner product of sketches with totals %lld and %lld overflows",
@@ -346,7 +357,7 @@ describe(const LinearType *type, FunctionCallInfo fcinfo)
 	const LinearSketch *sketch = argument_of(type, fcinfo, false);
 	bool nulls[8] = {0};
 	Datum values[lengthof(nulls)] = {
-		Int32GetDatum(type->base.envelope.version),
+		Int32GetDatum(sketch_header_version(sketch->base.kind)),
 		sketch_kind_datum(&sketch->base, &nulls[1]),
 		Float8GetDatum(sketch->parameters.epsilon),
 		Float8GetDatum(sketch->parameters.delta),

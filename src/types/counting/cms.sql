@@ -1,8 +1,8 @@
 -- The functions and aggregates of cms (Count-Min) and count_sketch (Count Sketch).
 
--- each sketch | epsilon | count | bound
---   cms          | 0.001 | never below the truth while no true count is negative | total weight
---   count_sketch | 0.02  | as likely above the truth as below                    | the norm of the counts
+-- each sketch | epsilon | space | count | bound
+--   cms          | 0.001 | 135000  | never below the truth while no true count is negative | total weight
+--   count_sketch | 0.02  | 1050000 | as likely above the truth as below                    | the norm of the counts
 CREATE FUNCTION @sketch@_empty(epsilon float8 DEFAULT @epsilon@, delta float8 DEFAULT 0.01) RETURNS @sketch@
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 CREATE FUNCTION @sketch@_subtract(a @sketch@, b @sketch@) RETURNS @sketch@
@@ -46,7 +46,7 @@ COMMENT ON FUNCTION @sketch@_state_@name@(internal, @sketch@) IS 'aggregate supp
 -- end
 
 CREATE AGGREGATE @sketch@_union_agg(sketch @sketch@) (
-	SFUNC = @sketch@_state_merge, STYPE = @sketch@, SSPACE = 8192,
+	SFUNC = @sketch@_state_merge, STYPE = @sketch@, SSPACE = @space@,
 	COMBINEFUNC = @sketch@_state_merge, FINALFUNC = @sketch@_state_flatten,
 	MSFUNC = @sketch@_state_merge, MINVFUNC = @sketch@_state_unmerge, MSTYPE = internal,
 	MFINALFUNC = @sketch@_state_finish, PARALLEL = SAFE
@@ -70,13 +70,13 @@ COMMENT ON FUNCTION @prefix@_state_@name@(@state@, @type@@arguments@) IS 'aggreg
 -- end
 
 CREATE AGGREGATE @prefix@_agg(value text@arguments@) (
-	SFUNC = @prefix@_state_add, STYPE = @sketch@, SSPACE = 8192,
+	SFUNC = @prefix@_state_add, STYPE = @sketch@, SSPACE = @space@,
 	COMBINEFUNC = @sketch@_state_merge, FINALFUNC = @sketch@_state_flatten,
 	MSFUNC = @prefix@_state_add, MINVFUNC = @prefix@_state_remove, MSTYPE = internal,
 	MFINALFUNC = @sketch@_state_finish, PARALLEL = SAFE
 );
 CREATE AGGREGATE @prefix@_agg(value anyelement@arguments@) (
-	SFUNC = @prefix@_state_add, STYPE = internal, SSPACE = 8192,
+	SFUNC = @prefix@_state_add, STYPE = internal, SSPACE = @space@,
 	COMBINEFUNC = @sketch@_state_combine, FINALFUNC = @sketch@_state_finish,
 	SERIALFUNC = @sketch@_state_serialize, DESERIALFUNC = @sketch@_state_deserialize,
 	MSFUNC = @prefix@_state_add, MINVFUNC = @prefix@_state_remove, MSTYPE = internal,

@@ -196,7 +196,7 @@ static void
 read_listed(RangeSketch *sketch, EnvelopeReader *reader)
 {
 	uint64 count =
-		envelope_get_varint(reader, sketch->base.kind[0] ? sketch->width : 0);
+		envelope_get_varint(reader, sketch->base.kind.name[0] ? sketch->width : 0);
 	uint64 place = 0;
 	uint64 sum = 0;
 
@@ -223,8 +223,8 @@ read_sketch(Sketch *base, EnvelopeReader *reader)
 	double epsilon = envelope_get_double(reader);
 
 	if (!is_epsilon(epsilon) ||
-	    (base->kind[0] && strcmp(base->kind, RANGE_INTEGERS) != 0 &&
-	     strcmp(base->kind, RANGE_TIMES) != 0))
+	    (base->kind.name[0] && strcmp(base->kind.name, RANGE_INTEGERS) != 0 &&
+	     strcmp(base->kind.name, RANGE_TIMES) != 0))
 		envelope_reject(reader, "Its epsilon or its kind is out of range.");
 	configure(sketch, epsilon);
 	sketch->total = envelope_get_signed(reader);
@@ -253,6 +253,13 @@ total(const Sketch *sketch)
 	return ((const RangeSketch *) sketch)->total;
 }
 
+static size_t
+full_size(const Sketch *sketch)
+{
+	return sizeof(int64) * DYADIC_LEVELS * DYADIC_DEPTH *
+	       ((const RangeSketch *) sketch)->width;
+}
+
 /* 5 and 1 are the type's tag and version in the binary form (docs/formats.md). */
 const SketchType range_type = {{"cms_range", 5, 1, "cms_range_agg"},
                                sizeof(RangeSketch),
@@ -260,20 +267,21 @@ const SketchType range_type = {{"cms_range", 5, 1, "cms_range_agg"},
                                write_sketch,
                                imitate,
                                merge,
-                               total};
+                               total,
+                               full_size};
 
 uint64
 range_read_place(const RangeSketch *sketch, const text *value)
 {
 	Datum literal = CStringGetDatum(text_to_cstring(value));
 
-	if (!sketch->base.kind[0])
+	if (!sketch->base.kind.name[0])
 		ereport(
 			ERROR, errcode(ERRCODE_INDETERMINATE_DATATYPE),
 			errmsg("could not determine the type of the first value of a cms_range"),
 			errhint("Cast it to bigint or timestamptz."));
 	return range_place_of(DatumGetInt64(
-		strcmp(sketch->base.kind, RANGE_INTEGERS) == 0
+		strcmp(sketch->base.kind.name, RANGE_INTEGERS) == 0
 			? DirectFunctionCall1(int8in, literal)
 			: DirectFunctionCall3(timestamptz_in, literal, ObjectIdGetDatum(InvalidOid),
 	                              Int32GetDatum(-1))));
@@ -296,7 +304,7 @@ count_value(RangeSketch *sketch, uint64 place, int64 weight)
 static Datum
 add_row(FunctionCallInfo fcinfo, bool weighted)
 {
-	const SketchCall *call = sketch_call(fcinfo, true);
+	const SketchCall *call = sketch_call(fcinfo, VALUE_ADDED);
 	RangeSketch *state = (RangeSketch *) state_get(&range_type, fcinfo, call);
 	double epsilon = DEFAULT_EPSILON;
 
@@ -309,7 +317,8 @@ add_row(FunctionCallInfo fcinfo, bool weighted)
 	if (unlikely(state->base.inputs++ == 0))
 	{
 		configure(state, epsilon);
-		sketch_adopt_kind(&state->base, call->codec->kind);
+		sketch_adopt_value(&state->base, fcinfo, call);
+		state_limit_groups(&state->base, fcinfo);
 	}
 	require_epsilon(state, epsilon);
 	count_value(state, range_place_of(PG_GETARG_INT64(1)),
@@ -333,7 +342,7 @@ cms_range_add(PG_FUNCTION_ARGS)
 {
 	Sketch *sketch = sketch_read(&range_type, PG_GETARG_DATUM(0));
 
-	sketch_adopt_kind(sketch, sketch_call(fcinfo, true)->codec->kind);
+	sketch_adopt_value(sketch, fcinfo, sketch_call(fcinfo, VALUE_ADDED));
 	count_value((RangeSketch *) sketch, range_place_of(PG_GETARG_INT64(1)),
 	            PG_GETARG_INT64(2));
 	PG_RETURN_BYTEA_P(sketch_write(sketch));

@@ -47,7 +47,7 @@ COMMENT ON FUNCTION cms_range_quantile(cms_range, float8, @type@) IS 'a quantile
 CREATE FUNCTION @prefix@_state_add(cms_range, @type@@arguments@) RETURNS cms_range
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE COST 20;
 CREATE AGGREGATE @prefix@_agg(value @type@@arguments@) (
-	SFUNC = @prefix@_state_add, STYPE = cms_range, SSPACE = 65536,
+	SFUNC = @prefix@_state_add, STYPE = cms_range, SSPACE = 20000000,
 	COMBINEFUNC = cms_range_state_merge, FINALFUNC = cms_range_state_flatten, PARALLEL = SAFE
 );
 COMMENT ON FUNCTION @prefix@_state_add(cms_range, @type@@arguments@) IS 'aggregate support';

@@ -73,7 +73,6 @@ cms_range_count(PG_FUNCTION_ARGS)
 {
 	const RangeSketch *sketch = argument_of(fcinfo, true);
 
-	sketch_require_kind(&sketch->base, sketch_call(fcinfo, true)->codec->kind);
 	PG_RETURN_INT64(count_between(sketch, range_place_of(PG_GETARG_INT64(1)),
 	                              range_place_of(PG_GETARG_INT64(2))));
 }
@@ -88,7 +87,7 @@ cms_range_count_text(PG_FUNCTION_ARGS)
 {
 	const RangeSketch *sketch = argument_of(fcinfo, false);
 
-	if (!sketch->base.kind[0])
+	if (!sketch->base.kind.name[0])
 		PG_RETURN_INT64(0);
 	PG_RETURN_INT64(count_between(sketch,
 	                              range_read_place(sketch, PG_GETARG_TEXT_PP(1)),
@@ -141,11 +140,13 @@ quantile(FunctionCallInfo fcinfo, bool of_times)
 		PG_RETURN_NULL();
 	sketch = argument_of(fcinfo, false);
 	share = argument_share("share", PG_GETARG_FLOAT8(1));
-	if (!of_times && strcmp(sketch->base.kind, RANGE_TIMES) == 0)
+	if (!of_times && strcmp(sketch->base.kind.name, RANGE_TIMES) == 0)
 		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 		        errmsg("this cms_range holds values of kind timestamptz, not integer"),
 		        errhint("Call cms_range_quantile(sketch, share, NULL::timestamptz)."));
-	sketch_require_kind(&sketch->base, of_times ? RANGE_TIMES : RANGE_INTEGERS);
+	sketch_require_kind(&sketch->base,
+	                    (Kind){of_times ? RANGE_TIMES : RANGE_INTEGERS, ""},
+	                    KIND_WITH_VALUE);
 	if (sketch->total <= 0)
 		PG_RETURN_NULL();
 	value = find_quantile(sketch, share);

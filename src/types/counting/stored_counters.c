@@ -53,6 +53,6 @@ sketch_read_counters(const Sketch *sketch, Linear *linear, EnvelopeReader *reade
 		*counters_at(counters, (uint32) position) = value;
 		CHECK_FOR_INTERRUPTS();
 	}
-	if (!linear_is_consistent(linear) || (count > 0 && !sketch->kind[0]))
+	if (!linear_is_consistent(linear) || (count > 0 && !sketch->kind.name[0]))
 		envelope_reject(reader, "Its counters contradict its total or its kind.");
 }

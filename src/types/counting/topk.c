@@ -9,6 +9,7 @@
 #include "types/counting/topk.h"
 #include "types/sketch/sketch_state.h"
 #include "values/kind.h"
+#include "values/kinds/label.h"
 
 /*
  * With this capacity, counts err by at most 0.1% of the total.  It must match the
@@ -45,7 +46,7 @@ write_sketch(const Sketch *base, StringInfo buffer)
 {
 	const Topk *sketch = (const Topk *) base;
 	const Frequent *summary = &sketch->summary;
-	bool labelled = !kind_find_plain(base->kind);
+	bool labelled = !kind_find_plain(base->kind.name);
 	size_t size = 0;
 	uint32 count;
 	int64 floor;
@@ -105,7 +106,7 @@ read_sketch(Sketch *base, EnvelopeReader *reader)
 {
 	Topk *sketch = (Topk *) base;
 	Frequent *summary = &sketch->summary;
-	const PlainKind *kind = kind_find_plain(base->kind);
+	const PlainKind *kind = kind_find_plain(base->kind.name);
 
 	sketch->method = (TopkMethod) envelope_get_varint(reader, TOPK_MISRA_GRIES);
 	summary->capacity = (uint32) envelope_get_varint(reader, FREQUENT_MAX_CAPACITY);
@@ -118,7 +119,7 @@ read_sketch(Sketch *base, EnvelopeReader *reader)
 		CHECK_FOR_INTERRUPTS();
 	}
 	if (summary->capacity == 0 || !frequent_is_consistent(summary) ||
-	    (summary->total > 0 && !base->kind[0]))
+	    (summary->total > 0 && !base->kind.name[0]))
 		envelope_reject(reader, "Its counts contradict each other.");
 }
 
@@ -167,15 +168,22 @@ total(const Sketch *sketch)
 	return ((const Topk *) sketch)->summary.total;
 }
 
-/* 4 and 1 are the type's tag and version in the binary form (docs/formats.md). */
+static size_t
+full_size(const Sketch *sketch)
+{
+	return frequent_full_size(&((const Topk *) sketch)->summary);
+}
+
+/* 4 is the type's tag in the binary form (docs/formats.md). */
 const SketchType topk_type = {
-	{"topk", 4, 1, "topk_agg"},
+	{"topk", 4, SKETCH_LATEST_VERSION, "topk_agg"},
 	sizeof(Topk),
 	read_sketch,
 	write_sketch,
 	imitate,
 	merge,
 	total,
+	full_size,
 };
 
 static FrequentItem *
@@ -186,7 +194,7 @@ admit(Topk *sketch, const SketchCall *call, Datum datum, FrequentValue *value)
 
 	if (!call->plain_kind)
 	{
-		Bytes label = kind_label(call->codec->base_type, datum);
+		Bytes label = label_make(call->codec, datum);
 
 		value->label = label.data;
 		value->label_length = label.length;
@@ -229,21 +237,23 @@ count_value(Topk *sketch, const SketchCall *call, Datum datum, int64 weight)
 static pg_attribute_always_inline Datum
 add_row(FunctionCallInfo fcinfo, TopkMethod method, bool weighted)
 {
-	const SketchCall *call = sketch_call(fcinfo, true);
+	const SketchCall *call = sketch_call(fcinfo, VALUE_ADDED);
 	Topk *state = (Topk *) state_get(&topk_type, fcinfo, call);
 	int capacity = DEFAULT_CAPACITY;
+	bool is_first = !state;
 
 	if (PG_ARGISNULL(1) || (weighted && PG_ARGISNULL(2)))
 		return state_return(fcinfo, (Sketch *) state);
 	if (PG_NARGS() > 2 + weighted)
 		capacity = DatumGetInt32(argument_required(fcinfo, 2 + weighted, "capacity"));
-	if (unlikely(!state))
+	if (unlikely(is_first))
 	{
 		state = (Topk *) state_create(&topk_type, fcinfo, call);
 		configure(state, method, capacity);
-		sketch_adopt_kind(&state->base, call->codec->kind);
 		state->base.inputs = 1;
 	}
+	if (is_first || call->kinds->has_parts)
+		sketch_adopt_value(&state->base, fcinfo, call);
 	if (unlikely((uint32) capacity != state->summary.capacity))
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("capacity of a topk changes from %u to %d",
@@ -252,6 +262,8 @@ add_row(FunctionCallInfo fcinfo, TopkMethod method, bool weighted)
 		                "%s_weighted_agg.",
 		                method == TOPK_SPACE_SAVING ? "topk" : "misra_gries"));
 	count_value(state, call, PG_GETARG_DATUM(1), weighted ? PG_GETARG_INT64(2) : 1);
+	if (unlikely(is_first))
+		state_limit_groups(&state->base, fcinfo);
 	return state_return(fcinfo, &state->base);
 }
 
@@ -267,10 +279,10 @@ make_empty(FunctionCallInfo fcinfo, TopkMethod method)
 static Datum
 add_value(FunctionCallInfo fcinfo)
 {
-	const SketchCall *call = sketch_call(fcinfo, true);
+	const SketchCall *call = sketch_call(fcinfo, VALUE_ADDED);
 	Sketch *sketch = sketch_read(&topk_type, PG_GETARG_DATUM(0));
 
-	sketch_adopt_kind(sketch, call->codec->kind);
+	sketch_adopt_value(sketch, fcinfo, call);
 	count_value((Topk *) sketch, call, PG_GETARG_DATUM(1), PG_GETARG_INT64(2));
 	PG_RETURN_BYTEA_P(sketch_write(sketch));
 }

@@ -10,19 +10,22 @@ CREATE FUNCTION topk_info(
 COMMENT ON FUNCTION topk_error_bound(topk) IS 'the most by which a count errs, or that an absent item has';
 COMMENT ON FUNCTION topk_info(topk) IS 'format version, kind of value, parameters and total';
 
--- each type | default | example
---   text       | DEFAULT NULL |
---   anyelement |              | , example anyelement
+-- The forms that list items in their own type are STABLE, because they call its input function.
+-- That reads the catalogs for an enum or a regclass, and checks the constraints of a domain.
+
+-- each type | default | volatility | example
+--   text       | DEFAULT NULL | IMMUTABLE |
+--   anyelement |              | STABLE    | , example anyelement
 CREATE FUNCTION topk_add(sketch topk, value @type@, weight bigint DEFAULT 1) RETURNS topk
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000;
 CREATE FUNCTION topk_count(sketch topk, value @type@) RETURNS bigint
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 2;
 CREATE FUNCTION topk_items(sketch topk, n int @default@@example@)
 	RETURNS TABLE (item @type@, count bigint, lower_bound bigint, upper_bound bigint)
-	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE COST 1000 ROWS 100;
+	AS 'MODULE_PATHNAME' LANGUAGE C @volatility@ PARALLEL SAFE COST 1000 ROWS 100;
 CREATE FUNCTION topk_heavy_hitters(sketch topk, share float8@example@)
 	RETURNS TABLE (item @type@, count bigint, lower_bound bigint, upper_bound bigint, guaranteed boolean)
-	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE COST 1000 ROWS 20;
+	AS 'MODULE_PATHNAME' LANGUAGE C @volatility@ PARALLEL SAFE COST 1000 ROWS 20;
 
 COMMENT ON FUNCTION topk_add(topk, @type@, bigint) IS 'summary with one more value';
 COMMENT ON FUNCTION topk_count(topk, @type@) IS 'estimated count of an item; 0 if it is not held';
@@ -51,11 +54,11 @@ COMMENT ON FUNCTION @prefix@_state_add(@state@, @type@@arguments@) IS 'aggregate
 -- end
 
 CREATE AGGREGATE @prefix@_agg(value text@arguments@) (
-	SFUNC = @prefix@_state_add, STYPE = topk, SSPACE = 8192,
+	SFUNC = @prefix@_state_add, STYPE = topk, SSPACE = 230000,
 	COMBINEFUNC = topk_state_merge, FINALFUNC = topk_state_flatten, PARALLEL = SAFE
 );
 CREATE AGGREGATE @prefix@_agg(value anyelement@arguments@) (
-	SFUNC = @prefix@_state_add, STYPE = internal, SSPACE = 8192,
+	SFUNC = @prefix@_state_add, STYPE = internal, SSPACE = 230000,
 	COMBINEFUNC = topk_state_combine, FINALFUNC = topk_state_finish,
 	SERIALFUNC = topk_state_serialize, DESERIALFUNC = topk_state_deserialize, PARALLEL = SAFE
 );

@@ -13,6 +13,7 @@
 
 #include "types/counting/topk.h"
 #include "values/kind.h"
+#include "values/kinds/label.h"
 
 /* Which items to list: at most "limit", and if "by_share", only those above "share". */
 typedef struct Listing
@@ -56,35 +57,34 @@ compare_by_count(const void *left, const void *right, void *argument)
 }
 
 /*
- * Moves the items to be listed to the front of the summary, most frequent first, and
- * writes their text forms to "texts".  Returns how many there are.
+ * Moves the items to be listed to the front of the summary, most frequent first.
+ * Returns how many there are.
  */
 static int
-choose_items(Topk *sketch, Listing listing, char **texts)
+choose_items(Topk *sketch, Listing listing)
 {
 	Frequent *summary = &sketch->summary;
-	const PlainKind *kind = kind_find_plain(sketch->base.kind);
-	int level = kind_fix_settings();
 	int count = 0;
 
 	qsort_interruptible(summary->items, summary->count, sizeof(FrequentItem),
 	                    compare_by_count, sketch);
 	for (uint32 i = 0; i < summary->count && count < listing.limit; i++)
-	{
-		FrequentValue value = frequent_value_of(summary, &summary->items[i]);
-
-		if (listing.by_share &&
-		    !is_above_share(sketch, upper_bound(sketch, &summary->items[i]),
-		                    listing.share))
-			continue;
-		summary->items[count] = summary->items[i];
-		texts[count++] =
-			kind_to_text(kind, kind ? (Bytes){value.bytes, value.length}
-		                            : (Bytes){value.label, value.label_length});
-		CHECK_FOR_INTERRUPTS();
-	}
-	kind_restore_settings(level);
+		if (!listing.by_share ||
+		    is_above_share(sketch, upper_bound(sketch, &summary->items[i]),
+		                   listing.share))
+			summary->items[count++] = summary->items[i];
 	return count;
+}
+
+/* Returns the text of an item, for the input function of a type. */
+static char *
+text_of(const PlainKind *kind, FrequentValue value, Oid base_type)
+{
+	Bytes bytes = {value.bytes, value.length};
+
+	return kind ? kind_to_text(kind, bytes)
+	            : label_to_input(base_type, (Bytes){value.label, value.label_length},
+	                             bytes);
 }
 
 /*
@@ -96,24 +96,28 @@ list_items(FunctionCallInfo fcinfo, Topk *sketch, Listing listing)
 {
 	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
 	Oid type = TupleDescAttr(result->setDesc, 0)->atttypid;
-	char **texts = palloc(sketch->summary.count * sizeof(char *));
+	Oid base_type = getBaseType(type);
+	const PlainKind *kind = kind_find_plain(sketch->base.kind.name);
+	int count = choose_items(sketch, listing);
 	FmgrInfo input;
 	Oid function;
 	Oid parameter;
-	int count;
+	int level;
 
 	if (PG_NARGS() > 2)
-		sketch_require_kind(
-			&sketch->base,
-			value_codec_create(type, InvalidOid, CurrentMemoryContext)->kind);
+		sketch_require_kind(&sketch->base,
+		                    kind_find_once(type, (NullableDatum){.isnull = true}),
+		                    KIND_WITH_VALUE);
 	getTypeInputInfo(type, &function, &parameter);
 	fmgr_info(function, &input);
-	count = choose_items(sketch, listing, texts);
+	level = label_fix_settings(sketch->base.kind.name);
 	for (int i = 0; i < count; i++)
 	{
 		const FrequentItem *item = &sketch->summary.items[i];
+		char *text =
+			text_of(kind, frequent_value_of(&sketch->summary, item), base_type);
 		Datum values[] = {
-			InputFunctionCall(&input, texts[i], parameter, -1),
+			InputFunctionCall(&input, text, parameter, -1),
 			Int64GetDatum(count_of(sketch, item)),
 			Int64GetDatum(item->seen),
 			Int64GetDatum(upper_bound(sketch, item)),
@@ -124,6 +128,7 @@ list_items(FunctionCallInfo fcinfo, Topk *sketch, Listing listing)
 		tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
 		CHECK_FOR_INTERRUPTS();
 	}
+	label_restore_settings(level);
 }
 
 /*
@@ -180,13 +185,12 @@ Datum
 topk_count(PG_FUNCTION_ARGS)
 {
 	const Topk *sketch = argument_of(fcinfo, true);
-	ValueCodec *codec = sketch_call(fcinfo, true)->codec;
+	ValueCodec *codec = sketch_call(fcinfo, VALUE_LOOKED_UP)->codec;
 	ValueScratch scratch;
 	Bytes bytes = value_bytes(codec, PG_GETARG_DATUM(1), &scratch);
 	FrequentValue value = frequent_value(bytes.data, bytes.length);
 	const FrequentItem *item = frequent_find(&sketch->summary, &value);
 
-	sketch_require_kind(&sketch->base, codec->kind);
 	PG_RETURN_INT64(item ? count_of(sketch, item) : 0);
 }
 
@@ -200,7 +204,7 @@ topk_info(PG_FUNCTION_ARGS)
 	const Topk *sketch = argument_of(fcinfo, false);
 	bool nulls[7] = {0};
 	Datum values[lengthof(nulls)] = {
-		Int32GetDatum(topk_type.envelope.version),
+		Int32GetDatum(sketch_header_version(sketch->base.kind)),
 		sketch_kind_datum(&sketch->base, &nulls[1]),
 		CStringGetTextDatum(sketch->method == TOPK_MISRA_GRIES ? "Misra-Gries"
 	                                                           : "SpaceSaving"),

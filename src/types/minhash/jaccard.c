@@ -6,12 +6,14 @@
 #include "postgres.h"
 
 #include "utils/lsyscache.h"
+#include "catalog/pg_type.h"
 
 #include "server/call.h"
 #include "server/settings.h"
 #include "values/operand.h"
 #include "values/set.h"
 #include "values/signature.h"
+#include "values/kinds/kind_finder.h"
 
 static double
 of_signatures(FunctionCallInfo fcinfo, Datum other)
@@ -29,6 +31,13 @@ of_arrays(FunctionCallInfo fcinfo, Datum other)
 	if (ARR_ELEMTYPE(a) != ARR_ELEMTYPE(b))
 		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 		        errmsg("cannot compare arrays of different element types"));
+
+	/* Nor can it check the fields of anonymous records. */
+	if (ARR_ELEMTYPE(a) == RECORDOID)
+		kind_join(
+			kind_find_once(RECORDARRAYOID, (NullableDatum){PointerGetDatum(a), false}),
+			kind_find_once(RECORDARRAYOID, (NullableDatum){PointerGetDatum(b), false}),
+			KIND_IN_COMPARISON, "array");
 	return set_array_similarity(value_codec_of_call(fcinfo, ARR_ELEMTYPE(a)), a, b);
 }
 

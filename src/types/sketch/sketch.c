@@ -17,7 +17,7 @@
  * take the value's type from the function's signature, unless it is polymorphic.
  */
 SketchCall *
-sketch_prepare_call(FunctionCallInfo fcinfo, bool takes_value)
+sketch_prepare_call(FunctionCallInfo fcinfo, ValueUse use)
 {
 	FmgrInfo *function = fcinfo->flinfo;
 	SketchCall *call = MemoryContextAllocZero(function->fn_mcxt, sizeof(SketchCall));
@@ -26,7 +26,7 @@ sketch_prepare_call(FunctionCallInfo fcinfo, bool takes_value)
 
 	get_func_signature(function->fn_oid, &types, &count);
 	call->state_is_internal = types[0] == INTERNALOID;
-	if (takes_value)
+	if (use != VALUE_NONE)
 	{
 		Oid type =
 			IsPolymorphicType(types[1]) ? get_fn_expr_argtype(function, 1) : types[1];
@@ -35,7 +35,12 @@ sketch_prepare_call(FunctionCallInfo fcinfo, bool takes_value)
 			ereport(ERROR, errcode(ERRCODE_INDETERMINATE_DATATYPE),
 			        errmsg("could not determine the type of the value"),
 			        errhint("Cast it to text."));
-		call->codec = value_codec_create(type, PG_GET_COLLATION(), function->fn_mcxt);
+		if (type == TEXTOID && use == VALUE_ADDED)
+			value_check_text_argument(fcinfo);
+		call->codec =
+			(use == VALUE_ADDED ? value_codec_create : value_codec_create_lenient)(
+				type, PG_GET_COLLATION(), function->fn_mcxt);
+		call->kinds = kind_finder_create(type, function->fn_mcxt);
 		call->plain_kind = kind_find_plain(call->codec->kind);
 	}
 	return function->fn_extra = call;
@@ -48,7 +53,7 @@ sketch_allocate(const SketchType *type)
 
 	sketch->type = type;
 	sketch->context = CurrentMemoryContext;
-	sketch->kind = "";
+	sketch->kind = KIND_NONE;
 	return sketch;
 }
 
@@ -56,11 +61,8 @@ static Sketch *
 read_body(const SketchType *type, EnvelopeReader *reader)
 {
 	Sketch *sketch = sketch_allocate(type);
-	Bytes kind = envelope_get_bytes(reader);
 
-	if (kind.length > KIND_MAX_LENGTH || !text_is_utf8(kind))
-		envelope_reject(reader, "The name of its kind of value is malformed.");
-	sketch->kind = pnstrdup(kind.data, kind.length);
+	sketch->kind = sketch_header_kind(sketch_header_read(reader));
 	type->read(sketch, reader);
 	envelope_end(reader);
 	return sketch;
@@ -84,40 +86,51 @@ sketch_write(const Sketch *sketch)
 {
 	StringInfoData buffer;
 
-	envelope_begin(&buffer, &sketch->type->envelope, 1);
-	envelope_put_bytes(&buffer, (Bytes){sketch->kind, strlen(sketch->kind)});
+	sketch_header_write(&buffer, &sketch->type->envelope, sketch->kind);
 	sketch->type->write(sketch, &buffer);
 	return envelope_to_binary(&buffer);
 }
 
-static char *
-readable(const char *kind)
+void
+sketch_require_kind(const Sketch *sketch, Kind kind, KindMeeting meeting)
 {
-	return kind_to_text(NULL, (Bytes){kind, strlen(kind)});
+	kind_join(sketch->kind, kind, meeting, sketch->type->envelope.name);
+}
+
+static void
+replace_parts(Sketch *sketch, const char *parts)
+{
+	const char *old = sketch->kind.parts;
+
+	sketch->kind.parts = parts[0] ? MemoryContextStrdup(sketch->context, parts) : "";
+	if (old[0])
+		pfree(unconstify(char *, old));
 }
 
 void
-sketch_require_kind(const Sketch *sketch, const char *kind)
+sketch_adopt_kind(Sketch *sketch, Kind kind, KindMeeting meeting)
 {
-	if (sketch->kind[0] && kind[0] && strcmp(sketch->kind, kind) != 0)
-		ereport(
-			ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-			errmsg("this %s holds values of kind %s, not %s",
-		           sketch->type->envelope.name, readable(sketch->kind), readable(kind)),
-			strcmp(kind, "text") == 0
-				? errhint("Cast the value. A quoted literal is text, and so is an item "
-		                  "of topk_items without its third argument.")
-				: errhint("Cast the values to one type."));
-}
+	const char *type = sketch->type->envelope.name;
+	Kind joined = kind_join(sketch->kind, kind, meeting, type);
 
-void
-sketch_adopt_kind(Sketch *sketch, const char *kind)
-{
-	sketch_require_kind(sketch, kind);
-	if (sketch->kind[0] || !kind[0])
+	if (!kind.name[0])
 		return;
-	kind_refuse_own(kind, sketch->type->envelope.name);
-	sketch->kind = MemoryContextStrdup(sketch->context, kind);
+	if (!sketch->kind.name[0])
+	{
+		kind_refuse_own(kind.name, type);
+		sketch->kind.name = MemoryContextStrdup(sketch->context, kind.name);
+	}
+	else if (strcmp(sketch->kind.parts, kind.parts) != 0)
+		sketch->has_mixed_parts = true;
+	if (joined.parts != sketch->kind.parts)
+		replace_parts(sketch, joined.parts);
+}
+
+void
+sketch_forget_kind(Sketch *sketch)
+{
+	replace_parts(sketch, "");
+	sketch->kind = KIND_NONE;
 }
 
 bool
@@ -126,7 +139,7 @@ sketch_merge(Sketch *sketch, const Sketch *other, bool subtract)
 	MemoryContext previous;
 	bool fits;
 
-	sketch_adopt_kind(sketch, other->kind);
+	sketch_adopt_kind(sketch, other->kind, KIND_IN_MERGE);
 	previous = MemoryContextSwitchTo(sketch->context);
 	fits = sketch->type->merge(sketch, other, subtract);
 	MemoryContextSwitchTo(previous);
@@ -206,6 +219,8 @@ sketch_combine_arguments(const SketchType *type, FunctionCallInfo fcinfo, bool s
 Datum
 sketch_kind_datum(const Sketch *sketch, bool *is_null)
 {
-	*is_null = !sketch->kind[0];
-	return CStringGetTextDatum(readable(sketch->kind));
+	const char *name = sketch->kind.name;
+
+	*is_null = !name[0];
+	return PointerGetDatum(text_from_utf8((Bytes){name, strlen(name)}));
 }

@@ -19,7 +19,8 @@
 #include "utils/expandeddatum.h"
 
 #include "server/call.h"
-#include "values/envelope.h"
+#include "values/kinds/kind_finder.h"
+#include "values/kinds/sketch_header.h"
 #include "values/value.h"
 
 typedef struct Sketch Sketch;
@@ -50,6 +51,12 @@ typedef struct SketchType
 	 * whose "merge" must then report an overflow itself.
 	 */
 	int64 (*total)(const Sketch *sketch);
+
+	/*
+	 * Estimates the memory that the sketch takes once it is full.  This is NULL for a
+	 * type that takes all of it from the start.
+	 */
+	size_t (*full_size)(const Sketch *sketch);
 } SketchType;
 
 struct Sketch
@@ -57,7 +64,8 @@ struct Sketch
 	ExpandedObjectHeader header; /* valid only if is_expanded */
 	const SketchType *type;
 	MemoryContext context; /* must be current while the sketch changes */
-	const char *kind;      /* the kind of its values, or "" before the first */
+	Kind kind;             /* of its values; KIND_NONE before the first */
+	char *parts_that_fit;  /* other parts than its own that a lookup has had, or NULL */
 	bool is_expanded;
 	bytea *flat; /* the binary form, kept from get_flat_size to flatten_into */
 
@@ -68,6 +76,9 @@ struct Sketch
 	 */
 	int64 inputs;
 	int64 inputs_with_kind;
+
+	/* Its inputs differ in their parts, so its kind may change when one leaves. */
+	bool has_mixed_parts;
 };
 
 /* What a SQL function keeps in fn_extra between its calls. */
@@ -75,21 +86,27 @@ typedef struct SketchCall
 {
 	bool state_is_internal; /* else an aggregate's state has the sketch's type */
 	ValueCodec *codec;
+	KindFinder *kinds;
 	const struct PlainKind *plain_kind;
 	struct SketchCache *cache;
 } SketchCall;
 
-extern SketchCall *sketch_prepare_call(FunctionCallInfo fcinfo, bool takes_value);
+/* What a function does with its second argument. */
+typedef enum ValueUse
+{
+	VALUE_NONE, /* it is no value */
+	VALUE_LOOKED_UP,
+	VALUE_ADDED
+} ValueUse;
 
-/*
- * Returns the function's SketchCall, which the first call sets up.  "takes_value" says
- * that the second argument is a value to count or to look up.
- */
+extern SketchCall *sketch_prepare_call(FunctionCallInfo fcinfo, ValueUse use);
+
+/* Returns the function's SketchCall, which the first call sets up. */
 static inline SketchCall *
-sketch_call(FunctionCallInfo fcinfo, bool takes_value)
+sketch_call(FunctionCallInfo fcinfo, ValueUse use)
 {
 	return fcinfo->flinfo->fn_extra ? fcinfo->flinfo->fn_extra
-	                                : sketch_prepare_call(fcinfo, takes_value);
+	                                : sketch_prepare_call(fcinfo, use);
 }
 
 /* Allocates a zeroed sketch in the current memory context. */
@@ -100,7 +117,8 @@ extern Sketch *sketch_read(const SketchType *type, Datum datum);
 
 /*
  * Returns the function's first argument as a sketch, which the caller must not change.
- * A value that comes again in a later call is not decoded again.
+ * A value that comes again in a later call is not decoded again.  If "takes_value", the
+ * second argument is to be looked up in it, and its kind is checked.
  */
 extern const Sketch *sketch_read_cached(const SketchType *type, FunctionCallInfo fcinfo,
                                         bool takes_value);
@@ -108,12 +126,21 @@ extern const Sketch *sketch_read_cached(const SketchType *type, FunctionCallInfo
 /* Returns the binary form of a sketch. */
 extern bytea *sketch_write(const Sketch *sketch);
 
-/*
- * Both raise an error if the sketch has a different kind.  If it has none yet,
- * sketch_adopt_kind gives it this one.
- */
-extern void sketch_require_kind(const Sketch *sketch, const char *kind);
-extern void sketch_adopt_kind(Sketch *sketch, const char *kind);
+/* Raises an error unless a kind fits the sketch's. */
+extern void sketch_require_kind(const Sketch *sketch, Kind kind, KindMeeting meeting);
+
+/* The same, and the sketch's kind then also says all that this one says. */
+extern void sketch_adopt_kind(Sketch *sketch, Kind kind, KindMeeting meeting);
+
+/* Adopts the kind of the function's second argument, which is about to be added. */
+static inline void
+sketch_adopt_value(Sketch *sketch, FunctionCallInfo fcinfo, const SketchCall *call)
+{
+	sketch_adopt_kind(sketch, kind_of_value(call->kinds, PG_GETARG_DATUM(1)),
+	                  KIND_WITH_VALUE);
+}
+
+extern void sketch_forget_kind(Sketch *sketch);
 
 /*
  * Like SketchType.merge, but these also check and adopt the other sketch's kind.
@@ -129,6 +156,10 @@ extern Datum sketch_in(const SketchType *type, FunctionCallInfo fcinfo);
 extern Datum sketch_receive(const SketchType *type, FunctionCallInfo fcinfo);
 extern Datum sketch_out(FunctionCallInfo fcinfo);
 extern Datum sketch_send(FunctionCallInfo fcinfo);
+
+/* The order of the function's two arguments, and the hash of its first. */
+extern int sketch_compare(const SketchType *type, FunctionCallInfo fcinfo);
+extern uint64 sketch_hash(const SketchType *type, FunctionCallInfo fcinfo, uint64 seed);
 
 /* Returns the union of the function's two arguments, or their difference. */
 extern Datum sketch_combine_arguments(const SketchType *type, FunctionCallInfo fcinfo,

@@ -1,7 +1,7 @@
 -- The sketch types, with the functions, operators and aggregates that they share.
 --
--- The size of a state depends on its parameters and its data. So the SSPACE of each aggregate
--- on these types is only a rough figure, for the planner's estimate of a hash table's size.
+-- The SSPACE of an aggregate on these types is the size of a full sketch with the default
+-- parameters. state_limit_groups in sketch_state.c allows for other parameters.
 
 -- each sketch | description
 --   cms          | Count-Min sketch
@@ -28,20 +28,7 @@ CREATE TYPE @sketch@ (
 
 CREATE FUNCTION @sketch@_union(a @sketch@, b @sketch@) RETURNS @sketch@
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000;
-CREATE FUNCTION @sketch@_eq(@sketch@, @sketch@) RETURNS boolean
-	AS 'byteaeq' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
-CREATE FUNCTION @sketch@_ne(@sketch@, @sketch@) RETURNS boolean
-	AS 'byteane' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
-
 CREATE OPERATOR || (LEFTARG = @sketch@, RIGHTARG = @sketch@, FUNCTION = @sketch@_union);
-CREATE OPERATOR = (
-	LEFTARG = @sketch@, RIGHTARG = @sketch@, FUNCTION = @sketch@_eq,
-	COMMUTATOR = =, NEGATOR = <>, RESTRICT = eqsel, JOIN = eqjoinsel
-);
-CREATE OPERATOR <> (
-	LEFTARG = @sketch@, RIGHTARG = @sketch@, FUNCTION = @sketch@_ne,
-	COMMUTATOR = <>, NEGATOR = =, RESTRICT = neqsel, JOIN = neqjoinsel
-);
 
 COMMENT ON TYPE @sketch@ IS '@description@';
 COMMENT ON FUNCTION @sketch@_in(cstring) IS 'text input of @sketch@';
@@ -49,11 +36,45 @@ COMMENT ON FUNCTION @sketch@_out(@sketch@) IS 'text output of @sketch@';
 COMMENT ON FUNCTION @sketch@_recv(internal) IS 'binary input of @sketch@';
 COMMENT ON FUNCTION @sketch@_send(@sketch@) IS 'binary output of @sketch@';
 COMMENT ON FUNCTION @sketch@_union(@sketch@, @sketch@) IS 'sketch of both streams together';
-COMMENT ON FUNCTION @sketch@_eq(@sketch@, @sketch@) IS 'implementation of =';
-COMMENT ON FUNCTION @sketch@_ne(@sketch@, @sketch@) IS 'implementation of <>';
 COMMENT ON OPERATOR || (@sketch@, @sketch@) IS 'sketch of both streams together';
-COMMENT ON OPERATOR = (@sketch@, @sketch@) IS 'the same bytes';
-COMMENT ON OPERATOR <> (@sketch@, @sketch@) IS 'not the same bytes';
+
+-- Equality and order, for DISTINCT, GROUP BY and joins. The order says nothing about the counts.
+
+-- each name | operator | commutator | negator | estimator | traits | meaning
+--   eq | =  | =  | <> | eq       | , HASHES, MERGES | equal
+--   ne | <> | <> | =  | neq      |                  | not equal
+--   lt | <  | >  | >= | scalarlt |                  | sorts before
+--   le | <= | >= | >  | scalarle |                  | sorts before or with
+--   gt | >  | <  | <= | scalargt |                  | sorts after
+--   ge | >= | <= | <  | scalarge |                  | sorts after or with
+CREATE FUNCTION @sketch@_@name@(@sketch@, @sketch@) RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR @operator@ (
+	LEFTARG = @sketch@, RIGHTARG = @sketch@, FUNCTION = @sketch@_@name@,
+	COMMUTATOR = @commutator@, NEGATOR = @negator@,
+	RESTRICT = @estimator@sel, JOIN = @estimator@joinsel@traits@
+);
+COMMENT ON FUNCTION @sketch@_@name@(@sketch@, @sketch@) IS 'implementation of @operator@';
+COMMENT ON OPERATOR @operator@ (@sketch@, @sketch@) IS '@meaning@';
+-- end
+
+-- each name | arguments | result | method
+--   cmp           | @sketch@, @sketch@ | int    | btree
+--   hash          | @sketch@           | int    | hash
+--   hash_extended | @sketch@, bigint   | bigint | hash
+CREATE FUNCTION @sketch@_@name@(@arguments@) RETURNS @result@
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION @sketch@_@name@(@arguments@) IS '@method@ support';
+-- end
+
+CREATE OPERATOR CLASS @sketch@_ops DEFAULT FOR TYPE @sketch@ USING btree AS
+	OPERATOR 1 <, OPERATOR 2 <=, OPERATOR 3 =, OPERATOR 4 >=, OPERATOR 5 >,
+	FUNCTION 1 @sketch@_cmp(@sketch@, @sketch@);
+CREATE OPERATOR CLASS @sketch@_ops DEFAULT FOR TYPE @sketch@ USING hash AS
+	OPERATOR 1 =,
+	FUNCTION 1 @sketch@_hash(@sketch@), FUNCTION 2 @sketch@_hash_extended(@sketch@, bigint);
+COMMENT ON OPERATOR CLASS @sketch@_ops USING btree IS 'sketches in an order without meaning';
+COMMENT ON OPERATOR CLASS @sketch@_ops USING hash IS 'equal sketches';
 
 -- each name | arguments | strictness
 --   merge   | @sketch@, @sketch@ | CALLED ON NULL INPUT
@@ -92,12 +113,12 @@ COMMENT ON FUNCTION @sketch@_state_@name@(@arguments@) IS 'aggregate support';
 -- end
 -- end
 
--- each sketch
---   topk
---   cms_range
---   lp_sketch
+-- each sketch | space
+--   topk      | 230000
+--   cms_range | 20000000
+--   lp_sketch | 4224
 CREATE AGGREGATE @sketch@_union_agg(sketch @sketch@) (
-	SFUNC = @sketch@_state_merge, STYPE = @sketch@, SSPACE = 8192,
+	SFUNC = @sketch@_state_merge, STYPE = @sketch@, SSPACE = @space@,
 	COMBINEFUNC = @sketch@_state_merge, FINALFUNC = @sketch@_state_flatten, PARALLEL = SAFE
 );
 COMMENT ON AGGREGATE @sketch@_union_agg(@sketch@) IS 'sketch of all the streams together';

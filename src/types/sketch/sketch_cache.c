@@ -106,10 +106,9 @@ add_entry(SketchCache *cache, const SketchType *type, const void *datum, size_t 
 	return entry->sketch;
 }
 
-const Sketch *
-sketch_read_cached(const SketchType *type, FunctionCallInfo fcinfo, bool takes_value)
+static const Sketch *
+find_sketch(const SketchType *type, FunctionCallInfo fcinfo, SketchCall *call)
 {
-	SketchCall *call = sketch_call(fcinfo, takes_value);
 	const char *datum = PG_GETARG_POINTER(0);
 	SketchCache *cache = call->cache;
 	uint64 tail = 0;
@@ -136,4 +135,33 @@ sketch_read_cached(const SketchType *type, FunctionCallInfo fcinfo, bool takes_v
 		}
 	}
 	return add_entry(cache, type, datum, size, tail);
+}
+
+/*
+ * Parts that differ from the sketch's may still fit, as after a label was added to an
+ * enum.  To find that out is slow, so the sketch remembers it.
+ */
+static void
+check_value(Sketch *sketch, Kind kind)
+{
+	bool differs = sketch->kind.parts[0] && strcmp(sketch->kind.parts, kind.parts) != 0;
+
+	if (differs && sketch->parts_that_fit &&
+	    strcmp(sketch->parts_that_fit, kind.parts) == 0)
+		return;
+	sketch_require_kind(sketch, kind, KIND_WITH_VALUE);
+	if (differs && !sketch->parts_that_fit)
+		sketch->parts_that_fit = MemoryContextStrdup(sketch->context, kind.parts);
+}
+
+const Sketch *
+sketch_read_cached(const SketchType *type, FunctionCallInfo fcinfo, bool takes_value)
+{
+	SketchCall *call = sketch_call(fcinfo, takes_value ? VALUE_LOOKED_UP : VALUE_NONE);
+	const Sketch *sketch = find_sketch(type, fcinfo, call);
+
+	if (takes_value)
+		check_value(unconstify(Sketch *, sketch),
+		            kind_of_value(call->kinds, PG_GETARG_DATUM(1)));
+	return sketch;
 }

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "utils/memutils.h"
+#include "nodes/execnodes.h"
 
 #include "types/sketch/sketch_state.h"
 
@@ -89,6 +90,28 @@ state_create(const SketchType *type, FunctionCallInfo fcinfo, const SketchCall *
 }
 
 /*
+ * Hash aggregation checks its memory only when it meets a new group, and our states
+ * start small.  It would admit all groups, and they would then outgrow work_mem.  So it
+ * also limits their number by SSPACE, but that cannot depend on a sketch's parameters.
+ * We lower the limit to what SSPACE should have given.
+ *
+ * This is needed only in the first pass.  For the rows that it has spilled, the
+ * executor goes by the sizes that it has measured.
+ */
+void
+state_limit_groups(const Sketch *state, FunctionCallInfo fcinfo)
+{
+	AggState *node = (AggState *) fcinfo->context;
+	uint64 groups;
+
+	if (!state->type->full_size || !IsA(node, AggState) || !node->hashcontext ||
+	    node->curaggcontext != node->hashcontext || node->table_filled)
+		return;
+	groups = Max(node->hash_mem_limit / state->type->full_size(state), 1);
+	node->hash_ngroups_limit = Min(node->hash_ngroups_limit, groups);
+}
+
+/*
  * The transition function of a moving aggregate must not return NULL.  So if there is
  * no internal state yet, we create a zeroed one.
  */
@@ -106,9 +129,9 @@ static void
 note_input(Sketch *state, const Sketch *input, int change)
 {
 	state->inputs += change;
-	state->inputs_with_kind += input->kind[0] ? change : 0;
+	state->inputs_with_kind += input->kind.name[0] ? change : 0;
 	if (state->inputs_with_kind == 0)
-		state->kind = "";
+		sketch_forget_kind(state);
 }
 
 static Sketch *
@@ -121,6 +144,8 @@ merge_input(const SketchType *type, FunctionCallInfo fcinfo, Sketch *state,
 		type->imitate(state, input);
 	sketch_merge_or_fail(state, input, false);
 	note_input(state, input, 1);
+	if (state->inputs == 1)
+		state_limit_groups(state, fcinfo);
 	return state;
 }
 
@@ -130,15 +155,15 @@ state_expand(const SketchType *type, FunctionCallInfo fcinfo, const SketchCall *
 	Sketch *state =
 		merge_input(type, fcinfo, NULL, sketch_read(type, PG_GETARG_DATUM(0)));
 
-	if (call->codec)
-		sketch_adopt_kind(state, call->codec->kind);
+	if (call->kinds)
+		sketch_adopt_kind(state, (Kind){call->kinds->kind.name, ""}, KIND_WITH_VALUE);
 	return state;
 }
 
 Datum
 state_merge(const SketchType *type, FunctionCallInfo fcinfo)
 {
-	Sketch *state = state_get(type, fcinfo, sketch_call(fcinfo, false));
+	Sketch *state = state_get(type, fcinfo, sketch_call(fcinfo, VALUE_NONE));
 
 	if (PG_ARGISNULL(1))
 		return state_skip(type, fcinfo, state);
@@ -148,18 +173,19 @@ state_merge(const SketchType *type, FunctionCallInfo fcinfo)
 
 /*
  * Returning NULL makes the executor compute the window afresh.  We do that when the
- * last input leaves, and if a counter overflows.
+ * last input leaves, if the kind may change, and if a counter overflows.
  */
 Datum
 state_unmerge(const SketchType *type, FunctionCallInfo fcinfo)
 {
-	Sketch *state = state_get(type, fcinfo, sketch_call(fcinfo, false));
+	Sketch *state = state_get(type, fcinfo, sketch_call(fcinfo, VALUE_NONE));
 	const Sketch *input;
 
 	if (PG_ARGISNULL(1))
 		return state_return(fcinfo, state);
 	input = sketch_read(type, PG_GETARG_DATUM(1));
-	if (state->inputs == 1 || !sketch_merge(state, input, true))
+	if (state->inputs == 1 || state->has_mixed_parts ||
+	    !sketch_merge(state, input, true))
 		PG_RETURN_NULL();
 	note_input(state, input, -1);
 	return state_return(fcinfo, state);
@@ -168,7 +194,7 @@ state_unmerge(const SketchType *type, FunctionCallInfo fcinfo)
 Datum
 state_combine(const SketchType *type, FunctionCallInfo fcinfo)
 {
-	Sketch *state = state_get(type, fcinfo, sketch_call(fcinfo, false));
+	Sketch *state = state_get(type, fcinfo, sketch_call(fcinfo, VALUE_NONE));
 
 	if (!PG_ARGISNULL(1))
 		state = merge_input(type, fcinfo, state, (const Sketch *) PG_GETARG_POINTER(1));

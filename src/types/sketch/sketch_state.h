@@ -49,6 +49,9 @@ state_return(FunctionCallInfo fcinfo, Sketch *state)
 	return state->is_expanded ? EOHPGetRWDatum(&state->header) : PointerGetDatum(state);
 }
 
+/* Call this once a new state has its parameters and its first input. */
+extern void state_limit_groups(const Sketch *state, FunctionCallInfo fcinfo);
+
 /*
  * Returns the result of a transition whose input is NULL.  This may create a state,
  * which stays zeroed until its first real input.
@@ -79,6 +82,16 @@ extern Datum state_deserialize(const SketchType *type, FunctionCallInfo fcinfo);
 	SQL_FUNCTION(name##_recv, sketch_receive(type, fcinfo));                           \
 	SQL_FUNCTION(name##_send, sketch_send(fcinfo));                                    \
 	SQL_FUNCTION(name##_union, sketch_combine_arguments(type, fcinfo, false));         \
+	SQL_FUNCTION(name##_eq, BoolGetDatum(sketch_compare(type, fcinfo) == 0));          \
+	SQL_FUNCTION(name##_ne, BoolGetDatum(sketch_compare(type, fcinfo) != 0));          \
+	SQL_FUNCTION(name##_lt, BoolGetDatum(sketch_compare(type, fcinfo) < 0));           \
+	SQL_FUNCTION(name##_le, BoolGetDatum(sketch_compare(type, fcinfo) <= 0));          \
+	SQL_FUNCTION(name##_gt, BoolGetDatum(sketch_compare(type, fcinfo) > 0));           \
+	SQL_FUNCTION(name##_ge, BoolGetDatum(sketch_compare(type, fcinfo) >= 0));          \
+	SQL_FUNCTION(name##_cmp, Int32GetDatum(sketch_compare(type, fcinfo)));             \
+	SQL_FUNCTION(name##_hash, UInt32GetDatum((uint32) sketch_hash(type, fcinfo, 0)));  \
+	SQL_FUNCTION(name##_hash_extended,                                                 \
+	             UInt64GetDatum(sketch_hash(type, fcinfo, PG_GETARG_INT64(1))));       \
 	SQL_FUNCTION(name##_state_merge, state_merge(type, fcinfo));                       \
 	SQL_FUNCTION(name##_state_flatten, state_flatten(fcinfo))
 

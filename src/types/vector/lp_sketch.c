@@ -54,7 +54,7 @@ configure(LpSketch *sketch, LpShape shape)
 static void
 read_sketch(Sketch *sketch, EnvelopeReader *reader)
 {
-	((LpSketch *) sketch)->content = lp_slots_read(reader, sketch->kind[0]);
+	((LpSketch *) sketch)->content = lp_slots_read(reader, sketch->kind.name[0]);
 }
 
 static void
@@ -88,6 +88,7 @@ static const SketchType lp_type = {LP_SKETCH_ENVELOPE,
                                    write_sketch,
                                    imitate,
                                    merge,
+                                   NULL,
                                    NULL};
 
 /* Applies one update, whose key and delta are the second and third arguments. */
@@ -126,7 +127,7 @@ PG_FUNCTION_INFO_V1(lp_sketch_state_add);
 Datum
 lp_sketch_state_add(PG_FUNCTION_ARGS)
 {
-	const SketchCall *call = sketch_call(fcinfo, true);
+	const SketchCall *call = sketch_call(fcinfo, VALUE_ADDED);
 	LpSketch *state = (LpSketch *) state_get(&lp_type, fcinfo, call);
 	LpShape shape;
 
@@ -136,10 +137,9 @@ lp_sketch_state_add(PG_FUNCTION_ARGS)
 	if (!state)
 		state = (LpSketch *) state_create(&lp_type, fcinfo, call);
 	if (state->base.inputs++ == 0)
-	{
 		configure(state, shape);
-		sketch_adopt_kind(&state->base, call->codec->kind);
-	}
+	if (state->base.inputs == 1 || call->kinds->has_parts)
+		sketch_adopt_value(&state->base, fcinfo, call);
 	lp_require_shape(state->content.shape, shape, NULL);
 	update(state, fcinfo, call);
 	return state_return(fcinfo, &state->base);
@@ -159,10 +159,10 @@ PG_FUNCTION_INFO_V1(lp_sketch_add);
 Datum
 lp_sketch_add(PG_FUNCTION_ARGS)
 {
-	const SketchCall *call = sketch_call(fcinfo, true);
+	const SketchCall *call = sketch_call(fcinfo, VALUE_ADDED);
 	Sketch *sketch = sketch_read(&lp_type, PG_GETARG_DATUM(0));
 
-	sketch_adopt_kind(sketch, call->codec->kind);
+	sketch_adopt_value(sketch, fcinfo, call);
 	update((LpSketch *) sketch, fcinfo, call);
 	PG_RETURN_BYTEA_P(sketch_write(sketch));
 }
@@ -186,8 +186,10 @@ static double
 distance(Datum first, Datum second)
 {
 	LpSketch *difference = read_datum(first);
+	const Sketch *other = &read_datum(second)->base;
 
-	sketch_merge(&difference->base, &read_datum(second)->base, true);
+	sketch_require_kind(&difference->base, other->kind, KIND_IN_COMPARISON);
+	merge(&difference->base, other, true);
 	return norm_of(difference);
 }
 
@@ -217,7 +219,7 @@ lp_sketch_info(PG_FUNCTION_ARGS)
 	const LpSketch *sketch = read_datum(PG_GETARG_DATUM(0));
 	bool nulls[6] = {0};
 	Datum values[lengthof(nulls)] = {
-		Int32GetDatum(lp_type.envelope.version),
+		Int32GetDatum(sketch_header_version(sketch->base.kind)),
 		sketch_kind_datum(&sketch->base, &nulls[1]),
 		Float8GetDatum(sketch->content.shape.p),
 		Int32GetDatum(sketch->content.shape.count),
