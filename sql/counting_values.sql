@@ -54,6 +54,10 @@ SELECT topk_count(topk_agg(point '(-0, NaN)'), point '(0, -NaN)') AS point,
 	   topk_count(topk_agg(polygon '((0, -0), (1, 1))'), polygon '((-0, 0), (1, 1))') AS polygon,
 	   topk_count(topk_agg(point '(-1, 0)'), point '(1, 0)') AS other_point;
 
+-- The = of signatures ignores the settings that one of a text records.
+SELECT recorded = plain AS equal, recorded::text = plain::text AS same_bytes, topk_count(topk_add(topk_empty(), recorded), plain)
+FROM minhash_sig('hello world') recorded, minhash_sig(shingles('hello world')) plain;
+
 -- The = of these ignores some of a value: all of a box but its area, or the weights of a tsquery.
 SELECT string_agg(format_type(oid, NULL), ', ' ORDER BY typname) AS refused FROM pg_type
 WHERE typnamespace = 'pg_catalog'::regnamespace AND typtype IN ('b', 'r', 'm') AND typname !~ '^_'

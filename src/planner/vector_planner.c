@@ -22,6 +22,7 @@
 #include "server/call.h"
 #include "server/compat.h"
 #include "values/vector_value.h"
+#include "planner/foreign.h"
 
 /*
  * People give a radius in order to keep few rows, so we assume that few match.  Outside
@@ -192,25 +193,30 @@ SQL_FUNCTION(vector_within_support, IsA(PG_GETARG_POINTER(0), SupportRequestCost
 
 /*
  * Only an operator can order an index scan, so we rewrite lp_distance(column, value, p)
- * as "column <^> ROW(value, p)".
+ * as "column <^> ROW(value, p)".  But postgres_fdw cannot send a ROW().  So a call on a
+ * foreign table stays, and the other server rewrites it.
  */
 PG_FUNCTION_INFO_V1(lp_distance_support);
 Datum
 lp_distance_support(PG_FUNCTION_ARGS)
 {
+	const SupportRequestSimplify *request =
+		(const SupportRequestSimplify *) PG_GETARG_POINTER(0);
 	const FuncExpr *call;
 	bool swapped;
 	Oid operator_oid;
 
-	if (!IsA(PG_GETARG_POINTER(0), SupportRequestSimplify))
+	if (!IsA(request, SupportRequestSimplify))
 		return vector_distance_support(fcinfo);
-	call = ((const SupportRequestSimplify *) PG_GETARG_POINTER(0))->fcall;
+	call = request->fcall;
 	swapped = !contain_var_clause(linitial(call->args));
 	operator_oid =
 		GetSysCacheOid4(OPERNAMENSP, Anum_pg_operator_oid, CStringGetDatum("<^>"),
 	                    ObjectIdGetDatum(FLOAT4ARRAYOID), ObjectIdGetDatum(RECORDOID),
 	                    ObjectIdGetDatum(get_func_namespace(call->funcid)));
-	if (!OidIsValid(operator_oid) || contain_var_clause(lsecond(call->args)) != swapped)
+	if (!OidIsValid(operator_oid) ||
+	    contain_var_clause(lsecond(call->args)) != swapped ||
+	    foreign_is_read(request->root, (Node *) call->args))
 		PG_RETURN_POINTER(NULL);
 	PG_RETURN_POINTER(
 		make_opclause(operator_oid, FLOAT8OID, false, list_nth(call->args, swapped),

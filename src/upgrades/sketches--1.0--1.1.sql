@@ -369,3 +369,7 @@ WHERE pg_proc.oid = aggfnoid::pg_catalog.oid AND prorettype = sizes.type::pg_cat
 -- These call the input function of the type in which they list items.
 ALTER FUNCTION topk_items(topk, int, anyelement) STABLE;
 ALTER FUNCTION topk_heavy_hitters(topk, float8, anyelement) STABLE;
+
+-- PostgreSQL chooses this form if both operands are literals without a type.
+CREATE OPERATOR <~> (LEFTARG = text, RIGHTARG = text, FUNCTION = hamming_distance, COMMUTATOR = <~>);
+COMMENT ON OPERATOR <~> (text, text) IS 'hamming_distance';

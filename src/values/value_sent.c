@@ -114,13 +114,12 @@ static Bytes
 signature_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch)
 {
 	const Signature *signature = signature_from_datum(value);
+	Signature *plain = signature_allocate(signature->hashes, signature->seed, 0);
 	StringInfoData buffer;
 
-	envelope_begin(&buffer, &signature_type, 1);
-	envelope_put(&buffer, signature->hashes, sizeof(uint16));
-	envelope_put(&buffer, signature->seed, sizeof(int64));
-	for (int i = 0; i < signature->hashes; i++)
-		envelope_put(&buffer, signature->slots[i], sizeof(uint32));
+	memcpy(plain->slots, signature->slots, signature->hashes * sizeof(uint32));
+	envelope_begin(&buffer, &signature_type, plain->version);
+	signature_write(plain, &buffer);
 	return finish_envelope(&buffer);
 }
 

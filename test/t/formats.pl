@@ -210,6 +210,19 @@ is($node->safe_psql('postgres', q{SELECT misra_gries_agg(word, 2) FROM unnest('{
 	topk('text', [ 1, 2, 6, 1 ], [ 2, 3, 'c' ], [ 1, 2, 'b' ]), 'a topk');
 is($node->safe_psql('postgres', 'SELECT topk_agg(true, 300)'), topk('bool', [ 0, 300, 1, 0 ], [ 1, 1, "\1", 't' ]), 'a topk with labels');
 
+# An empty topk of version 2.
+sub with_parts {
+	my ($parts, $kind) = @_;
+	return literal(pack('C C C', 4, 2, 1) . varints(length $parts) . $parts . pack('C/a', $kind // 'record') . varints(0, 1, 0, 0, 0));
+}
+
+$node->safe_psql('postgres', q{CREATE TYPE tag AS ENUM ('b', 'it''s', 'a', ''); CREATE TYPE tagged AS (tags tag[], day date)});
+is($node->safe_psql('postgres', q{SELECT topk_weighted_agg(ROW('a', NULL, NULL::tagged, ARRAY[ROW(1)]), 0, 1)}),
+	with_parts(q{(text, ?, record(enum[]{'', 'it''s', a, b}, date, ...), record[](integer))}), 'the parts of a kind');
+is($node->safe_psql('postgres', "SELECT topk_hash_extended('@{[ with_parts('()') ]}', 0)::bit(64)"),
+	sprintf('%064s', xxh3(pack('C/a', 'record') . varints(0, 1, 0, 0, 0))->to_bin), 'the hash of a sketch');
+
+my $has_soft_errors = $node->safe_psql('postgres', 'SHOW server_version_num') >= 160_000;
 my $tiny_cms = pack 'C C C/a d< d<', 2, 1, 'text', 0.99, 0.5;
 for my $case (
 	[ 'a wrong total',        cms  => qr/contradict/,   literal($tiny_cms . varints(4, 1, 2)) ],
@@ -220,6 +233,12 @@ for my $case (
 	[ 'a wrong sum',          cms_range => qr/contradict/, literal($range . varints(4, 0, 1, 5, 2)) ],
 	[ 'no counters for its total', cms_range => qr/contradict/, literal($range . varints(2, 1, (0) x 32)) ],
 	[ 'an infinite slot',     lp_sketch => qr/not finite/, literal(pack 'C C C/a d< q< C d<', 6, 1, 'text', 1, 0, 1, 9**9**9) ],
+	[ 'no field of version 2', topk => qr/none of that/, literal(pack('C C C C/a', 4, 2, 0, '') . varints(0, 1, 0, 0, 0)) ],
+	[ 'an unknown field',     topk => qr/is the most/,  literal(pack('C C C C/a', 4, 2, 2, '') . varints(0, 1, 0, 0, 0)) ],
+	[ 'parts but no kind',    topk => qr/parts of its/, with_parts('()', '') ],
+	[ 'too deep parts',       topk => qr/parts of its/, with_parts('(record' x 101 . ')' x 101) ],
+	(map { [ "the parts $_", topk => qr/parts of its/, with_parts($_) ] } '', 'a', '(a', '(a,b)', '(a, )', q{('a)}, '(a))', '{a(b)}'),
+	[ 'parts that are not UTF-8', topk => qr/parts of its/, with_parts("(\xFF)") ],
 	[ 'too many items',       topk => qr/is the most/,  topk('text', [ 0, 1, 2, 0 ], [ 1, 1, 'a' ], [ 1, 1, 'b' ]) ],
 	[ 'an item twice',        topk => qr/twice/,        topk('text', [ 0, 2, 3, 0 ], [ 2, 2, 'a' ], [ 1, 1, 'a' ]) ],
 	[ 'items out of order',   topk => qr/out of order/, topk('text', [ 0, 2, 3, 0 ], [ 1, 1, 'a' ], [ 2, 2, 'b' ]) ],
@@ -230,6 +249,7 @@ for my $case (
 	my ($name, $type, $error, $literal) = @{$case};
 
 	like(error_of($node, "SELECT '$literal'::$type"), qr/22P02.*$error/s, "a $type with $name is refused");
+	is($node->safe_psql('postgres', "SELECT pg_input_is_valid('$literal', '$type')"), 'f', 'and softly on request') if $has_soft_errors;
 }
 
 done_testing();

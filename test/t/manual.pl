@@ -11,8 +11,8 @@ use Test::More;
 my $node  = start_node();
 my @pages = ('README.md', map { 'docs/' . basename($_) } glob project_file('docs/*.md'));
 
-# The two pages that are left out have tests of their own, with the servers and extensions that they need.
-for my $page (grep { !/shards|pgvector/ && sql_blocks($_) } @pages) {
+# The pages that are left out have tests of their own, with the servers and extensions that they need.
+for my $page (grep { !/shards|pgvector|neighbours/ && sql_blocks($_) } @pages) {
 	my $database = lc basename($page, '.md');
 
 	$node->safe_psql('postgres', qq{CREATE DATABASE "$database"});

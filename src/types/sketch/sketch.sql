@@ -116,7 +116,7 @@ COMMENT ON FUNCTION @sketch@_state_@name@(@arguments@) IS 'aggregate support';
 -- each sketch | space
 --   topk      | 230000
 --   cms_range | 20000000
---   lp_sketch | 4224
+--   lp_sketch | 8192
 CREATE AGGREGATE @sketch@_union_agg(sketch @sketch@) (
 	SFUNC = @sketch@_state_merge, STYPE = @sketch@, SSPACE = @space@,
 	COMBINEFUNC = @sketch@_state_merge, FINALFUNC = @sketch@_state_flatten, PARALLEL = SAFE

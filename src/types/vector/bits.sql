@@ -28,6 +28,8 @@ COMMENT ON OPERATOR <~>= (@type@, record) IS 'hamming_within as an index conditi
 CREATE FUNCTION hamming_distance(a text, b text) RETURNS float8
 	LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE RETURN hamming_distance(a::varbit, b::varbit);
 COMMENT ON FUNCTION hamming_distance(text, text) IS 'number of unequal bits';
+CREATE OPERATOR <~> (LEFTARG = text, RIGHTARG = text, FUNCTION = hamming_distance, COMMUTATOR = <~>);
+COMMENT ON OPERATOR <~> (text, text) IS 'hamming_distance';
 
 CREATE FUNCTION simhash(doc text) RETURNS bigint
 	AS 'MODULE_PATHNAME', 'simhash_text' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
