@@ -120,6 +120,19 @@ TABLE fetched;
 DROP VIEW fetched;
 DROP TABLE profiles;
 
+-- Rows that do not tell their origin, as those of release 1.0, do not take that of a stray row.
+CREATE TABLE untold (sig minhash) WITH (autovacuum_enabled = off);
+CREATE INDEX ON untold USING lsh (sig);
+INSERT INTO untold SELECT minhash_sig(ARRAY[id]) FROM generate_series(1, 100) id;
+BEGIN;
+INSERT INTO untold VALUES (minhash_sig('a stray row', size => 3));
+ROLLBACK;
+VACUUM untold;
+INSERT INTO untold VALUES (minhash_sig('a usual row'));
+VACUUM untold;
+SELECT parameters -> 'size' AS size, rows, lsh_check(name) FROM lsh_info('untold_sig_idx');
+DROP TABLE untold;
+
 -- A tree holds rows of any length. One of another length is an error only if it passes the filters.
 CREATE TABLE points AS SELECT id, 1 AS model, ARRAY[id, id, id]::real[] AS v FROM generate_series(1, 5000) id;
 INSERT INTO points VALUES (0, 2, '{1, 2, 3, 4, 5}');
