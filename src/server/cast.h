@@ -11,8 +11,8 @@
 /*
  * Returns the type from which the second argument of a call was cast, or an empty list.
  * For a transition function in a window, it lists the types for all aggregates that use
- * the function there.  The cast of a constant is not seen, as the planner has folded
- * it.
+ * the function there.  The cast of a constant is not seen, because the planner has
+ * folded it.
  */
 extern List *cast_source_types(FunctionCallInfo fcinfo);
 

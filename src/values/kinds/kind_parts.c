@@ -193,7 +193,9 @@ join_field(Join *join, const Items *a, const Items *b)
 {
 	if (are_same(a->word, bytes_of(KIND_ANY_FIELD)))
 		return put(join, b->word) && put(join, b->parts);
-	if (!are_same(a->word, b->word) && !are_same(b->word, bytes_of(KIND_ANY_FIELD)))
+	if (are_same(b->word, bytes_of(KIND_ANY_FIELD)))
+		return put(join, a->word) && put(join, a->parts);
+	if (!are_same(a->word, b->word))
 		return refuse(join, "Cast the fields to the same types. A quoted literal in "
 		                    "ROW(...) is text.");
 	return put(join, a->word) && join_parts(join, a->parts, b->parts);
