@@ -6,7 +6,7 @@ build_fuzzer() {
 		-fsanitize=fuzzer,address,undefined,signed-integer-overflow -fno-sanitize-recover=all -fsanitize-address-globals-dead-stripping \
 		-Isrc -isystem "$("$PG_CONFIG" --includedir-server)" -o "$work/fuzzer" test/fuzz/*.c \
 		src/types/minhash/minhash_{type,aggregates}.c src/types/sketch/sketch.c src/types/vector/lp_sketch.c \
-		src/types/counting/{stored_counters,cms,topk,range}.c src/server/{call,core_host}.c \
+		src/types/counting/{stored_counters,cms,topk,range}.c src/server/{call,core_host,memo}.c \
 		src/values/{envelope,kind,lp_sketch_value,signature,text}.c src/core/counting/*.c \
 		src/values/kinds/{kind_parts,sketch_header}.c \
 		src/core/{sets/minhash,util/radix_sort,util/select,projections/stable_sketch}.c \

@@ -14,6 +14,7 @@
 
 #include "types/counting/stored_counters.h"
 #include "types/sketch/sketch_state.h"
+#include "server/memo.h"
 
 typedef struct Parameters
 {
@@ -380,14 +381,14 @@ describe(const LinearType *type, FunctionCallInfo fcinfo)
 	SQL_FUNCTION(name##_weighted_state_remove, remove_row(&(name), fcinfo, true));     \
 	SQL_FUNCTION(name##_state_unmerge, state_unmerge(&(name).base, fcinfo));           \
 	SQL_FUNCTION(name##_empty, make_empty(&(name), fcinfo));                           \
-	SQL_FUNCTION(name##_add, add_value(&(name), fcinfo));                              \
-	SQL_FUNCTION(name##_subtract,                                                      \
-	             sketch_combine_arguments(&(name).base, fcinfo, true));                \
+	MEMO_FUNCTION(name##_add, add_value(&(name), fcinfo));                             \
+	MEMO_FUNCTION(name##_subtract,                                                     \
+	              sketch_combine_arguments(&(name).base, fcinfo, true));               \
 	SQL_FUNCTION(name##_count, estimate(&(name), fcinfo, (name).is_signed));           \
 	SQL_FUNCTION(name##_count_median, estimate(&(name), fcinfo, true));                \
 	SQL_FUNCTION(name##_error_bound,                                                   \
 	             Float8GetDatum(error_bound(argument_of(&(name), fcinfo, false))));    \
-	SQL_FUNCTION(name##_inner_product, inner_product(&(name), fcinfo));                \
+	MEMO_FUNCTION(name##_inner_product, inner_product(&(name), fcinfo));               \
 	SQL_FUNCTION(name##_info, describe(&(name), fcinfo))
 
 LINEAR_FUNCTIONS(cms);

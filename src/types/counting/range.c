@@ -11,6 +11,7 @@
 #include "types/counting/range.h"
 #include "types/counting/stored_counters.h"
 #include "types/sketch/sketch_state.h"
+#include "server/memo.h"
 
 /* This must match the default in range.sql. */
 #define DEFAULT_EPSILON 0.01
@@ -336,9 +337,8 @@ cms_range_empty(PG_FUNCTION_ARGS)
 	PG_RETURN_BYTEA_P(sketch_write(sketch));
 }
 
-PG_FUNCTION_INFO_V1(cms_range_add);
-Datum
-cms_range_add(PG_FUNCTION_ARGS)
+static Datum
+add_number(FunctionCallInfo fcinfo)
 {
 	Sketch *sketch = sketch_read(&range_type, PG_GETARG_DATUM(0));
 
@@ -347,6 +347,8 @@ cms_range_add(PG_FUNCTION_ARGS)
 	            PG_GETARG_INT64(2));
 	PG_RETURN_BYTEA_P(sketch_write(sketch));
 }
+
+MEMO_FUNCTION(cms_range_add, add_number(fcinfo));
 
 PG_FUNCTION_INFO_V1(cms_range_add_text);
 Datum
@@ -361,6 +363,6 @@ cms_range_add_text(PG_FUNCTION_ARGS)
 
 SKETCH_FUNCTIONS(cms_range, &range_type);
 SKETCH_TOTAL_FUNCTION(cms_range, &range_type);
-SQL_FUNCTION(cms_range_subtract, sketch_combine_arguments(&range_type, fcinfo, true));
+MEMO_FUNCTION(cms_range_subtract, sketch_combine_arguments(&range_type, fcinfo, true));
 SQL_FUNCTION(cms_range_state_add, add_row(fcinfo, false));
 SQL_FUNCTION(cms_range_weighted_state_add, add_row(fcinfo, true));

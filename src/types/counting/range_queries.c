@@ -9,6 +9,7 @@
 #include "utils/timestamp.h"
 
 #include "types/counting/range.h"
+#include "server/memo.h"
 
 static const RangeSketch *
 argument_of(FunctionCallInfo fcinfo, bool takes_value)
@@ -177,7 +178,7 @@ cms_range_info(PG_FUNCTION_ARGS)
 	return call_return_row(fcinfo, values, nulls);
 }
 
-SQL_FUNCTION(cms_range_quantile_bigint, quantile(fcinfo, false));
-SQL_FUNCTION(cms_range_quantile_timestamptz, quantile(fcinfo, true));
+MEMO_FUNCTION(cms_range_quantile_bigint, quantile(fcinfo, false));
+MEMO_FUNCTION(cms_range_quantile_timestamptz, quantile(fcinfo, true));
 SQL_FUNCTION(cms_range_error_bound,
              Float8GetDatum(error_bound(argument_of(fcinfo, false))));

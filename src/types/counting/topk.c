@@ -10,6 +10,7 @@
 #include "types/sketch/sketch_state.h"
 #include "values/kind.h"
 #include "values/kinds/label.h"
+#include "server/memo.h"
 
 /*
  * With this capacity, counts err by at most 0.1% of the total.  It must match the
@@ -296,4 +297,4 @@ SQL_FUNCTION(misra_gries_state_add, add_row(fcinfo, TOPK_MISRA_GRIES, false));
 SQL_FUNCTION(misra_gries_weighted_state_add, add_row(fcinfo, TOPK_MISRA_GRIES, true));
 SQL_FUNCTION(topk_empty, make_empty(fcinfo, TOPK_SPACE_SAVING));
 SQL_FUNCTION(misra_gries_empty, make_empty(fcinfo, TOPK_MISRA_GRIES));
-SQL_FUNCTION(topk_add, add_value(fcinfo));
+MEMO_FUNCTION(topk_add, add_value(fcinfo));

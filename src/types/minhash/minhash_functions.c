@@ -15,10 +15,10 @@
 #include "values/set.h"
 #include "values/signature.h"
 #include "core/sets/containment.h"
+#include "server/memo.h"
 
-PG_FUNCTION_INFO_V1(shingles);
-Datum
-shingles(PG_FUNCTION_ARGS)
+static Datum
+list_shingles(FunctionCallInfo fcinfo)
 {
 	ArrayBuildState *result = initArrayResult(TEXTOID, CurrentMemoryContext, false);
 	size_t result_size = ARR_OVERHEAD_NONULLS(1);
@@ -49,13 +49,14 @@ shingles(PG_FUNCTION_ARGS)
 	PG_RETURN_DATUM(makeArrayResult(result, CurrentMemoryContext));
 }
 
+MEMO_FUNCTION(shingles, list_shingles(fcinfo));
+
 /*
  * The empty set is the same under all settings, so it records none, and can start the
  * union of any signatures.
  */
-PG_FUNCTION_INFO_V1(minhash_sig_text);
-Datum
-minhash_sig_text(PG_FUNCTION_ARGS)
+static Datum
+sign_text(FunctionCallInfo fcinfo)
 {
 	ShingleSettings settings = text_check_settings(
 		PG_GETARG_INT32(2), PG_GETARG_TEXT_PP(3), PG_GETARG_BOOL(5));
@@ -71,9 +72,10 @@ minhash_sig_text(PG_FUNCTION_ARGS)
 	PG_RETURN_POINTER(signature);
 }
 
-PG_FUNCTION_INFO_V1(minhash_sig_array);
-Datum
-minhash_sig_array(PG_FUNCTION_ARGS)
+MEMO_FUNCTION(minhash_sig_text, sign_text(fcinfo));
+
+static Datum
+sign_array(FunctionCallInfo fcinfo)
 {
 	Signature *signature =
 		signature_allocate(PG_GETARG_INT32(1), PG_GETARG_INT64(2), 0);
@@ -84,14 +86,17 @@ minhash_sig_array(PG_FUNCTION_ARGS)
 	PG_RETURN_POINTER(signature);
 }
 
-PG_FUNCTION_INFO_V1(minhash_cardinality);
-Datum
-minhash_cardinality(PG_FUNCTION_ARGS)
+MEMO_FUNCTION(minhash_sig_array, sign_array(fcinfo));
+
+static Datum
+estimate_cardinality(FunctionCallInfo fcinfo)
 {
 	const Signature *signature = PG_GETARG_SIGNATURE(0);
 
 	PG_RETURN_FLOAT8(minhash_estimate_cardinality(signature->slots, signature->hashes));
 }
+
+MEMO_FUNCTION(minhash_cardinality, estimate_cardinality(fcinfo));
 
 PG_FUNCTION_INFO_V1(minhash_containment);
 Datum
@@ -104,9 +109,8 @@ minhash_containment(PG_FUNCTION_ARGS)
 	PG_RETURN_FLOAT8(containment_estimate(a->slots, b->slots, a->hashes));
 }
 
-PG_FUNCTION_INFO_V1(minhash_containment_bounds);
-Datum
-minhash_containment_bounds(PG_FUNCTION_ARGS)
+static Datum
+bound_containment(FunctionCallInfo fcinfo)
 {
 	const Signature *a = PG_GETARG_SIGNATURE(0);
 	const Signature *b = PG_GETARG_SIGNATURE(1);
@@ -120,6 +124,8 @@ minhash_containment_bounds(PG_FUNCTION_ARGS)
 		NULL);
 }
 
+MEMO_FUNCTION(minhash_containment_bounds, bound_containment(fcinfo));
+
 PG_FUNCTION_INFO_V1(lsh_probability);
 Datum
 lsh_probability(PG_FUNCTION_ARGS)
@@ -132,9 +138,8 @@ lsh_probability(PG_FUNCTION_ARGS)
 }
 
 /* The empty set is similar to nothing, so it has no keys to share. */
-PG_FUNCTION_INFO_V1(lsh_bands);
-Datum
-lsh_bands(PG_FUNCTION_ARGS)
+static Datum
+list_band_keys(FunctionCallInfo fcinfo)
 {
 	const Signature *signature = PG_GETARG_SIGNATURE(0);
 	int bands = PG_GETARG_INT32(1);
@@ -150,3 +155,5 @@ lsh_bands(PG_FUNCTION_ARGS)
 	PG_RETURN_ARRAYTYPE_P(construct_array(keys, bands, INT8OID, sizeof(int64),
 	                                      FLOAT8PASSBYVAL, TYPALIGN_DOUBLE));
 }
+
+MEMO_FUNCTION(lsh_bands, list_band_keys(fcinfo));

@@ -12,6 +12,7 @@
 #define SKETCHES_SKETCH_STATE_H
 
 #include "types/sketch/sketch.h"
+#include "server/memo.h"
 
 /* Allocates a zeroed state in the aggregate's memory. */
 extern Sketch *state_create(const SketchType *type, FunctionCallInfo fcinfo,
@@ -81,7 +82,7 @@ extern Datum state_deserialize(const SketchType *type, FunctionCallInfo fcinfo);
 	SQL_FUNCTION(name##_out, sketch_out(fcinfo));                                      \
 	SQL_FUNCTION(name##_recv, sketch_receive(type, fcinfo));                           \
 	SQL_FUNCTION(name##_send, sketch_send(fcinfo));                                    \
-	SQL_FUNCTION(name##_union, sketch_combine_arguments(type, fcinfo, false));         \
+	MEMO_FUNCTION(name##_union, sketch_combine_arguments(type, fcinfo, false));        \
 	SQL_FUNCTION(name##_eq, BoolGetDatum(sketch_compare(type, fcinfo) == 0));          \
 	SQL_FUNCTION(name##_ne, BoolGetDatum(sketch_compare(type, fcinfo) != 0));          \
 	SQL_FUNCTION(name##_lt, BoolGetDatum(sketch_compare(type, fcinfo) < 0));           \

@@ -17,6 +17,7 @@
 #include "values/operand.h"
 #include "values/text.h"
 #include "values/vector_value.h"
+#include "server/memo.h"
 
 /* A signature may have as many bits as a vector may have dimensions. */
 #define SIMHASH_MAX_BITS 16000
@@ -89,19 +90,19 @@ shingles_of(Datum document)
 	return shingler;
 }
 
-PG_FUNCTION_INFO_V1(simhash_text);
-Datum
-simhash_text(PG_FUNCTION_ARGS)
+static Datum
+hash_text(FunctionCallInfo fcinfo)
 {
 	Shingler shingler = shingles_of(PG_GETARG_DATUM(0));
 
 	PG_RETURN_INT64((int64) simhash_of_shingles(&shingler));
 }
 
+MEMO_FUNCTION(simhash_text, hash_text(fcinfo));
+
 /* Any bits for an empty text would be at distance 0 from those of all others. */
-PG_FUNCTION_INFO_V1(simhash_distinct);
-Datum
-simhash_distinct(PG_FUNCTION_ARGS)
+static Datum
+hash_distinct_shingles(FunctionCallInfo fcinfo)
 {
 	Shingler shingler = shingles_of(PG_GETARG_DATUM(0));
 
@@ -109,6 +110,8 @@ simhash_distinct(PG_FUNCTION_ARGS)
 		PG_RETURN_NULL();
 	PG_RETURN_INT64((int64) simhash_of_distinct_shingles(&shingler));
 }
+
+MEMO_FUNCTION(simhash_distinct, hash_distinct_shingles(fcinfo));
 
 /* The cache of the first "count" hyperplanes for vectors of one length. */
 typedef struct Hyperplanes
@@ -138,9 +141,8 @@ hyperplanes_of_call(FmgrInfo *call, int dimensions, int bits)
 	return call->fn_extra = planes;
 }
 
-PG_FUNCTION_INFO_V1(simhash_vector);
-Datum
-simhash_vector(PG_FUNCTION_ARGS)
+static Datum
+hash_vector(FunctionCallInfo fcinfo)
 {
 	Vector vector = vector_from_datum(PG_GETARG_DATUM(0));
 	int bits = argument_in_range("bits", PG_GETARG_INT32(1), 1, SIMHASH_MAX_BITS);
@@ -166,3 +168,5 @@ simhash_vector(PG_FUNCTION_ARGS)
 	}
 	PG_RETURN_VARBIT_P(signature);
 }
+
+MEMO_FUNCTION(simhash_vector, hash_vector(fcinfo));

@@ -14,6 +14,7 @@
 #include "values/lp_sketch_value.h"
 #include "values/operand.h"
 #include "values/vector_value.h"
+#include "server/memo.h"
 
 /*
  * More slots lower the error, but make a sketch larger and its updates slower.  With
@@ -155,9 +156,8 @@ lp_sketch_empty(PG_FUNCTION_ARGS)
 	PG_RETURN_BYTEA_P(sketch_write(sketch));
 }
 
-PG_FUNCTION_INFO_V1(lp_sketch_add);
-Datum
-lp_sketch_add(PG_FUNCTION_ARGS)
+static Datum
+add_update(FunctionCallInfo fcinfo)
 {
 	const SketchCall *call = sketch_call(fcinfo, VALUE_ADDED);
 	Sketch *sketch = sketch_read(&lp_type, PG_GETARG_DATUM(0));
@@ -166,6 +166,8 @@ lp_sketch_add(PG_FUNCTION_ARGS)
 	update((LpSketch *) sketch, fcinfo, call);
 	PG_RETURN_BYTEA_P(sketch_write(sketch));
 }
+
+MEMO_FUNCTION(lp_sketch_add, add_update(fcinfo));
 
 static LpSketch *
 read_datum(Datum datum)
@@ -232,8 +234,8 @@ lp_sketch_info(PG_FUNCTION_ARGS)
 
 SKETCH_FUNCTIONS(lp_sketch, &lp_type);
 SKETCH_INTERNAL_STATE_FUNCTIONS(lp_sketch, &lp_type);
-SQL_FUNCTION(lp_sketch_subtract, sketch_combine_arguments(&lp_type, fcinfo, true));
-SQL_FUNCTION(lp_sketch_norm, Float8GetDatum(norm_of(read_datum(PG_GETARG_DATUM(0)))));
+MEMO_FUNCTION(lp_sketch_subtract, sketch_combine_arguments(&lp_type, fcinfo, true));
+MEMO_FUNCTION(lp_sketch_norm, Float8GetDatum(norm_of(read_datum(PG_GETARG_DATUM(0)))));
 SQL_FUNCTION(lp_sketch_distance,
              Float8GetDatum(distance(PG_GETARG_DATUM(0), PG_GETARG_DATUM(1))));
 SQL_FUNCTION(lp_sketch_within,
