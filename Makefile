@@ -38,6 +38,7 @@ SKETCHES_PARTS = \
 	src/types/vector/distances.sql \
 	src/types/vector/bits.sql \
 	src/types/vector/lp_sketch.sql \
+	src/types/changes/type_changes.sql \
 	src/lsh/lsh.sql \
 	src/families/jaccard_family.sql \
 	src/families/vector_families.sql \

@@ -50,7 +50,9 @@
 #define compat_restrict_search_path() RestrictSearchPath()
 #define compat_estimate_array_length(root, array) estimate_array_length(root, array)
 #define compat_check_snapshot_age(scan) ((void) 0)
+#define compat_reindex(index, ...) reindex_index(NULL, index, false, __VA_ARGS__)
 #else
+#define compat_reindex(index, ...) reindex_index(index, false, __VA_ARGS__)
 #define compat_is_autovacuum_worker() IsAutoVacuumWorkerProcess()
 #define compat_restrict_search_path() ((void) 0)
 #define compat_estimate_array_length(root, array) estimate_array_length(array)

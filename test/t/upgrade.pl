@@ -20,8 +20,16 @@ $old->init(@PLAIN);
 $old->append_conf('postgresql.conf', "autovacuum = off\njit = off");
 $old->start;
 
+my $LABELS = <<~'SQL';
+	CREATE TYPE label AS ENUM ('old');
+	CREATE TABLE labels AS SELECT enum_range(NULL::label) AS labels;
+	CREATE INDEX labels_lsh ON labels USING lsh (minhash_sig(labels));
+	SQL
 my @released = fixtures_fit_machine() ? usable_tables($old) : ();
-load_fixtures($old, 'released', @released) if @released;
+if (@released) {
+	load_fixtures($old, 'released', @released);
+	$old->safe_psql('released', $LABELS);
+}
 
 $old->safe_psql('postgres', <<~'SQL');
 	CREATE EXTENSION sketches;
@@ -35,6 +43,7 @@ $old->safe_psql('postgres', <<~'SQL');
 	CREATE TABLE points AS SELECT ARRAY[n % 70, n / 70]::real[] AS v FROM generate_series(1, 5000) n;
 	CREATE INDEX ON points USING spgist (v pd_tree_ops);
 	SQL
+$old->safe_psql('postgres', $LABELS);
 
 # Each has a segment with dead rows, and pending rows.
 for my $name (families()) {
@@ -83,5 +92,9 @@ SKIP: {
 $new->safe_psql('postgres', 'CREATE DATABASE restored');
 command_ok([ 'pg_restore', '--exit-on-error', '-d', $new->connstr('restored'), $dump ], 'pg_restore');
 is($new->safe_psql('restored', $CONTENT), $content, 'the dump has the same values and answers');
+
+for my $database ('postgres', 'restored', @released ? 'released' : ()) {
+	is($new->safe_psql($database, q{ALTER TYPE label RENAME VALUE 'old' TO 'new'; SELECT lsh_check('labels_lsh')}), 't', "$database: an index follows a renamed label");
+}
 
 done_testing();
