@@ -4,7 +4,7 @@ CREATE TYPE tag AS ENUM ('a', 'b');
 CREATE DOMAIN tag_list AS tag[];
 CREATE TYPE entry AS (note text, tag tag);
 CREATE TYPE tag_span AS RANGE (SUBTYPE = tag);
-CREATE FUNCTION own_sig(tag) RETURNS minhash LANGUAGE plpgsql IMMUTABLE AS 'BEGIN RETURN minhash_sig(ARRAY[$1]); END';
+CREATE FUNCTION own_sig(tag) RETURNS minhash LANGUAGE plpgsql IMMUTABLE AS 'BEGIN RETURN public.minhash_sig(ARRAY[$1]); END';
 CREATE TABLE tagged (tag tag, tags tag[], listed tag_list, entries entry[], spans tag_span_multirange[], classes regclass[], body text);
 INSERT INTO tagged VALUES ('a', '{a, b}', '{a}', '{"(x,a)"}', '{"{[a,b]}"}', '{tagged}', 'text');
 
