@@ -67,7 +67,10 @@ sub nearest {
 
 sub distances {
 	my ($rows) = @_;
-	return "SELECT unnest(array_agg(d) || (count(*) - count(DISTINCT id))::float8) FROM ($rows) nearest HAVING count(*) > 0";
+
+	# An aggregate with DISTINCT beside array_agg would have PostgreSQL 16 and later sort the rows first.
+	return 'SELECT unnest(distances || (SELECT count(*) - count(DISTINCT id) FROM unnest(ids) id)::float8)'
+	  . " FROM (SELECT array_agg(d), array_agg(id) FROM ($rows) nearest HAVING count(*) > 0) lists (distances, ids)";
 }
 
 sub some_limit { return 'LIMIT ' . int 300**rand }

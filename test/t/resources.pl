@@ -96,7 +96,7 @@ my $said = error_of($node, <<~'SQL');
 	CREATE TABLE numbers WITH (parallel_workers = 2) AS SELECT generate_series(1, 100000) AS id;
 	CREATE FUNCTION telling(id int) RETURNS minhash IMMUTABLE PARALLEL SAFE LANGUAGE plpgsql AS $$ BEGIN
 		IF id % 200 = 0 THEN RAISE NOTICE 'process % has %', pg_backend_pid(), (SELECT sum(total_bytes) FROM pg_backend_memory_contexts); END IF;
-		RETURN minhash_sig(ARRAY[id]);
+		RETURN public.minhash_sig(ARRAY[id]);
 	END $$;
 	SET maintenance_work_mem = '6MB';
 	CREATE INDEX ON numbers USING lsh (telling(id));
