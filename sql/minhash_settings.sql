@@ -89,7 +89,23 @@ ALTER TABLE notes SET (parallel_workers = 0);
 SELECT state_of('CREATE INDEX ON notes USING lsh (sig)');
 ALTER TABLE notes SET (parallel_workers = 1);
 SELECT state_of('CREATE INDEX ON notes USING lsh (sig)');
+
+-- Release 1.0 left no origin in an index on an expression, whose values do have one. Replacing the function gives such an index.
+CREATE FUNCTION note_sig(body text) RETURNS minhash LANGUAGE sql IMMUTABLE RETURN minhash_sig(shingles(body));
+CREATE INDEX notes_lsh ON notes USING lsh (note_sig(body));
+CREATE OR REPLACE FUNCTION note_sig(body text) RETURNS minhash LANGUAGE sql IMMUTABLE RETURN minhash_sig(body);
+ALTER INDEX notes_lsh RENAME TO notes_of_old;
+SELECT pg_temp.outcomes('minhash_sig(body)', $$minhash_sig(md5('7'))$$) AS by_default,
+	   pg_temp.outcomes('minhash_sig(body)', $$minhash_sig(md5('7'), size => 3)$$) AS by_size,
+	   (SELECT parameters -> 'size' AS size FROM lsh_info('notes_of_old'));
+BEGIN;
+SET LOCAL enable_seqscan = off;
+SELECT pg_stat_get_xact_tuples_returned('notes_of_old'::regclass) AS before \gset
+SELECT id FROM notes WHERE minhash_sig(body) % minhash_sig(md5('7'));
+SELECT pg_stat_get_xact_tuples_returned('notes_of_old'::regclass) - :before AS rows_read;
+COMMIT;
 DROP TABLE notes;
+DROP FUNCTION note_sig;
 
 -- Each partition has its own index, so they can differ. lsh_clusters compares across them.
 CREATE TABLE notes (id int, sig minhash) PARTITION BY RANGE (id);

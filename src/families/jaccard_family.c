@@ -22,6 +22,7 @@
 #include "values/operand.h"
 #include "values/signature.h"
 #include "values/value.h"
+#include "families/jaccard_expression.h"
 
 /*
  * These are shares of the loss that sketches.recall allows.  A lookup gives one to the
@@ -89,6 +90,17 @@ can_compare_signatures(const LshQuery *query, Datum value)
 	return signatures_match(own, signature_from_datum(value));
 }
 
+/* False if the operator may refuse to compare the query with a row of this encoding. */
+static bool
+fits_rows(const JaccardQuery *query, const LshEncoding *encoding)
+{
+	uint16 origin = jaccard_origin_of(query->value);
+
+	return jaccard_accepts(encoding, query->value) &&
+	       !(origin != 0 && encoding->origin == 0 &&
+	         jaccard_expression_differs(query->base.column, origin));
+}
+
 /* Returns a plan, without its keys, for one bucket in each of "bands" tables. */
 static LshPlan
 read_bands(int bands, int may_miss, int cutoff)
@@ -145,7 +157,7 @@ plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 	LshPlan plan = choose_plan(query, &banding, threshold);
 	uint32 *keys = palloc(plan.key_count * sizeof(uint32));
 
-	if (!query->of_sets && !jaccard_accepts(encoding, query->value))
+	if (!query->of_sets && !fits_rows(query, encoding))
 		return LSH_UNSCORED_PLAN;
 	slots = jaccard_slots_of(base->column, encoding, query->value);
 

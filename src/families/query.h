@@ -26,6 +26,7 @@
 typedef struct LshColumn
 {
 	const struct LshFamily *family;
+	Oid index;
 	Oid type;
 	Oid collation;
 	bool sums_in_float; /* its operators are pgvector's, which round more than ours */

@@ -30,6 +30,7 @@ lsh_index_open(LshIndex *index, Relation relation)
 		.relation = relation,
 		.family = family,
 		.column = {.family = family,
+	               .index = RelationGetRelid(relation),
 	               .type = TupleDescAttr(RelationGetDescr(relation), 0)->atttypid,
 	               .collation = relation->rd_indcollation[0],
 	               .context = CurrentMemoryContext},
