@@ -65,6 +65,7 @@ SELECT by_default, by_array, size FROM note_queries;
 BEGIN;
 INSERT INTO notes VALUES (0, 'stray', minhash_sig('stray', size => 3));
 ROLLBACK;
+VACUUM notes;
 INSERT INTO notes VALUES (0, 'first', minhash_sig('first'));
 TABLE note_queries;
 INSERT INTO notes VALUES (0, 'other', minhash_sig('other', size => 3));

@@ -170,6 +170,22 @@ survey_index(Survey *survey, const LshMeta *meta)
 	return finding;
 }
 
+/* The first origin that an index meets is in doubt too, until its row is committed. */
+static void
+set_first_origin(LshIndex *index, LshMeta *meta, const LshInput *row)
+{
+	LshEncoding wanted = meta->encoding;
+
+	if (wanted.origin != 0 || row->is_null || !index->family->origin_of ||
+	    !lsh_encoding_accepts(index, &wanted, row))
+		return;
+	wanted.origin = index->family->origin_of(row->value);
+	if (wanted.origin == 0)
+		return;
+	set_shape(index, meta, &wanted, GetCurrentTransactionIdIfAny());
+	lsh_meta_read(index, meta);
+}
+
 LshEncoding
 lsh_shape_choose(LshIndex *index, Relation table, LshMeta *meta, const LshInput *row)
 {
@@ -192,5 +208,6 @@ lsh_shape_choose(LshIndex *index, Relation table, LshMeta *meta, const LshInput 
 		}
 		lsh_meta_read(index, meta);
 	}
+	set_first_origin(index, meta, row);
 	return meta->encoding;
 }

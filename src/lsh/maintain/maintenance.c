@@ -285,15 +285,16 @@ encoding_at(LshIndex *index, const LshMeta *meta, uint32 place)
 
 /*
  * Rows of unknown origin take on the origin that they are merged with, and a query of
- * any other must then fetch them all.  So they join only the origin of new rows, and
- * not that of some stray row.
+ * any other must then fetch them all.  So they join only the origin of new rows, once
+ * it is beyond doubt, and not that of some stray row.
  */
 static bool
 may_join(const LshMeta *meta, LshEncoding wanted, LshEncoding found)
 {
 	return lsh_encodings_agree(wanted, found) &&
 	       (found.origin == wanted.origin ||
-	        (found.origin == 0 && wanted.origin == meta->encoding.origin));
+	        (found.origin == 0 && wanted.origin == meta->encoding.origin &&
+	         !TransactionIdIsValid(meta->tail.shape_setter)));
 }
 
 /* Among the segments that may join an encoding: the longest due run of the newest. */
