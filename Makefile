@@ -18,7 +18,7 @@ PG_CPPFLAGS = -I$(ROOT)/src
 SHLIB_LINK = -lutf8proc -lm
 
 # Floating-point results must not depend on the processor; see kernels_vector.h.
-PG_CFLAGS = -ffp-contract=off -fno-math-errno -ftree-vectorize
+PG_CFLAGS = -ffp-contract=off -fno-math-errno -fno-trapping-math -ftree-vectorize
 
 # All libraries in a server share one namespace, so ours exports only what the server calls.
 # PGXS does this by itself from PostgreSQL 16 on.

@@ -12,6 +12,7 @@
 
 #include "families/join_methods.h"
 #include "families/model_methods.h"
+#include "core/clusters/geometry.h"
 
 /* The support functions of an operator class. */
 #define LSH_FAMILY_PROC 1    /* (internal) returns the LshFamily */
@@ -25,7 +26,7 @@ typedef struct LshFamily
 	const char *name;
 	int variant;    /* tells apart the families that share their functions */
 	uint32 options; /* a bit for each LshOption that it takes */
-	bool is_signed; /* its distances may be negative, and no plan has buckets */
+	bool is_signed; /* its distances and scores may be negative */
 
 	/* Fills in a zeroed encoding for a table of about so many rows. */
 	void (*configure)(LshEncoding *encoding, const LshOptions *options, double rows);
@@ -89,6 +90,12 @@ typedef struct LshFamily
 	 * Optional: builds the right operand for a distance operator that takes a record.
 	 */
 	Datum (*distance_operand)(const LshEncoding *encoding, Datum value);
+
+	/*
+	 * Optional: returns true, and fills in the geometry, if rows of this complete
+	 * encoding are to be kept in clusters.
+	 */
+	bool (*get_geometry)(const LshEncoding *encoding, Geometry *geometry);
 
 	const LshModelMethods *model; /* optional */
 	const LshJoinMethods *join;   /* optional */

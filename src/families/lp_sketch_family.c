@@ -30,6 +30,9 @@
 #define CUTOFF_SLACK 1.0001
 #define SCORE_SLACK 1e-6
 
+/* Unless the slots are far larger than their differences, a score is this close. */
+#define DOUBT_SHARE 1e-3F
+
 #define SHAPE_HINT                                                                     \
 	"An index holds sketches of one p, size and seed. To change them, delete the "     \
 	"other rows first, or drop the index."
@@ -214,10 +217,23 @@ can_compare(const LshQuery *base, Datum value)
 	       kind_fits(sketch_header_kind(header), query->kind, KIND_IN_COMPARISON);
 }
 
+static bool
+get_geometry(const LshEncoding *encoding, Geometry *geometry)
+{
+	LpShape shape = shape_of(encoding);
+
+	*geometry = (Geometry){.kind = GEOMETRY_SKETCH,
+	                       .dimensions = shape.count,
+	                       .p = shape.p,
+	                       .slots_offset = code_size_of(0),
+	                       .median = lp_sampler(shape.p)->median};
+	return encoding->tables == 0;
+}
+
 static LshPlan
 plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 {
-	const LpSketchQuery *query = (const LpSketchQuery *) base;
+	LpSketchQuery *query = (LpSketchQuery *) base;
 	LshPlan plan = vector_plain_plan(&query->vector);
 
 	if (!lp_shapes_match(shape_of(encoding), query->shape) ||
@@ -225,7 +241,9 @@ plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 	     origin_of_kind(query->kind_hash) != encoding->origin &&
 	     origin_of_kind(query->name_hash) != encoding->origin))
 		return LSH_UNSCORED_PLAN;
-	if (encoding->tables > 0 && base->loss > 0)
+	if (encoding->tables == 0)
+		return vector_cluster_plan(&query->vector);
+	if (base->loss > 0)
 		explicit_tables_plan(&query->vector, encoding, goal, &plan);
 	return plan;
 }
@@ -299,11 +317,14 @@ match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float 
 		uint32 kind;
 
 		memcpy(&kind, codes, sizeof(kind));
-		matches[found] = (CodeMatch){
-			i, kind && query->kind_hash && kind != query->kind_hash &&
-					   kind != query->name_hash
-				   ? 0
-				   : score_of(query, sampler, codes + sizeof(kind), cutoff)};
+		matches[found] =
+			(CodeMatch){i,
+		                kind && query->kind_hash && kind != query->kind_hash &&
+		                        kind != query->name_hash
+		                    ? 0
+		                    : score_of(query, sampler, codes + sizeof(kind), cutoff),
+		                0};
+		matches[found].doubt = DOUBT_SHARE * matches[found].score;
 		found += matches[found].score <= cutoff;
 	}
 	return found;
@@ -323,6 +344,7 @@ static const LshFamily lp_sketch_family = {
 	.begin_query = begin_query,
 	.plan = plan_query,
 	.match = match,
+	.get_geometry = get_geometry,
 	.estimate_work = vector_estimate_work,
 };
 

@@ -2,8 +2,9 @@
  * model_methods.h
  *	  The interface between the index and the models of a family.
  *
- * A family whose encoding has no tables may let each segment learn a model from its own
- * codes.  The model gives each row a short code, and may give it keys.
+ * In format version 1, a segment of vectors learned a model from its own codes.  The
+ * model gave each row a short code, and perhaps keys.  Such segments are searched as
+ *they are, until their rows have been moved into clusters.
  */
 #ifndef SKETCHES_MODEL_METHODS_H
 #define SKETCHES_MODEL_METHODS_H
@@ -68,16 +69,6 @@ lsh_next_keys(uint32 *keys, int count)
 
 typedef struct LshModelMethods
 {
-	/* Whether a segment of so many rows should try to learn a model. */
-	bool (*is_wanted)(const LshEncoding *encoding, uint32 rows);
-
-	/* How many codes of such a segment "train" would like. */
-	int (*sample_size)(const LshEncoding *encoding, uint32 rows);
-
-	/* Learns from "count" codes of a segment; false if a model would not help. */
-	bool (*train)(const LshEncoding *encoding, const uint8 *codes, int count,
-	              uint32 rows, Bytes *model);
-
 	/* Checks a stored model; false if the functions below cannot work with it. */
 	bool (*get_shape)(const LshEncoding *encoding, Bytes model, LshModelShape *shape);
 

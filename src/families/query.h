@@ -81,7 +81,7 @@ typedef enum LshPlanKind
 	LSH_PLAN_UNSCORED, /* the codes say nothing, so the operator must judge every row */
 	LSH_PLAN_PASS,     /* compare every code */
 	LSH_PLAN_BUCKETS,  /* compare the codes of the rows in some buckets */
-	LSH_PLAN_MODEL /* search by a segment's model, and pass over those without one */
+	LSH_PLAN_MODEL /* search by a segment's clusters or model, or else pass over it */
 } LshPlanKind;
 
 /* Where to look for the answer among the rows of one encoding. */
@@ -96,6 +96,8 @@ typedef struct LshPlan
 	const uint32 *keys;
 	int key_count;
 	int may_miss;
+
+	const float *vector; /* for LSH_PLAN_MODEL: the query, as the geometry has it */
 
 	float cutoff; /* the highest score of interest */
 

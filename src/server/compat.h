@@ -87,4 +87,13 @@
 #define compat_index_begin_scan index_beginscan
 #endif
 
+/* Gives the next datum of a sort that has no NULLs, or returns false. */
+#if PG_VERSION_NUM >= 160000
+#define compat_tuplesort_next_datum(sort, value)                                       \
+	tuplesort_getdatum(sort, true, false, value, &(bool){false}, NULL)
+#else
+#define compat_tuplesort_next_datum(sort, value)                                       \
+	tuplesort_getdatum(sort, true, value, &(bool){false}, NULL)
+#endif
+
 #endif

@@ -10,7 +10,7 @@
 
 #include "core/sets/banding.h"
 #include "core/vectors/short_code.h"
-#include "core/vectors/centroids.h"
+#include "core/vectors/points.h"
 #include "core/counting/dyadic.h"
 #include "core/util/host.h"
 #include "core/counting/linear.h"
@@ -18,7 +18,7 @@
 #include "core/projections/grid.h"
 #include "core/vectors/partition.h"
 #include "core/postings/postings.h"
-#include "core/vectors/principal.h"
+#include "core/vectors/rotation.h"
 #include "core/vectors/quantize.h"
 #include "core/sets/simhash.h"
 #include "core/projections/stable_sketch.h"

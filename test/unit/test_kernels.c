@@ -135,7 +135,7 @@ matches_codes(size_t hashes)
 		}
 		banding_code(row, (int) hashes, codes + i * stride);
 		if (unequal <= cutoff)
-			expected[count++] = (CodeMatch){i, (float) unequal};
+			expected[count++] = (CodeMatch){i, (float) unequal, 0};
 	}
 	if (kernels->match_sliced(query_code, groups, codes, stride, ROWS, cutoff,
 	                          matches) != count)

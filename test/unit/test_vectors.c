@@ -7,10 +7,10 @@
 #include <string.h>
 
 #include "core/vectors/short_code.h"
-#include "core/vectors/centroids.h"
+#include "core/vectors/points.h"
 #include "core/vectors/distance.h"
 #include "core/util/host.h"
-#include "core/vectors/principal.h"
+#include "core/vectors/rotation.h"
 #include "core/vectors/quantize.h"
 #include "unit.h"
 

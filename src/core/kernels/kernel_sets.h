@@ -30,6 +30,8 @@ extern void portable_throw_keys(const uint64_t *keys, size_t count, uint64_t sal
 extern int portable_count_equal(const uint32_t *a, const uint32_t *b, int count);
 extern uint32_t portable_largest(const uint32_t *values, int count);
 extern void portable_slice_group(const uint32_t *slots, uint8_t *code);
+extern void portable_multiply_levels(const uint8_t *levels, size_t stride, int rows,
+                                     const int16_t *vector, int count, int32_t *result);
 
 /* The AVX-512 set uses these AVX2 kernels as they are. */
 extern size_t avx2_fold_ascii(const char *text, size_t length, char *output,
@@ -37,6 +39,8 @@ extern size_t avx2_fold_ascii(const char *text, size_t length, char *output,
 extern uint32_t avx2_largest(const uint32_t *values, int count);
 extern void avx2_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
                              uint16_t *sums);
+extern void avx2_multiply_levels(const uint8_t *levels, size_t stride, int rows,
+                                 const int16_t *vector, int count, int32_t *result);
 extern int avx2_match_sliced(const uint8_t *query, int groups, const uint8_t *codes,
                              size_t stride, int count, int cutoff, CodeMatch *matches);
 
@@ -72,7 +76,7 @@ kernels_keep_match(CodeMatch *matches, int found, int index, int unequal, int cu
 {
 	if (unequal > cutoff)
 		return found;
-	matches[found] = (CodeMatch){index, (float) unequal};
+	matches[found] = (CodeMatch){index, (float) unequal, 0};
 	return found + 1;
 }
 

@@ -13,6 +13,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "core/kernels/cluster_types.h"
+
 /*
  * The unit tests define KERNELS_EMULATED to build every set on any processor,
  * over SIMDe's rendering of the intrinsics.
@@ -53,11 +55,12 @@
 #define KERNELS_GROUP_SIZE (KERNELS_PLANES * KERNELS_PLANE_SIZE)
 #define KERNELS_SLICE_FACTOR UINT32_C(0x9e3779b1)
 
-/* A code that passed a test: its position among those tested, and its distance. */
+/* A code that passed a test. */
 typedef struct CodeMatch
 {
-	int index;
-	float score;
+	int index;   /* its position among those tested */
+	float score; /* its distance, or a lower bound on that */
+	float doubt; /* how far above the score the distance is likely to be, at most */
 } CodeMatch;
 
 /*
@@ -76,7 +79,6 @@ typedef struct CodeScale
  * 256-bit register.  Each field of ShortCode becomes an array, and columns[i] has byte
  * i of every short code.  This layout is part of the stored format.
  */
-#define KERNELS_PACK_SIZE 32
 typedef struct ShortCodePack
 {
 	float squares[KERNELS_PACK_SIZE];
@@ -195,6 +197,53 @@ typedef struct Kernels
 	 */
 	bool (*estimate_pack)(const ShortCodeQuery *query, const ShortCodePack *pack,
 	                      const uint16_t *sums, float distance, float *estimates);
+
+	/* Writes the elements that some levels stand for. */
+	void (*restore_levels)(const uint8_t *levels, int count, CodeScale scale,
+	                       float *vector);
+
+	/* Adds factor * source to target. */
+	void (*add_multiple)(float *target, const float *source, float factor, int count);
+
+	/*
+	 * Multiplies a vector by each of some rows of "count" levels, which lie "stride"
+	 * bytes apart.  Every sum must fit in 32 bits.
+	 */
+	void (*multiply_levels)(const uint8_t *levels, size_t stride, int rows,
+	                        const int16_t *vector, int count, int32_t *result);
+
+	/*
+	 * Writes a bit for each of the first 8 * "bytes" elements of a vector, which is set
+	 * if the element is positive.  The bytes go into one position of a pack's columns.
+	 */
+	SignSums (*take_signs)(const float *vector, const float *other, int bytes,
+	                       uint8_t *column);
+
+	/*
+	 * Turns the results of sum_entries into an estimate for each of the first "count"
+	 * rows of a pack, and lowers each of "lowest" to the estimate at its position.
+	 * Returns a bit for each row that passes the test.
+	 */
+	uint32_t (*test_signs)(const SignPack *pack, const uint16_t *sums, int count,
+	                       const SignTest *test, float *estimates, float *lowest);
+
+	/* Writes each group's key, which is infinite if the group need not be read. */
+	void (*angle_keys)(const AngleGroups *groups, int count, AngleTest test,
+	                   float *keys);
+
+	/*
+	 * The reverse, for the groups from "first" on: replaces a key by the least square
+	 * that a row with it can have.  That is infinite for a group that has been read.
+	 */
+	void (*angle_squares)(const AngleGroups *groups, int first, int count,
+	                      AngleTest test, float *keys);
+
+	/*
+	 * Writes (key - first) * per_key, rounded down and kept below "bins".  An infinite
+	 * key gets "bins" itself.
+	 */
+	void (*bin_keys)(const float *keys, int count, float first, float per_key, int bins,
+	                 int *result);
 } Kernels;
 
 /* The set in use.  It is the portable set until the host assigns another. */

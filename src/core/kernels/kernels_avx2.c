@@ -262,6 +262,65 @@ avx2_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
 	                    _mm256_permute2x128_si256(first, second, 0x31));
 }
 
+AVX2 static inline __m256i
+add_products(__m256i sums, const uint8_t *levels, __m256i vector)
+{
+	return _mm256_add_epi32(
+		sums, _mm256_madd_epi16(_mm256_cvtepu8_epi16(load128(levels)), vector));
+}
+
+/*
+ * Takes four rows at a time; the last row stands in for those that are missing.  The
+ * last 16 elements overlap those before them, and so the vector's are masked.
+ */
+AVX2 void
+avx2_multiply_levels(const uint8_t *levels, size_t stride, int rows,
+                     const int16_t *vector, int count, int32_t *result)
+{
+	__m256i last;
+
+	if (count < 16)
+	{
+		portable_multiply_levels(levels, stride, rows, vector, count, result);
+		return;
+	}
+	last = _mm256_and_si256(
+		load256(vector + count - 16),
+		_mm256_cmpgt_epi16(
+			_mm256_setr_epi16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15),
+			_mm256_set1_epi16((int16_t) (14 - (count - 1) % 16))));
+	for (int row = 0; row < rows; row += 4)
+	{
+		const uint8_t *at[4];
+		__m256i sums[4];
+		int32_t totals[4];
+
+#pragma GCC unroll 4
+		for (int i = 0; i < 4; i++)
+		{
+			at[i] = levels + (row + i < rows ? row + i : rows - 1) * stride;
+			sums[i] = add_products(_mm256_setzero_si256(), at[i] + count - 16, last);
+		}
+		for (int first = 0; first + 16 < count; first += 16)
+		{
+			__m256i part = load256(vector + first);
+
+#pragma GCC unroll 4
+			for (int i = 0; i < 4; i++)
+				sums[i] = add_products(sums[i], at[i] + first, part);
+		}
+		sums[0] = _mm256_hadd_epi32(_mm256_hadd_epi32(sums[0], sums[1]),
+		                            _mm256_hadd_epi32(sums[2], sums[3]));
+		_mm_storeu_si128((__m128i *) totals,
+		                 _mm_add_epi32(_mm256_castsi256_si128(sums[0]),
+		                               _mm256_extracti128_si256(sums[0], 1)));
+		if (row + 4 <= rows)
+			memcpy(result + row, totals, sizeof(totals));
+		else
+			memcpy(result + row, totals, (rows - row) * sizeof(int32_t));
+	}
+}
+
 AVX2 static inline void
 widen(const uint8_t *levels, float *floats)
 {
@@ -274,7 +333,7 @@ widen(const uint8_t *levels, float *floats)
 
 #define VECTOR_WIDEN widen
 #define VECTOR_TARGET AVX2
-#include "core/kernels/kernels_vector.h"
+#include "core/kernels/kernels_clusters.h"
 
 const Kernels kernels_avx2 = {
 	.name = "avx2",
@@ -285,7 +344,9 @@ const Kernels kernels_avx2 = {
 	.slice_group = avx2_slice_group,
 	.match_sliced = avx2_match_sliced,
 	.sum_entries = avx2_sum_entries,
+	.multiply_levels = avx2_multiply_levels,
 	VECTOR_KERNELS,
+	CLUSTER_KERNELS,
 };
 
 #endif

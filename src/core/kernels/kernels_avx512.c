@@ -100,7 +100,7 @@ avx512_slice_group(const uint32_t *slots, uint8_t *code)
 								 _mm_loadu_si128((const __m128i *) (levels)))))
 #endif
 #define VECTOR_TARGET AVX512
-#include "core/kernels/kernels_vector.h"
+#include "core/kernels/kernels_clusters.h"
 
 const Kernels kernels_avx512 = {
 	.name = "avx512",
@@ -111,7 +111,9 @@ const Kernels kernels_avx512 = {
 	.slice_group = avx512_slice_group,
 	.match_sliced = avx2_match_sliced,
 	.sum_entries = avx2_sum_entries,
+	.multiply_levels = avx2_multiply_levels,
 	VECTOR_KERNELS,
+	CLUSTER_KERNELS,
 };
 
 #endif

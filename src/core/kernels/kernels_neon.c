@@ -131,8 +131,39 @@ neon_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
 	}
 }
 
+static void
+neon_multiply_levels(const uint8_t *levels, size_t stride, int rows,
+                     const int16_t *vector, int count, int32_t *result)
+{
+	int whole = count / 16 * 16;
+
+	portable_multiply_levels(levels + whole, stride, rows, vector + whole,
+	                         count - whole, result);
+	for (int row = 0; row < rows; row++, levels += stride)
+	{
+		int32x4_t sums[4] = {vdupq_n_s32(0), vdupq_n_s32(0), vdupq_n_s32(0),
+		                     vdupq_n_s32(0)};
+
+		for (int first = 0; first < whole; first += 16)
+#pragma GCC unroll 2
+			for (int half = 0; half < 2; half++)
+			{
+				int16x8_t wide =
+					vreinterpretq_s16_u16(vmovl_u8(vld1_u8(levels + first + 8 * half)));
+				int16x8_t part = vld1q_s16(vector + first + 8 * half);
+
+				sums[half] =
+					vmlal_s16(sums[half], vget_low_s16(wide), vget_low_s16(part));
+				sums[2 + half] =
+					vmlal_s16(sums[2 + half], vget_high_s16(wide), vget_high_s16(part));
+			}
+		result[row] += vaddvq_s32(
+			vaddq_s32(vaddq_s32(sums[0], sums[1]), vaddq_s32(sums[2], sums[3])));
+	}
+}
+
 #define VECTOR_TARGET
-#include "core/kernels/kernels_vector.h"
+#include "core/kernels/kernels_clusters.h"
 
 /*
  * NEON has no 64-bit multiplication and no cheap way to gather sign bits, so
@@ -147,7 +178,9 @@ const Kernels kernels_neon = {
 	.slice_group = portable_slice_group,
 	.match_sliced = neon_match_sliced,
 	.sum_entries = neon_sum_entries,
+	.multiply_levels = neon_multiply_levels,
 	VECTOR_KERNELS,
+	CLUSTER_KERNELS,
 };
 
 #endif

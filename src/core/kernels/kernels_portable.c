@@ -115,8 +115,22 @@ portable_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
 			sums[i] += tables[columns[i] & 15] + tables[16 + (columns[i] >> 4)];
 }
 
+void
+portable_multiply_levels(const uint8_t *levels, size_t stride, int rows,
+                         const int16_t *vector, int count, int32_t *result)
+{
+	for (int row = 0; row < rows; row++, levels += stride)
+	{
+		int32_t sum = 0;
+
+		for (int i = 0; i < count; i++)
+			sum += (int16_t) levels[i] * vector[i];
+		result[row] = sum;
+	}
+}
+
 #define VECTOR_TARGET
-#include "core/kernels/kernels_vector.h"
+#include "core/kernels/kernels_clusters.h"
 
 const Kernels kernels_portable = {
 	.name = "portable",
@@ -127,5 +141,7 @@ const Kernels kernels_portable = {
 	.slice_group = portable_slice_group,
 	.match_sliced = portable_match_sliced,
 	.sum_entries = portable_sum_entries,
+	.multiply_levels = portable_multiply_levels,
 	VECTOR_KERNELS,
+	CLUSTER_KERNELS,
 };

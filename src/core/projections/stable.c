@@ -224,3 +224,16 @@ stable_tail(const StableTail *tail, double x)
 	below += tail->logarithms[below] < logarithm;
 	return 0.5 - 0.5 * below / STABLE_TAIL_POINTS;
 }
+
+float
+stable_normal_deviations(double risk)
+{
+	static const StableTail normal_tail = {.p = 2};
+	double low = 0;
+	double high = 6;
+
+	for (int step = 0; step < 10; step++)
+		*(stable_tail(&normal_tail, (low + high) / 2) > risk ? &low : &high) =
+			(low + high) / 2;
+	return (float) high;
+}

@@ -85,4 +85,10 @@ extern void stable_tail_prepare(StableTail *tail, double p);
 /* Returns the chance that a sample is above x, which must be at least 0. */
 extern double stable_tail(const StableTail *tail, double x);
 
+/*
+ * Returns the number of standard deviations that a normal variable exceeds with the
+ * chance "risk".  It is found by bisection, and rounded up.
+ */
+extern float stable_normal_deviations(double risk);
+
 #endif

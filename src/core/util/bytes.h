@@ -77,4 +77,19 @@ bytes_to_float(uint32_t bits)
 	return value;
 }
 
+/* Like bytes_of_float, but the integers sort as the floats do whatever their signs. */
+static inline uint32_t
+bytes_in_order(float value)
+{
+	uint32_t bits = bytes_of_float(value);
+
+	return bits ^ (-(bits >> 31) | UINT32_C(0x80000000));
+}
+
+static inline float
+bytes_from_order(uint32_t ordered)
+{
+	return bytes_to_float(ordered ^ (((ordered >> 31) - 1) | UINT32_C(0x80000000)));
+}
+
 #endif

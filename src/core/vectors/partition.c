@@ -13,7 +13,6 @@
 #include "core/util/hash.h"
 #include "core/util/host.h"
 #include "core/vectors/distance.h"
-#include "core/vectors/principal.h"
 
 /*
  * The rounds of power iteration, and of 2-means.  More would give slightly better
@@ -107,12 +106,28 @@ set_direction(Split *split, const double *direction)
 		split->numbers[i] = (float) (direction[i] / sqrt(squares));
 }
 
+/* Writes pseudo-random numbers with mean 0 and a roughly normal distribution. */
+static void
+randomize(float *values, int count, uint64_t seed)
+{
+	for (int i = 0; i < count; i++)
+	{
+		uint64_t bits = hash_salt(seed, i);
+
+		/* Add four uniform numbers from 0 to 2, and subtract their mean of 4. */
+		values[i] = (float) ((bits & 0xFFFF) + (bits >> 16 & 0xFFFF) +
+		                     (bits >> 32 & 0xFFFF) + (bits >> 48)) /
+		                0x8000 -
+		            4;
+	}
+}
+
 static void
 set_random_direction(Split *split, uint64_t seed)
 {
 	double direction[PARTITION_MAX_DIMENSIONS];
 
-	principal_randomize(split->numbers, split->dimensions, seed);
+	randomize(split->numbers, split->dimensions, seed);
 	for (int i = 0; i < split->dimensions; i++)
 		direction[i] = split->numbers[i];
 	set_direction(split, direction);

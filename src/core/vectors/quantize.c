@@ -42,6 +42,9 @@
  */
 #define LIKELY_MARGINS 2.4F
 
+/* An upper bound need only be right most of the time, and allows for two. */
+#define UPPER_MARGINS 1.2F
+
 /* If a level stands for more than this, its difference from a query could overflow. */
 #define LARGEST_LEVEL 1e30F
 
@@ -119,12 +122,10 @@ quantize_vector(const float *vector, int dimensions, uint8_t *code)
 void
 quantize_restore(const uint8_t *code, int dimensions, float *vector)
 {
-	const uint8_t *restrict levels = code + sizeof(CodeHeader);
 	CodeHeader header;
 
 	memcpy(&header, code, sizeof(header));
-	for (int i = 0; i < dimensions; i++)
-		vector[i] = header.scale.low + header.scale.step * (float) levels[i];
+	kernels->restore_levels(code + sizeof(header), dimensions, header.scale, vector);
 }
 
 static inline float
@@ -175,14 +176,39 @@ quantize_lower_bound(const float *query, const uint8_t *code, int dimensions, fl
 	return bound;
 }
 
-double
-quantize_product_bound(const float *query, double query_length, const uint8_t *code,
-                       int dimensions)
+float
+quantize_upper_bound(const float *query, const uint8_t *code, int dimensions, float p,
+                     float lower)
+{
+	CodeHeader header;
+	float plain;
+
+	memcpy(&header, code, sizeof(header));
+	if (lower == 0 &&
+	    fabsf(header.scale.low) + TOP_LEVEL * header.scale.step > LARGEST_LEVEL)
+		return INFINITY;
+	if (p == 2)
+		return lower / (SUM_SLACK * SUM_SLACK) + sqrtf(LEAST_SUM) +
+		       (lower > 0 && 2 * LIKELY_MARGINS * header.scale.margin < header.error
+		            ? (LIKELY_MARGINS + UPPER_MARGINS) * header.scale.margin
+		            : 2 * header.error);
+	header.scale.margin = 0;
+	plain =
+		kernels->code_powers(query, code + sizeof(header), dimensions, header.scale, p);
+	plain = powf((plain + LEAST_SUM) / POWER_SLACK, 1 / p);
+	return plain +
+	       (plain - lower) * fminf(UPPER_MARGINS * 2 / sqrtf((float) dimensions), 1);
+}
+
+ProductRange
+quantize_product_range(const float *query, double query_length, const uint8_t *code,
+                       int dimensions, bool likely)
 {
 	const uint8_t *levels = code + sizeof(CodeHeader);
 	float restored[STRETCH];
 	double product = 0;
 	double longest;
+	double error;
 	CodeHeader header;
 
 	memcpy(&header, code, sizeof(header));
@@ -190,15 +216,20 @@ quantize_product_bound(const float *query, double query_length, const uint8_t *c
 	          (fabsf(header.scale.low) + TOP_LEVEL * (double) header.scale.step);
 
 	/* A sum in floats can overflow on its way, whatever the true product is. */
-	if (query_length * (longest + header.error) > FLT_MAX / 2)
-		return INFINITY;
+	if (!(query_length * (longest + header.error) <= FLT_MAX / 2) || longest > FLT_MAX)
+		return (ProductRange){-INFINITY, INFINITY};
 	for (int at = 0; at < dimensions; at += STRETCH)
 	{
 		int count = dimensions - at < STRETCH ? dimensions - at : STRETCH;
+		float part;
 
-		for (int i = 0; i < count; i++)
-			restored[i] = header.scale.low + header.scale.step * (float) levels[at + i];
-		product += kernels->sum_products(query + at, restored, count);
+		kernels->restore_levels(levels + at, count, header.scale, restored);
+		kernels->project(restored, 1, query + at, count, &part);
+		product += part;
 	}
-	return product + query_length * (header.error + PRODUCT_SLACK * longest);
+	error = likely ? fminf(LIKELY_MARGINS * header.scale.margin, header.error)
+	               : header.error;
+	error = query_length * (error + PRODUCT_SLACK * longest) +
+	        dimensions * (double) FLT_MIN;
+	return (ProductRange){product - error, product + error};
 }

@@ -44,10 +44,23 @@ extern float quantize_lower_bound(const float *query, const uint8_t *code,
                                   int dimensions, float p, bool likely, float enough);
 
 /*
- * Returns an upper bound on the inner product of the query with the vector that was
- * coded.  The bound holds even for an operator that adds up the products in floats.
+ * Given the likely lower bound, returns a distance that the true one seldom exceeds.
  */
-extern double quantize_product_bound(const float *query, double query_length,
-                                     const uint8_t *code, int dimensions);
+extern float quantize_upper_bound(const float *query, const uint8_t *code,
+                                  int dimensions, float p, float lower);
+
+/*
+ * Bounds the inner product of the query with the vector that was coded.  The bounds
+ * hold even for an operator that adds up the products in floats.  "likely" is as above.
+ */
+typedef struct ProductRange
+{
+	double least;
+	double greatest;
+} ProductRange;
+
+extern ProductRange quantize_product_range(const float *query, double query_length,
+                                           const uint8_t *code, int dimensions,
+                                           bool likely);
 
 #endif

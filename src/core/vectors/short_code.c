@@ -221,7 +221,7 @@ short_code_match_pack(const ShortCodeQuery *query, const ShortCodePack *pack,
 		if (estimates[i] > distance * (distance + 2 * slack))
 			continue;
 		least = sqrtf(slack * slack + estimates[i]) - slack;
-		matches[found++] = (CodeMatch){i, least > 0 && least < INFINITY ? least : 0};
+		matches[found++] = (CodeMatch){i, least > 0 && least < INFINITY ? least : 0, 0};
 	}
 	return found;
 }

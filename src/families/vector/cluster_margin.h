@@ -69,7 +69,7 @@ weight_of(int rank)
 static inline double
 slack_of(const Points *points, int point, double code_error)
 {
-	return SURE_MARGIN * (code_error + CENTROIDS_ROUNDING * points->units[point] *
+	return SURE_MARGIN * (code_error + POINTS_ROUNDING * points->units[point] *
 	                                       sqrt(points->squares[point]));
 }
 

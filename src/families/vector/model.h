@@ -9,8 +9,8 @@
 #define SKETCHES_MODEL_H
 
 #include "core/projections/grid.h"
-#include "core/vectors/centroids.h"
-#include "core/vectors/principal.h"
+#include "core/vectors/points.h"
+#include "core/vectors/rotation.h"
 #include "families/vector/vector_query.h"
 
 typedef struct VectorModel

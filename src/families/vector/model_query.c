@@ -42,22 +42,6 @@ typedef struct ModelSearch
 
 static const StableTail normal_tail = {.p = 2};
 
-/*
- * Returns the number of standard deviations that a normal variable exceeds with the
- * chance "risk".  It is found by bisection, and rounded up.
- */
-static float
-deviations_for(double risk)
-{
-	double low = 0;
-	double high = 6;
-
-	for (int step = 0; step < 10; step++)
-		*(stable_tail(&normal_tail, (low + high) / 2) > risk ? &low : &high) =
-			(low + high) / 2;
-	return (float) high;
-}
-
 void *
 model_begin_search(const LshQuery *base, const void *stored)
 {
@@ -76,7 +60,7 @@ model_begin_search(const LshQuery *base, const void *stored)
 	search->model = model;
 	search->short_codes.residual =
 		model_transform(model, query->elements, rotated, projections);
-	search->short_codes.deviations = deviations_for(share * base->loss);
+	search->short_codes.deviations = stable_normal_deviations(share * base->loss);
 	short_code_query_prepare(&search->short_codes, rotated, model->rotated,
 	                         model->bits);
 	if (model->hashes > 0)

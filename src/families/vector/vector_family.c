@@ -20,7 +20,6 @@
 #include "core/vectors/quantize.h"
 #include "families/vector/explicit_tables.h"
 #include "families/vector/model_query.h"
-#include "families/vector/model_training.h"
 #include "server/call.h"
 #include "server/compat.h"
 #include "values/operand.h"
@@ -40,12 +39,6 @@
 
 /* A cutoff is widened by this factor, so that rounding cannot stop a bound early. */
 #define CUTOFF_SLACK 1.0001F
-
-/* A bound on a product is raised by this factor, since its score is a rounded float. */
-#define PRODUCT_SLACK 1.000001
-
-/* A score is the inverse of a product, and must stay within the range of a float. */
-#define LARGEST_PRODUCT 1e30
 
 typedef enum VectorVariant
 {
@@ -266,6 +259,36 @@ rounding_of(const VectorQuery *query)
 	return (additions + OTHER_ROUNDINGS) * FLT_EPSILON;
 }
 
+static inline bool
+is_clustered(const LshEncoding *encoding)
+{
+	return encoding->tables == 0 &&
+	       vector_encoding_of(encoding).dimensions <= VECTOR_CODED_DIMENSIONS;
+}
+
+static bool
+get_geometry(const LshEncoding *encoding, Geometry *geometry)
+{
+	VectorEncoding parameters = vector_encoding_of(encoding);
+
+	*geometry = (Geometry){.kind = parameters.is_cosine ? GEOMETRY_COSINE
+	                               : parameters.p == 2  ? GEOMETRY_L2
+	                                                    : GEOMETRY_POWERS,
+	                       .dimensions = parameters.dimensions,
+	                       .p = parameters.p,
+	                       .seed = parameters.seed};
+	return is_clustered(encoding);
+}
+
+static bool
+get_product_geometry(const LshEncoding *encoding, Geometry *geometry)
+{
+	bool result = get_geometry(encoding, geometry);
+
+	geometry->kind = GEOMETRY_PRODUCT;
+	return result;
+}
+
 static LshPlan
 plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 {
@@ -280,11 +303,21 @@ plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 		                                      : LSH_UNSCORED_PLAN;
 	if (base->column->family->variant != WITH_QUERYS_P)
 		query->p = parameters.p;
-	if (query->p == 2 && base->loss >= LSH_LEAST_MODEL_LOSS)
-		plan.kind = LSH_PLAN_MODEL;
+	if (query->p == parameters.p && is_clustered(encoding))
+		plan = vector_cluster_plan(query);
 	if (encoding->tables > 0 && query->p == parameters.p && base->loss > 0)
 		explicit_tables_plan(query, encoding, goal, &plan);
 	return plan;
+}
+
+/* The distance at a gap.  For cosine it is moved by some slack, up or down. */
+static inline float
+distance_at(const VectorQuery *query, float gap, float slack)
+{
+	if (!query->is_cosine)
+		return gap;
+	gap = gap + slack > 0 ? gap + slack : 0;
+	return gap * gap / 2 + copysignf(COSINE_SLACK, slack);
 }
 
 /*
@@ -312,21 +345,25 @@ match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float 
 
 	for (int i = 0; i < count; i++, codes += stride)
 	{
-		float score = query->p > 2
-		                  ? 0
-		                  : quantize_lower_bound(
-								query->elements, codes, dimensions, (float) query->p,
-								base->loss >= LSH_LEAST_MODEL_LOSS, enough);
+		bool is_likely = base->loss >= LSH_LEAST_MODEL_LOSS;
+		float gap = query->p > 2
+		                ? 0
+		                : quantize_lower_bound(query->elements, codes, dimensions,
+		                                       (float) query->p, is_likely, enough);
+		float score = distance_at(query, gap, -UNIT_SLACK) * share_kept - slack;
+		float most = 0;
 
-		if (query->is_cosine)
-			score = score > UNIT_SLACK
-			            ? fmaxf((score - UNIT_SLACK) * (score - UNIT_SLACK) / 2 -
-			                        COSINE_SLACK,
-			                    0)
-			            : 0;
-		score = score * share_kept > slack ? score * share_kept - slack : 0;
-		matches[found] = (CodeMatch){i, score};
-		found += score <= cutoff;
+		score = score > 0 ? score : 0;
+		if (!(score <= cutoff))
+			continue;
+		if (query->wants_doubts)
+			most = distance_at(query,
+			                   quantize_upper_bound(query->elements, codes, dimensions,
+			                                        (float) query->p, gap),
+			                   UNIT_SLACK) /
+			           share_kept +
+			       slack;
+		matches[found++] = (CodeMatch){i, score, most > score ? most - score : 0};
 	}
 	return found;
 }
@@ -334,50 +371,40 @@ match(const LshQuery *base, const uint8 *codes, size_t stride, int count, float 
 static LshPlan
 plan_products(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 {
-	const VectorQuery *query = (const VectorQuery *) base;
+	VectorQuery *query = (VectorQuery *) base;
 
 	if (base->kind == LSH_QUERY_WITHIN)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 		        errmsg("an inner product is no distance, and has no radius"),
 		        errhint("Use an index by cosine."));
-	return vector_encoding_of(encoding).dimensions == query->dimensions
-	           ? vector_plain_plan(query)
-	           : LSH_UNSCORED_PLAN;
+	if (vector_encoding_of(encoding).dimensions != query->dimensions ||
+	    !is_clustered(encoding))
+		return LSH_UNSCORED_PLAN;
+	query->length = sqrt(
+		kernels->sum_products(query->elements, query->elements, query->dimensions));
+	return vector_cluster_plan(query);
 }
 
-/*
- * A score is 1 divided by an upper bound on the row's inner product with the query, so
- * that a larger product has a lower score.
+/* The operator gives the negative inner product, and a score is a lower bound on that.
  */
 static int
 match_products(const LshQuery *base, const uint8 *codes, size_t stride, int count,
                float cutoff, CodeMatch *matches)
 {
 	const VectorQuery *query = (const VectorQuery *) base;
-	double length = sqrt(
-		kernels->sum_products(query->elements, query->elements, query->dimensions));
 	int found = 0;
 
 	for (int i = 0; i < count; i++, codes += stride)
 	{
-		double most = query->dimensions > VECTOR_CODED_DIMENSIONS
-		                  ? INFINITY
-		                  : quantize_product_bound(query->elements, length, codes,
-		                                           query->dimensions);
+		ProductRange range = quantize_product_range(query->elements, query->length,
+		                                            codes, query->dimensions,
+		                                            base->loss >= LSH_LEAST_MODEL_LOSS);
 
-		matches[found] = (CodeMatch){
-			i,
-			most < LARGEST_PRODUCT ? (float) (1 / fmax(most, 1 / LARGEST_PRODUCT)) : 0};
+		matches[found] = (CodeMatch){i, (float) -range.greatest,
+		                             (float) (range.greatest - range.least)};
 		found += matches[found].score <= cutoff;
 	}
 	return found;
-}
-
-/* The operator orders by the negative inner product, so the bound is negative too. */
-static double
-bound_product(LshQuery *query, float score)
-{
-	return score > 0 ? -PRODUCT_SLACK / score : -INFINITY;
 }
 
 static Datum
@@ -393,9 +420,6 @@ operand_with_p(const LshEncoding *encoding, Datum value)
 }
 
 static const LshModelMethods model_methods = {
-	.is_wanted = model_is_wanted,
-	.sample_size = model_sample_size,
-	.train = model_train,
 	.get_shape = model_get_shape,
 	.describe = model_describe,
 	.encode = model_encode,
@@ -413,7 +437,8 @@ static const LshModelMethods model_methods = {
 	.encode = encode, .begin_query = begin_query, .can_compare = can_compare,          \
 	.estimate_work = vector_estimate_work
 #define VECTOR_FAMILY                                                                  \
-	CODED_FAMILY, .plan = plan_query, .match = match, .model = &model_methods
+	CODED_FAMILY, .plan = plan_query, .match = match, .get_geometry = get_geometry,    \
+				  .model = &model_methods
 
 static const LshFamily l2_family = {
 	.name = "l2", .options = STABLE_OPTIONS, .configure = configure_l2, VECTOR_FAMILY};
@@ -435,7 +460,7 @@ static const LshFamily product_family = {.name = "product",
                                          .configure = configure_l2,
                                          .plan = plan_products,
                                          .match = match_products,
-                                         .bound = bound_product,
+                                         .get_geometry = get_product_geometry,
                                          CODED_FAMILY};
 
 SQL_FUNCTION(lsh_l2_family, PointerGetDatum(&l2_family));

@@ -36,8 +36,10 @@ typedef struct VectorQuery
 	bool is_cosine;
 	bool is_projected; /* its elements are p-stable projections already */
 	double p;
-	double radius;    /* for LSH_QUERY_WITHIN only */
-	float code_error; /* the error of its own code; 0 until that is needed */
+	double radius;     /* for LSH_QUERY_WITHIN only */
+	double length;     /* for inner products only */
+	bool wants_doubts; /* its plan is a search by clusters or by a model */
+	float code_error;  /* the error of its own code; 0 until that is needed */
 } VectorQuery;
 
 static inline VectorEncoding
@@ -74,6 +76,19 @@ vector_plain_plan(const VectorQuery *query)
 	                 .cutoff = query->base.kind == LSH_QUERY_NEAREST
 	                               ? INFINITY
 	                               : nextafterf((float) query->radius, INFINITY)};
+}
+
+/* The plan of a search by clusters, unless the recall is too high for one. */
+static inline LshPlan
+vector_cluster_plan(VectorQuery *query)
+{
+	LshPlan plan = vector_plain_plan(query);
+
+	query->wants_doubts = query->base.loss >= LSH_LEAST_MODEL_LOSS;
+	if (query->wants_doubts)
+		plan.kind = LSH_PLAN_MODEL;
+	plan.vector = query->elements;
+	return plan;
 }
 
 static inline LshWork

@@ -20,6 +20,8 @@
 #include "lsh/maintain/parallel_build.h"
 #include "lsh/storage/entry.h"
 #include "lsh/write/codeless.h"
+#include "lsh/maintain/cluster_build.h"
+#include "lsh/maintain/cluster_upkeep.h"
 
 #define PHASE_SCAN (PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE + 1)
 #define PHASE_WRITE (PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE + 2)
@@ -29,7 +31,8 @@ typedef struct Build
 	LshIndex index;
 	LshMaintenance *maintenance;
 	LshEncoding encoding;
-	LshBuilder *builder; /* NULL between segments */
+	LshBuilder *builder;   /* NULL between segments */
+	LshSpool *unclustered; /* takes the rows instead, if they are to be clustered */
 	LshCodeless codeless;
 	MemoryContext row_context;
 	int64 rows;
@@ -112,6 +115,11 @@ add_entry(void *argument, const LshRows *entry)
 		lsh_codeless_add(&build->codeless, entry);
 		return;
 	}
+	if (build->unclustered)
+	{
+		lsh_spool_append(build->unclustered, entry->first, entry->stride);
+		return;
+	}
 	if (build->builder && !lsh_builder_has_room(build->builder, 1))
 		finish_segment(build);
 	if (!build->builder)
@@ -145,6 +153,20 @@ report_scanned(int64 rows)
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_WRITE);
 }
 
+/* The metapage has the origin of the rows, whichever process has learned it. */
+static void
+write_clusters(Build *build, LshWorkers *workers)
+{
+	LshClustering clustering;
+	LshMeta meta;
+
+	lsh_meta_read(&build->index, &meta);
+	lsh_clustering_of(&build->index, &meta.encoding, &clustering);
+	lsh_maintenance_add_segment(
+		build->maintenance, lsh_cluster_build(&build->maintenance->space, &clustering,
+	                                          build->unclustered, workers));
+}
+
 static IndexBuildResult
 build_alone(Build *build, Relation heap, IndexInfo *info)
 {
@@ -152,9 +174,13 @@ build_alone(Build *build, Relation heap, IndexInfo *info)
 
 	build->row_context =
 		AllocSetContextCreate(CurrentMemoryContext, "lsh row", ALLOCSET_DEFAULT_SIZES);
+	if (lsh_is_clustered_encoding(&build->index, &build->encoding))
+		build->unclustered = lsh_cluster_build_spool(&build->maintenance->space);
 	table_rows = table_index_build_scan(heap, build->index.relation, info, true, true,
 	                                    add_row, build, NULL);
 	report_scanned(build->rows);
+	if (build->unclustered)
+		write_clusters(build, NULL);
 	finish_segment(build);
 	return (IndexBuildResult){table_rows, (double) build->rows};
 }
@@ -166,15 +192,20 @@ build_alone(Build *build, Relation heap, IndexInfo *info)
 static IndexBuildResult
 build_with_workers(Build *build, LshWorkers *workers, IndexInfo *info)
 {
+	bool is_clustered = lsh_is_clustered_encoding(&build->index, &build->encoding);
 	IndexBuildResult result;
 	LshMeta meta;
 
-	build->builder =
-		lsh_builder_begin(&build->maintenance->space, &build->encoding, 0, workers);
+	if (!is_clustered)
+		build->builder =
+			lsh_builder_begin(&build->maintenance->space, &build->encoding, 0, workers);
 	result = lsh_parallel_scan(workers, info);
 	report_scanned((int64) result.index_tuples);
 	lsh_meta_read(&build->index, &meta);
-	lsh_parallel_read_rest(workers, &meta.encoding, add_entry, build);
+	if (is_clustered)
+		write_clusters(build, workers);
+	else
+		lsh_parallel_read_rest(workers, &meta.encoding, add_entry, build);
 	finish_segment(build);
 	lsh_parallel_read_rest(workers, &lsh_codeless_encoding, add_entry, build);
 	lsh_parallel_end(workers);

@@ -61,6 +61,7 @@ typedef struct Estimate
 	bool is_converted;
 	LshMeta meta;
 	double rows;
+	double saved_rows;
 	double searched_rows; /* fewer than "rows" if segments have models */
 	Cost sequential_cost;
 	Cost random_cost;
@@ -79,25 +80,24 @@ read_shape(Estimate *estimate, const IndexOptInfo *info)
 	estimate->family = index.family;
 	estimate->is_converted = index.convert != NULL;
 	lsh_meta_read(&index, &estimate->meta);
+	estimate->saved_rows = 0;
+	for (uint32 i = 0; index.family->get_geometry && i < estimate->meta.segment_count;
+	     i++)
+	{
+		LshSegment *segment = lsh_segment_open(&index, &estimate->meta.segments[i]);
+		double rows = estimate->meta.segments[i].rows;
+
+		if (segment &&
+		    (lsh_segment_is_clustered(segment) || segment->header->model_size > 0))
+			estimate->saved_rows += fmax(rows - MODEL_ROWS_PER_ROOT * sqrt(rows), 0);
+	}
 	index_close(relation, NoLock);
 }
 
 static double
 rows_saved_by_models(const Estimate *estimate)
 {
-	const LshModelMethods *methods = estimate->family->model;
-	double saved = 0;
-
-	if (!methods || 1 - settings_recall < LSH_LEAST_MODEL_LOSS)
-		return 0;
-	for (uint32 i = 0; i < estimate->meta.segment_count; i++)
-	{
-		uint32 rows = estimate->meta.segments[i].rows;
-
-		if (methods->is_wanted(&estimate->meta.encoding, rows))
-			saved += fmax(rows - MODEL_ROWS_PER_ROOT * sqrt(rows), 0);
-	}
-	return saved;
+	return 1 - settings_recall < LSH_LEAST_MODEL_LOSS ? 0 : estimate->saved_rows;
 }
 
 static void

@@ -18,7 +18,7 @@
  * slow them down, a backend that has filled a page sleeps one millisecond for every
  * BACKLOG_PAGES pages that wait.
  */
-#define BACKLOG_PAGES (8 * LSH_PENDING_PAGES)
+#define BACKLOG_PAGES (32 * LSH_PENDING_PAGES)
 #define MAX_SLEEP_MILLISECONDS 20
 
 /* Kept for the length of a statement. */

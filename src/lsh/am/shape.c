@@ -26,7 +26,7 @@
 #include "lsh/am/options.h"
 #include "lsh/am/shape.h"
 #include "lsh/storage/pending.h"
-#include "lsh/storage/segment.h"
+#include "lsh/storage/row_cursor.h"
 
 typedef enum Finding
 {
@@ -102,21 +102,17 @@ static Finding
 survey_segment(Survey *survey, const LshSegmentRef *reference)
 {
 	LshSegment *segment = lsh_segment_open(survey->index, reference);
+	LshRowCursor cursor = lsh_row_cursor(segment);
+	LshRows rows;
 
 	if (!segment)
 		return FOUND_PAGE_REUSED;
 	if (!is_other_shape(survey, &segment->header->encoding))
 		return FOUND_NOTHING;
-	for (uint32 page = 0; page < segment->row_pages; page++)
-	{
-		LshRows rows;
-
-		if (!lsh_segment_copy_rows(segment, page, &survey->copy, &rows))
-			return FOUND_PAGE_REUSED;
+	while (lsh_row_cursor_copy(&cursor, &survey->copy, &rows))
 		if (has_live_row(survey, &rows))
 			return FOUND_LIVE_ROW;
-	}
-	return FOUND_NOTHING;
+	return cursor.is_gone ? FOUND_PAGE_REUSED : FOUND_NOTHING;
 }
 
 /* Does nothing if another backend has changed the shape since we read "seen". */

@@ -9,7 +9,8 @@
 #include "lsh/am/method.h"
 #include "lsh/maintain/maintenance.h"
 #include "lsh/storage/pending.h"
-#include "lsh/storage/segment.h"
+#include "lsh/storage/region.h"
+#include "lsh/storage/page_write.h"
 
 typedef struct Sweep
 {
@@ -50,12 +51,7 @@ sweep_rows(Sweep *sweep, BlockNumber block, const PGAlignedBlock *copy,
 		marked.first = (uint8 *) GenericXLogRegisterBuffer(record, buffer, 0) +
 		               (rows->first - (const uint8 *) copy->data);
 		for (uint32 i = 0; i < doomed_count; i++)
-		{
-			LshRow row = lsh_row_get(&marked, doomed[i]);
-
-			row.flags |= LSH_ROW_DEAD;
-			lsh_row_put(lsh_row_code(&marked, doomed[i]), marked.encoding, row);
-		}
+			lsh_row_mark_dead(lsh_row_code(&marked, doomed[i]), marked.encoding);
 		GenericXLogFinish(record);
 		UnlockReleaseBuffer(buffer);
 	}
@@ -80,6 +76,63 @@ sweep_pending(Sweep *sweep, const LshMeta *meta)
 	}
 }
 
+static uint32
+sweep_region(Sweep *sweep, LshRegion *region)
+{
+	uint32 dead = 0;
+	PGAlignedBlock copy;
+	Buffer buffer;
+	LshRows rows;
+	bool is_gone;
+
+	for (uint32 position = 0; BufferIsValid(
+			 buffer = lsh_region_lock_next_rows(region, &position, &rows, &is_gone));
+	     position++)
+	{
+		BlockNumber block = BufferGetBlockNumber(buffer);
+
+		lsh_rows_detach(&rows, buffer, &copy);
+		dead += sweep_rows(sweep, block, &copy, &rows);
+		compat_vacuum_delay_point();
+	}
+	if (dead != region->header->dead)
+	{
+		LshPageChange change = lsh_change_begin(sweep->index, NULL);
+		LshRegionHeader *header =
+			lsh_page_content(lsh_change_page(&change, region->link.header));
+
+		header->dead = dead;
+		lsh_change_commit(&change);
+	}
+	return dead;
+}
+
+/*
+ * A pause may replace regions, so we pause only between them.  Rows then move to the
+ * same slot or to higher ones, and we cannot miss any.
+ */
+static uint32
+sweep_regions(Sweep *sweep, const LshSegment *segment, LshPause pause)
+{
+	LshDirectory directory;
+	uint32 dead = 0;
+
+	lsh_directory_open(&directory, segment);
+	for (uint32 slot = 0; slot < directory.header->slots; slot++)
+	{
+		LshRegion region;
+
+		if (!lsh_region_open_slot(&region, &directory, slot))
+			continue;
+		dead += sweep_region(sweep, &region);
+		for (uint32 page = 0; page < region.header->pages; page++)
+			lsh_pause(pause);
+		lsh_region_close(&region);
+		lsh_directory_refresh(&directory);
+	}
+	return dead;
+}
+
 static void
 sweep_segment(Sweep *sweep, const LshMeta *meta, uint32 position, LshPause pause)
 {
@@ -87,6 +140,8 @@ sweep_segment(Sweep *sweep, const LshMeta *meta, uint32 position, LshPause pause
 	uint32 dead = 0;
 	PGAlignedBlock copy;
 
+	if (lsh_segment_is_clustered(segment))
+		dead = sweep_regions(sweep, segment, pause);
 	for (uint32 page = 0; page < segment->row_pages; page++)
 	{
 		LshRows rows;
@@ -97,7 +152,7 @@ sweep_segment(Sweep *sweep, const LshMeta *meta, uint32 position, LshPause pause
 		dead += sweep_rows(sweep, block, &copy, &rows);
 		lsh_pause(pause);
 	}
-	if (dead != meta->segments[position].dead)
+	if (dead != meta->segments[position].dead || lsh_segment_is_clustered(segment))
 	{
 		LshMetaChange change = lsh_meta_begin_change(sweep->index);
 
@@ -129,10 +184,10 @@ lsh_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats,
 	lsh_meta_read(&index, &meta);
 	sweep_pending(&sweep, &meta);
 
-	job = lsh_maintenance_begin_job(maintenance, &meta);
+	job = lsh_job_begin(maintenance, &meta);
 	for (uint32 position = meta.segment_count; position-- > 0;)
 		sweep_segment(&sweep, &meta, position, job.pause);
-	lsh_maintenance_end_job(maintenance, job);
+	lsh_job_end(maintenance, job);
 	lsh_maintenance_end(maintenance);
 	return sweep.stats;
 }

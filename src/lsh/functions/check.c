@@ -16,6 +16,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 #include "utils/tuplesort.h"
+#include "common/pg_prng.h"
 
 #include "core/util/hash.h"
 #include "lsh/functions/inspect.h"
@@ -25,6 +26,7 @@
 #include "lsh/storage/pending.h"
 #include "server/compat.h"
 #include "lsh/storage/entry.h"
+#include "lsh/storage/row_cursor.h"
 
 #define NULL_FINGERPRINT 0
 
@@ -42,6 +44,7 @@ typedef struct Check
 	List *encodings; /* each that the index has rows with codes of */
 	MemoryContext context;
 	MemoryContext row_context;
+	bool may_repeat; /* rows were moved during the check, and may have been met twice */
 
 	/*
 	 * Sorts pairs of a key and a fingerprint.  The key is TID * 2, plus 1 for a row of
@@ -142,56 +145,99 @@ check_pending(Check *check)
 }
 
 static bool
-check_segment(Check *check, const LshSegmentRef *reference)
+check_segment(Check *check, const LshSegment *segment, const LshSegmentRef *reference)
 {
-	LshSegment *segment = lsh_segment_open(check->index, reference);
-	uint32 *key_sums = segment ? palloc0(segment->header->rows * sizeof(uint32)) : NULL;
+	uint32 *key_sums = palloc0(segment->header->rows * sizeof(uint32));
+	bool is_clustered = lsh_segment_is_clustered(segment);
+	LshRowCursor cursor = lsh_row_cursor(segment);
 	uint32 number = 0;
 	uint32 dead = 0;
 	uint32 values = 0;
 	PGAlignedBlock copy;
+	LshRows rows;
 
-	if (!segment || !lsh_segment_methods(segment)->check(segment, key_sums))
+	if (!lsh_segment_methods(segment)->check(segment, key_sums))
 		return false;
 	note_encoding(check, &segment->header->encoding);
-	for (uint32 page = 0; page < segment->row_pages; page++)
-	{
-		LshRows rows;
-
-		if (!lsh_segment_copy_rows(segment, page, &copy, &rows))
-			return false;
+	while (lsh_row_cursor_copy(&cursor, &copy, &rows))
 		for (int i = 0; i < rows.count; i++)
 		{
 			dead += (lsh_row_get(&rows, i).flags & LSH_ROW_DEAD) != 0;
 			values += !(lsh_row_get(&rows, i).flags & LSH_ROW_NULL);
-			put_row(check, &rows, i, key_sums[number++], false);
+			put_row(check, &rows, i, is_clustered ? 0 : key_sums[number++], false);
 		}
-		CHECK_FOR_INTERRUPTS();
-	}
+	if (cursor.is_gone)
+		return false;
 	if (!lsh_encoding_is_complete(&segment->header->encoding) &&
 	    values != segment->header->uncoded_rows)
 		lsh_report_damage(check->index, "Segment %llu has a wrong number of NULLs.",
 		                  (unsigned long long) reference->id);
-	if (dead < reference->dead || reference->id >= check->meta.next_segment_id)
+	if ((dead < reference->dead && !is_clustered) ||
+	    reference->id >= check->meta.next_segment_id)
 		lsh_report_damage(check->index, "The metapage is wrong about segment %llu.",
 		                  (unsigned long long) reference->id);
 	return true;
 }
 
+/* Checks either the clustered segments or the others. */
+static bool
+check_segments(Check *check, bool clustered)
+{
+	for (uint32 i = check->meta.segment_count; i-- > 0;)
+	{
+		LshSegment *segment = lsh_segment_open(check->index, &check->meta.segments[i]);
+
+		if (!segment || (lsh_segment_is_clustered(segment) == clustered &&
+		                 !check_segment(check, segment, &check->meta.segments[i])))
+			return false;
+		MemoryContextReset(check->row_context);
+	}
+	return true;
+}
+
+/*
+ * Returns a number that changes whenever a row is moved into a clustered segment, or a
+ * region is replaced.
+ */
+static uint64
+movement_mark(LshIndex *index)
+{
+	uint64 mark = 0;
+	LshMeta meta;
+
+	lsh_meta_read(index, &meta);
+	for (uint32 i = 0; i < meta.segment_count; i++)
+	{
+		LshSegment *segment = lsh_segment_open(index, &meta.segments[i]);
+		LshSegmentRef totals = {0};
+		LshDirectory directory;
+		uint32 unused;
+
+		if (segment && !lsh_segment_is_clustered(segment))
+			continue;
+		if (!segment || !lsh_directory_open(&directory, segment) ||
+		    !lsh_regions_add_up(&directory, &totals, &unused, &unused))
+			return pg_prng_uint64(&pg_global_prng_state);
+		mark +=
+			hash_salt(hash_salt(segment->id, directory.header->changes), totals.rows);
+	}
+	return mark;
+}
+
+/* As in a search, the clustered segments come last, so that no moved row is missed. */
 static bool
 check_index(Check *check)
 {
 	MemoryContext previous = MemoryContextSwitchTo(check->row_context);
+	uint64 before = movement_mark(check->index);
 	bool whole;
 
 	lsh_meta_read(check->index, &check->meta);
 	note_encoding(check, &check->meta.encoding);
-	whole = check_pending(check);
-	for (uint32 i = check->meta.segment_count; whole && i-- > 0;)
-	{
-		whole = check_segment(check, &check->meta.segments[i]);
-		MemoryContextReset(check->row_context);
-	}
+	whole = check_pending(check) && check_segments(check, false);
+	lsh_meta_read(check->index, &check->meta);
+	whole = whole && check_segments(check, true);
+	check->may_repeat = movement_mark(check->index) != before;
 	MemoryContextSwitchTo(previous);
 	return whole;
 }
@@ -272,13 +318,15 @@ conclude(const Check *check, const Comparison *row)
 {
 	ItemPointerData tid = lsh_tid_unpack(row->tid);
 
-	if (row->is_in_table && (row->copies != 1 || !row->has_matched))
+	if (row->is_in_table &&
+	    (row->copies == 0 || (row->copies > 1 && !check->may_repeat) ||
+	     !row->has_matched))
 		lsh_report_damage(check->index, "Row (%u,%u) of the table is %s.",
 		                  ItemPointerGetBlockNumber(&tid),
 		                  ItemPointerGetOffsetNumber(&tid),
-		                  row->copies == 0  ? "not in the index"
-		                  : row->copies > 1 ? "in the index more than once"
-		                                    : "in the index with another value");
+		                  row->copies == 0   ? "not in the index"
+		                  : row->has_matched ? "in the index more than once"
+		                                     : "in the index with another value");
 }
 
 static void

@@ -46,15 +46,15 @@ add_up(LshIndex *index, const LshMeta *meta, Totals *totals)
 	totals->rows = totals->pending_rows;
 	for (uint32 i = 0; i < meta->segment_count; i++)
 	{
-		const LshSegmentRef *reference = &meta->segments[i];
-		LshSegment *segment = lsh_segment_open(index, reference);
+		LshSegmentRef reference = meta->segments[i];
+		LshSegment *segment = lsh_segment_open(index, &reference);
 
-		if (!segment ||
-		    !lsh_segment_methods(segment)->describe(segment, totals->models))
+		if (!segment || !lsh_segment_methods(segment)->describe(segment, &reference,
+		                                                        totals->models))
 			return false;
-		totals->rows += (int64) reference->rows - reference->dead;
-		totals->dead_rows += reference->dead;
-		totals->used_pages += reference->pages;
+		totals->rows += (int64) reference.rows - reference.dead;
+		totals->dead_rows += reference.dead;
+		totals->used_pages += reference.pages;
 		totals->largest_bucket =
 			Max(totals->largest_bucket, segment->header->largest_bucket);
 		pfree(segment);

@@ -9,7 +9,6 @@
 #include "utils/memutils.h"
 
 #include "lsh/maintain/builder.h"
-#include "lsh/segments/segment_kinds.h"
 #include "lsh/write/sorter.h"
 
 struct LshBuilder
@@ -33,7 +32,7 @@ begin_sorter(LshWriter *writer)
 	const LshEncoding *encoding = &writer->header->encoding;
 
 	return lsh_sorter_begin(writer,
-	                        (LshSortShape){encoding->tables, encoding->key_bits, 0},
+	                        (LshSortShape){encoding->tables, encoding->key_bits},
 	                        lsh_writer_memory(writer));
 }
 
@@ -95,7 +94,7 @@ lsh_builder_add(LshBuilder *builder, const LshRows *entries)
 			continue;
 		number = lsh_writer_add_row(builder->writer, row, lsh_row_code(entries, i));
 		if (entries->encoding->tables > 0)
-			lsh_sorter_add(builder->sorter, number, lsh_row_keys(entries, i), NULL);
+			lsh_sorter_add(builder->sorter, number, lsh_row_keys(entries, i));
 	}
 	MemoryContextSwitchTo(previous);
 }
@@ -127,10 +126,8 @@ lsh_builder_merge_tables(LshWriter *writer)
 }
 
 static void
-write_postings(void *argument, LshWriter *writer)
+write_postings(LshSorter *sorter, LshWriter *writer)
 {
-	LshSorter *sorter = argument;
-
 	if (writer->workers)
 	{
 		lsh_sorter_hand_over(sorter);
@@ -145,9 +142,12 @@ LshSegmentRef
 lsh_builder_finish(LshBuilder *builder)
 {
 	MemoryContext previous = MemoryContextSwitchTo(builder->context);
-	LshSegmentRef reference = lsh_segment_complete(
-		builder->writer, (LshKeySource){write_postings, builder->sorter});
+	LshSegmentRef reference;
 
+	lsh_writer_end_rows(builder->writer);
+	if (builder->writer->header->encoding.tables > 0)
+		write_postings(builder->sorter, builder->writer);
+	reference = lsh_writer_finish(builder->writer);
 	MemoryContextSwitchTo(previous);
 	end_builder(builder);
 	return reference;

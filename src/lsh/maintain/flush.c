@@ -19,12 +19,21 @@ typedef struct Flush
 	LshCodeless codeless;
 } Flush;
 
+static bool
+has_live_codes(const LshRows *entries)
+{
+	for (int i = 0; i < entries->count; i++)
+		if (lsh_row_get(entries, i).flags == 0)
+			return lsh_encoding_is_complete(entries->encoding);
+	return false;
+}
+
 /* Returns false, with nothing added, if the page has to wait for the next flush. */
 static bool
 add_page(Flush *flush, const LshPendingRows *page)
 {
 	const LshRows *entries = &page->areas[LSH_PENDING_ENTRIES];
-	bool has_codes = entries->count > 0 && lsh_encoding_is_complete(entries->encoding);
+	bool has_codes = has_live_codes(entries);
 
 	if (!lsh_codeless_has_room(&flush->codeless, LSH_MAX_PAGE_ROWS))
 		return false;

@@ -12,7 +12,6 @@
 #include "utils/memutils.h"
 
 #include "lsh/maintain/merge.h"
-#include "lsh/segments/segment_kinds.h"
 #include "lsh/storage/segment.h"
 
 /* Format version 1 does not count its NULLs, so we look at about so many pages. */
@@ -128,12 +127,6 @@ read_next_page(PostingStream *stream)
 	return true;
 }
 
-static void
-write_postings(void *argument, LshWriter *writer)
-{
-	lsh_writer_add_postings(writer, argument);
-}
-
 static uint32
 expected_pages(const LshSegmentRef *sources, int count)
 {
@@ -171,8 +164,10 @@ lsh_merge(LshSpace *space, const LshSegmentRef *sources, int count, LshPause pau
 		streams[i] = &source->stream;
 	}
 	merged.codeless = lsh_codeless_finish(&codeless);
-	merged.coded = lsh_segment_complete(
-		writer, (LshKeySource){write_postings, posting_stream_merge(streams, count)});
+	lsh_writer_end_rows(writer);
+	if (writer->header->encoding.tables > 0)
+		lsh_writer_add_postings(writer, posting_stream_merge(streams, count));
+	merged.coded = lsh_writer_finish(writer);
 
 	MemoryContextSwitchTo(previous);
 	MemoryContextDelete(context);

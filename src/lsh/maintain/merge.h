@@ -15,6 +15,10 @@
 extern LshWritten lsh_merge(LshSpace *space, const LshSegmentRef *sources, int count,
                             LshPause pause);
 
+/* VACUUM rewrites a segment or region if over this share of its rows only takes room.
+ */
+#define LSH_MAX_WASTED_SHARE 0.2
+
 /* Estimates the share of a segment's rows for which a rewrite would need no code. */
 extern double lsh_merge_wasted_share(LshIndex *index, const LshSegmentRef *reference);
 

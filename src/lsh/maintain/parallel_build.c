@@ -19,7 +19,7 @@
 
 #include "lsh/maintain/builder.h"
 #include "lsh/maintain/parallel_build.h"
-#include "lsh/segments/model_write.h"
+#include "lsh/maintain/cluster_build.h"
 #include "lsh/storage/entry.h"
 
 /* A process claims this many pages of rows at a time. */
@@ -37,8 +37,8 @@ typedef struct SharedScan
 typedef struct Scanner
 {
 	SharedScan *shared;
-	LshWriter *writer;
-	LshBuilder *builder;
+	LshIndex *index;
+	LshBuilder *builder; /* NULL if the rows are to be clustered */
 	MemoryContext context;
 	MemoryContext row_context;
 	LshEncoding encoding; /* it may yet learn the values' origin */
@@ -60,7 +60,7 @@ hand_in_batch(Scanner *scanner)
 	LshRows *batch = &scanner->batch;
 	uint64 entries = pg_atomic_add_fetch_u64(&scanner->shared->entries, batch->count);
 
-	if (batch->count == scanner->capacity &&
+	if (scanner->builder && batch->count == scanner->capacity &&
 	    lsh_builder_claim(scanner->builder, batch->count))
 		lsh_builder_add(scanner->builder, batch);
 	else
@@ -75,7 +75,7 @@ scan_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls, bool al
          void *argument)
 {
 	Scanner *scanner = argument;
-	LshIndex *index = scanner->writer->space->index;
+	LshIndex *index = scanner->index;
 	LshRows *batch = &scanner->batch;
 	MemoryContext previous = MemoryContextSwitchTo(scanner->row_context);
 	LshInput row = lsh_input(index, tid, values[0], nulls[0]);
@@ -95,14 +95,14 @@ scan_row(Relation relation, ItemPointer tid, Datum *values, bool *nulls, bool al
 }
 
 static void
-scan_share(LshWriter *writer, const LshWorkerJob *job)
+scan_share(LshWriter *writer, const LshWorkerJob *job, LshEncoding encoding,
+           bool is_clustered)
 {
-	LshEncoding encoding = writer->header->encoding;
 	IndexInfo *info = BuildIndexInfo(job->index);
 	Scanner scanner = {
 		.shared = lsh_workers_area(writer->workers, LSH_AREA_SCAN),
-		.writer = writer,
-		.builder = lsh_builder_join(writer),
+		.index = writer->space->index,
+		.builder = is_clustered ? NULL : lsh_builder_join(writer),
 		.context = CurrentMemoryContext,
 		.row_context = AllocSetContextCreate(CurrentMemoryContext, "lsh row",
 	                                         ALLOCSET_DEFAULT_SIZES),
@@ -122,7 +122,8 @@ scan_share(LshWriter *writer, const LshWorkerJob *job)
 	hand_in_batch(&scanner);
 	lsh_spool_close(scanner.rest);
 	lsh_spool_close(scanner.codeless);
-	lsh_builder_leave(scanner.builder);
+	if (scanner.builder)
+		lsh_builder_leave(scanner.builder);
 
 	pg_atomic_fetch_add_u64(&scanner.shared->table_rows, (int64) rows);
 	if (info->ii_BrokenHotChain)
@@ -137,14 +138,19 @@ perform(LshWorkers *workers, const LshWorkerJob *job, LshStep step)
 	LshIndex index;
 	LshSpace space = {.index = &index, .context = CurrentMemoryContext};
 	LshWriter *writer = lsh_writer_join(&space, workers);
+	LshClustering clustering;
+	bool is_clustered;
+	LshMeta meta;
 
 	lsh_index_open(&index, job->index);
+	lsh_meta_read(&index, &meta);
+	is_clustered = lsh_clustering_of(&index, &meta.encoding, &clustering);
 	if (step == LSH_STEP_SCAN)
-		scan_share(writer, job);
+		scan_share(writer, job, meta.encoding, is_clustered);
 	else if (step == LSH_STEP_POSTINGS)
 		lsh_builder_merge_tables(writer);
 	else
-		lsh_write_share_of_short_codes(writer, step);
+		lsh_cluster_build_share(&space, &clustering, workers, step);
 	MemoryContextDelete(MemoryContextSwitchTo(previous));
 }
 
@@ -243,21 +249,14 @@ lsh_parallel_read_rest(LshWorkers *workers, const LshEncoding *encoding,
 	                                                  ? LSH_FILE_ENTRIES
 	                                                  : LSH_FILE_CODELESS);
 	size_t entry_size = lsh_entry_size(encoding);
+	LshSpoolChain entries = lsh_spool_chain(files, entry_size);
+	const uint8 *entry;
 	ListCell *cell;
 
+	while ((entry = lsh_spool_chain_next(&entries)))
+		add(argument, &(LshRows){encoding, unconstify(uint8 *, entry), entry_size, 1});
 	foreach(cell, files)
-	{
-		LshSpoolReader entries = lsh_spool_reader(
-			lfirst(cell), 0, lsh_spool_size(lfirst(cell)) / entry_size, entry_size);
-		const uint8 *entry;
-
-		lsh_spool_reader_allocate(&entries, LSH_SPOOL_CHUNK);
-		while ((entry = lsh_spool_reader_next(&entries)))
-			add(argument,
-			    &(LshRows){encoding, unconstify(uint8 *, entry), entry_size, 1});
-		pfree(entries.batch);
-		lsh_spool_close(entries.spool);
-	}
+		lsh_spool_close(lfirst(cell));
 }
 
 void

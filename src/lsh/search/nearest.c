@@ -154,9 +154,8 @@ lsh_nearest_begin(LshIndex *index, LshSearcher *searcher, LshFetcher *fetcher,
 	nearest->fetcher = fetcher;
 	nearest->query = query;
 	lsh_tids_begin(&nearest->unscored);
-	nearest->next_stage =
-		index->family->is_signed ? STAGE_FIRST_PASS : STAGE_CHEAP_BUCKETS;
-	nearest->depth = index->family->model ? FIRST_DEPTH : 0;
+	nearest->next_stage = STAGE_CHEAP_BUCKETS;
+	nearest->depth = index->family->get_geometry ? FIRST_DEPTH : 0;
 	nearest->known = known_create(CurrentMemoryContext, FIRST_KNOWN_ROWS, NULL);
 	nearest->room = lsh_nearest_room();
 	nearest->ceiling = get_float8_infinity();
@@ -244,7 +243,7 @@ run_last_stage(LshNearest *nearest)
 static double
 bound_at(const LshNearest *nearest, size_t position)
 {
-	float score = lsh_shortlist_score(&nearest->shortlist, position);
+	float score = nearest->shortlist.candidates[position].score;
 
 	return nearest->family->bound ? nearest->family->bound(nearest->query, score)
 	                              : score;
@@ -292,7 +291,7 @@ stage_after(LshNearest *nearest, Stage stage, LshReach reach)
 	{
 		case STAGE_CHEAP_BUCKETS:
 			/* If no segment had a model, this stage has already made the first pass. */
-			return isinf(reach.distance) ? STAGE_LATER_PASS : STAGE_GOAL_BUCKETS;
+			return reach.distance == INFINITY ? STAGE_LATER_PASS : STAGE_GOAL_BUCKETS;
 		case STAGE_GOAL_BUCKETS:
 			return STAGE_FIRST_PASS;
 		case STAGE_FIRST_PASS:

@@ -4,28 +4,22 @@
  *
  * A search goes from the newest rows to the oldest.  The newest segments are the first
  * to be merged away, so reading them first keeps a long search from starting over again
- * and again.  But a search for the nearest rows by models first tries the opposite
- * order, because the rows that it finds in the largest segment rule out nearly all
- * others.
+ * and again.  Clustered segments come last whatever their age, because rows are moved
+ * into them one by one.  A row may then be found twice, but is never missed.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
 #include "utils/float.h"
+#include "utils/memutils.h"
 
 #include "lsh/search/search.h"
 #include "lsh/segments/segment_kinds.h"
 #include "lsh/storage/pending.h"
+#include "lsh/storage/row_cursor.h"
 
 /* How far prefetching runs ahead. */
-#define PAGES_AHEAD 2
 #define CANDIDATES_AHEAD 8
-
-/*
- * Scores are a little below the true distances.  The search reaches this much farther
- * than the last wanted score, so that its frontier passes that row's true distance.
- */
-#define DEPTH_MARGIN 1.005F
 
 struct LshSearcher
 {
@@ -40,17 +34,20 @@ struct LshSearcher
 	LshSearchMode mode;
 	LshGoal goal;
 	LshSink *sink;
+	MemoryContext sink_context;
 	bool has_plan;
 	LshEncoding encoding; /* of the plan */
 	LshPlan plan;
 	double reach;
-	float *lowest; /* the sink's "depth" lowest scores so far, ascending */
+	bool is_narrowed; /* rows beyond the judge's distance have been left out */
+	float *lowest;    /* the sink's "depth" lowest distances so far, ascending */
 	int lowest_count;
 
 	int hit_count;
 	int unscored_count;
 	LshHit hits[LSH_MAX_PAGE_ROWS];
 	LshHit unscored[LSH_MAX_PAGE_ROWS];
+	float distances[LSH_MAX_PAGE_ROWS]; /* that the hits are unlikely to exceed */
 	CodeMatch matches[LSH_MAX_PAGE_ROWS];
 };
 
@@ -78,7 +75,7 @@ make_plan(const LshSearcher *searcher, const LshEncoding *encoding)
 	if (searcher->mode == LSH_SEARCH_BUCKETS && plan.kind == LSH_PLAN_MODEL)
 		plan.reach = INFINITY;
 	if (searcher->mode == LSH_SEARCH_BUCKETS && plan.kind == LSH_PLAN_PASS)
-		return (LshPlan){.kind = LSH_PLAN_NOTHING, .reach = 0};
+		return (LshPlan){.kind = LSH_PLAN_NOTHING, .reach = -INFINITY};
 	return plan;
 }
 
@@ -87,6 +84,17 @@ needs_plan(const LshSearcher *searcher, const LshEncoding *encoding)
 {
 	return searcher->mode != LSH_SEARCH_ALL && lsh_encoding_is_complete(encoding) &&
 	       !(searcher->has_plan && lsh_encoding_equal(encoding, &searcher->encoding));
+}
+
+/* A model finds only the rows within the judge's distance. */
+static void
+narrow(LshSearcher *searcher)
+{
+	float *distances = searcher->judge.wanted.distances;
+
+	searcher->is_narrowed = true;
+	for (int part = 0; part < LSH_WANTED_PARTS; part++)
+		distances[part] = Min(distances[part], searcher->plan.cutoff);
 }
 
 /* Says how to search the rows of an encoding, after planning for them if need be. */
@@ -103,6 +111,8 @@ prepare(LshSearcher *searcher, const LshEncoding *encoding)
 		searcher->encoding = *encoding;
 		searcher->has_plan = true;
 		searcher->reach = Min(searcher->reach, searcher->plan.reach);
+		if (searcher->plan.kind == LSH_PLAN_MODEL)
+			narrow(searcher);
 	}
 	kind = lsh_encoding_is_complete(encoding) ? searcher->plan.kind : LSH_PLAN_UNSCORED;
 	return kind == LSH_PLAN_UNSCORED && !searcher->sink->unscored ? LSH_PLAN_NOTHING
@@ -118,37 +128,46 @@ cutoff_of(const LshSearcher *searcher)
 {
 	float cutoff = Min(searcher->plan.cutoff, searcher->sink->cutoff);
 
-	return searcher->judge.is_narrowed
-	           ? Min(cutoff, lsh_farthest(&searcher->judge.wanted))
-	           : cutoff;
+	return searcher->is_narrowed ? Min(cutoff, lsh_farthest(&searcher->judge.wanted))
+	                             : cutoff;
 }
 
-/* Notes the hits among "count" rows of a page, from "first" on. */
-static void
-match_rows(LshSearcher *searcher, const LshRows *rows, int first, int count)
+/* Notes the hits among "count" rows of a page; see LshJudge.compare. */
+static LshVerdict
+match_rows(LshSearcher *searcher, const LshRows *rows, int first, int count,
+           float beyond)
 {
+	LshVerdict verdict = {0, INFINITY};
 	uint16 unwanted = LSH_ROW_DEAD;
+	float cutoff = INFINITY;
 
+	searcher->judge.work.codes += count;
 	if (searcher->mode == LSH_SEARCH_ALL)
 		for (int i = 0; i < count; i++)
-			searcher->matches[i] = (CodeMatch){i, 0};
+			searcher->matches[i] = (CodeMatch){i, 0, 0};
 	else
 	{
 		unwanted |= LSH_ROW_NULL;
+		cutoff = cutoff_of(searcher);
 		count = searcher->index->family->match(
 			searcher->query, lsh_row_code(rows, first), rows->stride, count,
-			cutoff_of(searcher), searcher->matches);
+			Max(cutoff, beyond), searcher->matches);
 	}
-	for (int i = 0; i < count; i++)
+	for (const CodeMatch *match = searcher->matches; match < searcher->matches + count;
+	     match++)
 	{
-		LshRow row =
-			lsh_row_checked(searcher->index, rows, first + searcher->matches[i].index);
+		LshRow row = lsh_row_checked(searcher->index, rows, first + match->index);
 
 		if (row.flags & unwanted)
 			continue;
-		searcher->hits[searcher->hit_count++] =
-			(LshHit){row.tid, searcher->matches[i].score};
+		verdict.nearest = kernels_min(match->score + match->doubt / 2, verdict.nearest);
+		if (match->score > cutoff)
+			continue;
+		verdict.wanted++;
+		searcher->distances[searcher->hit_count] = match->score + match->doubt;
+		searcher->hits[searcher->hit_count++] = (LshHit){row.tid, match->score};
 	}
+	return verdict;
 }
 
 /* Notes the hits among all of these rows, in the way that "prepare" has said. */
@@ -159,7 +178,7 @@ search_rows(LshSearcher *searcher, const LshRows *rows, LshPlanKind kind)
 		return;
 	if (kind != LSH_PLAN_UNSCORED)
 	{
-		match_rows(searcher, rows, 0, rows->count);
+		match_rows(searcher, rows, 0, rows->count, -INFINITY);
 		return;
 	}
 	for (int i = 0; i < rows->count; i++)
@@ -172,34 +191,49 @@ search_rows(LshSearcher *searcher, const LshRows *rows, LshPlanKind kind)
 }
 
 static void
-note_score(LshSearcher *searcher, float score)
+note_distance(LshSearcher *searcher, float distance)
 {
 	int depth = searcher->sink->depth;
 	int last = Min(searcher->lowest_count, depth - 1);
 	int at = 0;
 
-	if (searcher->lowest_count == depth && score >= searcher->lowest[last])
+	if (!(distance <
+	      (searcher->lowest_count == depth ? searcher->lowest[last] : INFINITY)))
 		return;
 	for (int end = last; at < end;)
 	{
 		int middle = (at + end) / 2;
 
-		if (searcher->lowest[middle] > score)
+		if (searcher->lowest[middle] > distance)
 			end = middle;
 		else
 			at = middle + 1;
 	}
 	memmove(searcher->lowest + at + 1, searcher->lowest + at,
 	        (last - at) * sizeof(float));
-	searcher->lowest[at] = score;
+	searcher->lowest[at] = distance;
 	searcher->lowest_count = Min(searcher->lowest_count + 1, depth);
 	searcher->judge.wanted.count = searcher->lowest_count;
 	searcher->judge.wanted.newly_found++;
 	for (int part = 0; searcher->lowest_count == depth && part < LSH_WANTED_PARTS;
 	     part++)
 		searcher->judge.wanted.distances[part] =
-			searcher->lowest[((part + 1) * depth - 1) / LSH_WANTED_PARTS] *
-			DEPTH_MARGIN;
+			searcher->lowest[((part + 1) * depth - 1) / LSH_WANTED_PARTS];
+}
+
+static void
+deliver(LshSearcher *searcher)
+{
+	MemoryContext previous = MemoryContextSwitchTo(searcher->sink_context);
+	LshSink *sink = searcher->sink;
+
+	if (searcher->hit_count > 0)
+		sink->accept(sink, searcher->hits, searcher->hit_count);
+	if (searcher->unscored_count > 0)
+		sink->unscored->accept(sink->unscored, searcher->unscored,
+		                       searcher->unscored_count);
+	searcher->hit_count = searcher->unscored_count = 0;
+	MemoryContextSwitchTo(previous);
 }
 
 static void
@@ -207,18 +241,14 @@ finish_page(LshSearcher *searcher, Buffer buffer)
 {
 	UnlockReleaseBuffer(buffer);
 	for (int i = 0; searcher->sink->depth > 0 && i < searcher->hit_count; i++)
-		note_score(searcher, searcher->hits[i].score);
+		note_distance(searcher, searcher->distances[i]);
 	if (searcher->sink->depth == 0)
 	{
 		searcher->judge.wanted.count += searcher->hit_count;
 		searcher->judge.wanted.newly_found += searcher->hit_count;
 	}
-	if (searcher->hit_count > 0)
-		searcher->sink->accept(searcher->sink, searcher->hits, searcher->hit_count);
-	if (searcher->unscored_count > 0)
-		searcher->sink->unscored->accept(searcher->sink->unscored, searcher->unscored,
-		                                 searcher->unscored_count);
-	searcher->hit_count = searcher->unscored_count = 0;
+	if (searcher->hit_count > 0 || searcher->unscored_count > 0)
+		deliver(searcher);
 	CHECK_FOR_INTERRUPTS();
 }
 
@@ -259,20 +289,16 @@ search_pending_page(LshSearcher *searcher, LshPendingRef *page)
 static bool
 pass_over_rows(LshSearcher *searcher, const LshSegment *segment, LshPlanKind kind)
 {
-	for (uint32 page = 0; page < segment->row_pages; page++)
-	{
-		LshRows rows;
-		Buffer buffer = lsh_segment_lock_rows(segment, page, &rows);
+	LshRowCursor cursor = lsh_row_cursor(segment);
+	Buffer buffer;
+	LshRows rows;
 
-		if (!BufferIsValid(buffer))
-			return false;
-		if (page + PAGES_AHEAD < segment->row_pages)
-			lsh_segment_prefetch_rows(segment, page + PAGES_AHEAD,
-			                          segment->rows_per_page * 2 / 3);
+	while (BufferIsValid(buffer = lsh_row_cursor_lock(&cursor, &rows)))
+	{
 		search_rows(searcher, &rows, kind);
 		finish_page(searcher, buffer);
 	}
-	return true;
+	return !cursor.is_gone;
 }
 
 static bool
@@ -294,7 +320,7 @@ match_candidates(LshSearcher *searcher, const LshSegment *segment,
 		if (!BufferIsValid(buffer))
 			return false;
 		do
-			match_rows(searcher, &rows, (int) (numbers[i++] - first), 1);
+			match_rows(searcher, &rows, (int) (numbers[i++] - first), 1, -INFINITY);
 		while (i < count && numbers[i] > numbers[i - 1] &&
 		       numbers[i] < first + rows.count);
 		finish_page(searcher, buffer);
@@ -306,6 +332,18 @@ static bool
 judge_rows(LshJudge *judge, const LshSegment *segment, const uint64 *rows, size_t count)
 {
 	return match_candidates((LshSearcher *) judge, segment, rows, count);
+}
+
+static LshVerdict
+compare_rows(LshJudge *judge, const LshRows *rows, int first, int count, float beyond)
+{
+	return match_rows((LshSearcher *) judge, rows, first, count, beyond);
+}
+
+static void
+release_page(LshJudge *judge, Buffer buffer)
+{
+	finish_page((LshSearcher *) judge, buffer);
 }
 
 static const LshSegment *
@@ -354,45 +392,77 @@ search_pending(LshSearcher *searcher, const LshMeta *meta)
 	return true;
 }
 
-/* False if a page was reused before the search got to it. */
+/* Searches either the clustered segments or the others. */
 static bool
-search_once(LshSearcher *searcher, bool oldest_first)
+search_segments(LshSearcher *searcher, const LshMeta *meta, bool clustered)
 {
-	float infinity = get_float4_infinity();
-	LshMeta meta;
-
-	searcher->judge =
-		(LshJudge){judge_rows, .wanted = {.distances = {infinity, infinity, infinity}}};
-	searcher->lowest_count = 0;
-	searcher->sink->cutoff = infinity;
-	lsh_meta_read(searcher->index, &meta);
-	if (!oldest_first && !search_pending(searcher, &meta))
-		return false;
-	for (uint32 i = 0; i < meta.segment_count; i++)
+	for (uint32 position = meta->segment_count; position-- > 0;)
 	{
-		const LshSegment *segment = open_segment(
-			searcher, &meta, oldest_first ? i : meta.segment_count - 1 - i);
+		const LshSegment *segment = open_segment(searcher, meta, position);
 
-		if (!segment || !search_segment(searcher, segment))
+		if (!segment)
+			return false;
+		if (lsh_segment_is_clustered(segment) != clustered)
+			continue;
+		if (clustered)
+			searcher->sink->may_repeat = true;
+		if (clustered && searcher->sink->unscored)
+			searcher->sink->unscored->may_repeat = true;
+		if (!search_segment(searcher, segment))
 			return false;
 	}
-	return !oldest_first || search_pending(searcher, &meta);
+	return true;
+}
+
+/* False if a page was reused before the search got to it. */
+static bool
+search_once(LshSearcher *searcher)
+{
+	LshMeta meta;
+
+	searcher->judge.judge = judge_rows;
+	searcher->judge.compare = compare_rows;
+	searcher->judge.release = release_page;
+	searcher->judge.wanted = (LshWanted){.distances = {INFINITY, INFINITY, INFINITY}};
+	searcher->has_plan = searcher->is_narrowed = false;
+	searcher->lowest_count = 0;
+	searcher->sink->cutoff = INFINITY;
+	lsh_meta_read(searcher->index, &meta);
+	if (!search_pending(searcher, &meta) || !search_segments(searcher, &meta, false))
+		return false;
+	if (!searcher->index->family->get_geometry)
+		return true;
+
+	/* Rows may have been moved to a segment that was listed only after we began. */
+	lsh_meta_read(searcher->index, &meta);
+	return search_segments(searcher, &meta, true);
+}
+
+static void
+report_work(const LshSearcher *searcher)
+{
+	const LshWorkDone *work = &searcher->judge.work;
+
+	elog(DEBUG2,
+	     "search has read %llu centroids, %llu regions, %llu clusters, %llu codes",
+	     (unsigned long long) work->centroids, (unsigned long long) work->regions,
+	     (unsigned long long) work->clusters, (unsigned long long) work->codes);
 }
 
 LshReach
 lsh_search(LshSearcher *searcher, LshQuery *query, LshSearchMode mode, LshGoal goal,
            LshSink *sink)
 {
+	searcher->judge.work = (LshWorkDone){0};
 	searcher->goal = goal;
 	searcher->query = query;
 	searcher->mode = mode;
 	searcher->sink = sink;
-	searcher->has_plan = false;
+	searcher->sink_context = CurrentMemoryContext;
 	searcher->reach = get_float8_infinity();
 	searcher->hit_count = searcher->unscored_count = 0;
 	searcher->lowest = sink->depth > 0 ? palloc(sink->depth * sizeof(float)) : NULL;
-	for (bool first = true; !search_once(searcher, first && sink->depth > 0);
-	     first = false)
+	while (!search_once(searcher))
 	{
 		CHECK_FOR_INTERRUPTS();
 		elog(DEBUG1, "search of index \"%s\" starts over",
@@ -401,7 +471,8 @@ lsh_search(LshSearcher *searcher, LshQuery *query, LshSearchMode mode, LshGoal g
 		if (sink->unscored)
 			sink->unscored->restart(sink->unscored);
 	}
-	if (searcher->judge.is_narrowed)
+	if (searcher->is_narrowed)
 		searcher->reach = Min(searcher->reach, lsh_farthest(&searcher->judge.wanted));
-	return (LshReach){searcher->reach, searcher->judge.is_narrowed};
+	report_work(searcher);
+	return (LshReach){searcher->reach, searcher->is_narrowed};
 }

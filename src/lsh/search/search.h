@@ -37,6 +37,8 @@ typedef struct LshSink
 
 	/* If not 0, a search by a model need find only so many of the nearest rows. */
 	int depth;
+
+	bool may_repeat; /* set by a search that may give it a row more than once */
 } LshSink;
 
 /* Keeps what the searches of one scan can share, such as the open segments. */

@@ -4,60 +4,47 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "core/util/bytes.h"
-#include "core/util/radix_sort.h"
 #include "lsh/search/shortlist.h"
 #include "lsh/search/tids.h"
 
-/* A TID takes 48 bits, which leaves 16 for the top of a score, without its sign. */
-#define SCORE_SHIFT 48
-#define SCORE_BITS 16
-#define BITS_DROPPED (31 - SCORE_BITS)
-#define TID_MASK ((UINT64CONST(1) << SCORE_SHIFT) - 1)
+static const LshCandidate first_of_all = {-INFINITY, 0};
+static const LshCandidate last_of_all = {INFINITY, PG_UINT64_MAX};
 
-static inline uint64
-make_candidate(const LshHit *hit)
+static inline int
+compare_candidates(const LshCandidate *a, const LshCandidate *b)
 {
-	return (uint64) (bytes_of_float(hit->score) >> BITS_DROPPED) << SCORE_SHIFT |
-	       lsh_tid_pack(&hit->tid);
+	if (a->score != b->score)
+		return a->score < b->score ? -1 : 1;
+	return (a->tid > b->tid) - (a->tid < b->tid);
 }
 
-static inline float
-score_of(uint64 candidate, uint32 dropped_bits)
-{
-	return bytes_to_float((uint32) (candidate >> SCORE_SHIFT) << BITS_DROPPED |
-	                      dropped_bits);
-}
-
-static void
-sort_by_bits(LshShortlist *list, int shift, int bits)
-{
-	uint64 *sorted =
-		radix_sort(list->candidates, list->scratch, list->count, shift, bits);
-
-	if (sorted != list->candidates)
-	{
-		list->scratch = list->candidates;
-		list->candidates = sorted;
-	}
-}
+#define ST_SORT sort_candidates
+#define ST_ELEMENT_TYPE LshCandidate
+#define ST_COMPARE(a, b) compare_candidates(a, b)
+#define ST_CHECK_FOR_INTERRUPTS
+#define ST_SCOPE static
+#define ST_DEFINE
+#include "lib/sort_template.h"
+#include "miscadmin.h"
 
 static void
 prune(LshShortlist *list)
 {
-	uint64 any_bits = 0;
+	size_t kept = 0;
 
+	sort_candidates(list->candidates, list->count);
 	for (size_t i = 0; i < list->count; i++)
-		any_bits |= list->candidates[i];
-	sort_by_bits(list, 0, bytes_bit_length(any_bits & TID_MASK));
-	sort_by_bits(list, SCORE_SHIFT, SCORE_BITS);
-	if (list->count > list->wanted)
+		if (kept == 0 ||
+		    compare_candidates(&list->candidates[kept - 1], &list->candidates[i]) != 0)
+			list->candidates[kept++] = list->candidates[i];
+	list->count = Min(kept, list->wanted);
+	if (kept > list->wanted)
 	{
-		list->count = list->wanted;
 		list->highest = list->candidates[list->count - 1];
-		list->sink.cutoff = score_of(list->highest, (1 << BITS_DROPPED) - 1);
+		list->sink.cutoff = list->highest.score;
 	}
 }
 
@@ -68,10 +55,12 @@ accept_candidates(LshSink *sink, const LshHit *hits, int count)
 
 	for (int i = 0; i < count; i++)
 	{
-		uint64 candidate = make_candidate(&hits[i]);
+		LshCandidate candidate = {hits[i].score, lsh_tid_pack(&hits[i].tid)};
 
-		list->candidates[list->count] = candidate;
-		list->count += candidate >= list->lowest && candidate <= list->highest;
+		if (compare_candidates(&candidate, &list->highest) > 0 ||
+		    compare_candidates(&candidate, &list->lowest) <= 0)
+			continue;
+		list->candidates[list->count++] = candidate;
 		if (list->count == 2 * list->wanted)
 			prune(list);
 	}
@@ -83,7 +72,7 @@ clear(LshSink *sink)
 	LshShortlist *list = (LshShortlist *) sink;
 
 	list->count = list->next = 0;
-	list->highest = PG_UINT64_MAX;
+	list->highest = last_of_all;
 }
 
 void
@@ -92,18 +81,13 @@ lsh_shortlist_begin(LshShortlist *list, size_t wanted, bool resume)
 	if (wanted != list->wanted)
 	{
 		if (list->candidates)
-		{
 			pfree(list->candidates);
-			pfree(list->scratch);
-		}
 		list->wanted = wanted;
-		list->candidates =
-			MemoryContextAllocHuge(CurrentMemoryContext, 2 * wanted * sizeof(uint64));
-		list->scratch =
-			MemoryContextAllocHuge(CurrentMemoryContext, 2 * wanted * sizeof(uint64));
+		list->candidates = MemoryContextAllocHuge(CurrentMemoryContext,
+		                                          wanted * LSH_SHORTLIST_ROW_MEMORY);
 	}
 	list->sink = (LshSink){.accept = accept_candidates, .restart = clear};
-	list->lowest = resume ? list->highest + 1 : 0;
+	list->lowest = resume ? list->highest : first_of_all;
 	clear(&list->sink);
 }
 
@@ -111,17 +95,11 @@ bool
 lsh_shortlist_finish(LshShortlist *list)
 {
 	prune(list);
-	return list->highest != PG_UINT64_MAX;
-}
-
-float
-lsh_shortlist_score(const LshShortlist *list, size_t position)
-{
-	return score_of(list->candidates[position], 0);
+	return list->highest.tid != last_of_all.tid;
 }
 
 ItemPointerData
 lsh_shortlist_take(LshShortlist *list)
 {
-	return lsh_tid_unpack(list->candidates[list->next++] & TID_MASK);
+	return lsh_tid_unpack(list->candidates[list->next++].tid);
 }

@@ -7,23 +7,25 @@
 
 #include "lsh/search/search.h"
 
-/* The bytes that a list needs for each row that it is to keep. */
-#define LSH_SHORTLIST_ROW_MEMORY (4 * sizeof(uint64))
+/* Candidates sort by score and then by TID, so no two rows are equal. */
+typedef struct LshCandidate
+{
+	float score;
+	uint64 tid;
+} LshCandidate;
 
-/*
- * A candidate is one number, with the top bits of its score above its TID.  So
- * candidates sort by score, and no two are equal.
- */
+/* The bytes that a list needs for each row that it is to keep. */
+#define LSH_SHORTLIST_ROW_MEMORY (2 * sizeof(LshCandidate))
+
 typedef struct LshShortlist
 {
 	LshSink sink;
-	uint64 *candidates; /* room for twice "wanted" */
-	uint64 *scratch;
+	LshCandidate *candidates; /* room for twice "wanted" */
 	size_t wanted;
 	size_t count;
 	size_t next;
-	uint64 lowest;  /* candidates below this were in an earlier batch */
-	uint64 highest; /* those above this are left for a later one */
+	LshCandidate lowest;  /* candidates up to this were in an earlier batch */
+	LshCandidate highest; /* those above this are left for a later one */
 } LshShortlist;
 
 /*
@@ -34,12 +36,6 @@ extern void lsh_shortlist_begin(LshShortlist *list, size_t wanted, bool resume);
 
 /* After the search: puts the list in order, and says whether rows were left out. */
 extern bool lsh_shortlist_finish(LshShortlist *list);
-
-/*
- * The score of the candidate at a position.  It is rounded down, so a lower bound that
- * is derived from it still holds.
- */
-extern float lsh_shortlist_score(const LshShortlist *list, size_t position);
 
 extern ItemPointerData lsh_shortlist_take(LshShortlist *list);
 

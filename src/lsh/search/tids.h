@@ -1,30 +1,31 @@
 /*
  * tids.h
- *	  A sink that keeps TIDs, and spills them to a file past a quarter of work_mem.
+ *	  A sink that keeps TIDs, and gives each back once.
  */
 #ifndef SKETCHES_TIDS_H
 #define SKETCHES_TIDS_H
 
-#include "storage/buffile.h"
+#include "utils/tuplesort.h"
 
 #include "lsh/search/search.h"
 
 typedef struct LshTids
 {
 	LshSink sink;
-	ItemPointerData *tids;
+	uint64 *tids; /* packed */
 	size_t count;
 	size_t capacity;
 	size_t next;
-	BufFile *file;
-	bool reading_file;
+	Tuplesortstate *sort; /* takes them once the array is as large as it may be */
+	bool is_reading;
+	uint64 last; /* that was given back, or 0 */
 } LshTids;
 
 /* This and the later calls allocate in whatever memory context is current. */
 extern void lsh_tids_begin(LshTids *tids);
 extern bool lsh_tids_next(LshTids *tids, ItemPointer tid);
 
-/* Closes the file, if any.  Safe on zeroed memory, and more than once. */
+/* Ends the sort, if any.  Safe on zeroed memory, and more than once. */
 extern void lsh_tids_end(LshTids *tids);
 
 /* Packs a TID into a number of 48 bits.  The numbers sort as the TIDs do. */

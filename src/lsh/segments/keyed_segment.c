@@ -17,15 +17,6 @@
 /* A pass is also quicker than probing more than this many buckets per page of rows. */
 #define KEYS_PER_PAGE 8
 
-static bool
-write_postings(LshWriter *writer, LshKeySource keys, LshSegmentRef *written)
-{
-	if (writer->header->encoding.tables > 0)
-		keys.write_postings(keys.argument, writer);
-	*written = lsh_writer_finish(writer, (Bytes){0});
-	return true;
-}
-
 static LshProbeResult
 search_postings(const LshSegment *segment, const LshQuery *query, const LshPlan *plan,
                 LshJudge *judge)
@@ -80,13 +71,12 @@ check_postings(const LshSegment *segment, uint32 *key_sums)
 }
 
 static bool
-describe_nothing(const LshSegment *segment, StringInfo models)
+describe_nothing(const LshSegment *segment, LshSegmentRef *totals, StringInfo models)
 {
 	return true;
 }
 
 const LshSegmentMethods lsh_keyed_segment = {
-	.write = write_postings,
 	.search = search_postings,
 	.check = check_postings,
 	.describe = describe_nothing,

@@ -357,11 +357,6 @@ lsh_search_by_model(const LshSegment *segment, const LshQuery *query,
 
 	if (plan->kind != LSH_PLAN_MODEL)
 		return LSH_PROBE_NEEDS_PASS;
-	judge->is_narrowed = true;
-	for (int part = 0; part < LSH_WANTED_PARTS; part++)
-		judge->wanted.distances[part] =
-			Min(judge->wanted.distances[part], plan->cutoff);
-
 	search = palloc(sizeof(SegmentSearch));
 	memset(search, 0, offsetof(SegmentSearch, waiting));
 	search->segment = segment;

@@ -8,7 +8,6 @@
 
 #include "lsh/segments/model_pages.h"
 #include "lsh/segments/model_search.h"
-#include "lsh/segments/model_write.h"
 #include "lsh/segments/modelled_segment.h"
 
 static uint64
@@ -102,7 +101,7 @@ check_model(const LshSegment *segment, uint32 *key_sums)
 }
 
 static bool
-describe_model(const LshSegment *segment, StringInfo json)
+describe_model(const LshSegment *segment, LshSegmentRef *totals, StringInfo json)
 {
 	LshModel model;
 
@@ -116,7 +115,6 @@ describe_model(const LshSegment *segment, StringInfo json)
 }
 
 const LshSegmentMethods lsh_modelled_segment = {
-	.write = lsh_write_model,
 	.search = lsh_search_by_model,
 	.check = check_model,
 	.describe = describe_model,

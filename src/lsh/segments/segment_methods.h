@@ -2,26 +2,32 @@
  * segment_methods.h
  *	  What differs between the kinds of segment.
  *
- * Every segment starts with its rows.  What follows them, to find rows without reading
- * them all, is either postings (keyed_segment.c) or a model and its short codes
- * (modelled_segment.c).
+ * A segment finds rows without reading them all by postings (keyed_segment.c), or by
+ * clusters (clustered_segment.c).  Format version 1 gave vectors a model and short
+ *codes instead (modelled_segment.c), and such segments are still read.
  */
 #ifndef SKETCHES_SEGMENT_METHODS_H
 #define SKETCHES_SEGMENT_METHODS_H
 
 #include "core/util/hash.h"
 #include "lsh/storage/segment.h"
-#include "lsh/write/writer.h"
 
-/*
- * A callback that writes a segment's postings.  The caller that added the rows provides
- * it, because only that caller has their keys.
- */
-typedef struct LshKeySource
+/* What the judge has found among some rows. */
+typedef struct LshVerdict
 {
-	void (*write_postings)(void *argument, LshWriter *writer);
-	void *argument;
-} LshKeySource;
+	int wanted;
+	float
+		nearest; /* the likely distance of the nearest; infinite if none was measured */
+} LshVerdict;
+
+/* What the searches of a scan have read. */
+typedef struct LshWorkDone
+{
+	uint64 centroids;
+	uint64 regions;
+	uint64 clusters;
+	uint64 codes;
+} LshWorkDone;
 
 /* A segment suggests rows, and the judge compares their codes with the query. */
 typedef struct LshJudge
@@ -30,29 +36,30 @@ typedef struct LshJudge
 	bool (*judge)(struct LshJudge *judge, const LshSegment *segment, const uint64 *rows,
 	              size_t count);
 
+	/*
+	 * The same in two steps, for a caller that locks the page itself.  "compare" also
+	 * measures rows that are not wanted, up to the distance "beyond".
+	 */
+	LshVerdict (*compare)(struct LshJudge *judge, const LshRows *rows, int first,
+	                      int count, float beyond);
+	void (*release)(struct LshJudge *judge, Buffer buffer);
+
 	/* The distances of interest.  Judging rows may lower them. */
 	LshWanted wanted;
 
-	/* Set by a segment that has left out the rows beyond those distances. */
-	bool is_narrowed;
+	LshWorkDone work;
 } LshJudge;
 
 typedef enum LshProbeResult
 {
 	LSH_PROBE_DONE,
-	LSH_PROBE_NEEDS_PASS, /* nothing was judged; the caller must compare every code */
+	LSH_PROBE_NEEDS_PASS, /* the caller must compare every code */
 	LSH_PROBE_GONE        /* the segment has been merged away */
 } LshProbeResult;
 
 typedef struct LshSegmentMethods
 {
-	/*
-	 * Writes all that follows the rows, and finishes the writer.  Returns false, with
-	 * nothing written, if this kind does not suit the rows.
-	 */
-	bool (*write)(LshWriter *writer, LshKeySource keys, LshSegmentRef *written);
-
-	/* Hands each row that may be of interest to the judge, once. */
+	/* Hands each row that may be of interest to the judge. */
 	LshProbeResult (*search)(const LshSegment *segment, const LshQuery *query,
 	                         const LshPlan *plan, LshJudge *judge);
 
@@ -62,8 +69,12 @@ typedef struct LshSegmentMethods
 	 */
 	bool (*check)(const LshSegment *segment, uint32 *key_sums);
 
-	/* Appends to the list of models in lsh_info; false if the segment is gone. */
-	bool (*describe)(const LshSegment *segment, StringInfo models);
+	/*
+	 * Corrects the metapage's numbers in "totals", and appends to the list of models in
+	 * lsh_info.  Returns false if the segment is gone.
+	 */
+	bool (*describe)(const LshSegment *segment, LshSegmentRef *totals,
+	                 StringInfo models);
 } LshSegmentMethods;
 
 static inline uint32

@@ -11,8 +11,8 @@
 #include "lsh/storage/buffer_hints.h"
 #include "server/compat.h"
 
-/* Enough for 1 GB of index.  Only the part that is used takes memory. */
-#define HINTS (1 << 17)
+/* Enough for 4 GB of index.  Only the part that is used takes memory. */
+#define HINTS (1 << 19)
 
 /*
  * Every reader needs the first cache lines of a page, which have its header and stamp.
@@ -91,6 +91,7 @@ lsh_hinted_prefetch(Relation relation, BlockNumber block, size_t offset, int lin
 	if (hint == InvalidBuffer)
 		return;
 	page = BufferGetPage(hint);
+	lines = Min(lines, (int) (BLCKSZ / LSH_LINE_SIZE));
 	offset = Min(offset, BLCKSZ - lines * LSH_LINE_SIZE);
 	__builtin_prefetch(GetBufferDescriptor(hint - 1), 1);
 	for (size_t line = 0; line < FIRST_LINES; line++)

@@ -235,3 +235,13 @@ lsh_meta_drop_change(LshMetaChange *change)
 	GenericXLogAbort(change->record);
 	UnlockReleaseBuffer(change->buffer);
 }
+
+uint64
+lsh_meta_take_id(LshIndex *index)
+{
+	LshMetaChange change = lsh_meta_begin_change(index);
+	uint64 id = change.meta->next_segment_id++;
+
+	lsh_meta_commit_change(&change);
+	return id;
+}

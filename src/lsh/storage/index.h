@@ -82,6 +82,19 @@ extern void lsh_index_create(LshIndex *index, ForkNumber fork,
 /* Copies the metapage as far as it is in use. */
 extern void lsh_meta_read(LshIndex *index, LshMeta *meta);
 
+/* Returns the listed segment that has this id, or NULL. */
+static inline LshSegmentRef *
+lsh_meta_find(LshMeta *meta, uint64 id)
+{
+	for (uint32 i = 0; i < meta->segment_count; i++)
+		if (meta->segments[i].id == id)
+			return &meta->segments[i];
+	return NULL;
+}
+
+/* Gives out the id of a new segment or region. */
+extern uint64 lsh_meta_take_id(LshIndex *index);
+
 /* A change to the metapage, and to any page that is registered with "record". */
 typedef struct LshMetaChange
 {

@@ -32,7 +32,15 @@ typedef enum LshPageKind
 	LSH_PAGE_POSTINGS,
 	LSH_PAGE_FENCES,
 	LSH_PAGE_SHORT_CODES,
-	LSH_PAGE_MODEL
+	LSH_PAGE_MODEL,
+
+	/* Those of clustered segments, which also have pages of rows. */
+	LSH_PAGE_DIRECTORY,
+	LSH_PAGE_SLOTS,
+	LSH_PAGE_REGION,
+	LSH_PAGE_CLUSTERS,
+	LSH_PAGE_PACKS,
+	LSH_PAGE_SPARE
 } LshPageKind;
 
 /*
@@ -102,6 +110,38 @@ typedef struct LshExtent
 	BlockNumber block;
 	uint32 length;
 } LshExtent;
+
+typedef struct LshRange
+{
+	BlockNumber block;
+	uint32 length;
+} LshRange;
+
+/* Returns the block of the page at a position, which the extents must hold. */
+static inline BlockNumber
+lsh_extents_block(const LshExtent *extent, uint32 count, uint32 position)
+{
+	for (; count > 1; count -= count / 2)
+		if (extent[count / 2].position <= position)
+			extent += count / 2;
+	return extent->block + (position - extent->position);
+}
+
+/* Returns how many pages some extents hold, or 0 if they are impossible. */
+static inline uint64
+lsh_extents_pages(const LshExtent *extents, uint32 count)
+{
+	uint64 pages = 0;
+
+	for (const LshExtent *extent = extents; extent < extents + count; extent++)
+	{
+		if (extent->position != pages || extent->block == LSH_META_BLOCK ||
+		    (uint64) extent->block + extent->length > MaxBlockNumber)
+			return 0;
+		pages += extent->length;
+	}
+	return pages;
+}
 
 /*
  * The header is page 0 of a segment.  It is followed by the pages of rows, then of
@@ -267,6 +307,15 @@ lsh_row_put(uint8 *code, const LshEncoding *encoding, LshRow row)
 {
 	row.tid.ip_posid |= row.flags;
 	memcpy(code + encoding->code_size, &row.tid, sizeof(row.tid));
+}
+
+static inline void
+lsh_row_mark_dead(uint8 *code, const LshEncoding *encoding)
+{
+	LshRow row = lsh_row_get(&(LshRows){encoding, code, 0, 1}, 0);
+
+	row.flags |= LSH_ROW_DEAD;
+	lsh_row_put(code, encoding, row);
 }
 
 /* Only rows of the pending list are followed by their keys, which are not aligned. */

@@ -10,8 +10,8 @@
 #include "lsh/storage/pending.h"
 
 /* A ring with more than MAX_SPARE_PAGES spare pages is trimmed to KEPT_SPARE_PAGES. */
-#define MAX_SPARE_PAGES (8 * LSH_PENDING_PAGES)
-#define KEPT_SPARE_PAGES (2 * LSH_PENDING_PAGES)
+#define MAX_SPARE_PAGES (32 * LSH_PENDING_PAGES)
+#define KEPT_SPARE_PAGES (8 * LSH_PENDING_PAGES)
 
 static LshPendingPage *
 checked_content(LshIndex *index, Buffer buffer)

@@ -9,11 +9,9 @@
 
 /*
  * The pending list is flushed when it has this many sealed pages.  Every search
- * compares all of its codes.  An index with hash tables otherwise reads only a few
- * buckets, so a long list would slow it most, and it is flushed sooner.
+ * compares all of its codes, so a longer list would slow the quickest searches by much.
  */
-#define LSH_PENDING_PAGES 32
-#define LSH_KEYED_PENDING_PAGES 8
+#define LSH_PENDING_PAGES 8
 
 /* The metapage's job_limit rises by one whenever so many pages have been filled. */
 #define LSH_PAGES_PER_RAISE 4
@@ -27,8 +25,7 @@ lsh_pending_sealed_pages(const LshMeta *meta)
 static inline bool
 lsh_pending_is_due(const LshMeta *meta)
 {
-	return lsh_pending_sealed_pages(meta) >=
-	       (meta->encoding.tables > 0 ? LSH_KEYED_PENDING_PAGES : LSH_PENDING_PAGES);
+	return lsh_pending_sealed_pages(meta) >= LSH_PENDING_PAGES;
 }
 
 /*

@@ -13,45 +13,41 @@
 #define MOST_ROW_LINES 8
 #define POSTING_LINES 5
 
+bool
+lsh_segment_is_listed(LshIndex *index, uint64 id)
+{
+	LshMeta *meta = palloc(sizeof(LshMeta));
+	bool is_listed;
+
+	lsh_meta_read(index, meta);
+	is_listed = lsh_meta_find(meta, id) != NULL;
+	pfree(meta);
+	return is_listed;
+}
+
 /* A page with another stamp is damage only if its segment is still listed. */
 static Buffer
-lock_stamped(LshIndex *index, uint64 id, BlockNumber block, uint32 position,
-             LshPageKind kind)
+lock_either(LshIndex *index, uint64 id, BlockNumber block, uint32 position,
+            LshPageKind kind, LshPageKind other_kind)
 {
 	Buffer buffer = lsh_page_lock(index, block, BUFFER_LOCK_SHARE);
 	Page page = BufferGetPage(buffer);
-	LshMeta *meta;
 
-	if (likely(lsh_page_is(page, kind, id) &&
+	if (likely((lsh_page_is(page, kind, id) || lsh_page_is(page, other_kind, id)) &&
 	           lsh_page_stamp(page)->position == position))
 		return buffer;
 	UnlockReleaseBuffer(buffer);
-
-	meta = palloc(sizeof(LshMeta));
-	lsh_meta_read(index, meta);
-	for (uint32 i = 0; i < meta->segment_count; i++)
-		if (meta->segments[i].id == id)
-			lsh_report_damage(index, "Block %u is not page %u of segment %llu.", block,
-			                  position, (unsigned long long) id);
-	pfree(meta);
+	if (lsh_segment_is_listed(index, id))
+		lsh_report_damage(index, "Block %u is not page %u of segment %llu.", block,
+		                  position, (unsigned long long) id);
 	return InvalidBuffer;
 }
 
-static bool
-extents_cover(const LshSegmentHeader *header, uint64 pages)
+Buffer
+lsh_lock_stamped(LshIndex *index, uint64 id, BlockNumber block, uint32 position,
+                 LshPageKind kind)
 {
-	uint64 position = 0;
-
-	for (uint32 i = 0; i < header->extent_count; i++)
-	{
-		const LshExtent *extent = &header->extents[i];
-
-		if (extent->position != position || extent->block == LSH_META_BLOCK ||
-		    (uint64) extent->block + extent->length > MaxBlockNumber)
-			return false;
-		position += extent->length;
-	}
-	return position == pages;
+	return lock_either(index, id, block, position, kind, kind);
 }
 
 static bool
@@ -68,21 +64,43 @@ header_is_sound(const LshSegment *segment, const LshSegmentRef *reference, size_
 	               segment->fence_pages +
 	               lsh_pages_for(header->model_size, LSH_PAGE_ROOM) ==
 	           reference->pages &&
-	       extents_cover(header, reference->pages) &&
+	       lsh_extents_pages(header->extents, header->extent_count) ==
+	           reference->pages &&
 	       header->extents[0].block == reference->header;
+}
+
+/* A directory changes, so we keep only its encoding, with which it starts. */
+static LshSegment *
+open_clustered(LshIndex *index, const LshSegmentRef *reference, Buffer buffer)
+{
+	LshSegment *segment =
+		palloc0(MAXALIGN(sizeof(LshSegment)) + sizeof(LshSegmentHeader));
+	LshSegmentHeader *header =
+		(LshSegmentHeader *) ((char *) segment + MAXALIGN(sizeof(LshSegment)));
+
+	header->encoding = *(const LshEncoding *) lsh_page_content(BufferGetPage(buffer));
+	UnlockReleaseBuffer(buffer);
+	lsh_check_encoding(index, &header->encoding);
+	*segment = (LshSegment){.index = index,
+	                        .id = reference->id,
+	                        .directory = reference->header,
+	                        .header = header};
+	return segment;
 }
 
 LshSegment *
 lsh_segment_open(LshIndex *index, const LshSegmentRef *reference)
 {
-	Buffer buffer =
-		lock_stamped(index, reference->id, reference->header, 0, LSH_PAGE_HEADER);
+	Buffer buffer = lock_either(index, reference->id, reference->header, 0,
+	                            LSH_PAGE_HEADER, LSH_PAGE_DIRECTORY);
 	LshSegment *segment;
 	LshSegmentHeader *header;
 	size_t size;
 
 	if (!BufferIsValid(buffer))
 		return NULL;
+	if (lsh_page_stamp(BufferGetPage(buffer))->kind == LSH_PAGE_DIRECTORY)
+		return open_clustered(index, reference, buffer);
 	size = Max(lsh_page_used(BufferGetPage(buffer)), sizeof(LshSegmentHeader));
 	segment = palloc(MAXALIGN(sizeof(LshSegment)) + size);
 	header = memcpy((char *) segment + MAXALIGN(sizeof(LshSegment)),
@@ -93,6 +111,7 @@ lsh_segment_open(LshIndex *index, const LshSegmentRef *reference)
 		lsh_check_encoding(index, &header->encoding);
 	segment->index = index;
 	segment->id = reference->id;
+	segment->directory = InvalidBlockNumber;
 	segment->header = header;
 	segment->rows_per_page = lsh_rows_per_page(&header->encoding);
 	segment->row_pages = lsh_pages_for(header->rows, segment->rows_per_page);
@@ -104,22 +123,12 @@ lsh_segment_open(LshIndex *index, const LshSegmentRef *reference)
 	return segment;
 }
 
-BlockNumber
-lsh_segment_block(const LshSegmentHeader *header, uint32 position)
-{
-	const LshExtent *extent = header->extents;
-
-	for (uint32 count = header->extent_count; count > 1; count -= count / 2)
-		if (extent[count / 2].position <= position)
-			extent += count / 2;
-	return extent->block + (position - extent->position);
-}
-
 Buffer
 lsh_segment_lock_page(const LshSegment *segment, uint32 position, LshPageKind kind)
 {
-	return lock_stamped(segment->index, segment->id,
-	                    lsh_segment_block(segment->header, position), position, kind);
+	return lsh_lock_stamped(segment->index, segment->id,
+	                        lsh_segment_block(segment->header, position), position,
+	                        kind);
 }
 
 void

@@ -16,6 +16,13 @@ typedef struct LshSegment
 {
 	LshIndex *index;
 	uint64 id;
+
+	/*
+	 * The block of a clustered segment's directory (directory.h).  Such a segment has
+	 * only an encoding in "header", and zeros in the fields after it.
+	 */
+	BlockNumber directory;
+
 	const LshSegmentHeader *header;
 	const uint32 *last_fences;
 	uint32 rows_per_page;
@@ -27,7 +34,23 @@ typedef struct LshSegment
 extern LshSegment *lsh_segment_open(LshIndex *index, const LshSegmentRef *reference);
 
 /* Returns the block of the page at a position.  The segment may still be unfinished. */
-extern BlockNumber lsh_segment_block(const LshSegmentHeader *header, uint32 position);
+static inline BlockNumber
+lsh_segment_block(const LshSegmentHeader *header, uint32 position)
+{
+	return lsh_extents_block(header->extents, header->extent_count, position);
+}
+
+static inline bool
+lsh_segment_is_clustered(const LshSegment *segment)
+{
+	return segment->directory != InvalidBlockNumber;
+}
+
+extern bool lsh_segment_is_listed(LshIndex *index, uint64 id);
+
+/* Share-locks a block that must have this stamp while its segment is listed. */
+extern Buffer lsh_lock_stamped(LshIndex *index, uint64 id, BlockNumber block,
+                               uint32 position, LshPageKind kind);
 
 extern Buffer lsh_segment_lock_page(const LshSegment *segment, uint32 position,
                                     LshPageKind kind);

@@ -9,7 +9,7 @@
 #include "storage/smgr.h"
 
 #include "lsh/storage/pending.h"
-#include "lsh/storage/segment.h"
+#include "lsh/storage/region.h"
 #include "lsh/storage/space.h"
 #include "server/compat.h"
 
@@ -21,6 +21,7 @@ typedef struct Ranges
 	LshRange *items;
 	int count;
 	int capacity;
+	BlockNumber spare_blocks;
 } Ranges;
 
 static void
@@ -35,10 +36,38 @@ add_range(Ranges *ranges, BlockNumber block, uint32 length)
 }
 
 static void
-add_extents(Ranges *ranges, const LshSegmentHeader *header)
+add_extents(Ranges *ranges, const LshExtent *extents, uint32 count)
 {
-	for (uint32 i = 0; i < header->extent_count; i++)
-		add_range(ranges, header->extents[i].block, header->extents[i].length);
+	for (uint32 i = 0; i < count; i++)
+		add_range(ranges, extents[i].block, extents[i].length);
+}
+
+static void
+add_clustered(Ranges *ranges, const LshSegment *segment)
+{
+	const LshDirectoryHeader *header;
+	LshDirectory directory;
+	LshRegion region;
+	Buffer buffer;
+
+	lsh_directory_open(&directory, segment);
+	buffer = lsh_directory_lock_header(&directory);
+	header = lsh_page_content(BufferGetPage(buffer));
+	add_extents(ranges, header->extents, header->extent_count);
+	for (uint32 i = 0; i < header->spare_count; i++)
+	{
+		add_range(ranges, header->spares[i].block, header->spares[i].length);
+		ranges->spare_blocks += header->spares[i].length;
+	}
+	UnlockReleaseBuffer(buffer);
+	for (uint32 slot = 0; slot < directory.header->slots; slot++)
+		if (lsh_region_open_slot(&region, &directory, slot))
+		{
+			add_extents(ranges, region.header->extents, region.header->extent_count);
+			lsh_region_close(&region);
+			CHECK_FOR_INTERRUPTS();
+		}
+	pfree(directory.header);
 }
 
 static int
@@ -68,16 +97,27 @@ used_ranges(LshSpace *space)
 	{
 		LshSegment *segment = lsh_segment_open(space->index, &meta.segments[i]);
 
-		add_extents(&used, segment->header);
+		if (lsh_segment_is_clustered(segment))
+			add_clustered(&used, segment);
+		else
+			add_extents(&used, segment->header->extents, segment->header->extent_count);
 		pfree(segment);
 	}
 	foreach(cell, space->unlisted)
-		add_extents(&used, lfirst(cell));
+	{
+		const LshSegmentHeader *header = lfirst(cell);
+
+		add_extents(&used, header->extents, header->extent_count);
+	}
+	foreach(cell, space->held)
+		add_range(&used, ((LshRange *) lfirst(cell))->block,
+		          ((LshRange *) lfirst(cell))->length);
 	qsort(used.items, used.count, sizeof(LshRange), compare_ranges);
 	return used;
 }
 
-static void
+/* Returns the number of spare blocks, which do not count as free here. */
+static BlockNumber
 find_free(LshSpace *space)
 {
 	Relation relation = space->index->relation;
@@ -109,6 +149,7 @@ find_free(LshSpace *space)
 		next = used.items[i].block + used.items[i].length;
 	}
 	pfree(used.items);
+	return used.spare_blocks;
 }
 
 /* The blocks get no buffers here, since their writer does not read them. */
@@ -133,6 +174,8 @@ lsh_space_extend(LshSpace *space, uint32 length)
 BlockNumber
 lsh_space_take(LshSpace *space, uint32 length)
 {
+	if (space->only_extends)
+		return lsh_space_extend(space, length);
 	if (!space->free)
 		find_free(space);
 	for (int i = 0; i < space->free_count; i++)
@@ -149,8 +192,41 @@ lsh_space_take(LshSpace *space, uint32 length)
 	return lsh_space_extend(space, length);
 }
 
-static void
-forget_free(LshSpace *space)
+bool
+lsh_space_take_range(LshSpace *space, uint32 least, LshRange *range)
+{
+	if (!space->free)
+		find_free(space);
+	for (int i = 0; i < space->free_count; i++)
+		if (space->free[i].length >= least)
+		{
+			*range = space->free[i];
+			space->free[i].length = 0;
+			return true;
+		}
+	return false;
+}
+
+void
+lsh_space_hold_range(LshSpace *space, LshRange range)
+{
+	MemoryContext previous = MemoryContextSwitchTo(space->context);
+
+	if (!space->only_extends)
+		space->held =
+			lappend(space->held, memcpy(palloc(sizeof(range)), &range, sizeof(range)));
+	MemoryContextSwitchTo(previous);
+}
+
+void
+lsh_space_let_go(LshSpace *space)
+{
+	list_free_deep(space->held);
+	space->held = NIL;
+}
+
+void
+lsh_space_forget(LshSpace *space)
 {
 	if (space->free)
 		pfree(space->free);
@@ -186,16 +262,17 @@ lsh_space_release(LshSpace *space, const LshSegmentRef *segment)
 			pfree(header);
 		}
 	}
-	forget_free(space);
+	lsh_space_let_go(space);
+	lsh_space_forget(space);
 }
 
 BlockNumber
 lsh_space_count_free(LshSpace *space)
 {
-	BlockNumber count = 0;
+	BlockNumber count;
 
-	forget_free(space);
-	find_free(space);
+	lsh_space_forget(space);
+	count = find_free(space);
 	for (int i = 0; i < space->free_count; i++)
 		count += space->free[i].length;
 	return count;

@@ -10,18 +10,15 @@
 
 #include "lsh/storage/index.h"
 
-typedef struct LshRange
-{
-	BlockNumber block;
-	uint32 length;
-} LshRange;
-
 typedef struct LshSpace
 {
 	LshIndex *index;
 	MemoryContext context;
 	size_t memory;  /* what a writer may use for sorting */
 	List *unlisted; /* the LshSegmentHeader of each new segment, until it is listed */
+
+	List *held; /* the LshRange of each run of blocks that nothing else claims yet */
+	bool only_extends; /* in a build, no block is free although none may be listed */
 
 	LshRange *free; /* ascending; NULL when it has to be worked out anew */
 	int free_count;
@@ -33,7 +30,17 @@ typedef struct LshSpace
  */
 extern BlockNumber lsh_space_take(LshSpace *space, uint32 length);
 
-/* The same, but it always extends the file. */
+/* Takes the whole of the first free range that has at least so many blocks, if any. */
+extern bool lsh_space_take_range(LshSpace *space, uint32 least, LshRange *range);
+
+/* Makes the next call work out the free blocks anew, and so see those freed since. */
+extern void lsh_space_forget(LshSpace *space);
+
+/* Keeps some blocks from counting as free, until the second function is called. */
+extern void lsh_space_hold_range(LshSpace *space, LshRange range);
+extern void lsh_space_let_go(LshSpace *space);
+
+/* Like lsh_space_take, but it always extends the file. */
 extern BlockNumber lsh_space_extend(LshSpace *space, uint32 length);
 
 /*
@@ -44,7 +51,7 @@ extern BlockNumber lsh_space_extend(LshSpace *space, uint32 length);
 extern void lsh_space_hold(LshSpace *space, const LshSegmentHeader *header);
 extern void lsh_space_release(LshSpace *space, const LshSegmentRef *segment);
 
-/* The number of free blocks; an error if any block has two owners. */
+/* The number of free and spare blocks; an error if any block has two owners. */
 extern BlockNumber lsh_space_count_free(LshSpace *space);
 
 #endif

@@ -49,5 +49,5 @@ lsh_codeless_finish(LshCodeless *codeless)
 		return (LshSegmentRef){0};
 	codeless->writer = NULL;
 	lsh_writer_end_rows(writer);
-	return lsh_writer_finish(writer, (Bytes){0});
+	return lsh_writer_finish(writer);
 }

@@ -7,10 +7,7 @@
  * merged.  PostgreSQL's tuplesort would spend 24 bytes and some twenty comparisons on
  * each four-byte key.
  *
- * A run starts with the number of its rows.  Then come, for each table, the postings
- * and after them the payloads in the same order.  Only postings go through the sort and
- * the merge.  If there are payloads, a posting's row says where its payload is to be
- * found: in memory that is its place, and in a merge the number of its run.
+ * A run has the number of its rows, and then the postings of each table.
  */
 #include "postgres.h"
 
@@ -18,7 +15,6 @@
 #include "utils/memutils.h"
 
 #include "core/util/radix_sort.h"
-#include "lsh/storage/buffer_hints.h"
 #include "lsh/write/sorter.h"
 
 /* Not a power of two, so that the tables' columns fall into different cache sets. */
@@ -30,10 +26,7 @@
 /* So many runs are merged however little memory there is. */
 #define LEAST_RUNS 32
 
-/* Payloads are read out of order, so each is prefetched this long before its turn. */
-#define LOOKAHEAD 8
-
-/* A chunk holds a column of row numbers, a column for each table, and the payloads. */
+/* A chunk holds a column of row numbers, and a column for each table. */
 typedef uint32 Column[CHUNK_ROWS];
 
 /* The rows in memory, as a stream that sorts one table at a time. */
@@ -49,8 +42,6 @@ typedef struct FileRun
 {
 	PostingStream stream;
 	LshSpoolReader postings;
-	LshSpoolReader payloads;
-	uint32 number; /* its place among the runs of a merge */
 } FileRun;
 
 struct LshSorter
@@ -69,8 +60,7 @@ struct LshSorter
 	MemoryRun in_memory;
 
 	List *files;   /* NIL until there is a run */
-	List *merging; /* the FileRuns of the stream that is being read */
-	List *scratch; /* the files of the runs that were made by merging others */
+	List *scratch; /* the file of the runs that were made by merging others */
 };
 
 LshSorter *
@@ -79,8 +69,7 @@ lsh_sorter_begin(LshWriter *writer, LshSortShape shape, size_t memory)
 	MemoryContext context =
 		AllocSetContextCreate(CurrentMemoryContext, "lsh sorter", ALLOCSET_SMALL_SIZES);
 	LshSorter *sorter = MemoryContextAllocZero(context, sizeof(LshSorter));
-	size_t row_memory =
-		(shape.tables + 1) * sizeof(uint32) + shape.payload_size + 2 * sizeof(Posting);
+	size_t row_memory = (shape.tables + 1) * sizeof(uint32) + 2 * sizeof(Posting);
 
 	/* A sixteenth is left for the allocator's headers and the file's buffer. */
 	uint64 chunks = Max(memory / 16 * 15 / row_memory / CHUNK_ROWS, 1);
@@ -127,15 +116,6 @@ lsh_sorter_max_rows(const LshSorter *sorter)
 	return (uint64) sorter->capacity * most_runs(sorter);
 }
 
-static inline char *
-payload_at(const LshSorter *sorter, uint32 place)
-{
-	Column *columns = list_nth(sorter->chunks, (int) (place / CHUNK_ROWS));
-
-	return (char *) (columns + 1 + sorter->shape.tables) +
-	       place % CHUNK_ROWS * sorter->shape.payload_size;
-}
-
 static bool
 sort_next_table(PostingStream *stream)
 {
@@ -180,20 +160,6 @@ read_memory(LshSorter *sorter, int first, int tables)
 	return &sorter->in_memory.stream;
 }
 
-static const void *
-payload_in_memory(const LshSorter *sorter, const Posting *posting)
-{
-	if (sorter->in_memory.stream.end - posting > LOOKAHEAD)
-	{
-		const char *later = payload_at(sorter, posting_row(posting[LOOKAHEAD]));
-
-		for (size_t at = 0; at < sorter->shape.payload_size; at += LSH_LINE_SIZE)
-			__builtin_prefetch(later + at);
-		__builtin_prefetch(later + sorter->shape.payload_size - 1);
-	}
-	return payload_at(sorter, posting_row(*posting));
-}
-
 static void
 write_run(LshSorter *sorter)
 {
@@ -209,12 +175,7 @@ write_run(LshSorter *sorter)
 	lsh_spool_append(file, &sorter->count, sizeof(sorter->count));
 	for (PostingStream *table = read_memory(sorter, 0, sorter->shape.tables);
 	     posting_stream_ready(table); table->next = table->end)
-	{
 		lsh_spool_append(file, table->next, sorter->count * sizeof(Posting));
-		for (uint32 i = 0; sorter->shape.payload_size > 0 && i < sorter->count; i++)
-			lsh_spool_append(file, payload_in_memory(sorter, table->next + i),
-			                 sorter->shape.payload_size);
-	}
 	sorter->count = 0;
 	MemoryContextSwitchTo(previous);
 }
@@ -227,13 +188,12 @@ add_chunk(LshSorter *sorter)
 	sorter->chunks =
 		lappend(sorter->chunks,
 	            MemoryContextAlloc(sorter->row_context,
-	                               (sorter->shape.tables + 1) * sizeof(Column) +
-	                                   CHUNK_ROWS * sorter->shape.payload_size));
+	                               (sorter->shape.tables + 1) * sizeof(Column)));
 	MemoryContextSwitchTo(previous);
 }
 
 void
-lsh_sorter_add(LshSorter *sorter, uint32 row, const void *keys, const void *payload)
+lsh_sorter_add(LshSorter *sorter, uint32 row, const void *keys)
 {
 	int tables = sorter->shape.tables;
 	Column *columns;
@@ -244,10 +204,8 @@ lsh_sorter_add(LshSorter *sorter, uint32 row, const void *keys, const void *payl
 	place = sorter->count++;
 	if ((int) (place / CHUNK_ROWS) == list_length(sorter->chunks))
 		add_chunk(sorter);
-	if (payload)
-		memcpy(payload_at(sorter, place), payload, sorter->shape.payload_size);
 	columns = list_nth(sorter->chunks, (int) (place / CHUNK_ROWS));
-	columns[0][place % CHUNK_ROWS] = payload ? place : row;
+	columns[0][place % CHUNK_ROWS] = row;
 	for (int table = 0; table < tables; table++)
 		memcpy(&columns[1 + table][place % CHUNK_ROWS],
 		       (const char *) keys + table * sizeof(uint32), sizeof(uint32));
@@ -287,8 +245,6 @@ read_postings(PostingStream *stream)
 	size_t count = lsh_spool_reader_fill(&run->postings);
 	Posting *batch = (Posting *) run->postings.batch;
 
-	for (size_t i = 0; run->payloads.record_size > 0 && i < count; i++)
-		batch[i] = posting_make(posting_key(batch[i]), run->number);
 	stream->next = batch;
 	stream->end = batch + count;
 	return count > 0;
@@ -298,7 +254,6 @@ read_postings(PostingStream *stream)
 static List *
 open_runs(const LshSorter *sorter, LshSpool *file, int first, int tables)
 {
-	size_t payload_size = sorter->shape.payload_size;
 	List *runs = NIL;
 
 	for (off_t offset = 0; offset < lsh_spool_size(file);)
@@ -309,14 +264,12 @@ open_runs(const LshSorter *sorter, LshSpool *file, int first, int tables)
 		off_t start;
 
 		lsh_spool_read(file, offset, &rows, sizeof(rows));
-		table_size = (off_t) (rows * (sizeof(Posting) + payload_size));
+		table_size = (off_t) (rows * sizeof(Posting));
 		start = offset + (off_t) sizeof(rows) + first * table_size;
 		run->stream =
 			(PostingStream){.refill = read_postings, .weight = (uint64) rows * tables};
 		run->postings =
 			lsh_spool_reader(file, start, run->stream.weight, sizeof(Posting));
-		run->payloads = lsh_spool_reader(file, start + (off_t) (rows * sizeof(Posting)),
-		                                 rows, payload_size);
 		runs = lappend(runs, run);
 		offset += (off_t) sizeof(rows) + sorter->shape.tables * table_size;
 	}
@@ -338,24 +291,17 @@ merge_runs(LshSorter *sorter, List *runs)
 
 		lsh_spool_reader_allocate(&run->postings,
 		                          Max(share, POSTING_STREAM_BATCH * sizeof(Posting)));
-		if (sorter->shape.payload_size > 0)
-			lsh_spool_reader_allocate(&run->payloads, share);
-		run->number = foreach_current_index(cell);
-		streams[run->number] = &run->stream;
+		streams[foreach_current_index(cell)] = &run->stream;
 	}
-	sorter->merging = runs;
 	return posting_stream_merge(streams, list_length(runs));
 }
 
-/* Merges some runs into a new one, at the end of the two scratch files. */
+/* Merges some runs into a new one, at the end of the scratch file. */
 static FileRun *
 combine_runs(LshSorter *sorter, List *runs)
 {
-	size_t payload_size = sorter->shape.payload_size;
 	LshSpool *postings = linitial(sorter->scratch);
-	LshSpool *payloads = lsecond(sorter->scratch);
 	off_t postings_start = lsh_spool_size(postings);
-	off_t payloads_start = lsh_spool_size(payloads);
 	FileRun *run = palloc0(sizeof(FileRun));
 	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "lsh run merge",
 	                                              ALLOCSET_DEFAULT_SIZES);
@@ -363,19 +309,13 @@ combine_runs(LshSorter *sorter, List *runs)
 	PostingStream *merged = merge_runs(sorter, runs);
 	uint64 count = 0;
 
-	/* The files' own allocations must outlive this merge. */
+	/* The file's own allocations must outlive this merge. */
 	MemoryContextSwitchTo(previous);
 	for (; posting_stream_ready(merged); merged->next++, count++)
-	{
 		lsh_spool_append(postings, merged->next, sizeof(Posting));
-		if (payload_size > 0)
-			lsh_spool_append(payloads, lsh_sorter_payload(sorter, merged->next),
-			                 payload_size);
-	}
 	MemoryContextDelete(context);
 	run->stream = (PostingStream){.refill = read_postings, .weight = count};
 	run->postings = lsh_spool_reader(postings, postings_start, count, sizeof(Posting));
-	run->payloads = lsh_spool_reader(payloads, payloads_start, count, payload_size);
 	return run;
 }
 
@@ -390,8 +330,7 @@ merge_files(LshSorter *sorter, int first, int tables)
 	foreach(cell, sorter->files)
 		runs = list_concat(runs, open_runs(sorter, lfirst(cell), first, tables));
 	if (list_length(runs) > most)
-		sorter->scratch =
-			list_make2(lsh_spool_create(NULL, NULL), lsh_spool_create(NULL, NULL));
+		sorter->scratch = list_make1(lsh_spool_create(NULL, NULL));
 	while (list_length(runs) > most)
 	{
 		int count = Min(most, list_length(runs) - most + 1);
@@ -409,7 +348,6 @@ lsh_sorter_read(LshSorter *sorter, int first, int tables)
 	MemoryContext previous;
 	PostingStream *merged;
 
-	Assert(tables == 1 || sorter->shape.payload_size == 0);
 	if (!sorter->files)
 		return read_memory(sorter, first, tables);
 	end_input(sorter);
@@ -419,15 +357,4 @@ lsh_sorter_read(LshSorter *sorter, int first, int tables)
 	merged = merge_files(sorter, first, tables);
 	MemoryContextSwitchTo(previous);
 	return merged;
-}
-
-const void *
-lsh_sorter_payload(LshSorter *sorter, const Posting *posting)
-{
-	FileRun *run;
-
-	if (!sorter->files)
-		return payload_in_memory(sorter, posting);
-	run = list_nth(sorter->merging, (int) posting_row(*posting));
-	return lsh_spool_reader_next(&run->payloads);
 }

@@ -1,8 +1,6 @@
 /*
  * sorter.h
  *	  Sorts rows by their key in each of several tables, in bounded memory.
- *
- * A row may carry a payload of a fixed size, which comes back once for each table.
  */
 #ifndef SKETCHES_SORTER_H
 #define SKETCHES_SORTER_H
@@ -15,7 +13,6 @@ typedef struct LshSortShape
 {
 	int tables;
 	int key_bits; /* a key is the number of its table above so many bits */
-	size_t payload_size;
 } LshSortShape;
 
 /* For the writer's segment.  It has a memory context of its own, until it is ended. */
@@ -27,8 +24,7 @@ extern void lsh_sorter_end(LshSorter *sorter);
 extern uint64 lsh_sorter_max_rows(const LshSorter *sorter);
 
 /* Rows come in ascending order.  The keys need not be aligned. */
-extern void lsh_sorter_add(LshSorter *sorter, uint32 row, const void *keys,
-                           const void *payload);
+extern void lsh_sorter_add(LshSorter *sorter, uint32 row, const void *keys);
 
 /*
  * In a parallel build each process hands over its rows.  In a later step, a new sorter
@@ -37,14 +33,7 @@ extern void lsh_sorter_add(LshSorter *sorter, uint32 row, const void *keys,
 extern void lsh_sorter_hand_over(LshSorter *sorter);
 extern void lsh_sorter_take_over(LshSorter *sorter);
 
-/*
- * The postings of so many tables from "first" on, until the next call.  With payloads
- * it reads one table at a time, and a posting's row means nothing to the caller, who
- * passes each posting in turn to lsh_sorter_payload.
- */
+/* The postings of so many tables from "first" on, until the next call. */
 extern PostingStream *lsh_sorter_read(LshSorter *sorter, int first, int tables);
-
-/* Good until the next call. */
-extern const void *lsh_sorter_payload(LshSorter *sorter, const Posting *posting);
 
 #endif

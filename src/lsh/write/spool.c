@@ -11,6 +11,7 @@
 #include "miscadmin.h"
 #include "storage/bufmgr.h"
 #include "utils/wait_event.h"
+#include "utils/memutils.h"
 
 #include "lsh/write/spool.h"
 
@@ -26,6 +27,8 @@ struct LshSpool
 	off_t written;
 	size_t pending;
 	char *chunk; /* NULL if it is only read */
+	size_t capacity;
+	size_t memory; /* how large the chunk may grow before there is a file */
 };
 
 static LshSpool *
@@ -36,7 +39,8 @@ make_spool(FileSet *set, const char *name, bool is_written)
 	*spool = (LshSpool){.set = set,
 	                    .name = name,
 	                    .parts = palloc(sizeof(File)),
-	                    .chunk = is_written ? palloc(LSH_SPOOL_CHUNK) : NULL};
+	                    .chunk = is_written ? palloc(LSH_SPOOL_CHUNK) : NULL,
+	                    .capacity = LSH_SPOOL_CHUNK};
 	return spool;
 }
 
@@ -49,7 +53,10 @@ add_part(LshSpool *spool)
 
 	snprintf(name, sizeof(name), "%s.%d", spool->name, spool->part_count);
 	if (!spool->set)
+	{
+		PrepareTempTablespaces();
 		file = OpenTemporaryFile(false);
+	}
 	else if (spool->chunk)
 		file = FileSetCreate(spool->set, name);
 	else
@@ -66,9 +73,17 @@ lsh_spool_create(FileSet *set, const char *name)
 {
 	LshSpool *spool = make_spool(set, set ? name : "", true);
 
-	if (!set)
-		PrepareTempTablespaces();
-	add_part(spool);
+	if (set)
+		add_part(spool);
+	return spool;
+}
+
+LshSpool *
+lsh_spool_create_in_memory(size_t memory)
+{
+	LshSpool *spool = lsh_spool_create(NULL, NULL);
+
+	spool->memory = Min(memory, MaxAllocSize);
 	return spool;
 }
 
@@ -139,21 +154,34 @@ write_pending(LshSpool *spool)
 	spool->pending = 0;
 }
 
+static void
+make_room(LshSpool *spool)
+{
+	size_t capacity = Min(2 * spool->capacity, spool->memory);
+
+	if (spool->written > 0 || capacity <= spool->capacity)
+	{
+		write_pending(spool);
+		capacity = LSH_SPOOL_CHUNK;
+	}
+	if (capacity != spool->capacity)
+		spool->chunk = repalloc(spool->chunk, capacity);
+	spool->capacity = capacity;
+	CHECK_FOR_INTERRUPTS();
+}
+
 void
 lsh_spool_append(LshSpool *spool, const void *bytes, size_t size)
 {
 	for (size_t done = 0; done < size;)
 	{
-		size_t more = Min(size - done, LSH_SPOOL_CHUNK - spool->pending);
+		size_t more = Min(size - done, spool->capacity - spool->pending);
 
 		memcpy(spool->chunk + spool->pending, (const char *) bytes + done, more);
 		done += more;
 		spool->pending += more;
-		if (spool->pending == LSH_SPOOL_CHUNK)
-		{
-			write_pending(spool);
-			CHECK_FOR_INTERRUPTS();
-		}
+		if (spool->pending == spool->capacity)
+			make_room(spool);
 	}
 }
 
@@ -166,9 +194,14 @@ lsh_spool_size(const LshSpool *spool)
 void
 lsh_spool_read(LshSpool *spool, off_t offset, void *bytes, size_t size)
 {
-	write_pending(spool);
-	if (offset + (off_t) size > spool->written)
+	if (offset + (off_t) size > lsh_spool_size(spool))
 		elog(ERROR, "temporary file of an lsh index is too short");
+	if (spool->written == 0 && size > 0)
+	{
+		memcpy(bytes, spool->chunk + offset, size);
+		return;
+	}
+	write_pending(spool);
 	for (size_t done = 0; done < size;)
 		done += transfer(spool, false, offset + (off_t) done, (char *) bytes + done,
 		                 size - done);
@@ -177,13 +210,25 @@ lsh_spool_read(LshSpool *spool, off_t offset, void *bytes, size_t size)
 void
 lsh_spool_close(LshSpool *spool)
 {
-	write_pending(spool);
+	if (spool->set)
+		write_pending(spool);
 	for (int i = 0; i < spool->part_count; i++)
 		FileClose(spool->parts[i]);
 	if (spool->chunk)
 		pfree(spool->chunk);
 	pfree(spool->parts);
 	pfree(spool);
+}
+
+void
+lsh_spool_delete(FileSet *set, const char *name)
+{
+	char part_name[MAXPGPATH];
+	int part = 0;
+
+	do
+		snprintf(part_name, sizeof(part_name), "%s.%d", name, part++);
+	while (FileSetDelete(set, part_name, true));
 }
 
 void
@@ -205,4 +250,29 @@ lsh_spool_reader_fill(LshSpoolReader *reader)
 	reader->next = reader->batch;
 	reader->end = reader->batch + size;
 	return count;
+}
+
+LshSpoolChain
+lsh_spool_chain(const List *spools, size_t record_size)
+{
+	LshSpoolChain chain = {spools, 0, {.record_size = record_size}};
+
+	lsh_spool_reader_allocate(&chain.reader, LSH_SPOOL_CHUNK);
+	return chain;
+}
+
+const void *
+lsh_spool_chain_next(LshSpoolChain *chain)
+{
+	LshSpoolReader *reader = &chain->reader;
+
+	while (reader->next == reader->end && reader->unread == 0)
+	{
+		if (chain->next == list_length(chain->spools))
+			return NULL;
+		reader->spool = list_nth(chain->spools, chain->next++);
+		reader->offset = 0;
+		reader->unread = lsh_spool_size(reader->spool) / reader->record_size;
+	}
+	return lsh_spool_reader_next(reader);
 }

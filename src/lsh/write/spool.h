@@ -8,6 +8,7 @@
 #ifndef SKETCHES_SPOOL_H
 #define SKETCHES_SPOOL_H
 
+#include "nodes/pg_list.h"
 #include "storage/fileset.h"
 
 /* Larger reads and writes are no quicker. */
@@ -23,10 +24,16 @@ typedef struct LshSpool LshSpool;
 extern LshSpool *lsh_spool_create(FileSet *set, const char *name);
 extern LshSpool *lsh_spool_open(FileSet *set, const char *name);
 
+/* A spool that makes no file while it has at most so many bytes. */
+extern LshSpool *lsh_spool_create_in_memory(size_t memory);
+
 extern void lsh_spool_append(LshSpool *spool, const void *bytes, size_t size);
 extern off_t lsh_spool_size(const LshSpool *spool);
 extern void lsh_spool_read(LshSpool *spool, off_t offset, void *bytes, size_t size);
 extern void lsh_spool_close(LshSpool *spool);
+
+/* Deletes a spool of a FileSet before the set itself goes.  No one may have it open. */
+extern void lsh_spool_delete(FileSet *set, const char *name);
 
 /* Reads a stretch of records of one size from a spool, a batch at a time. */
 typedef struct LshSpoolReader
@@ -63,5 +70,18 @@ lsh_spool_reader_next(LshSpoolReader *reader)
 	reader->next += reader->record_size;
 	return reader->next - reader->record_size;
 }
+
+/* Reads all records of several spools, one after the other. */
+typedef struct LshSpoolChain
+{
+	const List *spools;
+	int next;
+	LshSpoolReader reader;
+} LshSpoolChain;
+
+extern LshSpoolChain lsh_spool_chain(const List *spools, size_t record_size);
+
+/* As lsh_spool_reader_next. */
+extern const void *lsh_spool_chain_next(LshSpoolChain *chain);
 
 #endif

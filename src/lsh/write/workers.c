@@ -226,3 +226,11 @@ lsh_workers_open_files(LshWorkers *workers, LshSharedFile kind)
 		                lsh_spool_open(&workers->shared->files.fs, file_name(kind, i)));
 	return files;
 }
+
+void
+lsh_workers_delete_files(LshWorkers *workers, LshSharedFile kind)
+{
+	for (uint32 i = pg_atomic_exchange_u32(&workers->shared->file_counts[kind], 0);
+	     i-- > 0;)
+		lsh_spool_delete(&workers->shared->files.fs, file_name(kind, i));
+}

@@ -23,10 +23,10 @@ typedef struct LshWorkers LshWorkers;
 
 typedef enum LshStep
 {
-	LSH_STEP_SCAN,       /* write the rows, and sorted runs of their keys */
-	LSH_STEP_POSTINGS,   /* merge those runs, a table at a time */
-	LSH_STEP_ENCODE,     /* make short codes; sort them in runs if they have keys */
-	LSH_STEP_SHORT_CODES /* merge those runs, a table at a time */
+	LSH_STEP_SCAN,     /* write the rows, and sorted runs of their keys */
+	LSH_STEP_POSTINGS, /* merge those runs, a table at a time */
+	LSH_STEP_GUIDE,    /* for clusters: write runs of rows, in the order of regions */
+	LSH_STEP_REGIONS   /* write the regions, one at a time */
 } LshStep;
 
 typedef enum LshSharedArea
@@ -41,7 +41,8 @@ typedef enum LshSharedFile
 	LSH_FILE_RUNS,
 	LSH_FILE_ENTRIES,
 	LSH_FILE_CODELESS,
-	LSH_FILE_MODEL,
+	LSH_FILE_GUIDE,
+	LSH_FILE_SLOTS,
 	LSH_FILE_KINDS
 } LshSharedFile;
 
@@ -83,5 +84,6 @@ extern void lsh_workers_pass_turn(LshWorkers *workers);
 /* A file that has been closed can be opened by anyone from the next step on. */
 extern LshSpool *lsh_workers_create_file(LshWorkers *workers, LshSharedFile kind);
 extern List *lsh_workers_open_files(LshWorkers *workers, LshSharedFile kind);
+extern void lsh_workers_delete_files(LshWorkers *workers, LshSharedFile kind);
 
 #endif

@@ -4,15 +4,13 @@
  */
 #include "postgres.h"
 
-#include "access/xlog.h"
-#include "access/xloginsert.h"
 #include "miscadmin.h"
-#include "utils/memdebug.h"
 
 #include "core/util/hash.h"
 
 #include "lsh/storage/segment.h"
 #include "lsh/write/writer.h"
+#include "lsh/storage/page_write.h"
 
 /*
  * Blocks are taken in runs of 1/RUNS_PER_SEGMENT of the segment's size, so that it
@@ -21,12 +19,6 @@
  */
 #define RUNS_PER_SEGMENT 128
 #define LATE_RUN_DIVISOR 8
-
-/*
- * After this many pages we wake the WAL writer, so that it waits for the disk and this
- * backend does not have to.
- */
-#define PAGES_PER_WAKEUP 256
 
 #define MAX_FENCES (LSH_MAX_FENCE_PAGES * LSH_FENCES_PER_PAGE)
 #define FIRST_FENCE_CAPACITY 256
@@ -46,10 +38,9 @@ typedef struct Draft
 	uint32 fences[FLEXIBLE_ARRAY_MEMBER]; /* only in a parallel build */
 } Draft;
 
-/* A page of postings or of short codes. */
+/* A page of postings. */
 typedef struct KeyedPage
 {
-	LshPageKind kind;
 	uint32 last_key;
 	uint32 count;
 	uint32 largest_bucket;
@@ -57,16 +48,6 @@ typedef struct KeyedPage
 	size_t size;
 	const void *content;
 } KeyedPage;
-
-static uint64
-take_segment_id(LshIndex *index)
-{
-	LshMetaChange change = lsh_meta_begin_change(index);
-	uint64 id = change.meta->next_segment_id++;
-
-	lsh_meta_commit_change(&change);
-	return id;
-}
 
 size_t
 lsh_writer_shared_size(void)
@@ -100,7 +81,7 @@ lsh_writer_begin(LshSpace *space, const LshEncoding *encoding, uint32 pages,
 
 	memset(writer->draft, 0, sizeof(Draft));
 	writer->pause = pause;
-	writer->draft->id = take_segment_id(space->index);
+	writer->draft->id = lsh_meta_take_id(space->index);
 	writer->draft->expected_pages = pages;
 	writer->draft->pages = 1;
 	writer->header->encoding = *encoding;
@@ -144,25 +125,8 @@ static void
 write_page(LshWriter *writer, uint32 position, LshPageKind kind, const void *content,
            size_t size)
 {
-	Relation relation = writer->space->index->relation;
-	Buffer buffer = ReadBufferExtended(relation, MAIN_FORKNUM,
-	                                   lsh_segment_block(writer->header, position),
-	                                   RBM_ZERO_AND_LOCK, writer->space->index->ring);
-	Page page = BufferGetPage(buffer);
-	XLogRecPtr logged = InvalidXLogRecPtr;
-
-	VALGRIND_CHECK_MEM_IS_DEFINED(content, size);
-	START_CRIT_SECTION();
-	lsh_page_init(page, kind, writer->draft->id, position);
-	memcpy(lsh_page_content(page), content, size);
-	lsh_page_set_used(page, size);
-	MarkBufferDirty(buffer);
-	if (RelationNeedsWAL(relation))
-		logged = log_newpage_buffer(buffer, true);
-	END_CRIT_SECTION();
-	UnlockReleaseBuffer(buffer);
-	if (!XLogRecPtrIsInvalid(logged) && (position + 1) % PAGES_PER_WAKEUP == 0)
-		XLogSetAsyncXactLSN(logged);
+	lsh_page_write(writer->space->index, lsh_segment_block(writer->header, position),
+	               (LshStamp){writer->draft->id, position, kind}, content, size);
 }
 
 /* Returns the first of so many new positions. */
@@ -240,23 +204,6 @@ lsh_writer_end_rows(LshWriter *writer)
 		            rows * lsh_row_size(encoding));
 }
 
-LshRows
-lsh_writer_read_rows(LshWriter *writer, uint32 page, PGAlignedBlock *copy)
-{
-	const LshEncoding *encoding = &writer->header->encoding;
-	Buffer buffer =
-		lsh_page_lock(writer->space->index, lsh_segment_block(writer->header, 1 + page),
-	                  BUFFER_LOCK_SHARE);
-	LshRows rows = {
-		encoding, lsh_page_content(BufferGetPage(buffer)), lsh_row_size(encoding),
-		(int) Min(lsh_rows_per_page(encoding),
-	              writer->header->rows - page * lsh_rows_per_page(encoding))};
-
-	lsh_rows_detach(&rows, buffer, copy);
-	lsh_pause(writer->pause);
-	return rows;
-}
-
 static void
 note_page(LshWriter *writer, const KeyedPage *page)
 {
@@ -297,7 +244,7 @@ place_held_pages(LshWriter *writer, bool ends_unit)
 	{
 		const KeyedPage *page = lfirst(cell);
 
-		write_page(writer, position++, page->kind, page->content, page->size);
+		write_page(writer, position++, LSH_PAGE_POSTINGS, page->content, page->size);
 		CHECK_FOR_INTERRUPTS();
 	}
 	list_free_deep(writer->held_pages);
@@ -322,7 +269,7 @@ add_keyed_page(LshWriter *writer, KeyedPage page)
 	if (writer->unit == NO_UNIT)
 	{
 		note_page(writer, &page);
-		append_page(writer, page.kind, page.content, page.size);
+		append_page(writer, LSH_PAGE_POSTINGS, page.content, page.size);
 		return;
 	}
 	held = palloc(sizeof(KeyedPage) + page.size);
@@ -335,14 +282,6 @@ add_keyed_page(LshWriter *writer, KeyedPage page)
 	    lsh_workers_memory(writer->workers) / 2 / BLCKSZ)
 		place_held_pages(writer, false);
 	CHECK_FOR_INTERRUPTS();
-}
-
-void
-lsh_writer_add_packs(LshWriter *writer, const void *content, size_t size,
-                     uint32 last_key, int count)
-{
-	add_keyed_page(writer, (KeyedPage){LSH_PAGE_SHORT_CODES, last_key, count,
-	                                   .size = size, .content = content});
 }
 
 /*
@@ -373,7 +312,7 @@ lsh_writer_add_postings(LshWriter *writer, PostingStream *postings)
 	PackedPostings *packed = (PackedPostings *) writer->page.data;
 	Posting *pending = palloc(POSTINGS_MAX_PACKED * sizeof(Posting));
 	int row_bits = bytes_bit_length(writer->header->rows - 1);
-	KeyedPage page = {LSH_PAGE_POSTINGS, .content = packed};
+	KeyedPage page = {.content = packed};
 	uint32 bucket_size = 0;
 	size_t count = 0;
 
@@ -416,9 +355,9 @@ write_header(LshWriter *writer, const uint32 *last_fences, uint32 fence_pages)
 	           end - (char *) header + fence_pages * sizeof(uint32));
 }
 
-/* The fences, the model if there is one, and the header. */
+/* The fences and the header. */
 static void
-write_rest(LshWriter *writer, Bytes model)
+write_rest(LshWriter *writer)
 {
 	uint32 total = writer->header->posting_pages;
 	uint32 last_fences[LSH_MAX_FENCE_PAGES];
@@ -432,23 +371,17 @@ write_rest(LshWriter *writer, Bytes model)
 		            count * sizeof(uint32));
 		last_fences[pages++] = writer->fences[first + count - 1];
 	}
-	for (size_t at = 0; at < model.length; at += LSH_PAGE_ROOM)
-		append_page(writer, LSH_PAGE_MODEL, model.data + at,
-		            Min(model.length - at, LSH_PAGE_ROOM));
-	writer->header->model_size = (uint32) model.length;
-	if (model.length > 0)
-		writer->header->digest = XXH3_64bits(model.data, model.length);
 	write_header(writer, last_fences, pages);
 }
 
 LshSegmentRef
-lsh_writer_finish(LshWriter *writer, Bytes model)
+lsh_writer_finish(LshWriter *writer)
 {
 	LshSegmentRef reference = {.id = writer->draft->id, .rows = writer->header->rows};
 
 	if (reference.rows > 0)
 	{
-		write_rest(writer, model);
+		write_rest(writer);
 		reference.header = writer->header->extents[0].block;
 		reference.pages = writer->draft->pages;
 	}

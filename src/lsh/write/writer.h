@@ -2,7 +2,7 @@
  * writer.h
  *	  Writes the pages of a new segment.  No one sees it until it is listed.
  *
- * The caller adds all rows, then the postings or short codes, and then calls
+ * The caller adds all rows, then the postings, and then calls
  * lsh_writer_finish.  In a parallel build each member has its own writer of the same
  * segment, and the members take turns to give their pages positions.
  */
@@ -74,22 +74,16 @@ extern bool lsh_writer_claim_rows(LshWriter *writer, uint32 rows, uint32 most);
 extern uint32 lsh_writer_add_row(LshWriter *writer, LshRow row, const uint8 *code);
 extern void lsh_writer_end_rows(LshWriter *writer);
 
-/* A copy of a page of rows. */
-extern LshRows lsh_writer_read_rows(LshWriter *writer, uint32 page,
-                                    PGAlignedBlock *copy);
-
 /*
  * In a parallel build, a member calls lsh_writer_take_unit until it returns false, and
- * adds the postings or short codes of each unit that it gets.  The pages are placed in
+ * adds the postings of each unit that it gets.  The pages are placed in
  * the segment in the order of their units.
  */
 extern bool lsh_writer_take_unit(LshWriter *writer, uint32 units, uint32 *unit);
 extern void lsh_writer_add_postings(LshWriter *writer, PostingStream *postings);
-extern void lsh_writer_add_packs(LshWriter *writer, const void *content, size_t size,
-                                 uint32 last_key, int count);
 
-/* The model may be empty.  If the segment has no rows, no page is written. */
-extern LshSegmentRef lsh_writer_finish(LshWriter *writer, Bytes model);
+/* If the segment has no rows, no page is written. */
+extern LshSegmentRef lsh_writer_finish(LshWriter *writer);
 
 /* The segment has the origin of those of its rows that have one. */
 static inline void

@@ -1,14 +1,13 @@
 /*
- * centroids.c
- *	  Vectors in 16-bit integers, and k-means clustering of them.
+ * points.c
+ *	  Vectors in 16-bit integers, as the models of format version 1 keep them.
  */
-#include "core/vectors/centroids.h"
+#include "core/vectors/points.h"
 
 #include <math.h>
 #include <string.h>
 
 #include "core/kernels/kernels.h"
-#include "core/util/host.h"
 
 /*
  * Every vector is scaled to this length before it is rounded.  Each element then fits
@@ -25,9 +24,6 @@
 
 /* We multiply this many points at a time, so that the products fit on the stack. */
 #define STRETCH 256
-
-/* The rounds of k-means.  More would give tighter clusters, but slower builds. */
-#define ITERATIONS 5
 
 Points
 points_at(void *memory, int count, int dimensions)
@@ -134,66 +130,4 @@ points_nearest(const Points *points, const Points *others, int other)
 			}
 	}
 	return nearest;
-}
-
-static void
-add_point(float *restrict sum, const Points *points, int position)
-{
-	const int16_t *row = row_of(points, position);
-	float unit = points->units[position];
-
-	for (int i = 0; i < points->dimensions; i++)
-		sum[i] += unit * (float) row[i];
-}
-
-/*
- * This is Lloyd's method.  Round 0 takes the first points of the sample as the
- * centroids.  To save time, the following rounds use the two halves of the sample in
- * turn, and only the last two use all of it.
- *
- * A centroid that attracts at most one point starts again from another point of the
- * sample, which moves it to where the points are dense.  In the last round we do that
- * only for centroids with no point at all.
- */
-void
-centroids_fit(const Points *centroids, const Points *sample)
-{
-	size_t dimensions = sample->dimensions;
-	size_t size = centroids->count * (dimensions + 1) * sizeof(float);
-	float *sums = host_alloc(size);
-	float *members = sums + centroids->count * dimensions;
-	int spare = 0;
-
-	for (int round = 0; round <= ITERATIONS; round++)
-	{
-		int count = round == 0               ? 0
-		            : round < ITERATIONS - 1 ? sample->count / 2
-		                                     : sample->count;
-
-		memset(sums, 0, size);
-		for (int i = 0; i < count; i++)
-		{
-			int point = round % 2 ? sample->count - 1 - i : i;
-			int nearest = points_nearest(centroids, sample, point);
-
-			add_point(sums + nearest * dimensions, sample, point);
-			members[nearest]++;
-			host_check_interrupts();
-		}
-		for (int centroid = 0; centroid < centroids->count; centroid++)
-		{
-			float *sum = sums + centroid * dimensions;
-
-			if (members[centroid] <= (float) (round < ITERATIONS))
-			{
-				memset(sum, 0, dimensions * sizeof(float));
-				add_point(sum, sample, spare++ % sample->count);
-				members[centroid] = 1;
-			}
-			for (size_t i = 0; i < dimensions; i++)
-				sum[i] /= members[centroid];
-			points_set(centroids, centroid, sum);
-		}
-	}
-	host_free(sums);
 }

@@ -1,12 +1,12 @@
 /*
- * centroids.h
- *	  Vectors in 16-bit integers, and k-means clustering of them.
+ * points.h
+ *	  Vectors in 16-bit integers, as the models of format version 1 keep them.
  *
  * Inner products in 16-bit integers are faster than in floats, and are exact, so they
  * come out the same on every processor.
  */
-#ifndef SKETCHES_CENTROIDS_H
-#define SKETCHES_CENTROIDS_H
+#ifndef SKETCHES_POINTS_H
+#define SKETCHES_POINTS_H
 
 #include <stddef.h>
 #include <stdint.h>
@@ -15,7 +15,7 @@
  * Rounding to integers moves a vector by at most this share of its length.  Each of up
  * to 2,048 elements moves by half a unit, and the vector is 30,000 units long.
  */
-#define CENTROIDS_ROUNDING 1e-3
+#define POINTS_ROUNDING 1e-3
 
 /*
  * An array of vectors.  Vector i is units[i] times row i of integers.  Models store
@@ -24,7 +24,7 @@
 typedef struct Points
 {
 	int count;
-	int dimensions; /* a multiple of 32; CENTROIDS_ROUNDING holds up to 2,048 */
+	int dimensions; /* a multiple of 32; POINTS_ROUNDING holds up to 2,048 */
 	float *units;
 	float *squares; /* the squared length of each row of integers */
 	int16_t *rows;
@@ -40,15 +40,6 @@ static inline size_t
 points_size(int count, int dimensions)
 {
 	return count * (2 * sizeof(float) + dimensions * sizeof(int16_t));
-}
-
-/* Returns a view of "count" points from "first" on, which shares their memory. */
-static inline Points
-points_part(const Points *points, int first, int count)
-{
-	return (Points){count, points->dimensions, points->units + first,
-	                points->squares + first,
-	                points->rows + (size_t) first * points->dimensions};
 }
 
 /* Rounds a vector to integers, and stores it as the point at "position". */
@@ -67,11 +58,5 @@ extern void points_measure(const Points *points, const Points *others, int other
  * Ties go to the lowest position.
  */
 extern int points_nearest(const Points *points, const Points *others, int other);
-
-/*
- * Sets the centroids to the means of clusters that k-means finds in a sample.  The
- * sample must be in random order.
- */
-extern void centroids_fit(const Points *centroids, const Points *sample);
 
 #endif
