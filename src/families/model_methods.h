@@ -4,7 +4,7 @@
  *
  * In format version 1, a segment of vectors learned a model from its own codes.  The
  * model gave each row a short code, and perhaps keys.  Such segments are searched as
- *they are, until their rows have been moved into clusters.
+ * they are, until their rows have been moved into clusters.
  */
 #ifndef SKETCHES_MODEL_METHODS_H
 #define SKETCHES_MODEL_METHODS_H

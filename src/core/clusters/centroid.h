@@ -55,7 +55,8 @@ extern void centroid_set(Centroid *centroid, const float *vector, int dimensions
 /* Makes the centroid of no group at all, which is infinitely far from every vector. */
 extern void centroid_clear(Centroid *centroid, int dimensions);
 
-/* Whether a stored centroid's numbers agree with its levels, and are in their ranges.
+/*
+ * Whether a stored centroid's numbers agree with its levels, and are in their ranges.
  */
 extern bool centroid_is_sound(const Centroid *centroid, int dimensions);
 

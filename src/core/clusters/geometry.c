@@ -110,7 +110,8 @@ geometry_takes(const Geometry *geometry, const float *vector)
 	return within == geometry->dimensions;
 }
 
-/* Undoes the roots of a centroid's elements, and estimates as stable_sketch_norm does.
+/*
+ * Undoes the roots of a centroid's elements, and estimates as stable_sketch_norm does.
  */
 static float
 square_of_sketches(const Geometry *geometry, const float *slots,

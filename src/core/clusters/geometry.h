@@ -83,7 +83,8 @@ extern void geometry_measure(const Geometry *geometry, const CentroidQuery *quer
 extern bool geometry_cover(const Geometry *geometry, Centroid *centroid,
                            const uint8_t *code, const float *vector);
 
-/* Whether they cover it already, give or take the rounding of another machine's powf.
+/*
+ * Whether they cover it already, give or take the rounding of another machine's powf.
  */
 extern bool geometry_covers(const Geometry *geometry, const Centroid *centroid,
                             const uint8_t *code, const float *vector);

@@ -22,8 +22,10 @@
  */
 #define FIRST_DIVISOR 10
 
-/* The tail has this share of their keys, but at least LEAST_TAIL if that is no more
- * than half. */
+/*
+ * The tail has this share of their keys, but at least LEAST_TAIL if that is no more
+ * than half.
+ */
 #define TAIL_DIVISOR 5
 #define LEAST_TAIL 4
 
@@ -346,7 +348,8 @@ horizon_take_likeliest(Horizon *horizon, HorizonGoal goal)
 	return horizon->read - before;
 }
 
-/* Each group draws a key from the tail, by a table of its quantiles in a mixed order.
+/*
+ * Each group draws a key from the tail, by a table of its quantiles in a mixed order.
  */
 void
 horizon_draw(Horizon *horizon, int first)

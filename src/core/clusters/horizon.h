@@ -11,9 +11,9 @@
  * on the query and on the rows around it, so we measure it while we search: each group
  * that is read shows the highest cosine that any of its rows has.  We assume that the
  * unread groups are like those that were read in this respect, and fit the upper tail
- *of those cosines.  That gives each unread group a chance of holding a wanted row.  The
- * search reads the likeliest groups, until the chances of the rest add up to no more
- * than it may miss.
+ * of those cosines.  That gives each unread group a chance of holding a wanted row.
+ * The search reads the likeliest groups, until the chances of the rest add up to no
+ * more than it may miss.
  *
  * Nothing here is learned from other queries or from the table as a whole.  The same
  * rule serves both for regions and for clusters.  docs/recall.md has the argument.

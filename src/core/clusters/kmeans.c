@@ -16,7 +16,8 @@
 #include "core/util/host.h"
 #include "core/vectors/quantize.h"
 
-/* All centroids have joined after SEEDING_ROUNDS.  More rounds would slow the builds.
+/*
+ * All centroids have joined after SEEDING_ROUNDS.  More rounds would slow the builds.
  */
 #define ROUNDS 4
 #define SEEDING_ROUNDS 2

@@ -66,8 +66,10 @@ typedef struct SignQuery
 	float square;     /* the query's squared length */
 	float deviations; /* by how many standard deviations an estimate may be too high */
 
-	/* The standard deviation of what the tables' rounding adds to a sum of signed
-	 * elements. */
+	/*
+	 * The standard deviation of what the tables' rounding adds to a sum of signed
+	 * elements.
+	 */
 	float table_error;
 } SignQuery;
 

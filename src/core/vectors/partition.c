@@ -337,12 +337,11 @@ narrow_along_axis(PartBound *bound, const Split *split, double gap)
 }
 
 /*
- * Combines the bound's plane with a plane of this split.  Every offset y from the
- * query to a point of the part satisfies both normal . y >= gap and
- * sign * direction . y >= least.  So it also satisfies any sum of the two with
- * positive weights.  We choose the weights, "former" and "added", that put the
- * resulting plane farthest from the query.  "cosine" is that of the angle between the
- * two normals.
+ * Combines the bound's plane with a plane of this split.  Every offset y from the query
+ * to a point of the part satisfies both normal . y >= gap and sign * direction . y >=
+ * least.  So it also satisfies any sum of the two with positive weights.  We choose the
+ * weights, "former" and "added", that put the resulting plane farthest from the query.
+ * "cosine" is that of the angle between the two normals.
  */
 static void
 narrow_by_plane(PartBound *bound, const Split *split, double sign, double least,

@@ -385,7 +385,8 @@ plan_products(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 	return vector_cluster_plan(query);
 }
 
-/* The operator gives the negative inner product, and a score is a lower bound on that.
+/*
+ * The operator gives the negative inner product, and a score is a lower bound on that.
  */
 static int
 match_products(const LshQuery *base, const uint8 *codes, size_t stride, int count,

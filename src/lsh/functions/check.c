@@ -30,7 +30,8 @@
 
 #define NULL_FINGERPRINT 0
 
-/* A value without a code can only be checked for being there, and for not being NULL.
+/*
+ * A value without a code can only be checked for being there, and for not being NULL.
  */
 #define UNCODED_FINGERPRINT 1
 
@@ -299,7 +300,8 @@ typedef struct Comparison
 static bool
 fingerprints_match(int64 indexed, int64 expected)
 {
-	/* The index may have a refused value as a NULL, such as a zero vector for cosine.
+	/*
+	 * The index may have a refused value as a NULL, such as a zero vector for cosine.
 	 */
 	if (expected == REFUSED_FINGERPRINT)
 		return indexed == UNCODED_FINGERPRINT || indexed == NULL_FINGERPRINT;

@@ -4,7 +4,7 @@
  *
  * A row goes to the nearest cluster of its few nearest regions, for the reason that
  * guide.h gives.  All rows of the page are compared with a page of the directory at
- *once.
+ * once.
  */
 #include "postgres.h"
 

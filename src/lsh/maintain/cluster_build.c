@@ -224,7 +224,8 @@ write_rows(const Build *build, LshRegionRows *rows, LshSpool *output)
 	}
 }
 
-/* A region of the guide whose rows do not fit in memory is written in several pieces.
+/*
+ * A region of the guide whose rows do not fit in memory is written in several pieces.
  */
 static void
 write_regions(Build *build, const List *files, LshSpool *output)

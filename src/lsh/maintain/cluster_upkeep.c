@@ -125,7 +125,8 @@ note_progress(LshTarget *target, uint64 id, uint32 page, uint32 moved)
 	lsh_target_settle(target);
 }
 
-/* Only NULLs are left in a drained segment, and a merge takes them to one of their own.
+/*
+ * Only NULLs are left in a drained segment, and a merge takes them to one of their own.
  */
 static void
 drop_drained(LshMaintenance *maintenance, const LshMeta *meta, uint32 place)
@@ -149,7 +150,8 @@ drain_segment(LshMaintenance *maintenance, const LshMeta *meta,
 	bool is_whole = true;
 	PGAlignedBlock copy;
 
-	/* Pages without rows to move are quick, and cannot be marked without a directory.
+	/*
+	 * Pages without rows to move are quick, and cannot be marked without a directory.
 	 */
 	while (is_whole && page < segment->row_pages && pages > 0 && may_go_on(&target))
 	{
@@ -291,7 +293,8 @@ next_full_slot(void *argument)
 	return reader->copy;
 }
 
-/* Puts the exact numbers on the metapage, with a new directory if few slots are used.
+/*
+ * Puts the exact numbers on the metapage, with a new directory if few slots are used.
  */
 static void
 recount(LshMaintenance *maintenance, LshDirectory *directory, uint32 place)

@@ -2,8 +2,8 @@
  * maintenance.h
  *	  Empties the pending list, and says what else an insert or VACUUM does.
  *
- * One backend at a time does this, under the maintenance lock.  Scans never
- * take that lock, and inserts never wait for it.
+ * One backend at a time does this, under the maintenance lock.  Scans never take that
+ * lock, and inserts never wait for it.
  */
 #ifndef SKETCHES_MAINTENANCE_H
 #define SKETCHES_MAINTENANCE_H

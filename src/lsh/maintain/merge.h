@@ -15,7 +15,8 @@
 extern LshWritten lsh_merge(LshSpace *space, const LshSegmentRef *sources, int count,
                             LshPause pause);
 
-/* VACUUM rewrites a segment or region if over this share of its rows only takes room.
+/*
+ * VACUUM rewrites a segment or region if over this share of its rows only takes room.
  */
 #define LSH_MAX_WASTED_SHARE 0.2
 

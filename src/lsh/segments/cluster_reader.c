@@ -88,7 +88,8 @@ rotation_of(const Geometry *geometry)
 	return &kept;
 }
 
-/* Squares below this may have lost their precision, so no row within it is ruled out.
+/*
+ * Squares below this may have lost their precision, so no row within it is ruled out.
  */
 #define LEAST_LIMIT 1e-28F
 
@@ -176,7 +177,8 @@ prefetch_row(const LshClusterReader *reader, const LshRegion *region, uint32 num
 	                    Min(clustering->row_size, MOST_PREFETCHED_BYTES));
 }
 
-/* Moves the candidates with an estimate within "bound" to the front, and counts them.
+/*
+ * Moves the candidates with an estimate within "bound" to the front, and counts them.
  */
 static int
 choose_candidates(LshClusterReader *reader, float bound)

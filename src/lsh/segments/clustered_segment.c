@@ -4,7 +4,7 @@
  *
  * Rows may be added while a region is being checked.  We check those that it had when
  * its header was read.  Whatever they need, such as wider gaps, was written before
- *them.
+ * them.
  */
 #include "postgres.h"
 

@@ -34,7 +34,8 @@
 #define LEAST_REGIONS 8
 #define LEAST_CLUSTERS 12
 
-/* The search starts with so many clusters, chosen by their centroids' distance alone.
+/*
+ * The search starts with so many clusters, chosen by their centroids' distance alone.
  */
 #define FIRST_CLUSTERS 6
 

@@ -4,7 +4,7 @@
  *
  * A segment finds rows without reading them all by postings (keyed_segment.c), or by
  * clusters (clustered_segment.c).  Format version 1 gave vectors a model and short
- *codes instead (modelled_segment.c), and such segments are still read.
+ * codes instead (modelled_segment.c), and such segments are still read.
  */
 #ifndef SKETCHES_SEGMENT_METHODS_H
 #define SKETCHES_SEGMENT_METHODS_H

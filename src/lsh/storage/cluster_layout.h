@@ -20,7 +20,8 @@ typedef struct LshDirectoryHeader
 	LshEncoding encoding;
 	uint64 changes; /* how many times regions have been replaced */
 
-	/* Rows are being moved here from this segment, whose earlier pages have none left.
+	/*
+	 * Rows are being moved here from this segment, whose earlier pages have none left.
 	 */
 	uint64 drained_id;
 	uint32 drained_page;

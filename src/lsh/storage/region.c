@@ -103,7 +103,8 @@ lsh_region_close(LshRegion *region)
 	region->header = NULL;
 }
 
-/* A link that was read after the header may lead to a page that has been added since.
+/*
+ * A link that was read after the header may lead to a page that has been added since.
  */
 static Buffer
 lock_page(LshRegion *region, uint32 position, uint32 kind)

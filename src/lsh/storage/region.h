@@ -26,7 +26,8 @@ extern void lsh_region_close(LshRegion *region);
 /* Reads the header again. */
 extern bool lsh_region_refresh(LshRegion *region);
 
-/* Opens the region in a slot, under the maintenance lock.  False if the slot is empty.
+/*
+ * Opens the region in a slot, under the maintenance lock.  False if the slot is empty.
  */
 extern bool lsh_region_open_slot(LshRegion *region, const LshDirectory *directory,
                                  uint32 slot);

@@ -3,7 +3,7 @@
  *	  Goes through all pages of rows of a segment, whatever its kind.
  *
  * In a clustered segment it meets a row twice if the row's region is replaced
- *meanwhile.
+ * meanwhile.
  */
 #ifndef SKETCHES_ROW_CURSOR_H
 #define SKETCHES_ROW_CURSOR_H

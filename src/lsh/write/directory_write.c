@@ -131,7 +131,8 @@ take_spare(LshDirectory *directory, uint32 length)
 				remove_spare(header, i);
 		}
 
-	/* The short ones go back to the free blocks, where they may join their neighbours.
+	/*
+	 * The short ones go back to the free blocks, where they may join their neighbours.
 	 */
 	if (taken.length == 0)
 		header->spare_count = 0;

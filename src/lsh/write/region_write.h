@@ -16,7 +16,8 @@ extern uint32 lsh_region_full_rows(const LshClustering *clustering);
 /* The usual number of rows in a cluster. */
 extern uint32 lsh_cluster_rows(const LshClustering *clustering);
 
-/* Returns a row's place (geometry.h), which it pallocs unless that is the row's code.
+/*
+ * Returns a row's place (geometry.h), which it pallocs unless that is the row's code.
  */
 extern const uint8 *lsh_place_of(const LshClustering *clustering, const uint8 *row);
 

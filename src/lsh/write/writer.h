@@ -2,9 +2,9 @@
  * writer.h
  *	  Writes the pages of a new segment.  No one sees it until it is listed.
  *
- * The caller adds all rows, then the postings, and then calls
- * lsh_writer_finish.  In a parallel build each member has its own writer of the same
- * segment, and the members take turns to give their pages positions.
+ * The caller adds all rows, then the postings, and then calls lsh_writer_finish.  In a
+ * parallel build each member has its own writer of the same segment, and the members
+ * take turns to give their pages positions.
  */
 #ifndef SKETCHES_WRITER_H
 #define SKETCHES_WRITER_H
@@ -76,8 +76,8 @@ extern void lsh_writer_end_rows(LshWriter *writer);
 
 /*
  * In a parallel build, a member calls lsh_writer_take_unit until it returns false, and
- * adds the postings of each unit that it gets.  The pages are placed in
- * the segment in the order of their units.
+ * adds the postings of each unit that it gets.  The pages are placed in the segment in
+ * the order of their units.
  */
 extern bool lsh_writer_take_unit(LshWriter *writer, uint32 units, uint32 *unit);
 extern void lsh_writer_add_postings(LshWriter *writer, PostingStream *postings);
