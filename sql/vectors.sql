@@ -8,9 +8,11 @@ FROM (VALUES ('{3,0}'::real[], '{0,4}'::real[]), ('{1,1}', '{-1,-1}'), ('{1,2}',
 -- Against the formulas, at every length around the width of a register.
 SELECT bool_and(abs(l2_distance(a, b) / l2 - 1) < 1e-12 AND abs(l1_distance(a, b) / l1 - 1) < 1e-12
 				AND abs(lp_distance(a, b, 3) / l3 - 1) < 1e-12 AND chebyshev_distance(a, b) = largest
+				AND abs(inner_product(a, b) - product) < 1e-12 * lengths
 				AND abs(cosine_distance(a, b) - 1 + cosine) < 1e-12 AND abs(cos(angular_distance(a, b)) - cosine) < 1e-12) AS all_right
 FROM (SELECT array_agg(x::real) AS a, array_agg(y::real) AS b, sqrt(sum((x - y) ^ 2)) AS l2, sum(abs(x - y)) AS l1,
-			 cbrt(sum(abs(x - y) ^ 3)) AS l3, max(abs(x - y)) AS largest, sum(x * y) / sqrt(sum(x * x)) / sqrt(sum(y * y)) AS cosine
+			 cbrt(sum(abs(x - y) ^ 3)) AS l3, max(abs(x - y)) AS largest, sum(x * y) / sqrt(sum(x * x)) / sqrt(sum(y * y)) AS cosine,
+			 sum(x * y) AS product, sqrt(sum(x * x)) * sqrt(sum(y * y)) AS lengths
 	  FROM generate_series(1, 70) size, generate_series(1, size) i, unnest('{1e-30, 1, 1e38}'::float8[]) scale,
 		   LATERAL (SELECT ((draw(size, i) - 0.5) * scale)::real::float8, ((draw(-size, i) - 0.5) * scale)::real::float8) pair (x, y)
 	  GROUP BY size, scale) sums;
@@ -19,6 +21,14 @@ FROM (SELECT array_agg(x::real) AS a, array_agg(y::real) AS b, sqrt(sum((x - y) 
 SELECT l2_distance('{3,0}', '{0,4}') AS untyped, l2_distance(ARRAY[3, 0], ARRAY[0, 4]) AS integers,
 	   l2_distance(ARRAY[3.0, 0], ARRAY[0, 4]) AS numerics, '{3,0}'::real[] <-> '{1e-300,4}'::float8[] AS doubles,
 	   ARRAY[3, 0] <+> ARRAY[0, 4] AS by_operator;
+
+-- The inner product is summed in double precision, and its operator gives the negative.
+SELECT inner_product(a, b), a <#> b AS negative
+FROM (VALUES ('{1,2,3}'::real[], '{4,-5,6}'::real[]), ('{3,0}', '{0,4}'), ('{16777216,1}', '{-16777216,-1}')) pairs (a, b);
+SELECT inner_product('{1,2}', '{3,4}') AS untyped, inner_product(ARRAY[1, 2], ARRAY[3.0, 4]) AS mixed,
+	   '{1,2}'::real[] <#> '{1e-300,4}'::float8[] AS doubles, ARRAY[1, 2] <#> ARRAY[3, 4] AS integers;
+SELECT '{1,0}'::real[] <#> '{1,Infinity}';
+SELECT inner_product('{1,2}'::real[], '{1}');
 
 SELECT '{1,2}'::real[] <-> '{1,2,3}';
 SELECT '{1,NULL}'::real[] <-> '{1,2}';

@@ -20,3 +20,12 @@ COMMENT ON FUNCTION lsh_@family@_family(internal) IS 'lsh support for @family@_o
 COMMENT ON OPERATOR CLASS @family@_ops USING lsh IS '@meaning@';
 
 -- end
+-- An inner product has no radius, so this class only orders.
+CREATE FUNCTION lsh_ip_family(internal) RETURNS internal
+	AS 'MODULE_PATHNAME', 'lsh_product_family' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR CLASS ip_ops FOR TYPE real[] USING lsh AS
+	OPERATOR 3 <#> (real[], real[]) FOR ORDER BY pg_catalog.float_ops,
+	FUNCTION 1 lsh_ip_family(internal);
+
+COMMENT ON FUNCTION lsh_ip_family(internal) IS 'lsh support for ip_ops';
+COMMENT ON OPERATOR CLASS ip_ops USING lsh IS 'vectors by their inner product';

@@ -382,3 +382,68 @@ CREATE EVENT TRIGGER sketches_type_changes ON ddl_command_end WHEN TAG IN ('ALTE
 ALTER EVENT TRIGGER sketches_type_changes ENABLE ALWAYS;
 COMMENT ON FUNCTION sketches_follow_type_change() IS 'implementation of the event trigger sketches_type_changes';
 COMMENT ON EVENT TRIGGER sketches_type_changes IS 'rebuilds the indexes that hold hashes which ALTER TYPE has changed';
+
+-- The inner product of real[].
+CREATE FUNCTION inner_product(a real[], b real[]) RETURNS float8
+	AS 'MODULE_PATHNAME', 'sketches_inner_product' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE SUPPORT vector_distance_support;
+COMMENT ON FUNCTION inner_product(real[], real[]) IS 'sum of the products of the elements';
+CREATE FUNCTION inner_product(a float8[], b float8[]) RETURNS float8
+	LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE RETURN inner_product(vector_from_doubles(a), vector_from_doubles(b));
+COMMENT ON FUNCTION inner_product(float8[], float8[]) IS 'sum of the products of the elements';
+CREATE FUNCTION inner_product(a numeric[], b numeric[]) RETURNS float8
+	LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE RETURN inner_product(a::real[], b::real[]);
+COMMENT ON FUNCTION inner_product(numeric[], numeric[]) IS 'sum of the products of the elements';
+CREATE FUNCTION inner_product(a int[], b int[]) RETURNS float8
+	LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE RETURN inner_product(a::real[], b::real[]);
+COMMENT ON FUNCTION inner_product(int[], int[]) IS 'sum of the products of the elements';
+CREATE FUNCTION inner_product(a text, b text) RETURNS float8
+	LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE RETURN inner_product(a::real[], b::real[]);
+COMMENT ON FUNCTION inner_product(text, text) IS 'sum of the products of the elements';
+CREATE FUNCTION negative_inner_product(a real[], b real[]) RETURNS float8
+	AS 'MODULE_PATHNAME', 'sketches_negative_inner_product' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE SUPPORT vector_distance_support;
+COMMENT ON FUNCTION negative_inner_product(real[], real[]) IS 'inner_product with the other sign, so that the greatest sorts first';
+CREATE FUNCTION negative_inner_product(a float8[], b float8[]) RETURNS float8
+	LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE RETURN negative_inner_product(vector_from_doubles(a), vector_from_doubles(b));
+COMMENT ON FUNCTION negative_inner_product(float8[], float8[]) IS 'inner_product with the other sign, so that the greatest sorts first';
+CREATE FUNCTION negative_inner_product(a numeric[], b numeric[]) RETURNS float8
+	LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE RETURN negative_inner_product(a::real[], b::real[]);
+COMMENT ON FUNCTION negative_inner_product(numeric[], numeric[]) IS 'inner_product with the other sign, so that the greatest sorts first';
+CREATE FUNCTION negative_inner_product(a int[], b int[]) RETURNS float8
+	LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE RETURN negative_inner_product(a::real[], b::real[]);
+COMMENT ON FUNCTION negative_inner_product(int[], int[]) IS 'inner_product with the other sign, so that the greatest sorts first';
+CREATE FUNCTION negative_inner_product(a text, b text) RETURNS float8
+	LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE RETURN negative_inner_product(a::real[], b::real[]);
+COMMENT ON FUNCTION negative_inner_product(text, text) IS 'inner_product with the other sign, so that the greatest sorts first';
+CREATE OPERATOR <#> (LEFTARG = real[], RIGHTARG = real[], FUNCTION = negative_inner_product, COMMUTATOR = <#>);
+COMMENT ON OPERATOR <#> (real[], real[]) IS 'negative_inner_product';
+CREATE FUNCTION negative_inner_product_by_operator(a float8[], b float8[]) RETURNS float8
+	LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE RETURN vector_from_doubles(a) <#> vector_from_doubles(b);
+CREATE OPERATOR <#> (
+	LEFTARG = float8[], RIGHTARG = float8[], FUNCTION = negative_inner_product_by_operator, COMMUTATOR = <#>
+);
+COMMENT ON FUNCTION negative_inner_product_by_operator(float8[], float8[]) IS 'implementation of <#>';
+COMMENT ON OPERATOR <#> (float8[], float8[]) IS 'negative_inner_product';
+CREATE FUNCTION negative_inner_product_by_operator(a numeric[], b numeric[]) RETURNS float8
+	LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE RETURN a::real[] <#> b::real[];
+CREATE OPERATOR <#> (
+	LEFTARG = numeric[], RIGHTARG = numeric[], FUNCTION = negative_inner_product_by_operator, COMMUTATOR = <#>
+);
+COMMENT ON FUNCTION negative_inner_product_by_operator(numeric[], numeric[]) IS 'implementation of <#>';
+COMMENT ON OPERATOR <#> (numeric[], numeric[]) IS 'negative_inner_product';
+CREATE FUNCTION negative_inner_product_by_operator(a int[], b int[]) RETURNS float8
+	LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE RETURN a::real[] <#> b::real[];
+CREATE OPERATOR <#> (
+	LEFTARG = int[], RIGHTARG = int[], FUNCTION = negative_inner_product_by_operator, COMMUTATOR = <#>
+);
+COMMENT ON FUNCTION negative_inner_product_by_operator(int[], int[]) IS 'implementation of <#>';
+COMMENT ON OPERATOR <#> (int[], int[]) IS 'negative_inner_product';
+
+-- An inner product has no radius, so this class only orders.
+CREATE FUNCTION lsh_ip_family(internal) RETURNS internal
+	AS 'MODULE_PATHNAME', 'lsh_product_family' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR CLASS ip_ops FOR TYPE real[] USING lsh AS
+	OPERATOR 3 <#> (real[], real[]) FOR ORDER BY pg_catalog.float_ops,
+	FUNCTION 1 lsh_ip_family(internal);
+
+COMMENT ON FUNCTION lsh_ip_family(internal) IS 'lsh support for ip_ops';
+COMMENT ON OPERATOR CLASS ip_ops USING lsh IS 'vectors by their inner product';

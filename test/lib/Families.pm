@@ -65,6 +65,7 @@ my %FAMILIES = (
 		near => 'l2_within(a, b, 0)', distance => 'a <-> b', conditions => ['l2_within(a, b, r)']),
 	cosine => vectors($WIDE, index => '(v cosine_ops)', rows => 10_000, has_model => 1,
 		near => 'cosine_within(a, b, 1e-12)', distance => 'a <=> b', conditions => ['cosine_within(a, b, r)']),
+	ip => vectors($WIDE, index => '(v ip_ops)', rows => 10_000, distance => 'a <#> b', conditions => []),
 	l1 => vectors(numbers(32), index => '(v l1_ops)', rows => 20_000,
 		near => 'l1_within(a, b, 500)', distance => 'a <+> b', conditions => ['l1_within(a, b, r)']),
 	lp => vectors(numbers(32), index => '(v lp_ops) WITH (p = 0.5)', rows => 20_000,

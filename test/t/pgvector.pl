@@ -2,6 +2,7 @@
 # sketches_vector serves pgvector's own operators, with the answers of a sequential scan.
 use strict;
 use warnings;
+use Catalog qw(lines_missing);
 use Manual qw(sql_blocks);
 use Sketches qw(start_node has_extension error_of);
 use Test::More;
@@ -22,6 +23,27 @@ like(error_of($node, <<~'SQL'), qr/42710.*hides one of pgvector/, 'a namesake of
 	CREATE OPERATOR lair.<-> (LEFTARG = vector, RIGHTARG = vector, FUNCTION = l1_distance);
 	CREATE EXTENSION sketches_vector SCHEMA lair;
 	SQL
+
+# Each call that PostgreSQL can resolve beside release 1.0 must keep its meaning. A view shows the casts that were chosen.
+my ($released, $current) = map { [ split /\n/, answer(<<~"SQL") ] } q{VERSION '1.0'}, '';
+	BEGIN;
+	DROP EXTENSION sketches;
+	CREATE EXTENSION vector;
+	CREATE EXTENSION sketches $_;
+	CREATE FUNCTION resolve(call text) RETURNS SETOF text LANGUAGE plpgsql AS \$\$
+	BEGIN
+		EXECUTE 'CREATE OR REPLACE VIEW resolved AS SELECT ' || call || ' AS result';
+		RETURN NEXT call || ' is' || pg_get_viewdef('resolved');
+	EXCEPTION WHEN undefined_function OR ambiguous_function THEN
+	END \$\$;
+	WITH operands (operand) AS (
+		SELECT 'NULL' || unnest('{"", ::vector, ::halfvec, ::sparsevec, ::real[], ::float8[], ::numeric[], ::int[], ::text}'::text[]))
+	SELECT resolve(format(form, a.operand, b.operand))
+	FROM unnest(ARRAY['inner_product(%s, %s)', '%s <#> %s']) form, operands a, operands b;
+	SQL
+cmp_ok(scalar @{$released}, '>=', 18, 'pgvector has inner products');
+is(join("\n", lines_missing($released, $current)), '', 'and those of real[] change none of their calls');
+
 is(error_of($node, 'SET client_min_messages = warning;' . join '', sql_blocks('docs/pgvector.md')), '', 'the SQL of the manual runs');
 is(answer(<<~'SQL'), 't|0', 'the operator classes are valid, and each object has a comment');
 	SELECT bool_and(amvalidate(objid)) FILTER (WHERE classid = 'pg_opclass'::regclass),

@@ -65,6 +65,12 @@ distance_cosine(const float *a, const float *b, int count)
 	return distance < 0 ? 0 : distance > 2 ? 2 : distance;
 }
 
+double
+distance_product(const float *a, const float *b, int count)
+{
+	return finite_or_nan(kernels->sum_products(a, b, count));
+}
+
 /* We use Kahan's formula, on the difference and the sum of the two unit vectors. */
 double
 distance_angle(const float *a, const float *b, int count)

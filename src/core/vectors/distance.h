@@ -20,6 +20,9 @@ extern double distance_lp(const float *a, const float *b, int count, double p);
 /* Returns 1 minus the cosine of the angle, or NaN if either vector is zero. */
 extern double distance_cosine(const float *a, const float *b, int count);
 
+/* Returns the inner product. */
+extern double distance_product(const float *a, const float *b, int count);
+
 /* Returns the angle in radians.  Unlike acos, it is accurate for small angles too. */
 extern double distance_angle(const float *a, const float *b, int count);
 

@@ -24,6 +24,8 @@
  */
 #define COSINE (-1.0)
 #define ANGLE (-2.0)
+#define PRODUCT (-3.0)
+#define NEGATIVE_PRODUCT (-4.0)
 #define P_IN_OPERAND 0
 
 static double
@@ -38,6 +40,10 @@ distance(Datum first, Datum second, double p)
 		result = distance_cosine(a.elements, b.elements, a.dimensions);
 	else if (p == ANGLE)
 		result = distance_angle(a.elements, b.elements, a.dimensions);
+	else if (p == PRODUCT)
+		result = distance_product(a.elements, b.elements, a.dimensions);
+	else if (p == NEGATIVE_PRODUCT)
+		result = 0 - distance_product(a.elements, b.elements, a.dimensions);
 	else
 		result = distance_lp(a.elements, b.elements, a.dimensions, p);
 	if (isnan(result))
@@ -86,6 +92,9 @@ METRIC_FUNCTIONS(sketches_l1, 1);
 METRIC_FUNCTIONS(sketches_cosine, COSINE);
 SQL_FUNCTION(sketches_chebyshev_distance, distance_of_arguments(fcinfo, INFINITY));
 SQL_FUNCTION(sketches_angular_distance, distance_of_arguments(fcinfo, ANGLE));
+SQL_FUNCTION(sketches_inner_product, distance_of_arguments(fcinfo, PRODUCT));
+SQL_FUNCTION(sketches_negative_inner_product,
+             distance_of_arguments(fcinfo, NEGATIVE_PRODUCT));
 SQL_FUNCTION(lp_distance,
              distance_of_arguments(fcinfo, vector_check_p(PG_GETARG_FLOAT8(2))));
 SQL_FUNCTION(lp_within,

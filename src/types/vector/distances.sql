@@ -26,6 +26,8 @@ COMMENT ON FUNCTION vector_from_doubles(float8[]) IS 'a vector rounded to real[]
 --   cosine_distance    | sketches_cosine_distance    | vector_distance | float8  |  |  | 1 - cosine; NaN for a zero vector
 --   chebyshev_distance | sketches_chebyshev_distance | vector_distance | float8  |  |  | largest difference
 --   angular_distance   | sketches_angular_distance   | vector_distance | float8  |  |  | angle in radians; NaN for a zero vector
+--   inner_product      | sketches_inner_product      | vector_distance | float8  |  |  | sum of the products of the elements
+--   negative_inner_product | sketches_negative_inner_product | vector_distance | float8 |  |  | inner_product with the other sign, so that the greatest sorts first
 --   lp_distance        | lp_distance                 | lp_distance     | float8  | , p float8 | , p | Minkowski distance; can order an lsh index scan
 --   l2_within          | sketches_l2_within          | vector_within   | boolean | , radius float8 | , radius | whether l2_distance is at most the radius; uses an lsh index
 --   l1_within          | sketches_l1_within          | vector_within   | boolean | , radius float8 | , radius | whether l1_distance is at most the radius; uses an lsh index
@@ -46,24 +48,25 @@ COMMENT ON FUNCTION @name@(@type@, @type@@more@) IS '@meaning@';
 -- end
 
 -- end
--- each metric | operator
---   l2     | <->
---   l1     | <+>
---   cosine | <=>
-CREATE OPERATOR @operator@ (LEFTARG = real[], RIGHTARG = real[], FUNCTION = @metric@_distance, COMMUTATOR = @operator@);
-COMMENT ON OPERATOR @operator@ (real[], real[]) IS '@metric@_distance';
+-- each function | operator
+--   l2_distance            | <->
+--   l1_distance            | <+>
+--   cosine_distance        | <=>
+--   negative_inner_product | <#>
+CREATE OPERATOR @operator@ (LEFTARG = real[], RIGHTARG = real[], FUNCTION = @function@, COMMUTATOR = @operator@);
+COMMENT ON OPERATOR @operator@ (real[], real[]) IS '@function@';
 
 -- each type | a | b
 --   float8[]  | vector_from_doubles(a) | vector_from_doubles(b)
 --   numeric[] | a::real[]              | b::real[]
 --   int[]     | a::real[]              | b::real[]
-CREATE FUNCTION @metric@_distance_by_operator(a @type@, b @type@) RETURNS float8
+CREATE FUNCTION @function@_by_operator(a @type@, b @type@) RETURNS float8
 	LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE RETURN @a@ @operator@ @b@;
 CREATE OPERATOR @operator@ (
-	LEFTARG = @type@, RIGHTARG = @type@, FUNCTION = @metric@_distance_by_operator, COMMUTATOR = @operator@
+	LEFTARG = @type@, RIGHTARG = @type@, FUNCTION = @function@_by_operator, COMMUTATOR = @operator@
 );
-COMMENT ON FUNCTION @metric@_distance_by_operator(@type@, @type@) IS 'implementation of @operator@';
-COMMENT ON OPERATOR @operator@ (@type@, @type@) IS '@metric@_distance';
+COMMENT ON FUNCTION @function@_by_operator(@type@, @type@) IS 'implementation of @operator@';
+COMMENT ON OPERATOR @operator@ (@type@, @type@) IS '@function@';
 -- end
 
 -- end
