@@ -2,7 +2,8 @@
 # Fuzzes each input function with libFuzzer, under ASan and UBSan. It needs the server for its seeds.
 
 build_fuzzer() {
-	clang -std=gnu11 -D_GNU_SOURCE -O1 -g -fwrapv -fno-strict-aliasing -ffp-contract=off -ffunction-sections -fdata-sections \
+	clang -std=gnu11 -D_GNU_SOURCE -O1 -g -fwrapv -fno-strict-aliasing -ffunction-sections -fdata-sections \
+		-ffp-contract=off -fno-math-errno -fno-trapping-math \
 		-fsanitize=fuzzer,address,undefined,signed-integer-overflow -fno-sanitize-recover=all -fsanitize-address-globals-dead-stripping \
 		-Isrc -isystem "$("$PG_CONFIG" --includedir-server)" -o "$work/fuzzer" test/fuzz/*.c \
 		src/types/minhash/minhash_{type,aggregates}.c src/types/sketch/sketch.c src/types/vector/lp_sketch.c \

@@ -211,24 +211,17 @@ test_rotation(void)
 	check(holds, "a rotation keeps a length, and spreads it over all elements");
 }
 
+/* Fills a pack as format version 1 did. */
 static void
-test_principal_directions(void)
+put_short_code(ShortCodePack *pack, int position, const ShortCode *short_code,
+               int bytes)
 {
-	float *sample = random_vector(500 * 40, 1);
-	float directions[3][40];
-	float overlaps[3];
-
-	for (int row = 0; row < 500; row++)
-	{
-		sample[row * 40 + 7] *= 20;
-		sample[row * 40 + 30] *= 6;
-	}
-	principal_directions(sample, 500, 40, directions[0], 3, 1);
-	kernels->project(directions[0], 3, directions[2], 40, overlaps);
-	check(fabsf(directions[0][7]) > 0.99 && fabsf(directions[1][30]) > 0.98 &&
-	          fabsf(overlaps[0]) < 1e-5 && fabsf(overlaps[1]) < 1e-5 &&
-	          fabsf(overlaps[2] - 1) < 1e-5,
-	      "principal directions are those of most variance, and orthonormal");
+	pack->squares[position] = short_code->square;
+	pack->factors[position] = short_code->factor;
+	pack->spreads[position] = short_code->spread;
+	pack->residuals[position] = short_code->residual;
+	for (int i = 0; i < bytes; i++)
+		pack->columns[i][position] = short_code->bytes[i];
 }
 
 /*
@@ -259,7 +252,7 @@ test_short_codes(int count, int bits)
 			for (int i = 0; i < count; i++)
 				row[i] = (float) (center[i] + row[i] * scale);
 			short_code_encode(&short_code, row, count, bits);
-			short_code_put(pack, position, &short_code, bytes);
+			put_short_code(pack, position, &short_code, bytes);
 		}
 		short_code_query_prepare(&query, center, count, bits);
 		found[0] += short_code_match_pack(&query, pack, distance, matches);
@@ -282,10 +275,10 @@ allocate_points(int count, int dimensions)
 
 /* The sample is four tight clusters that lie far apart. */
 static void
-test_centroids(void)
+test_points(void)
 {
 	Points sample = allocate_points(400, 64);
-	Points centroids = allocate_points(8, 64);
+	Points first = sample;
 	const float *middles = random_vector(4 * 64, 10);
 	const float *rows[400];
 	float squares[400];
@@ -304,16 +297,13 @@ test_centroids(void)
 	points_measure(&sample, &sample, 0, squares);
 	for (int row = 1; row < sample.count; row++)
 		close &= fabs(sqrt(squares[row]) - distance_lp(rows[0], rows[row], 64, 2)) <
-		         80 * CENTROIDS_ROUNDING;
+		         80 * POINTS_ROUNDING;
 	check(close, "distances in 16 bits are those of the vectors");
 
-	centroids_fit(&centroids, &sample);
+	first.count = 4;
 	for (int row = 0; row < sample.count; row++)
-	{
-		points_measure(&centroids, &sample, row, squares);
-		found &= squares[points_nearest(&centroids, &sample, row)] < 1.5 * 1.5;
-	}
-	check(found, "k-means puts a centroid into each group");
+		found &= points_nearest(&first, &sample, row) == row % 4;
+	check(found, "the nearest point is that of a row's own group");
 }
 
 /* The true product is negative, but a sum in floats overflows at its first term. */
@@ -326,7 +316,7 @@ test_overflowing_product(void)
 	double length = distance_lp(query, (const float[3]){0}, 3, 2);
 
 	quantize_vector(vector, 3, code);
-	check(quantize_product_bound(query, length, code, 3) == INFINITY,
+	check(quantize_product_range(query, length, code, 3, false).greatest == INFINITY,
 	      "a product that can overflow a float has no bound");
 }
 
@@ -339,8 +329,7 @@ test_vectors(void)
 		test_lower_bounds(exponents[i]);
 	test_overflowing_product();
 	test_rotation();
-	test_principal_directions();
-	test_centroids();
+	test_points();
 	test_short_codes(384, 1);
 	test_short_codes(128, 2);
 	test_short_codes(32, 4);

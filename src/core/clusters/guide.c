@@ -130,9 +130,3 @@ guide_follow(const Guide *guide, const CentroidQuery *row)
 	return (GuidedRow){region - guide->counts[0],
 	                   cluster - node_at(guide, region)->link[LINK_FIRST_CHILD]};
 }
-
-uint32_t
-guide_clusters_in(const Guide *guide, uint32_t region)
-{
-	return node_at(guide, guide->counts[0] + (size_t) region)->link[LINK_CHILDREN];
-}

@@ -45,7 +45,4 @@ typedef struct GuidedRow
 
 extern GuidedRow guide_follow(const Guide *guide, const CentroidQuery *row);
 
-/* The number of clusters in a region. */
-extern uint32_t guide_clusters_in(const Guide *guide, uint32_t region);
-
 #endif

@@ -6,8 +6,6 @@
 
 #include <math.h>
 
-#include "core/util/host.h"
-
 void
 probing_begin(Probing *probing, const Grid *grid, const float *projections)
 {
@@ -59,11 +57,4 @@ probing_keys(const Probing *probing, int first, int end, int bits, uint32_t *key
 	for (const Bucket *bucket = vicinity->taken + first; bucket < vicinity->taken + end;
 	     bucket++)
 		*keys++ = grid_stored_key(bucket->table, vicinity_key(vicinity, bucket), bits);
-}
-
-void
-probing_end(Probing *probing)
-{
-	host_free(probing->directed.heap);
-	host_free(probing->vicinity.taken);
 }

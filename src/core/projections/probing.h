@@ -44,7 +44,4 @@ extern bool probing_reach(Probing *probing, const StableTail *tail, double sprea
 extern void probing_keys(const Probing *probing, int first, int end, int bits,
                          uint32_t *keys);
 
-/* Frees the lists of buckets, for a caller that tries many queries in a row. */
-extern void probing_end(Probing *probing);
-
 #endif

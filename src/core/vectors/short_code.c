@@ -90,18 +90,6 @@ short_code_encode(ShortCode *short_code, const float *rotated, int count, int bi
 }
 
 void
-short_code_put(ShortCodePack *pack, int position, const ShortCode *short_code,
-               int bytes)
-{
-	pack->squares[position] = short_code->square;
-	pack->factors[position] = short_code->factor;
-	pack->spreads[position] = short_code->spread;
-	pack->residuals[position] = short_code->residual;
-	for (int i = 0; i < bytes; i++)
-		pack->columns[i][position] = short_code->bytes[i];
-}
-
-void
 short_code_get(const ShortCodePack *pack, int position, ShortCode *short_code,
                int bytes)
 {

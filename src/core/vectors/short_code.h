@@ -51,9 +51,7 @@ short_code_pack_size(int bytes)
 extern void short_code_encode(ShortCode *short_code, const float *rotated, int count,
                               int bits);
 
-/* These copy a short code into and out of a position in a pack. */
-extern void short_code_put(ShortCodePack *pack, int position,
-                           const ShortCode *short_code, int bytes);
+/* Copies the short code at a position of a pack. */
 extern void short_code_get(const ShortCodePack *pack, int position,
                            ShortCode *short_code, int bytes);
 

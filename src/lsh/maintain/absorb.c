@@ -125,8 +125,8 @@ lsh_absorb(LshAppender *appender, LshSourcePage source)
 	const LshDirectory *directory = appender->directory;
 	Mover *movers = palloc(source.rows->count * sizeof(Mover));
 	int count = collect_movers(&directory->clustering, source.rows, movers);
-	OpenRegions open = {directory, palloc(sizeof(LshRegion) * NEAREST_REGIONS * count),
-	                    0};
+	LshRegion *regions = palloc(sizeof(LshRegion) * NEAREST_REGIONS * count);
+	OpenRegions open = {directory, regions, 0};
 	uint32 pages_before = appender->added_pages;
 	LshAbsorbed result = {.is_whole = true};
 
@@ -150,8 +150,8 @@ lsh_absorb(LshAppender *appender, LshSourcePage source)
 		CHECK_FOR_INTERRUPTS();
 	}
 	for (int i = 0; i < open.count; i++)
-		if (lsh_region_is_due(&open.regions[i]))
-			result.due = lappend_int(result.due, (int) open.regions[i].slot);
+		if (lsh_region_is_due(&regions[i]))
+			result.due = lappend_int(result.due, (int) regions[i].slot);
 	result.pages = appender->added_pages - pages_before;
 	return result;
 }

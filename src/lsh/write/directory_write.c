@@ -1,7 +1,6 @@
 /*
  * directory_write.c
- *	  Makes and changes the directory of a clustered segment, and keeps its spare
- *blocks.
+ *	  Makes and changes the directory of a clustered segment, and keeps its spares.
  */
 #include "postgres.h"
 

@@ -1,7 +1,6 @@
 /*
  * directory_write.h
- *	  Makes and changes the directory of a clustered segment, and keeps its spare
- *blocks.
+ *	  Makes and changes the directory of a clustered segment, and keeps its spares.
  *
  * All of it needs the maintenance lock.
  *
