@@ -20,6 +20,8 @@
  */
 #define NEAREST_REGIONS 6
 
+#define NO_REGION (-1)
+
 typedef struct Mover
 {
 	int position; /* on the source page */
@@ -79,20 +81,21 @@ region_in(OpenRegions *open, uint32 slot)
 	for (int i = 0; i < open->count; i++)
 		if (open->regions[i].slot == slot)
 			return &open->regions[i];
-	if (slot == CENTROID_NONE ||
-	    !lsh_region_open_slot(&open->regions[open->count], open->directory, slot))
-		lsh_report_damage(open->directory->clustering.index,
-		                  "The directory in block %u leads to no region.",
-		                  open->directory->block);
+	lsh_region_open_nearest(&open->regions[open->count], open->directory, slot);
 	return &open->regions[open->count++];
 }
 
-/* Returns NULL if none of the row's nearest regions has room. */
-static LshRegion *
-choose_cluster(OpenRegions *open, const Mover *mover, uint32 *cluster)
+typedef struct Destination
+{
+	int region; /* among the open ones; NO_REGION if none of the nearest has room */
+	uint32 cluster;
+} Destination;
+
+static Destination
+choose_cluster(OpenRegions *open, const Mover *mover)
 {
 	CentroidChoice best = {INFINITY, 0};
-	LshRegion *chosen = NULL;
+	int chosen = NO_REGION;
 
 	for (int i = 0;
 	     i < NEAREST_REGIONS && (i == 0 || mover->regions[i].number != CENTROID_NONE);
@@ -102,9 +105,9 @@ choose_cluster(OpenRegions *open, const Mover *mover, uint32 *cluster)
 		float before = best.square;
 		int count;
 
-		for (uint32 first = 0;
-		     lsh_region_has_room(region) && first < region->header->clusters;
-		     first += count)
+		if (!lsh_region_has_room(region))
+			continue;
+		for (uint32 first = 0; first < region->header->clusters; first += count)
 		{
 			const Centroid *centroids;
 			Buffer buffer = lsh_region_lock_clusters(region, first, &centroids, &count);
@@ -112,11 +115,12 @@ choose_cluster(OpenRegions *open, const Mover *mover, uint32 *cluster)
 			centroids_choose(&mover->place, centroids, count, first, &best, 1);
 			UnlockReleaseBuffer(buffer);
 		}
+		if (!(best.square < INFINITY))
+			lsh_region_report(region, "no cluster at a finite distance from a row");
 		if (best.square < before)
-			chosen = region;
+			chosen = (int) (region - open->regions);
 	}
-	*cluster = best.number;
-	return chosen;
+	return (Destination){chosen, best.number};
 }
 
 LshAbsorbed
@@ -134,12 +138,11 @@ lsh_absorb(LshAppender *appender, LshSourcePage source)
 	for (const Mover *mover = movers; mover < movers + count; mover++)
 	{
 		const uint8 *row = lsh_row_code(source.rows, mover->position);
-		uint32 cluster;
-		LshRegion *region = choose_cluster(&open, mover, &cluster);
+		Destination to = choose_cluster(&open, mover);
 
-		if (region)
+		if (to.region != NO_REGION)
 		{
-			lsh_region_append(appender, region, cluster,
+			lsh_region_append(appender, &regions[to.region], to.cluster,
 			                  (LshMovedRow){source.block,
 			                                row - (const uint8 *) source.copy->data,
 			                                row});

@@ -238,7 +238,7 @@ tidy_region(LshTarget *target, LshRegion *region)
 	if (other != CENTROID_NONE)
 	{
 		pair[other < region->slot] = *region;
-		lsh_region_open_slot(&pair[other > region->slot], &target->directory, other);
+		lsh_region_open_nearest(&pair[other > region->slot], &target->directory, other);
 		lsh_target_rewrite(target, pair, lengthof(pair));
 	}
 	else if (live == 0 || header->dead > LSH_MAX_WASTED_SHARE * header->rows ||

@@ -11,7 +11,7 @@ header_is_sound(const LshDirectory *directory, Page page)
 {
 	const LshDirectoryHeader *header = lsh_page_content(page);
 
-	return header->spare_count <= LSH_MAX_SPARES &&
+	return header->spare_count <= LSH_MAX_SPARES && lsh_page_is_open_ended(page) &&
 	       lsh_page_used(page) == lsh_directory_header_size(header) &&
 	       lsh_encodings_agree(header->encoding, directory->clustering.encoding) &&
 	       header->extent_count <= LSH_DIRECTORY_EXTENTS &&

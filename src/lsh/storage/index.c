@@ -112,14 +112,20 @@ lsh_check_tid(const LshIndex *index, Relation table, const ItemPointerData *tid)
 		                  block);
 }
 
+void
+lsh_check_block(const LshIndex *index, BlockNumber block)
+{
+	if (!block_exists(index->relation, block, &cache_of(index->relation)->known_blocks))
+		lsh_report_damage(index, "It refers to block %u, which is past its end.",
+		                  block);
+}
+
 Buffer
 lsh_page_lock(const LshIndex *index, BlockNumber block, int mode)
 {
 	Buffer buffer;
 
-	if (!block_exists(index->relation, block, &cache_of(index->relation)->known_blocks))
-		lsh_report_damage(index, "It refers to block %u, which is past its end.",
-		                  block);
+	lsh_check_block(index, block);
 	buffer = lsh_hinted_read(index->relation, block,
 	                         block == LSH_META_BLOCK ? NULL : index->ring);
 	LockBuffer(buffer, mode);
@@ -186,7 +192,7 @@ checked_meta(LshIndex *index, Page page)
 			errdetail("This release reads versions %d to %d.", LSH_MIN_VERSION,
 		              LSH_VERSION),
 			errhint("Install the release of sketches that built it, or REINDEX it."));
-	if (!lsh_page_is(page, LSH_PAGE_META, 0) ||
+	if (!lsh_page_is(page, LSH_PAGE_META, 0) || !lsh_page_is_open_ended(page) ||
 	    meta->segment_count > LSH_MAX_SEGMENTS ||
 	    lsh_page_used(page) != meta_size(meta) ||
 	    meta->head.sequence > meta->tail.sequence ||

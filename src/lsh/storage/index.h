@@ -48,6 +48,9 @@ extern void lsh_page_init(Page page, LshPageKind kind, uint64 owner, uint32 posi
 /* Checks that a page's or segment's encoding is one that the family can work with. */
 extern void lsh_check_encoding(LshIndex *index, const LshEncoding *encoding);
 
+/* Reports damage if a block that the index refers to is past the end of its file. */
+extern void lsh_check_block(const LshIndex *index, BlockNumber block);
+
 /* Reads and locks a block that the index refers to.  "mode" is as for LockBuffer. */
 extern Buffer lsh_page_lock(const LshIndex *index, BlockNumber block, int mode);
 
@@ -57,6 +60,16 @@ lsh_page_is(Page page, LshPageKind kind, uint64 owner)
 	const LshStamp *stamp = lsh_page_stamp(page);
 
 	return stamp->kind == kind && stamp->owner == owner;
+}
+
+/*
+ * Only pending pages keep anything at their end.  Any other page must pass this test
+ * before its content grows, because generic WAL crashes if pd_lower passes pd_upper.
+ */
+static inline bool
+lsh_page_is_open_ended(Page page)
+{
+	return ((PageHeader) page)->pd_upper == BLCKSZ;
 }
 
 /* Like lsh_row_get, but reports damage if the row's TID is invalid. */

@@ -22,11 +22,15 @@ lsh_page_write(const LshIndex *index, BlockNumber block, LshStamp stamp,
                const void *content, size_t size)
 {
 	static uint32 written;
-	Buffer buffer = ReadBufferExtended(index->relation, MAIN_FORKNUM, block,
-	                                   RBM_ZERO_AND_LOCK, index->ring);
-	Page page = BufferGetPage(buffer);
 	XLogRecPtr logged = InvalidXLogRecPtr;
+	Buffer buffer;
+	Page page;
 
+	/* A dirty buffer past the end of the file could make every checkpoint fail. */
+	lsh_check_block(index, block);
+	buffer = ReadBufferExtended(index->relation, MAIN_FORKNUM, block, RBM_ZERO_AND_LOCK,
+	                            index->ring);
+	page = BufferGetPage(buffer);
 	VALGRIND_CHECK_MEM_IS_DEFINED(content, size);
 	START_CRIT_SECTION();
 	lsh_page_init(page, stamp.kind, stamp.owner, stamp.position);
@@ -52,6 +56,7 @@ Page
 lsh_change_page(LshPageChange *change, BlockNumber block)
 {
 	int known = 0;
+	Page page;
 
 	while (known < change->count &&
 	       BufferGetBlockNumber(change->buffers[known]) != block)
@@ -59,7 +64,10 @@ lsh_change_page(LshPageChange *change, BlockNumber block)
 	if (known == change->count)
 		change->buffers[change->count++] =
 			lsh_page_lock(change->index, block, BUFFER_LOCK_EXCLUSIVE);
-	return GenericXLogRegisterBuffer(change->record, change->buffers[known], 0);
+	page = GenericXLogRegisterBuffer(change->record, change->buffers[known], 0);
+	if (lsh_page_stamp(page)->kind != LSH_PAGE_PENDING && !lsh_page_is_open_ended(page))
+		lsh_report_damage(change->index, "Block %u has a wrong page header.", block);
+	return page;
 }
 
 void

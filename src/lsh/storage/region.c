@@ -96,6 +96,15 @@ lsh_region_open_slot(LshRegion *region, const LshDirectory *directory, uint32 sl
 }
 
 void
+lsh_region_open_nearest(LshRegion *region, const LshDirectory *directory, uint32 slot)
+{
+	if (slot == CENTROID_NONE || !lsh_region_open_slot(region, directory, slot))
+		lsh_report_damage(directory->clustering.index,
+		                  "The directory in block %u leads to no region.",
+		                  directory->block);
+}
+
+void
 lsh_region_close(LshRegion *region)
 {
 	if (region->header)

@@ -32,6 +32,10 @@ extern bool lsh_region_refresh(LshRegion *region);
 extern bool lsh_region_open_slot(LshRegion *region, const LshDirectory *directory,
                                  uint32 slot);
 
+/* The same for a slot that centroids_choose has given, which must have a region. */
+extern void lsh_region_open_nearest(LshRegion *region, const LshDirectory *directory,
+                                    uint32 slot);
+
 static inline const LshClustering *
 lsh_clustering_in(const LshRegion *region)
 {

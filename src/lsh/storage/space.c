@@ -122,6 +122,7 @@ find_free(LshSpace *space)
 {
 	Relation relation = space->index->relation;
 	BlockNumber next = 0;
+	BlockNumber last = 0; /* that has an owner */
 	BlockNumber end;
 	Ranges used;
 
@@ -147,7 +148,10 @@ find_free(LshSpace *space)
 		if (until > next)
 			space->free[space->free_count++] = (LshRange){next, until - next};
 		next = used.items[i].block + used.items[i].length;
+		if (used.items[i].length > 0)
+			last = next - 1;
 	}
+	lsh_check_block(space->index, last);
 	pfree(used.items);
 	return used.spare_blocks;
 }

@@ -236,6 +236,9 @@ write_new_slot(LshSpace *space, LshDirectory *directory, uint32 slot,
 	}
 	change = lsh_change_begin(space->index, NULL);
 	page = lsh_change_page(&change, lsh_directory_block(directory, slot));
+	if (!lsh_page_is(page, LSH_PAGE_SLOTS, directory->id))
+		lsh_report_damage(space->index, "Block %u is not a sound page of slots.",
+		                  lsh_directory_block(directory, slot));
 	memcpy(lsh_centroid_at(clustering, lsh_page_content(page), place), centroid,
 	       clustering->centroid_size);
 	lsh_page_set_used(page, (place + 1) * clustering->centroid_size);

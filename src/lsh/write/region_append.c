@@ -149,6 +149,9 @@ add_pack(LshAppender *appender, LshRegion *region, Stored stored, LshClusterLink
 	header = region->header;
 	change = lsh_change_begin(clustering->index, NULL);
 	page = lsh_change_page(&change, lsh_region_block(region, header->pack_page));
+	if (!lsh_page_is(page, LSH_PAGE_PACKS, region->link.id) ||
+	    lsh_page_used(page) != header->last_packs * clustering->pack_size)
+		lsh_region_report(region, "an unsound page of packs");
 	pack = lsh_cluster_pack_at(clustering, lsh_page_content(page), header->last_packs);
 	memset(pack, 0, clustering->pack_size);
 	pack->older = link.newest_pack;
