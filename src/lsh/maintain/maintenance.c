@@ -123,6 +123,30 @@ flush_pending(LshMaintenance *maintenance, const LshMeta *meta)
 	return true;
 }
 
+/* Flushes the pages before the one with this sequence number, as far as it can. */
+static void
+flush_until(LshMaintenance *maintenance, uint64 end)
+{
+	LshMeta meta;
+
+	do
+		lsh_meta_read(maintenance->index, &meta);
+	while (meta.head.sequence < end && flush_pending(maintenance, &meta));
+}
+
+/*
+ * An insert takes one step, and leaves the rest of a backlog to the next.  No insert
+ * can do that while VACUUM has the lock, so VACUUM takes all that it finds.
+ */
+static void
+flush_due(LshMaintenance *maintenance, const LshMeta *meta)
+{
+	if (maintenance->maintainer == LSH_BY_INSERT)
+		flush_pending(maintenance, meta);
+	else
+		flush_until(maintenance, meta->tail.sequence);
+}
+
 void
 lsh_maintenance_keep_up(LshMaintenance *maintenance)
 {
@@ -131,7 +155,7 @@ lsh_maintenance_keep_up(LshMaintenance *maintenance)
 	lsh_meta_read(maintenance->index, &meta);
 	if (!lsh_pending_is_due(&meta))
 		return;
-	flush_pending(maintenance, &meta);
+	flush_due(maintenance, &meta);
 	lsh_merge_as_insert(maintenance, &lsh_codeless_encoding);
 	if (lsh_is_clustered_encoding(maintenance->index, &meta.encoding))
 	{
@@ -172,9 +196,7 @@ flush_everything(LshMaintenance *maintenance)
 		lsh_pending_advance(index, meta.tail);
 		end++;
 	}
-	do
-		lsh_meta_read(index, &meta);
-	while (meta.head.sequence < end && flush_pending(maintenance, &meta));
+	flush_until(maintenance, end);
 }
 
 void
@@ -192,7 +214,7 @@ lsh_maintenance_tidy(LshMaintenance *maintenance)
 		compat_vacuum_delay_point();
 		lsh_meta_read(maintenance->index, &meta);
 		if (lsh_pending_is_due(&meta))
-			flush_pending(maintenance, &meta);
+			flush_due(maintenance, &meta);
 	}
 	lsh_clusters_tidy(maintenance);
 	lsh_merge_eagerly(maintenance, false);
