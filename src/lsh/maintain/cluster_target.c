@@ -9,6 +9,22 @@
 #include "lsh/maintain/cluster_target.h"
 #include "lsh/write/region_write.h"
 
+/*
+ * For the job limit, writing a region counts as at most this many pages.  A region can
+ * grow four times as fast as the limit rises, so the limit would never catch up with
+ * its true size.  This way, an insert tries again after 128 pages of new rows.
+ */
+#define MOST_JOB_PAGES 64
+
+/* A new segment takes a place in the list, and so may the NULLs of the same flush. */
+#define PLACES_FOR_START 2
+
+static inline uint32
+job_pages(const LshRegion *region)
+{
+	return Min(region->header->pages, MOST_JOB_PAGES);
+}
+
 void
 lsh_target_open(LshTarget *target, const LshSegment *segment)
 {
@@ -53,7 +69,7 @@ lsh_target_rewrite(LshTarget *target, LshRegion *regions, int count)
 {
 	LshGrowth growth;
 
-	lsh_job_stake(target->maintenance, regions[0].header->pages);
+	lsh_job_stake(target->maintenance, job_pages(&regions[0]));
 	growth = lsh_regions_rewrite(&target->maintenance->space, &target->directory,
 	                             regions, count);
 	target->growth.rows += growth.rows;
@@ -145,7 +161,7 @@ aim(LshTarget *target, const LshEncoding *encoding, const uint8 *row)
 	}
 	lsh_target_settle(target);
 	target->directory.header = NULL;
-	if (!lsh_meta_has_places(&meta, 1 + target->maintenance->depth))
+	if (!lsh_meta_has_places(&meta, PLACES_FOR_START + target->maintenance->depth))
 		return false;
 	started = start_segment(target->maintenance, encoding, row);
 	lsh_target_open(target, lsh_segment_open(index, &started));
@@ -167,8 +183,8 @@ rewrite_due(LshTarget *target, const List *slots)
 			return;
 		lsh_region_open_slot(&region, &target->directory, lfirst_int(cell));
 		lsh_meta_read(maintenance->index, &meta);
-		if (lsh_job_allowed_pages(maintenance, &meta, region.header->pages) ==
-		    region.header->pages)
+		if (lsh_job_allowed_pages(maintenance, &meta, job_pages(&region)) ==
+		    job_pages(&region))
 			lsh_target_rewrite(target, &region, 1);
 	}
 }
