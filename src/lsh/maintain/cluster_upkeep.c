@@ -19,6 +19,9 @@
 /* The directory is written again if over this share of its slots is empty. */
 #define MOST_EMPTY_SHARE 0.5
 
+/* An insert reads at most this many pages to drop a drained segment: 16 MB. */
+#define MOST_DROPPED_PAGES (16 * 1024 * 1024 / BLCKSZ)
+
 bool
 lsh_is_clustered_encoding(LshIndex *index, const LshEncoding *encoding)
 {
@@ -75,11 +78,11 @@ lsh_clusters_take_pending(LshMaintenance *maintenance, uint32 pages, bool *is_st
 
 /* Returns the newest segment that is still to be drained, or NULL. */
 static LshSegment *
-find_undrained(LshIndex *index, const LshMeta *meta, uint32 *place)
+find_undrained(LshIndex *index, const LshMeta *meta)
 {
-	for (*place = meta->segment_count; (*place)-- > 0;)
+	for (uint32 place = meta->segment_count; place-- > 0;)
 	{
-		LshSegment *segment = lsh_segment_open(index, &meta->segments[*place]);
+		LshSegment *segment = lsh_segment_open(index, &meta->segments[place]);
 
 		if (!lsh_segment_is_clustered(segment) &&
 		    lsh_is_clustered_encoding(index, &segment->header->encoding))
@@ -89,70 +92,93 @@ find_undrained(LshIndex *index, const LshMeta *meta, uint32 *place)
 	return NULL;
 }
 
-/* The first page of a segment that may have rows left to move. */
-static uint32
-first_undrained_page(LshTarget *target, const LshMeta *meta, uint64 id)
+/*
+ * Opens the directory that records how far draining has come, which is that of the
+ * oldest clustered segment.  Returns false if there is none.
+ */
+static bool
+open_recorder(LshIndex *index, LshDirectory *directory)
 {
+	LshMeta *meta = palloc(sizeof(LshMeta));
+
+	lsh_meta_read(index, meta);
 	for (uint32 place = 0; place < meta->segment_count; place++)
 	{
-		LshSegment *segment =
-			lsh_segment_open(target->maintenance->index, &meta->segments[place]);
-		LshDirectory directory;
+		LshSegment *segment = lsh_segment_open(index, &meta->segments[place]);
 
-		if (lsh_segment_is_clustered(segment) &&
-		    lsh_directory_open(&directory, segment) &&
-		    directory.header->drained_id == id)
-			return directory.header->drained_page;
+		if (lsh_segment_is_clustered(segment))
+			return lsh_directory_open(directory, segment);
 	}
-	return 0;
+	return false;
 }
 
 static void
-note_progress(LshTarget *target, uint64 id, uint32 page, uint32 moved)
+note_progress(LshIndex *index, uint64 id, uint32 page, uint32 moved)
 {
-	LshMetaChange change = lsh_meta_begin_change(target->maintenance->index);
+	LshDirectory recorder;
 
-	lsh_meta_find(change.meta, id)->dead += moved;
-	lsh_meta_commit_change(&change);
-	if (target->directory.header)
+	if (moved > 0)
 	{
-		LshDirectoryChange mark = lsh_directory_begin_change(&target->directory);
+		LshMetaChange change = lsh_meta_begin_change(index);
+
+		lsh_meta_find(change.meta, id)->dead += moved;
+		lsh_meta_commit_change(&change);
+	}
+	if (open_recorder(index, &recorder))
+	{
+		LshDirectoryChange mark = lsh_directory_begin_change(&recorder);
 
 		mark.header->drained_id = id;
 		mark.header->drained_page = page;
-		lsh_directory_commit_change(&target->directory, &mark);
+		lsh_directory_commit_change(&recorder, &mark);
 	}
-	lsh_target_settle(target);
 }
 
 /*
  * Only NULLs are left in a drained segment, and a merge takes them to one of their own.
+ * The merge is also needed if a cancel has left the number of dead rows too low.  It
+ * reads the whole segment, so an insert leaves a large one to VACUUM.
  */
 static void
-drop_drained(LshMaintenance *maintenance, const LshMeta *meta, uint32 place)
+drop_drained(LshMaintenance *maintenance, uint64 id)
 {
-	const LshSegmentRef *segment = &meta->segments[place];
+	LshMeta *meta = palloc(sizeof(LshMeta));
+	const LshSegmentRef *segment;
+	LshSelection source = {.count = 1};
 	LshWritten written = {0};
+	LshJob job;
 
-	lsh_job_stake(maintenance, 1);
+	lsh_meta_read(maintenance->index, meta);
+	segment = lsh_meta_find(meta, id);
+	source.places[0] = (uint8) (segment - meta->segments);
 	if (lsh_live_rows(segment) > 0)
-		written = lsh_merge(&maintenance->space, segment, 1, (LshPause){0});
-	lsh_job_publish(maintenance, &(LshSelection){1, {(uint8) place}, 0}, written, NULL);
+		source.pages = segment->pages;
+	if (maintenance->maintainer == LSH_BY_INSERT &&
+	    source.pages > lsh_job_allowed_pages(maintenance, meta, MOST_DROPPED_PAGES))
+		return;
+	lsh_job_stake(maintenance, source.pages);
+	job = lsh_job_begin(maintenance, meta);
+	if (source.pages > 0)
+		written = lsh_merge(&maintenance->space, segment, 1, job.pause);
+	lsh_job_end(maintenance, job);
+	lsh_job_publish(maintenance, &source, written, NULL);
 }
 
 static bool
-drain_segment(LshMaintenance *maintenance, const LshMeta *meta,
-              const LshSegment *segment, uint32 pages)
+drain_segment(LshMaintenance *maintenance, const LshSegment *segment, uint32 pages)
 {
 	LshTarget target = {.maintenance = maintenance};
-	uint32 page = first_undrained_page(&target, meta, segment->id);
+	LshDirectory recorder;
+	bool has_recorder = open_recorder(maintenance->index, &recorder);
+	uint32 first = has_recorder && recorder.header->drained_id == segment->id
+	                   ? recorder.header->drained_page
+	                   : 0;
+	uint32 page = first;
 	uint32 total = 0;
 	bool is_whole = true;
 	PGAlignedBlock copy;
 
-	/*
-	 * Pages without rows to move are quick, and cannot be marked without a directory.
-	 */
+	/* Until a row has been moved, there may be nowhere to record our progress. */
 	while (is_whole && page < segment->row_pages && pages > 0 && may_go_on(&target))
 	{
 		LshRows rows;
@@ -163,19 +189,15 @@ drain_segment(LshMaintenance *maintenance, const LshMeta *meta,
 		lsh_rows_detach(&rows, buffer, &copy);
 		is_whole = lsh_target_absorb(&target, source, &moved);
 		page += is_whole;
-		pages -= target.directory.header != NULL;
 		total += moved;
+		pages -= has_recorder || total > 0;
 		CHECK_FOR_INTERRUPTS();
 	}
-	note_progress(&target, segment->id, page, total);
+	lsh_target_settle(&target);
+	if (page > first || total > 0)
+		note_progress(maintenance->index, segment->id, page, total);
 	if (page >= segment->row_pages)
-	{
-		LshMeta *now = palloc(sizeof(LshMeta));
-
-		lsh_meta_read(maintenance->index, now);
-		drop_drained(maintenance, now,
-		             (uint32) (lsh_meta_find(now, segment->id) - now->segments));
-	}
+		drop_drained(maintenance, segment->id);
 	return is_whole;
 }
 
@@ -184,13 +206,12 @@ lsh_clusters_drain(LshMaintenance *maintenance, uint32 pages)
 {
 	MemoryContext previous = enter_new_context();
 	const LshSegment *segment;
-	uint32 place;
 	LshMeta meta;
 	bool has_more;
 
 	lsh_meta_read(maintenance->index, &meta);
-	segment = find_undrained(maintenance->index, &meta, &place);
-	has_more = segment && drain_segment(maintenance, &meta, segment, pages);
+	segment = find_undrained(maintenance->index, &meta);
+	has_more = segment && drain_segment(maintenance, segment, pages);
 	MemoryContextDelete(MemoryContextSwitchTo(previous));
 	return has_more;
 }
