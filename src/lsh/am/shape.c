@@ -99,7 +99,7 @@ survey_pending(Survey *survey, const LshMeta *meta)
 }
 
 static Finding
-survey_segment(Survey *survey, const LshSegmentRef *reference)
+survey_segment(Survey *survey, const LshSegmentRef *reference, bool clustered)
 {
 	LshSegment *segment = lsh_segment_open(survey->index, reference);
 	LshRowCursor cursor = lsh_row_cursor(segment);
@@ -107,7 +107,8 @@ survey_segment(Survey *survey, const LshSegmentRef *reference)
 
 	if (!segment)
 		return FOUND_PAGE_REUSED;
-	if (!is_other_shape(survey, &segment->header->encoding))
+	if (lsh_segment_is_clustered(segment) != clustered ||
+	    !is_other_shape(survey, &segment->header->encoding))
 		return FOUND_NOTHING;
 	while (lsh_row_cursor_copy(&cursor, &survey->copy, &rows))
 		if (has_live_row(survey, &rows))
@@ -156,13 +157,18 @@ is_in_doubt(LshIndex *index, Relation table, const LshMeta *meta)
 	return false;
 }
 
+/* As in a search, the clustered segments come last, so that no moved row is missed. */
 static Finding
 survey_index(Survey *survey, const LshMeta *meta)
 {
 	Finding finding = survey_pending(survey, meta);
+	LshMeta later;
 
 	for (uint32 i = meta->segment_count; finding == FOUND_NOTHING && i-- > 0;)
-		finding = survey_segment(survey, &meta->segments[i]);
+		finding = survey_segment(survey, &meta->segments[i], false);
+	lsh_meta_read(survey->index, &later);
+	for (uint32 i = later.segment_count; finding == FOUND_NOTHING && i-- > 0;)
+		finding = survey_segment(survey, &later.segments[i], true);
 	return finding;
 }
 

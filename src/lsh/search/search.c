@@ -346,12 +346,21 @@ release_page(LshJudge *judge, Buffer buffer)
 	finish_page((LshSearcher *) judge, buffer);
 }
 
+/* A clustered segment of unknown origin takes on the origin of the rows that come. */
+static inline bool
+may_have_changed(const LshSegment *segment)
+{
+	return lsh_segment_is_clustered(segment) && segment->index->family->origin_of &&
+	       segment->header->encoding.origin == 0;
+}
+
 static const LshSegment *
 open_segment(LshSearcher *searcher, const LshMeta *meta, uint32 position)
 {
 	LshSegment **segment = &searcher->segments[position];
 
-	if (!*segment || (*segment)->id != meta->segments[position].id)
+	if (!*segment || (*segment)->id != meta->segments[position].id ||
+	    may_have_changed(*segment))
 	{
 		MemoryContext previous = MemoryContextSwitchTo(searcher->context);
 		LshSegment *opened =

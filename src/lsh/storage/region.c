@@ -276,8 +276,8 @@ lsh_regions_add_up(LshDirectory *directory, LshSegmentRef *totals, uint32 *regio
 			continue;
 		if (!lsh_region_open(&region, directory, slot, link))
 			return false;
-		totals->rows += region.header->rows;
-		totals->dead += region.header->dead;
+		totals->rows += Min(region.header->rows, PG_UINT32_MAX - totals->rows);
+		totals->dead += Min(region.header->dead, totals->rows - totals->dead);
 		totals->pages += region.header->pages;
 		*clusters += region.header->clusters;
 		++*regions;
