@@ -27,6 +27,13 @@
 #define LEAST_ROUNDED_SHARE 1e-2F
 #define LEAST_EXACT_SHARE 1e-4F
 
+/*
+ * The means are rounded to floats too, which matters if all elements share a large
+ * offset.  It changes a square by under 0.2% if that is above this share of
+ * dimensions * mean^2.
+ */
+#define LEAST_OFFSET_SHARE 2e-8F
+
 /* We compare this many centroids at a time, so that the results fit on the stack. */
 #define STRETCH 64
 
@@ -125,6 +132,13 @@ centroid_query_free(CentroidQuery *query)
 	host_free(query->elements);
 }
 
+static inline float
+least_square(const CentroidQuery *query, float share)
+{
+	return share * query->scatter +
+	       LEAST_OFFSET_SHARE * (float) query->dimensions * query->mean * query->mean;
+}
+
 void
 centroid_query_set(CentroidQuery *query, const float *vector)
 {
@@ -153,7 +167,7 @@ centroid_query_set(CentroidQuery *query, const float *vector)
 		whole_sum += wholes[i];
 	}
 	query->whole_sum = (float) whole_sum;
-	query->least_square = LEAST_ROUNDED_SHARE * query->scatter;
+	query->least_square = least_square(query, LEAST_ROUNDED_SHARE);
 	memcpy(query->elements, vector, dimensions * sizeof(float));
 }
 
@@ -179,7 +193,7 @@ centroid_query_set_code(CentroidQuery *query, const uint8_t *code)
 	query->mean =
 		(float) (header.scale.low + (double) query->unit * sums.sum / dimensions);
 	query->scatter = (float) (sums.scatter * query->unit * query->unit);
-	query->least_square = LEAST_EXACT_SHARE * query->scatter;
+	query->least_square = least_square(query, LEAST_EXACT_SHARE);
 	kernels->restore_levels(levels, dimensions, header.scale, query->elements);
 }
 

@@ -61,6 +61,21 @@
  */
 #define ALLOWED_MARGINS 3.5F
 
+/*
+ * A term cannot allow for that in a product, so the query does.  Rounding to a step
+ * changes a product by a standard deviation of this many steps times the query's
+ * length.  It matters only for rows close to their centroid, whose step is about the
+ * centroid's.
+ */
+#define ERROR_PER_STEP 0.29F
+
+/*
+ * An estimate is a sum of floats that may nearly cancel, as for a zero vector in a
+ * cluster of others.  It is lowered by this share of the query's square with the
+ * centroid.
+ */
+#define FLOAT_ROUNDING 1e-5F
+
 static inline int
 rotated_length(const Geometry *geometry)
 {
@@ -196,21 +211,26 @@ sign_query_create(const SignRotation *rotation, bool is_product, const float *ve
 
 bool
 sign_query_meet(const SignQuery *query, float square, float centre_square,
-                float greatest, SignCluster *cluster)
+                float greatest, float step, SignCluster *cluster)
 {
+	float allowance = FLOAT_ROUNDING * fabsf(square);
+
 	if (query->is_product)
 	{
 		float weight = centre_square > 0 ? square / centre_square : 0;
 
+		allowance += query->deviations * ERROR_PER_STEP * step * sqrtf(query->square);
+
 		/* A query that lies along the centroid is still a rounding error away. */
 		*cluster = (SignCluster){
 			square, weight,
-			sqrtf(fmaxf(query->square - weight * square, 1e-4F * query->square))};
+			sqrtf(fmaxf(query->square - weight * square, 1e-4F * query->square)),
+			allowance};
 		return isfinite(weight) && greatest < INFINITY &&
 		       query->table_error <=
 		           MOST_TABLE_ERROR * ERROR_PER_FACTOR * cluster->reach;
 	}
-	*cluster = (SignCluster){square, 1, sqrtf(square)};
+	*cluster = (SignCluster){square, 1, sqrtf(square), allowance};
 	return greatest < INFINITY &&
 	       query->table_error <=
 	           MOST_TABLE_ERROR * ERROR_PER_FACTOR * fmaxf(cluster->reach, greatest);
@@ -230,7 +250,7 @@ sign_test_for(const SignQuery *query, SignCluster cluster, float limit)
 	float rounding = TABLE_DEVIATIONS * query->table_error;
 
 	/* The tables give a product with levels of -1/2 and 1/2, which is half of s.q. */
-	return (SignTest){.offset = cluster.square,
+	return (SignTest){.offset = cluster.square - cluster.allowance,
 	                  .weight = cluster.weight,
 	                  .base = times * 2 * query->tables.base,
 	                  .unit = times * 2 * query->tables.unit,

@@ -79,18 +79,19 @@ extern SignQuery sign_query_create(const SignRotation *rotation, bool is_product
 /* What a query needs to know of a cluster. */
 typedef struct SignCluster
 {
-	float square; /* of the query and the centroid */
-	float weight; /* of a row's term */
-	float reach;  /* the length to which an estimate's error is proportional */
+	float square;    /* of the query and the centroid */
+	float weight;    /* of a row's term */
+	float reach;     /* the length to which an estimate's error is proportional */
+	float allowance; /* for rounding, by which each estimate is lowered */
 } SignCluster;
 
 /*
- * Takes the query's square with a centroid, that centroid's own squared length, and its
- * greatest gap.  Returns false if the signs would say too little of the cluster's rows,
- * so that their codes must be compared.
+ * Takes the query's square with a centroid, that centroid's own squared length, its
+ * greatest gap and its step.  Returns false if the signs would say too little of the
+ * cluster's rows, so that their codes must be compared.
  */
 extern bool sign_query_meet(const SignQuery *query, float square, float centre_square,
-                            float greatest, SignCluster *cluster);
+                            float greatest, float step, SignCluster *cluster);
 
 /* The test for the rows of a cluster that may have a square of at most "limit". */
 extern SignTest sign_test_for(const SignQuery *query, SignCluster cluster, float limit);

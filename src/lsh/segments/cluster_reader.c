@@ -372,7 +372,7 @@ read_stretch(LshClusterReader *reader, Stretch stretch, Horizon *horizon)
 		return false;
 	if (reader->clustering->sign_bytes == 0 ||
 	    !sign_query_meet(&reader->signs, cluster->square, cluster->centre_square,
-	                     cluster->greatest, &signs))
+	                     cluster->greatest, cluster->step, &signs))
 		return compare_codes(reader, &stretch, buffer, content, sighting);
 	test_signs(reader, &stretch, content, signs, sighting);
 	UnlockReleaseBuffer(buffer);

@@ -17,6 +17,7 @@ typedef struct LshCluster
 	float square; /* with the query */
 	float centre_square;
 	float greatest;
+	float step;
 } LshCluster;
 
 typedef struct LshClusterReader LshClusterReader;

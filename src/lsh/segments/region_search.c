@@ -136,9 +136,12 @@ add_clusters(Search *search, LshRegion *region, const Centroid *centroids, int c
 		const Centroid *centroid = lsh_centroid_at(clustering, centroids, i);
 
 		search->clusters[first + i] = (LshCluster){
-			region, lsh_cluster_link(centroid), search->squares[i],
+			region,
+			lsh_cluster_link(centroid),
+			search->squares[i],
 			centroid->scatter + (float) dimensions * centroid->mean * centroid->mean,
-			centroid->greatest};
+			centroid->greatest,
+			centroid->step};
 	}
 }
 
