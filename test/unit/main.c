@@ -48,6 +48,10 @@ main(int count, char **arguments)
 		{"probing", test_probing},
 		{"partitions", test_partitions},
 		{"ranges", test_ranges},
+		{"kernels", test_cluster_kernels},
+		{"centroids", test_centroids},
+		{"signs", test_signs},
+		{"grouping", test_grouping},
 		{"golden", test_golden},
 	};
 

@@ -3,7 +3,7 @@
  *	  Pins each hash and code that is stored, for every set of kernels.
  *
  * Other tests show that these values are right.  This one computes them for fixed
- * input, and compares their digest with the one that format version 1 gives.  It fails
+ * input, and compares their digest with the one that the stored format gives.  It fails
  * if a change to the code, or another platform, alters a single bit.
  */
 #include <string.h>
@@ -22,7 +22,8 @@
 #include "core/vectors/quantize.h"
 #include "core/sets/simhash.h"
 #include "core/projections/stable_sketch.h"
-#include "unit.h"
+#include "core/clusters/sign_code.h"
+#include "samples.h"
 
 #define DIMENSIONS 96
 #define HASHES 200
@@ -156,6 +157,80 @@ make_centroids(void)
 		absorb_word(points_nearest(&first, &points, number));
 }
 
+static uint8_t *
+long_code(int number, int dimensions)
+{
+	float *vector = host_alloc(dimensions * sizeof(float));
+	uint8_t *code = host_alloc(quantize_code_size(dimensions));
+
+	for (int i = 0; i < dimensions; i++)
+		vector[i] = (float) ((number * 7919 + i % 997 * i * 31) % 1009 - 500) / 37;
+	quantize_vector(vector, dimensions, code);
+	return code;
+}
+
+/* What a cluster of four rows stores: its centroid with its gaps, and their signs. */
+static void
+make_cluster(Geometry geometry)
+{
+	int dimensions = geometry.dimensions;
+	size_t size = sign_pack_size(sign_code_bytes(&geometry));
+	SignPack *pack = memset(host_alloc(size), 0, size);
+	SignCoder coder = sign_coder_create(&geometry);
+	Centroid *centroid = host_alloc(centroid_size(dimensions));
+	float *vector = host_alloc(dimensions * sizeof(float));
+
+	geometry_restore(&geometry, long_code(9, dimensions), vector);
+	centroid_set(centroid, vector, dimensions);
+	sign_coder_centre(&coder, centroid);
+	for (int row = 0; row < 4; row++)
+	{
+		const uint8_t *code = long_code(row, dimensions);
+
+		geometry_restore(&geometry, code, vector);
+		geometry_cover(&geometry, centroid, code, vector);
+		if (size > 0)
+			sign_coder_put(&coder, code, vector, pack, 9 * row);
+	}
+	absorb(centroid, centroid_size(dimensions));
+	absorb(pack, size);
+}
+
+static void
+make_clusters(void)
+{
+	for (size_t i = 0; i < LENGTH(sample_dimensions); i++)
+	{
+		make_cluster(geometry_of(GEOMETRY_L2, sample_dimensions[i], 2));
+		make_cluster(geometry_of(GEOMETRY_PRODUCT, sample_dimensions[i], 2));
+		make_cluster(geometry_of(GEOMETRY_POWERS, sample_dimensions[i], 1));
+	}
+}
+
+/* The slots of a sketch have a place, and gaps, of their own kind. */
+static void
+make_places(void)
+{
+	Geometry geometry = geometry_of(GEOMETRY_SKETCH, DIMENSIONS, 1);
+	uint8_t *place = host_alloc(quantize_code_size(DIMENSIONS));
+	Centroid *centroid = host_alloc(centroid_size(DIMENSIONS));
+	float vector[DIMENSIONS];
+
+	geometry.median = 1;
+	for (int p = 1; p <= 2; p++)
+	{
+		geometry.p = p;
+		geometry_make_place(&geometry, (const uint8_t *) fixed_vector(1), place,
+		                    vector);
+		absorb(place, quantize_code_size(DIMENSIONS));
+		quantize_restore(place, DIMENSIONS, vector);
+		centroid_set(centroid, vector, DIMENSIONS);
+		geometry_cover(&geometry, centroid, (const uint8_t *) fixed_vector(2),
+		               fixed_vector(2));
+		absorb(centroid, centroid_size(DIMENSIONS));
+	}
+}
+
 static void
 make_postings(void)
 {
@@ -227,6 +302,8 @@ test_golden(void)
 		{"projections", make_projections, UINT64_C(0x48752b0b96a2665c)},
 		{"codes", make_codes, UINT64_C(0x1235ef7daa2d2d33)},
 		{"centroids", make_centroids, UINT64_C(0xea74442ad96b5f6c)},
+		{"clusters", make_clusters, UINT64_C(0x346a4cf5a761303b)},
+		{"places", make_places, UINT64_C(0x428f74b3a0a47497)},
 		{"postings", make_postings, UINT64_C(0xd6aa0a090d9f795e)},
 		{"ranges", make_ranges, UINT64_C(0xd37db4d7464ba91e)},
 		{"slots", make_slots, UINT64_C(0xa66ad08a4fe5af5a)},

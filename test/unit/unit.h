@@ -26,13 +26,17 @@ extern void *random_bytes(size_t size);
 extern void host_reset(void);
 
 extern void test_banding(void);
+extern void test_centroids(void);
+extern void test_cluster_kernels(void);
 extern void test_counting(void);
 extern void test_golden(void);
+extern void test_grouping(void);
 extern void test_kernels(void);
 extern void test_minhash(void);
 extern void test_partitions(void);
 extern void test_ranges(void);
 extern void test_postings(void);
+extern void test_signs(void);
 extern void test_text(void);
 extern void test_probing(void);
 extern void test_vector_kernels(void);
