@@ -67,11 +67,15 @@ lsh_target_settle(LshTarget *target)
 void
 lsh_target_rewrite(LshTarget *target, LshRegion *regions, int count)
 {
+	LshIndex *index = target->maintenance->index;
+	BufferAccessStrategy ring = index->ring;
 	LshGrowth growth;
 
 	lsh_job_stake(target->maintenance, job_pages(&regions[0]));
+	index->ring = lsh_job_ring(target->maintenance, regions[0].header->pages);
 	growth = lsh_regions_rewrite(&target->maintenance->space, &target->directory,
 	                             regions, count);
+	index->ring = ring;
 	target->growth.rows += growth.rows;
 	target->growth.dead += growth.dead;
 	target->growth.pages += growth.pages;
@@ -216,8 +220,8 @@ lsh_target_absorb(LshTarget *target, LshSourcePage source, uint32 *moved)
 	absorbed = lsh_absorb(&target->appender, source);
 	target->growth.rows += *moved = absorbed.rows;
 	target->growth.pages += absorbed.pages;
-	rewrite_due(target, absorbed.due);
 	index->ring = ring;
+	rewrite_due(target, absorbed.due);
 	MemoryContextDelete(MemoryContextSwitchTo(previous));
 	return absorbed.is_whole;
 }

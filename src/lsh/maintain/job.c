@@ -6,6 +6,17 @@
 
 #include "lsh/maintain/job.h"
 
+/* Like a sequential scan, a job of over this share of shared_buffers uses a ring. */
+#define RING_SHARE 0.25
+
+BufferAccessStrategy
+lsh_job_ring(const LshMaintenance *maintenance, uint64 pages)
+{
+	if (maintenance->index->ring || (double) pages <= RING_SHARE * NBuffers)
+		return maintenance->index->ring;
+	return GetAccessStrategy(BAS_BULKWRITE);
+}
+
 LshJob
 lsh_job_begin(LshMaintenance *maintenance, const LshMeta *meta)
 {

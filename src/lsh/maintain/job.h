@@ -46,6 +46,10 @@ typedef struct LshJob
 extern LshJob lsh_job_begin(LshMaintenance *maintenance, const LshMeta *meta);
 extern void lsh_job_end(LshMaintenance *maintenance, LshJob job);
 
+/* The ring of buffers for a job that rewrites so many pages, or NULL for none. */
+extern BufferAccessStrategy lsh_job_ring(const LshMaintenance *maintenance,
+                                         uint64 pages);
+
 /* How many of so many pages the job limit lets this maintainer work on at once. */
 extern uint64 lsh_job_allowed_pages(const LshMaintenance *maintenance,
                                     const LshMeta *meta, uint64 pages);

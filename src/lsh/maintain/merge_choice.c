@@ -21,30 +21,25 @@
 #define SMALL_MERGE_PAGES (16 * 1024 * 1024 / BLCKSZ)
 #define MEDIUM_MERGE_PAGES (512 * 1024 * 1024 / BLCKSZ)
 
-/* Like a sequential scan, a job of over this share of shared_buffers uses a ring. */
-#define RING_SHARE 0.25
-
 static void
 merge_segments(LshMaintenance *maintenance, const LshMeta *meta,
                const LshSelection *chosen)
 {
 	LshIndex *index = maintenance->index;
 	LshSegmentRef *sources = palloc(chosen->count * sizeof(LshSegmentRef));
-	bool needs_ring = !index->ring && (double) chosen->pages > RING_SHARE * NBuffers;
+	BufferAccessStrategy ring = index->ring;
 	LshWritten written;
 	LshJob job;
 
 	for (int i = 0; i < chosen->count; i++)
 		sources[i] = meta->segments[chosen->places[i]];
-	if (needs_ring)
-		index->ring = GetAccessStrategy(BAS_BULKWRITE);
+	index->ring = lsh_job_ring(maintenance, chosen->pages);
 	lsh_job_stake(maintenance, chosen->pages);
 	job = lsh_job_begin(maintenance, meta);
 	written = lsh_merge(&maintenance->space, sources, chosen->count, job.pause);
 	lsh_job_end(maintenance, job);
 	lsh_job_publish(maintenance, chosen, written, NULL);
-	if (needs_ring)
-		index->ring = NULL;
+	index->ring = ring;
 	pfree(sources);
 }
 
