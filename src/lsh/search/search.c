@@ -132,6 +132,17 @@ cutoff_of(const LshSearcher *searcher)
 	                             : cutoff;
 }
 
+/*
+ * The distance with which a row counts when a search decides how far to go.  A search
+ * for the nearest rows has the doubt of their codes in its limit.  A radius has none,
+ * though a row within it may have a code beyond it, so there the row gets the benefit.
+ */
+static inline float
+counted_distance(const LshSearcher *searcher, const CodeMatch *match)
+{
+	return searcher->sink->depth > 0 ? match->score + match->doubt / 2 : match->score;
+}
+
 /* Notes the hits among "count" rows of a page; see LshJudge.compare. */
 static LshVerdict
 match_rows(LshSearcher *searcher, const LshRows *rows, int first, int count,
@@ -160,7 +171,8 @@ match_rows(LshSearcher *searcher, const LshRows *rows, int first, int count,
 
 		if (row.flags & unwanted)
 			continue;
-		verdict.nearest = kernels_min(match->score + match->doubt / 2, verdict.nearest);
+		verdict.nearest =
+			kernels_min(counted_distance(searcher, match), verdict.nearest);
 		if (match->score > cutoff)
 			continue;
 		verdict.wanted++;
