@@ -196,7 +196,9 @@ lsh_spool_read(LshSpool *spool, off_t offset, void *bytes, size_t size)
 {
 	if (offset + (off_t) size > lsh_spool_size(spool))
 		elog(ERROR, "temporary file of an lsh index is too short");
-	if (spool->written == 0 && size > 0)
+	if (size == 0)
+		return;
+	if (spool->written == 0)
 	{
 		memcpy(bytes, spool->chunk + offset, size);
 		return;
