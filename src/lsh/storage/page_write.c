@@ -28,6 +28,8 @@ lsh_page_write(const LshIndex *index, BlockNumber block, LshStamp stamp,
 
 	/* A dirty buffer past the end of the file could make every checkpoint fail. */
 	lsh_check_block(index, block);
+	if (block == LSH_META_BLOCK)
+		lsh_report_damage(index, "Block %u has two owners.", block);
 	buffer = ReadBufferExtended(index->relation, MAIN_FORKNUM, block, RBM_ZERO_AND_LOCK,
 	                            index->ring);
 	page = BufferGetPage(buffer);

@@ -62,6 +62,8 @@ lsh_directory_begin_change(const LshDirectory *directory)
 	LshIndex *index = directory->clustering.index;
 	LshDirectoryChange change;
 
+	/* A damaged list of spares may have led us to write over this very page. */
+	UnlockReleaseBuffer(lsh_directory_lock_header(directory));
 	change.buffer = lsh_page_lock(index, directory->block, BUFFER_LOCK_EXCLUSIVE);
 	change.record = GenericXLogStart(index->relation);
 	change.page = GenericXLogRegisterBuffer(change.record, change.buffer, 0);
