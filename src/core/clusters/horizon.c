@@ -308,6 +308,19 @@ take_lowest(Horizon *horizon, int wanted, int last, int available)
 	host_free(ranked);
 }
 
+/*
+ * Whether each of the last few groups had a wanted row.  Groups of equal rows all have
+ * the same key, and no tail foresees that the next one will reach it too.
+ */
+static bool
+is_still_fruitful(const Horizon *horizon, float limit)
+{
+	for (int i = horizon->read - 1; i >= 0 && i >= horizon->read - LEAST_ROUND; i--)
+		if (horizon->sightings[i].wanted == 0 || horizon->sightings[i].best > limit)
+			return false;
+	return true;
+}
+
 int
 horizon_take_likeliest(Horizon *horizon, HorizonGoal goal)
 {
@@ -335,6 +348,8 @@ horizon_take_likeliest(Horizon *horizon, HorizonGoal goal)
 			wanted = (int) ceilf((float) counts[bin] - (goal.misses - expected) / each);
 		expected += each * (float) counts[bin];
 	}
+	if (wanted == 0 && is_still_fruitful(horizon, goal.limit))
+		wanted = 1;
 	if (wanted > 0 && wanted < LEAST_ROUND + before / LEAST_ROUND_DIVISOR)
 		wanted = LEAST_ROUND + before / LEAST_ROUND_DIVISOR;
 	if (wanted < goal.least - before)

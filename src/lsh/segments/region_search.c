@@ -67,6 +67,7 @@ typedef struct Search
 	CentroidQuery vector;
 	LshClusterReader *reader;
 	float *squares; /* for a page of centroids */
+	float least_aim;
 
 	Horizon regions;
 	LshRegionLink *links; /* of each slot */
@@ -245,7 +246,7 @@ goal_of(const Search *search, double share, int least)
 		known = Min(known + 1, LEAST_AIMED_CLUSTERS);
 	}
 	return (HorizonGoal){
-		limit, known > 0 ? Max(limit, best[known - 1]) : limit,
+		limit, Max(Max(limit, search->least_aim), known > 0 ? best[known - 1] : limit),
 		(float) (share * search->query->loss *
 	             (double) Max(search->judge->wanted.count, LEAST_AIMED_CLUSTERS)),
 		least};
@@ -364,6 +365,25 @@ read_to_horizon(Search *search)
 	}
 }
 
+/*
+ * Gaps for a p below 2 do not allow for the rounding of codes.  A copy of the query is
+ * as far from it as its own rounding is, so a search aims at least twice as far.
+ */
+static float
+least_aim(const Search *search, const float *vector)
+{
+	const LshClustering *clustering = &search->directory.clustering;
+	Centroid *rounded;
+	float square;
+
+	if (clustering->geometry.kind != GEOMETRY_POWERS)
+		return -INFINITY;
+	rounded = palloc(clustering->centroid_size);
+	centroid_set(rounded, vector, clustering->geometry.dimensions);
+	geometry_measure(&clustering->geometry, &search->vector, rounded, 1, &square);
+	return 2 * square;
+}
+
 static bool
 attempt(Search *search, const float *vector)
 {
@@ -373,6 +393,7 @@ attempt(Search *search, const float *vector)
 	search->squares = palloc(clustering->centroids_per_page * sizeof(float));
 	search->vector = centroid_query_create(clustering->geometry.dimensions);
 	geometry_set_query(&clustering->geometry, &search->vector, vector);
+	search->least_aim = least_aim(search, vector);
 	search->reader = lsh_cluster_reader_create(
 		clustering, vector, SIGNS_SHARE * search->query->loss, search->judge);
 	search->cluster_capacity = FIRST_CAPACITY;
