@@ -1,6 +1,6 @@
 -- Rows that are unlike the others: NULLs, and values of another shape.
 
--- A NULL takes the room of a TID, whether it is built into the index or inserted.
+-- A NULL takes the room of a TID, whether it is built into the index or inserted. A vector takes its code and 256 bytes of a pack.
 CREATE TABLE sparse (id int, v real[]) WITH (autovacuum_enabled = off, parallel_workers = 0);
 CREATE VIEW sparse_rows AS
 SELECT id, CASE WHEN id % 100 = 0 THEN ARRAY(SELECT draw(id, i) FROM generate_series(1, 1536) i)::real[] END
@@ -10,7 +10,7 @@ INSERT INTO sparse TABLE sparse_rows;
 CREATE INDEX sparse_built ON sparse USING lsh (v);
 ALTER TABLE sparse SET (parallel_workers = 1);
 CREATE INDEX sparse_parallel ON sparse USING lsh (v);
-SELECT name, rows, size - free < 1.2 * (400 * 1552 + 40000 * 6) AS is_small, lsh_check(name)
+SELECT name, rows, size - free < 1.2 * (400 * (1552 + 256) + 40000 * 6) AS is_small, lsh_check(name)
 FROM unnest('{sparse_grown, sparse_built, sparse_parallel}'::regclass[]) index, lsh_info(index);
 
 DROP INDEX sparse_built, sparse_parallel;

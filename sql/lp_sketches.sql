@@ -76,7 +76,8 @@ SELECT p, within FROM unnest('{1, 2}'::float8[]) p, try_profiles(p, 1, 'WITH (wi
 DELETE FROM profiles WHERE p = 2;
 CREATE INDEX profiles_lsh ON profiles USING lsh (sketch);
 ANALYZE profiles;
-SELECT scans('SELECT FROM profiles ORDER BY sketch <-> lp_sketch_empty(1) LIMIT 3'), family, parameters,
+SELECT scans('SELECT FROM profiles ORDER BY sketch <-> lp_sketch_empty(1) LIMIT 3'), family,
+	   parameters - 'tuned_segments' AS parameters, parameters #>> '{tuned_segments, 0, search}' AS search,
 	   (SELECT recall FROM lsh_recall('profiles_lsh', 10)), (SELECT count(*) FROM lsh_clusters('profiles_lsh', 'customer', 1e9))
 FROM lsh_info('profiles_lsh');
 INSERT INTO profiles VALUES (0, 2, lp_sketch_empty(2));

@@ -1,4 +1,4 @@
--- A large segment tunes itself to its rows, and keeps the recall promise.
+-- The clusters follow the rows, and keep the recall promise.
 
 -- Vectors that lie near a space of so many dimensions; with no noise, in it.
 CREATE FUNCTION pg_temp.fill(target name, first int, count int, dimensions int, latent int, noise float8,
@@ -26,19 +26,20 @@ END $$;
 CREATE TEMP TABLE points (id int, v real[]);
 CREATE TEMP TABLE probes (LIKE points);
 CREATE TEMP VIEW tuning AS
-SELECT segment ->> 'search' AS search, segment -> 'components' AS components, segment -> 'bits' AS bits
+SELECT segment ->> 'search' AS search, segment -> 'components' AS components, segment -> 'bits' AS bits,
+	   (segment -> 'regions')::int > 1 AS has_regions, (segment -> 'rows')::int / (segment -> 'clusters')::int BETWEEN 50 AND 250 AS has_small_clusters
 FROM pg_index, lsh_info(indexrelid), jsonb_array_elements(parameters -> 'tuned_segments') segment
 WHERE indrelid = 'points'::regclass;
 \set l2 'SELECT recall, kept.* FROM unnest(''{0.8, 0.95, 0.99}''::float8[]) recall, pg_temp.promises(''t.v <-> q.v'', ''l2_within'', recall) kept'
 
--- Two groups so far apart that centroids cannot resolve either get buckets.
+-- Two groups that are very far apart for their size.
 SELECT pg_temp.fill(target, first, count, 32, 5, 0, element => 'round(60 * (%s)) + 2e5::float8 * (id %% 2)')
 FROM (VALUES ('points', 1, 120000), ('probes', 900000, 100)) tables (target, first, count);
 CREATE INDEX points_lsh ON points USING lsh (v);
 TABLE tuning;
 :l2;
 
--- Most rows of few real dimensions get clusters.
+-- Rows of few real dimensions.
 TRUNCATE points, probes;
 SELECT pg_temp.fill('points', 1, 60000, 32, 6, 0.1), pg_temp.fill('probes', 900000, 100, 32, 6, 0.1);
 REINDEX TABLE points;
@@ -63,7 +64,7 @@ SELECT count(*), count(DISTINCT found), lsh_check('points_lsh')
 FROM unnest(rows_by('Index Scan',
 	'SELECT id FROM points WHERE id % 1000 = 1 ORDER BY v <-> (SELECT v FROM probes LIMIT 1) LIMIT 500')) found;
 
--- The data drifts, and the segment that VACUUM makes of it follows.
+-- The data drifts, to rows whose codes are rough for their distances, and the clusters follow.
 DELETE FROM points;
 TRUNCATE probes;
 SELECT pg_temp.fill('points', 1, 50000, 32, 32, 0, 100), pg_temp.fill('probes', 900000, 100, 32, 32, 0, 100);
@@ -71,7 +72,7 @@ VACUUM points;
 TABLE tuning;
 :l2;
 
--- A flat spectrum keeps one bit of each dimension; here by cosine, and filled by INSERT.
+-- A flat spectrum; here by cosine, and filled by INSERT.
 TRUNCATE points, probes;
 DROP INDEX points_lsh;
 CREATE INDEX points_lsh ON points USING lsh (v cosine_ops);
@@ -87,7 +88,7 @@ SELECT count(*) AS tuned, cardinality(rows_by('Index Scan',
 	'SELECT FROM points q, LATERAL (SELECT FROM points t WHERE cosine_within(t.v, q.v, 1e-12) OFFSET 0) t WHERE q.id BETWEEN 1 AND 1000')) AS find_themselves
 FROM tuning;
 
--- A steep one keeps its principal components.
+-- A steep spectrum.
 TRUNCATE points, probes;
 DROP INDEX points_lsh;
 SELECT pg_temp.fill('points', 1, 14000, 300, 20, 0.2), pg_temp.fill('probes', 900000, 100, 300, 20, 0.2);
@@ -95,10 +96,17 @@ CREATE INDEX points_lsh ON points USING lsh (v);
 TABLE tuning;
 :l2;
 
--- Equal rows, and rows whose differences their codes cannot see, are left to the pass.
+-- Equal rows are all found, and so are the nearest of rows whose differences their codes cannot see.
 UPDATE points SET v = array_fill(7, '{300}');
 REINDEX TABLE points;
-SELECT count(*) AS tuned FROM tuning;
+SELECT cardinality(rows_by('Index Scan', $$SELECT FROM points WHERE l2_within(v, array_fill(7::real, '{300}'), 0)$$)) AS equal_rows;
+CREATE TEMP TABLE copies AS
+SELECT ARRAY(SELECT draw(id % 2 * id, i) FROM generate_series(1, 24) i)::real[] AS v FROM generate_series(1, 20000) id;
+CREATE INDEX ON copies USING lsh (v);
+CREATE INDEX ON copies USING lsh (v l1_ops);
+SELECT within, cardinality(rows_by('Index Scan',
+	format('SELECT FROM copies WHERE %s(v, ARRAY(SELECT draw(0, i) FROM generate_series(1, 24) i)::real[], 0)', within))) AS half_of_them
+FROM unnest('{l2_within, l1_within}'::text[]) within;
 TRUNCATE points, probes;
 SELECT pg_temp.fill('points', 1, 8000, 300, 20, 0.2, 1e4), pg_temp.fill('probes', 900000, 5, 300, 20, 0.2, 1e4);
 REINDEX TABLE points;

@@ -47,7 +47,7 @@ sub tree {
 #   index         What follows the access method in CREATE INDEX. The method is lsh, unless "method" names another.
 #   extension     The extension that has the operator class, if that is not sketches.
 #   rows          Enough to give the index over 1 MB.
-#   has_model     Whether segments learn a model.
+#   is_clustered  Whether the rows are kept in clusters.
 #   distance      What an ordered scan sorts by.
 #   conditions    Each way to ask the index for the rows within the distance r. sketches.similarity_threshold is 1 - r.
 #   near          True of equal values, and so strict that a scan misses no such row at any setting.
@@ -61,14 +61,14 @@ my %FAMILIES = (
 	jaccard => {
 		type => 'int[]', value => $SET, odd => q{'{}'}, index => '(v)', rows => 10_000,
 		near => 'jaccard_similar(a, b, 1)', distance => 'a <%> b', conditions => [ 'jaccard_similar(a, b, 1 - r)', 'a % b' ] },
-	l2 => vectors($WIDE, index => '(v)', rows => 10_000, has_model => 1,
+	l2 => vectors($WIDE, index => '(v)', rows => 10_000, is_clustered => 1,
 		near => 'l2_within(a, b, 0)', distance => 'a <-> b', conditions => ['l2_within(a, b, r)']),
-	cosine => vectors($WIDE, index => '(v cosine_ops)', rows => 10_000, has_model => 1,
+	cosine => vectors($WIDE, index => '(v cosine_ops)', rows => 10_000, is_clustered => 1,
 		near => 'cosine_within(a, b, 1e-12)', distance => 'a <=> b', conditions => ['cosine_within(a, b, r)']),
-	ip => vectors($WIDE, index => '(v ip_ops)', rows => 10_000, distance => 'a <#> b', conditions => []),
-	l1 => vectors(numbers(32), index => '(v l1_ops)', rows => 20_000,
+	ip => vectors($WIDE, index => '(v ip_ops)', rows => 10_000, is_clustered => 1, distance => 'a <#> b', conditions => []),
+	l1 => vectors(numbers(32), index => '(v l1_ops)', rows => 20_000, is_clustered => 1,
 		near => 'l1_within(a, b, 500)', distance => 'a <+> b', conditions => ['l1_within(a, b, r)']),
-	lp => vectors(numbers(32), index => '(v lp_ops) WITH (p = 0.5)', rows => 20_000,
+	lp => vectors(numbers(32), index => '(v lp_ops) WITH (p = 0.5)', rows => 20_000, is_clustered => 1,
 		near => 'lp_within(a, b, 0.5, 500)', distance => 'lp_distance(a, b, 0.5)', conditions => ['lp_within(a, b, 0.5, r)']),
 	textbook => vectors(numbers(32), index => '(v) WITH (tables = 4, width = 2000)', rows => 20_000,
 		near => 'l2_within(a, b, 0)', distance => 'a <-> b', conditions => ['l2_within(a, b, r)']),
@@ -76,16 +76,19 @@ my %FAMILIES = (
 		type => 'lp_sketch', value => 'lp_sketch_add(lp_sketch_empty(1, 16), id, 1)', odd => 'lp_sketch_empty(1, 16)',
 		index => '(v) WITH (tables = 2, width = 0.5)', rows => 14_000,
 		near => 'lp_sketch_within(a, b, 0)', distance => 'a <-> b', conditions => ['lp_sketch_within(a, b, r)'] },
+	clustered_sketch => {
+		type => 'lp_sketch', value => 'lp_sketch_add(lp_sketch_empty(1, 16), id, 1)', odd => 'lp_sketch_empty(1, 16)', index => '(v)', rows => 10_000,
+		is_clustered => 1, distance => 'a <-> b', conditions => ['lp_sketch_within(a, b, r)'] },
 	bits => {
 		type => 'varbit', value => "($BITS)::varbit", index => '(v)', rows => 25_000,
 		near => 'hamming_within(a, b, 3)', distance => 'a <~> b', conditions => ['hamming_within(a, b, r)'] },
 	bigints => {
 		type => 'bigint', value => 'hashint8extended(id / 4, 0) # (id % 4)', odd => '-1', index => '(v)', rows => 45_000,
 		near => 'hamming_within(a, b, 3)', distance => 'a <~> b', conditions => ['hamming_within(a, b, r)'] },
-	vector_l2     => pgvector(vector_l2_ops     => '<->', has_model => 1),
-	vector_cosine => pgvector(vector_cosine_ops => '<=>', has_model => 1),
-	vector_l1     => pgvector(vector_l1_ops     => '<+>'),
-	vector_ip     => pgvector(vector_ip_ops     => '<#>'),
+	vector_l2     => pgvector(vector_l2_ops     => '<->', is_clustered => 1),
+	vector_cosine => pgvector(vector_cosine_ops => '<=>', is_clustered => 1),
+	vector_l1     => pgvector(vector_l1_ops     => '<+>', is_clustered => 1),
+	vector_ip     => pgvector(vector_ip_ops     => '<#>', is_clustered => 1),
 	bit_hamming   => pgvector(bit_hamming_ops   => '<~>', type => 'bit(128)', value => "($BITS)::bit(128)", odd => undef, rows => 25_000),
 	map { ("${_}_tree" => tree("${_}_tree_ops")) } qw(kd rp pd two_means));
 
@@ -106,7 +109,7 @@ sub rows_of {
 sub insert_sql {
 	my ($name, $first, $last) = @_;
 
-	return "INSERT INTO $name.items SELECT id, 0, $name.value(id) FROM generate_series($first, $last) id;";
+	return "INSERT INTO $name.items (id, note, v) SELECT id, 0, $name.value(id) FROM generate_series($first, $last) id;";
 }
 
 # Defines a function that returns the rows near a query and, if asked, the five least distances.
@@ -182,7 +185,7 @@ sub faults_of {
 		FROM (SELECT ctid FROM $name.items ORDER BY $name.distance(v, $name.value(1)) LIMIT 1000000000) scan
 		HAVING count(*) <> :rows OR count(DISTINCT ctid) <> :rows;
 		SELECT format('row %s is lost', id) FROM $name.items a
-		WHERE (id + 100 > :last OR id % 499 = 0)
+		WHERE (id + 100 > :last OR id % 499 = 0) AND v IS NOT NULL
 			  AND (SELECT count(*) FROM $name.items b WHERE $name.near(b.v, a.v) AND b.ctid::text = a.ctid::text) <> 1;
 		SQL
 	return $output . $error;

@@ -60,19 +60,24 @@ for my $name (families()) {
 		  . faults_of($node, $name), '', "$name: and merges with new rows");
 }
 
-like($node->safe_psql('postgres', <<~'SQL'), qr/\Abuckets\|t\nbuckets\|t\z/, 'workers sort short codes into buckets, in one run or in many');
+is($node->safe_psql('postgres', <<~'SQL'), "140000|t|t\n140000|t|t", 'workers gather rows into regions, in one run or in many');
 	CREATE TABLE spots WITH (parallel_workers = 2) AS
 	SELECT ARRAY(SELECT hashint8extended(id, i % 5) % 100 + id % 2 * 200000 FROM generate_series(1, 32) i)::real[] AS v FROM generate_series(1, 140000) id;
-	CREATE VIEW outcome AS SELECT parameters #>> '{tuned_segments, 0, search}', lsh_check(name) FROM lsh_info('spots_lsh'::text::regclass);
+	CREATE VIEW outcome AS
+	SELECT rows, (parameters #> '{tuned_segments, 0, regions}')::int BETWEEN 14 AND 100, lsh_check(name) FROM lsh_info('spots_lsh'::text::regclass);
 	CREATE INDEX spots_lsh ON spots USING lsh (v);
 	TABLE outcome;
-	SET maintenance_work_mem = '3MB';
+	SET maintenance_work_mem = '1MB';
 	REINDEX TABLE spots;
 	TABLE outcome;
 	SQL
 
-like(error_of($node, "$PARALLEL SET maintenance_work_mem = '1MB'; REINDEX TABLE spots"), qr/has combined/, 'runs that are too many for the memory are merged in passes');
-is($node->safe_psql('postgres', 'TABLE outcome'), 'buckets|t', 'which lose no short code');
+unlike(error_of($node, 'SET client_min_messages = log; SET max_parallel_maintenance_workers = 0; REINDEX TABLE l2.items'), qr/temporary|ERROR/,
+	'a build of clusters needs no file for rows that fit in its memory');
+
+like(error_of($node, "$PARALLEL SET maintenance_work_mem = '1MB'; ALTER TABLE same SET (parallel_workers = 2); REINDEX TABLE same"), qr/has combined/,
+	'runs that are too many for the memory are merged in passes');
+is($node->safe_psql('postgres', q{SELECT lsh_check('same_lsh')}), 't', 'which lose no posting');
 
 like(error_of($node, "DROP INDEX spots_lsh; INSERT INTO spots VALUES ('{1}'); CREATE INDEX ON spots USING lsh (v)"),
 	qr/ERROR: +22.*32 and 1\b/, 'a bad row ends the build for all');

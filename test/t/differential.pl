@@ -75,13 +75,13 @@ sub test_scans {
 
 sub test_states {
 	my ($name, $output) = @_;
-	my $model = family($name)->{has_model} ? 't' : 'f';
+	my $clustered = family($name)->{is_clustered} ? 't' : 'f';
 
 	like($output, qr/^updates[|]t$/m, "$name: some updates were HOT, and some were not");
 	return if family($name)->{method} ne 'lsh';
 
-	# Four flushes have each written a segment of values, and one of NULLs.
-	like(($output =~ /^state[|](.*)/m)[0], qr/\A[3-7][|]t[|]$model\z/, "$name: the scans met merged and new segments, pending rows and any model");
+	# Four flushes have each written a segment of NULLs, and one of values unless those are in clusters.
+	like(($output =~ /^state[|](.*)/m)[0], qr/\A[3-7][|]t[|]$clustered\z/, "$name: the scans met merged and new segments, pending rows and any clusters");
 	return;
 }
 

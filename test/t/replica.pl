@@ -2,7 +2,7 @@
 # A hot standby is read while the primary merges segments and reuses their pages, and is then promoted.
 use strict;
 use warnings;
-use Families qw(families rows_of insert_sql faults_of);
+use Families qw(families family rows_of insert_sql faults_of);
 use List::Util qw(any);
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
@@ -62,7 +62,8 @@ sub reuse_pages_under_search {
 	return slurp_file($standby->logfile, $logged) =~ /starts over/;
 }
 
-for my $name ($ENV{LONG} ? families() : qw(minhash l2)) {
+# A search of clusters reads only a replaced region again, which moves.pl tests.
+for my $name ($ENV{LONG} ? grep { !family($_)->{is_clustered} } families() : qw(minhash textbook)) {
 	ok((any { reuse_pages_under_search($name) } 1 .. 60), "$name: a search whose pages are reused starts over, and is right");
 }
 

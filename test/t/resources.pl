@@ -31,17 +31,18 @@ sub free_megabytes {
 }
 
 # Free space is what a merge has replaced, so it shows that the merge was larger than the shared buffers.
-for my $case ([ minhash => 30_000 ], [ l2 => 20_000 ]) {
-	my ($name, $rows) = @{$case};
+# In clusters an insert rewrites a region, which has at most 3 MB.
+for my $case ([ minhash => 30_000, 4 ], [ l2 => 20_000, 2 ]) {
+	my ($name, $rows, $megabytes) = @{$case};
 
 	create_family($node, $name, $rows);
 	cmp_ok(pages_kept(map { insert_sql($name, $rows + 100 * $_ + 1, $rows + 100 * $_ + 100) } 0 .. $rows / 170),
 		'>', 25, "$name: the merges of inserts leave another table in memory");
-	cmp_ok(free_megabytes($name), '>', 4, "$name: though one was of twice the shared buffers");
+	cmp_ok(free_megabytes($name), '>', $megabytes, "$name: though one was larger than the shared buffers");
 
 	$node->safe_psql('postgres', "DELETE FROM $name.items WHERE id % 3 = 0; REINDEX TABLE $name.items; DELETE FROM $name.items WHERE id % 3 = 1");
 	cmp_ok(pages_kept("VACUUM $name.items;"), '>', 25, "$name: so does VACUUM");
-	cmp_ok(free_megabytes($name), '>', 4, "$name: though it has rewritten as much");
+	cmp_ok(free_megabytes($name), '>', $megabytes, "$name: though it has rewritten as much");
 	$node->safe_psql('postgres', "DROP TABLE $name.items");
 }
 
