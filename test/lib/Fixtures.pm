@@ -10,7 +10,7 @@ use Manual qw(project_file);
 use PostgreSQL::Test::Utils;
 use Sketches qw(has_extension);
 
-our @EXPORT_OK = qw(fixtures_fit_machine usable_tables load_fixtures update_extensions changes_since_release answer_faults value_faults write_sql merge_sql);
+our @EXPORT_OK = qw(fixtures_fit_machine usable_tables load_fixtures load_as_families update_extensions changes_since_release answer_faults value_faults write_sql merge_sql);
 
 my $FOLDER = project_file('test/fixtures/1.0');
 
@@ -66,6 +66,17 @@ sub load_tables {
 		SELECT relnamespace::regnamespace || CASE relkind WHEN 'r' THEN '.table' ELSE '.index' END, pg_relation_filepath(oid)
 		FROM pg_class WHERE relname IN ('items', 'items_index') AND relnamespace::regnamespace::text IN (SELECT name FROM released_tables)
 		SQL
+	return;
+}
+
+# Loads some tables into the database postgres, so that insert_sql and faults_of of Families.pm work on them.
+# It must come before create_family, and restarts the server.
+sub load_as_families {
+	my ($node, @names) = @_;
+	my %tables = map { $_->{name} => $_ } fixture_tables();
+
+	load_tables($node, 'postgres', @tables{@names});
+	$node->safe_psql('postgres', join '', map { "ALTER TABLE $_.items ADD note int; ALTER INDEX $_.items_index RENAME TO items_lsh;" } @names);
 	return;
 }
 
@@ -147,7 +158,7 @@ sub answer_faults {
 	return $output . $error;
 }
 
-# So few changes that the old segments stay, also through a VACUUM.
+# So few changes that the old segments stay. VACUUM keeps them too, unless it drains them into clusters.
 sub write_sql {
 	my ($table) = @_;
 	my $name = $table->{name};

@@ -2,7 +2,7 @@
 # A backend is killed at a random moment of each kind of work, for each family.
 use strict;
 use warnings;
-use Families qw(families rows_of create_family insert_sql faults_of);
+use Families qw(families family rows_of create_family insert_sql faults_of);
 use IndexFile;
 use PostgreSQL::Test::Utils;
 use Sketches qw(start_node in_background wait_until report);
@@ -85,13 +85,7 @@ sub wait_for_recovery {
 # VACUUM must offer for reuse each page that the file itself shows to be unused.
 sub unreclaimed_pages {
 	my ($name) = @_;
-	my (undef, undef, $said) = $node->psql('postgres', "VACUUM (VERBOSE, INDEX_CLEANUP on, PARALLEL 0) $name.items");
-	my ($reusable) = $said =~ /index "items_lsh": .* (\d+) reusable/ or die "VACUUM said: $said\n";
-	my $file   = IndexFile->new($node, "$name.items_lsh");
-	my @blocks = $file->blocks;
-	my @used   = $file->blocks_in_use;
-
-	return @blocks - @used - $reusable;
+	return IndexFile->unreclaimed_pages($node, "$name.items", "$name.items_lsh");
 }
 
 # The merge is so slow that it is still under way when its first pages have been seen in the file.
@@ -150,7 +144,8 @@ $node->safe_psql('postgres', join "\n", map { <<~"SQL" } @families);
 	INSERT INTO $_.scratch SELECT * FROM $_.items WHERE id <= 3000;
 	SQL
 
-kill_in_merge($_) for $ENV{LONG} ? @families : qw(minhash l2);
+# Clusters are never merged. crash_steps.pl has a crash at each of their own steps.
+kill_in_merge($_) for $ENV{LONG} ? grep { !family($_)->{is_clustered} } @families : qw(minhash textbook);
 
 # The phases shift with each round of the families, so every pair has its turn.
 crash_round($_, $families[ $_ % @families ], @{ $PHASES[ ($_ + int $_ / @families) % @PHASES ] }) for 1 .. $ROUNDS;

@@ -1,8 +1,9 @@
 #!/usr/bin/perl
-# What release 1.0 wrote is read, written to, vacuumed and merged, both before and after ALTER EXTENSION UPDATE.
+# What release 1.0 wrote is read, written to, vacuumed, and merged or drained, both before and after ALTER EXTENSION UPDATE.
 use strict;
 use warnings;
 use Fixtures qw(fixtures_fit_machine usable_tables load_fixtures update_extensions changes_since_release answer_faults value_faults write_sql merge_sql);
+use IndexFile;
 use Sketches qw(start_node has_extension);
 use Test::More;
 
@@ -31,6 +32,31 @@ for my $database (qw(before_update after_update)) {
 is($node->safe_psql('after_update', q{SELECT substring(simhash(array_fill(1::real, '{16000}'), 1100) FROM 1001)}),
 	'0011110101111111010101011001010101010011011011001010110110011001011101100000100101000010100110110011', 'a long simhash ends as in 1.0');
 
+# Each flush drains a few pages, the oldest segment's last. The inserts are rolled back, and stop once that segment is partly drained.
+sub drain_halfway {
+	my ($name) = @_;
+	my $read = sub { IndexFile->new($node, "$name.items_index", 'before_update') };
+	my $file = $read->();
+	my $old  = $file->stamp($file->blocks_by_kind->{model}[0])->{owner};
+
+	for (1 .. 20) {
+		$node->safe_psql('before_update', <<~"SQL");
+			BEGIN;
+			INSERT INTO $name.items SELECT -1, $name.value(id) FROM generate_series(300001, 300000 + 65000 / (cardinality($name.value(1)) + 22)) id;
+			ROLLBACK;
+			SQL
+		$file = $read->();
+		return exists $file->metapage->{headers}{$old} if grep { $_->{drained_id} == $old && $_->{drained_page} > 0 } $file->directories;
+	}
+	return 0;
+}
+
+my @modelled = grep { $_->{model} } @tables;
+ok(drain_halfway($_->{name}), "before_update, $_->{name}: inserts drain a part of its model's rows") for @modelled;
+$node->stop('immediate');
+$node->start;
+is(answer_faults($node, 'before_update', $_), '', "before_update, $_->{name}: is whole after a crash in that state") for @modelled;
+
 for my $table (@tables) {
 	my $name = $table->{name};
 
@@ -43,5 +69,8 @@ for my $table (@tables) {
 	is($node->safe_psql('after_update', "SELECT segments, version FROM lsh_info('$name.items_index')"), '2|2', "after_update, $name: has merged them with the old")
 	  if $table->{method} eq 'lsh';
 }
+
+is(join(' ', grep { IndexFile->new($node, "$_.items_index", 'before_update')->blocks_by_kind->{model} } map { $_->{name} } @modelled), '',
+	'before_update: VACUUM has drained the rest');
 
 done_testing();

@@ -2,7 +2,9 @@
 # A merge that is held up or cancelled, and files that cannot grow.
 use strict;
 use warnings;
-use Families qw(families rows_of create_family insert_sql faults_of);
+use Families qw(families family rows_of create_family insert_sql faults_of);
+use Fixtures qw(fixtures_fit_machine load_as_families);
+use IndexFile;
 use Sketches qw(start_node error_of in_background wait_until limit_backend can_limit);
 use Test::More;
 
@@ -11,10 +13,11 @@ my $MERGER = q{SELECT pid FROM pg_locks JOIN pg_stat_activity USING (pid) WHERE 
 # All pages stay in memory, so a backend writes only its WAL and the pages that it adds.
 my $node = start_node('autovacuum = off', 'shared_buffers = 256MB', 'max_parallel_maintenance_workers = 0');
 
-# Leaves the table with free space, and its index with a merge that is due.
+# Leaves the table with free space, and its index with a merge that is due. In clusters, VACUUM is due to rewrite the regions.
 sub make_merge_due {
 	my ($name) = @_;
 	my $rows = rows_of($name);
+	my $more = family($name)->{is_clustered} ? "DELETE FROM $name.items WHERE id % 4 = 2;" : '';
 
 	$node->safe_psql('postgres', <<~"SQL");
 		@{[ insert_sql($name, $rows + 1, 2 * $rows) ]}
@@ -22,6 +25,7 @@ sub make_merge_due {
 		VACUUM (TRUNCATE off) $name.items;
 		REINDEX TABLE $name.items;
 		@{[ insert_sql($name, $rows + 1, $rows + $rows / 5) ]}
+		$more
 		VACUUM (INDEX_CLEANUP off, TRUNCATE off) $name.items;
 		CHECKPOINT;
 		SQL
@@ -41,7 +45,7 @@ sub test_full_disk {
 
 		like(error_of($node, limit_backend("--fsize=$limit") . $sql), qr/could not extend file/, "$name: $work runs out of room");
 	}
-	is(faults_of($node, $name), '', "$name: the index is whole after that");
+	is(IndexFile->new($node, "$name.items_lsh")->space_faults . faults_of($node, $name), '', "$name: the index is whole after that");
 	return;
 }
 
@@ -75,6 +79,26 @@ sub test_cancelled_insert {
 	is($node->safe_psql('postgres', "VACUUM $name.items; SELECT buffered_rows FROM lsh_info('$name.items_lsh')")
 		  . faults_of($node, $name), '0', "$name: and the next VACUUM finishes the work");
 	return;
+}
+
+# The file can grow by a part of what the rows of release 1.0 need in clusters.
+sub test_full_disk_in_drain {
+	my ($name) = @_;
+	my $limit = $node->safe_psql('postgres', "SELECT pg_relation_size('$name.items_lsh')") + 60 * 8192 + 4096;
+
+	like(error_of($node, limit_backend("--fsize=$limit") . "VACUUM (INDEX_CLEANUP on) $name.items"), qr/could not extend file/, 'a drain runs out of room');
+	my $file = IndexFile->new($node, "$name.items_lsh");
+	ok($file->blocks_by_kind->{model} && $file->blocks_by_kind->{packs}, 'when it is partly done');
+	is($file->space_faults . faults_of($node, $name), '', 'the index is whole after that');
+	is(IndexFile->unreclaimed_pages($node, "$name.items", "$name.items_lsh") . faults_of($node, $name), '0', 'and the next VACUUM leaks no page');
+	ok(!IndexFile->new($node, "$name.items_lsh")->blocks_by_kind->{model}, 'and finishes the drain');
+	return;
+}
+
+SKIP: {
+	skip 'this system cannot limit a running process, or read the fixtures', 5 if !can_limit() || !fixtures_fit_machine();
+	load_as_families($node, 'principal');
+	test_full_disk_in_drain('principal');
 }
 
 for my $name (families()) {
