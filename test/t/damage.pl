@@ -33,6 +33,9 @@ $node->safe_psql('postgres', 'DELETE FROM l2.items WHERE id > 7000; VACUUM l2.it
 for my $name (@names) {
 	$files{$name}  = IndexFile->new($node, "$name.items_lsh");
 	$blocks{$name} = $files{$name}->blocks_by_kind;
+
+	# Other pages of the ring may be outside the list, where no reader looks.
+	unshift @{ $blocks{$name}{pending} }, $files{$name}->metapage->{head_block};
 }
 
 # Restarts with sound files, but for the families named. Each of those comes with a block, an offset and a mask of bits to flip.

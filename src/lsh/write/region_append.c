@@ -202,6 +202,10 @@ move_row(LshAppender *appender, LshRegion *region, uint32 pack_number,
 	if (!lsh_page_is(rows, LSH_PAGE_ROWS, region->link.id) ||
 	    lsh_page_used(rows) != header->last_rows * clustering->row_size)
 		lsh_region_report(region, "an unsound page of rows");
+
+	/* A damaged list of spares may have put a new page in the pack's place. */
+	if (!lsh_page_is(packs, LSH_PAGE_PACKS, region->link.id))
+		lsh_region_report(region, "an unsound page of packs");
 	memcpy((uint8 *) lsh_page_content(rows) + lsh_page_used(rows), moved.row,
 	       clustering->row_size);
 	lsh_page_set_used(rows, lsh_page_used(rows) + clustering->row_size);
