@@ -131,9 +131,11 @@ least_cosine(const AngleGroups *groups, int i, AngleTest test)
 	{
 		double radius =
 			groups->least[i] + (groups->greatest[i] - groups->least[i]) * step / 40.0;
+		double cosine = (groups->squares[i] + radius * radius - test.aim) /
+		                (2 * groups->gaps[i] * radius);
 
-		least = fmin(least, (groups->squares[i] + radius * radius - test.aim) /
-		                        (2 * groups->gaps[i] * radius));
+		/* GCC 12 for ARM crashes if this is written with fmin. */
+		least = cosine < least ? cosine : least;
 	}
 	return least;
 }
