@@ -22,28 +22,59 @@ restores_and_adds(int count)
 	return right;
 }
 
+/*
+ * The terms are added in the order of the definition, so the result is the same bits.
+ */
 static bool
-multiplies_levels(int count)
+measures_levels(int count)
 {
 	int rows = 1 + (int) random_below(9);
-	size_t stride = count + random_below(50);
-	const uint8_t *levels = random_bytes((rows - 1) * stride + count);
+	size_t offset = sizeof(LevelHeader) + random_below(30);
+	size_t stride = offset + count + random_below(50);
+	uint8_t *centroids = random_bytes((rows - 1) * stride + offset + count);
 	int16_t *vector = random_bytes(count * sizeof(int16_t));
-	int32_t *products = host_alloc(rows * sizeof(int32_t));
+	const float *numbers = normal_vector(4 * rows, 1);
+	LevelQuery query = {vector, count, 7, 0.5F, 3, 2, 1.5F, -4, 0.25F};
+	float *results = host_alloc(rows * sizeof(float));
 	bool right = true;
 
 	for (int i = 0; i < count; i++)
 		vector[i] = (int16_t) (vector[i] / (1 + count / 250));
-	kernels->multiply_levels(levels, stride, rows, vector, count, products);
-	for (int row = 0; row < rows; row++)
+	for (size_t row = 0; row < (size_t) rows; row++)
+		memcpy(centroids + row * stride, numbers + 4 * row, sizeof(LevelHeader));
+	kernels->measure_levels(centroids, stride, offset, rows, &query, results);
+	for (int row = 0; row < rows; row++, numbers += 4)
 	{
+		float shift = 0.5F - numbers[2];
 		int64_t sum = 0;
 
 		for (int i = 0; i < count; i++)
-			sum += (int64_t) levels[row * stride + i] * vector[i];
-		right &= products[row] == sum;
+			sum += (int64_t) centroids[row * stride + offset + i] * vector[i];
+		right &= results[row] ==
+		         (3 + 2 * (shift * shift)) + (1.5F * numbers[3] + -4 * numbers[2]) +
+		             0.25F * (numbers[1] * (float) sum - (numbers[2] - numbers[0]) * 7);
 	}
 	return right;
+}
+
+static bool
+adds_levels_and_lists_keys(int count)
+{
+	const uint8_t *levels = random_bytes(count);
+	const float *keys = normal_vector(count, 1);
+	int *positions = host_alloc(count * sizeof(int));
+	LevelTotals totals = kernels->add_levels(levels, count);
+	int listed = kernels->keys_up_to(keys, count, keys[0], positions);
+	int next = 0;
+
+	for (int i = 0; i < count; i++)
+	{
+		totals.sum -= levels[i];
+		totals.squares -= levels[i] * levels[i];
+		if (keys[i] <= keys[0] && (next == listed || positions[next++] != i))
+			return false;
+	}
+	return next == listed && totals.sum == 0 && totals.squares == 0;
 }
 
 static bool
@@ -183,7 +214,8 @@ test_cluster_kernels(void)
 		bool (*holds)(int size);
 	} properties[] = {
 		{"restores levels and adds a multiple", restores_and_adds},
-		{"multiplies levels", multiplies_levels},
+		{"measures centroids by their levels", measures_levels},
+		{"adds up levels and lists keys", adds_levels_and_lists_keys},
 		{"takes signs", takes_signs},
 		{"tests signs", tests_signs},
 		{"finds the cotangent that a wanted row needs", finds_keys},

@@ -79,7 +79,7 @@ sums_entries_and_bits(int bytes)
 	int unequal = 0;
 	bool right = true;
 
-	kernels->sum_entries(tables, columns, bytes, sums);
+	kernels->sum_entries(tables, columns, bytes, sums, columns);
 	for (int short_code = 0; short_code < 32; short_code++)
 	{
 		int sum = 0;

@@ -24,7 +24,7 @@
 #define MOST_COMPARED_CLUSTERS 256
 
 /* A cluster with fewer rows is not worth a centroid, and gives them to others. */
-#define LEAST_CLUSTER_ROWS 6
+#define LEAST_CLUSTER_ROWS 24
 
 /* When a region is halved, each half gets at least this share of its rows. */
 #define LEAST_HALF_SHARE 0.35

@@ -35,7 +35,7 @@
 #define LEAST_OFFSET_SHARE 2e-8F
 
 /* We compare this many centroids at a time, so that the results fit on the stack. */
-#define STRETCH 64
+#define STRETCH 128
 
 typedef struct LevelSums
 {
@@ -46,15 +46,10 @@ typedef struct LevelSums
 static LevelSums
 add_levels(const uint8_t *levels, int dimensions)
 {
-	int32_t sum = 0;
-	int32_t squares = 0;
+	LevelTotals totals = kernels->add_levels(levels, dimensions);
 
-	for (int i = 0; i < dimensions; i++)
-	{
-		sum += levels[i];
-		squares += (int16_t) levels[i] * (int16_t) levels[i];
-	}
-	return (LevelSums){sum, squares - (double) sum * sum / dimensions};
+	return (LevelSums){totals.sum,
+	                   totals.squares - (double) totals.sum * totals.sum / dimensions};
 }
 
 static void
@@ -168,6 +163,7 @@ centroid_query_set(CentroidQuery *query, const float *vector)
 	}
 	query->whole_sum = (float) whole_sum;
 	query->least_square = least_square(query, LEAST_ROUNDED_SHARE);
+	query->code = NULL;
 	memcpy(query->elements, vector, dimensions * sizeof(float));
 }
 
@@ -194,15 +190,7 @@ centroid_query_set_code(CentroidQuery *query, const uint8_t *code)
 		(float) (header.scale.low + (double) query->unit * sums.sum / dimensions);
 	query->scatter = (float) (sums.scatter * query->unit * query->unit);
 	query->least_square = least_square(query, LEAST_EXACT_SHARE);
-	kernels->restore_levels(levels, dimensions, header.scale, query->elements);
-}
-
-/* The product of a query's and a centroid's differences from their means. */
-static inline float
-centred_product(const CentroidQuery *query, const Centroid *centroid, int32_t whole)
-{
-	return query->unit * (centroid->step * (float) whole -
-	                      (centroid->mean - centroid->low) * query->whole_sum);
+	query->code = code;
 }
 
 static inline int
@@ -211,59 +199,66 @@ stretch_at(int first, int count)
 	return count - first < STRETCH ? count - first : STRETCH;
 }
 
+const float *
+centroid_query_elements(CentroidQuery *query)
+{
+	if (query->code)
+		quantize_restore(query->code, query->dimensions, query->elements);
+	query->code = NULL;
+	return query->elements;
+}
+
+static inline LevelQuery
+level_query(const CentroidQuery *query)
+{
+	return (LevelQuery){.wholes = query->wholes,
+	                    .count = query->dimensions,
+	                    .whole_sum = query->whole_sum,
+	                    .mean = query->mean};
+}
+
 void
-centroids_measure(const CentroidQuery *query, const Centroid *centroids, int count,
+centroids_measure(CentroidQuery *query, const Centroid *centroids, int count,
                   float *squares)
 {
 	int dimensions = query->dimensions;
-	int32_t wholes[STRETCH];
+	LevelQuery levels = level_query(query);
+	int rough = 0;
 
-	for (int first = 0; first < count; first += STRETCH)
-	{
-		kernels->multiply_levels(centroid_at(centroids, dimensions, first)->levels,
-		                         centroid_size(dimensions), stretch_at(first, count),
-		                         query->wholes, dimensions, wholes);
-		for (int i = 0; i < stretch_at(first, count); i++)
+	levels.base = query->scatter;
+	levels.per_shift = (float) dimensions;
+	levels.per_scatter = 1;
+	levels.per_product = -2 * query->unit;
+	kernels->measure_levels((const uint8_t *) centroids, centroid_size(dimensions),
+	                        offsetof(Centroid, levels), count, &levels, squares);
+	for (int i = 0; i < count; i++)
+		rough += squares[i] <= query->least_square;
+	for (int i = 0; rough > 0 && i < count; i++)
+		if (squares[i] <= query->least_square)
 		{
-			const Centroid *centroid = centroid_at(centroids, dimensions, first + i);
-			float shift = query->mean - centroid->mean;
-			float square = (float) dimensions * shift * shift + query->scatter +
-			               centroid->scatter -
-			               2 * centred_product(query, centroid, wholes[i]);
+			const Centroid *centroid = centroid_at(centroids, dimensions, i);
 
-			if (__builtin_expect(square <= query->least_square, 0))
-				square = kernels->code_squares(
-					query->elements, centroid->levels, dimensions,
-					(CodeScale){centroid->low, centroid->step, 0});
-			squares[first + i] = square;
+			squares[i] = kernels->code_squares(
+				centroid_query_elements(query), centroid->levels, dimensions,
+				(CodeScale){centroid->low, centroid->step, 0});
 		}
-	}
 }
 
 void
 centroids_multiply(const CentroidQuery *query, const Centroid *centroids, int count,
                    float *products)
 {
-	int dimensions = query->dimensions;
-	int32_t wholes[STRETCH];
+	LevelQuery levels = level_query(query);
 
-	for (int first = 0; first < count; first += STRETCH)
-	{
-		kernels->multiply_levels(centroid_at(centroids, dimensions, first)->levels,
-		                         centroid_size(dimensions), stretch_at(first, count),
-		                         query->wholes, dimensions, wholes);
-		for (int i = 0; i < stretch_at(first, count); i++)
-		{
-			const Centroid *centroid = centroid_at(centroids, dimensions, first + i);
-
-			products[first + i] = (float) dimensions * query->mean * centroid->mean +
-			                      centred_product(query, centroid, wholes[i]);
-		}
-	}
+	levels.per_mean = (float) query->dimensions * query->mean;
+	levels.per_product = query->unit;
+	kernels->measure_levels((const uint8_t *) centroids,
+	                        centroid_size(query->dimensions),
+	                        offsetof(Centroid, levels), count, &levels, products);
 }
 
 void
-centroids_choose(const CentroidQuery *query, const Centroid *centroids, int count,
+centroids_choose(CentroidQuery *query, const Centroid *centroids, int count,
                  uint32_t first, CentroidChoice *choices, int wanted)
 {
 	float squares[STRETCH];

@@ -11,7 +11,7 @@
 
 #include "core/kernels/kernels.h"
 
-/* This is part of the stored format. */
+/* This is part of the stored format.  It starts as a LevelHeader does. */
 typedef struct Centroid
 {
 	float low; /* level n stands for low + n * step */
@@ -69,6 +69,7 @@ extern void centroid_restore(const Centroid *centroid, int dimensions, float *ve
 typedef struct CentroidQuery
 {
 	int dimensions;
+	const uint8_t *code; /* if not NULL, "elements" has yet to be restored from it */
 	float *elements;
 	int16_t *wholes; /* element i is about mean + unit * wholes[i] */
 	float unit;
@@ -85,8 +86,11 @@ extern void centroid_query_free(CentroidQuery *query);
 extern void centroid_query_set(CentroidQuery *query, const float *vector);
 extern void centroid_query_set_code(CentroidQuery *query, const uint8_t *code);
 
+/* The code must still be valid. */
+extern const float *centroid_query_elements(CentroidQuery *query);
+
 /* Writes the squared Euclidean distance from each of an array of centroids. */
-extern void centroids_measure(const CentroidQuery *query, const Centroid *centroids,
+extern void centroids_measure(CentroidQuery *query, const Centroid *centroids,
                               int count, float *squares);
 
 /* Writes the inner product with each of them. */
@@ -113,8 +117,7 @@ centroid_choices_clear(CentroidChoice *choices, int wanted)
  * Offers an array of centroids, numbered from "first" on, to a list of the nearest
  * ones, which is kept in order.  Ties go to the centroid that was offered first.
  */
-extern void centroids_choose(const CentroidQuery *query, const Centroid *centroids,
-                             int count, uint32_t first, CentroidChoice *choices,
-                             int wanted);
+extern void centroids_choose(CentroidQuery *query, const Centroid *centroids, int count,
+                             uint32_t first, CentroidChoice *choices, int wanted);
 
 #endif

@@ -162,7 +162,7 @@ geometry_set_query(const Geometry *geometry, CentroidQuery *query, const float *
 }
 
 void
-geometry_measure(const Geometry *geometry, const CentroidQuery *query,
+geometry_measure(const Geometry *geometry, CentroidQuery *query,
                  const Centroid *centroids, int count, float *squares)
 {
 	if (geometry->kind == GEOMETRY_PRODUCT)

@@ -73,7 +73,7 @@ extern void geometry_set_query(const Geometry *geometry, CentroidQuery *query,
                                const float *vector);
 
 /* Writes a query's square with each of an array of centroids. */
-extern void geometry_measure(const Geometry *geometry, const CentroidQuery *query,
+extern void geometry_measure(const Geometry *geometry, CentroidQuery *query,
                              const Centroid *centroids, int count, float *squares);
 
 /*

@@ -10,7 +10,7 @@
 #include "core/util/host.h"
 
 /* With at most this many regions, a row is compared with all of them. */
-#define MOST_UNGROUPED_REGIONS 64
+#define MOST_UNGROUPED_REGIONS 48
 
 /* What a centroid's links hold. */
 enum
@@ -100,7 +100,7 @@ guide_train(Member *sample, int count, int dimensions, int regions, int clusters
 }
 
 GuidedRow
-guide_follow(const Guide *guide, const CentroidQuery *row)
+guide_follow(const Guide *guide, CentroidQuery *row)
 {
 	CentroidChoice choices[GUIDE_LEVELS][GUIDE_BRANCHES];
 	uint32_t cluster;

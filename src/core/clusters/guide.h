@@ -43,6 +43,6 @@ typedef struct GuidedRow
 	uint32_t cluster; /* counts from the first of the region */
 } GuidedRow;
 
-extern GuidedRow guide_follow(const Guide *guide, const CentroidQuery *row);
+extern GuidedRow guide_follow(const Guide *guide, CentroidQuery *row);
 
 #endif

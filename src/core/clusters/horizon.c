@@ -9,6 +9,7 @@
  */
 #include "core/clusters/horizon.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -23,45 +24,18 @@
 #define FIRST_DIVISOR 10
 
 /*
- * The tail has this share of their keys, but at least LEAST_TAIL if that is no more
- * than half.
- */
-#define TAIL_DIVISOR 5
-#define LEAST_TAIL 4
-
-/*
- * The tail is taken to fall as that of a normal distribution does beyond its top fifth.
- * At y mean excesses, that has fallen by e to the power of (1 - 2 c) y + c y^2.
- */
-#define CURVATURE 0.1F
-
-/*
- * A mean excess from few keys may be far too low.  We average over what it could be,
- * which gives a heavier tail, as Student's t does.  The normal shape counts for as much
- * as this many more keys.
- */
-#define PRIOR_KEYS 4
-
-/*
- * Even a random direction meets some rows at a fair cosine.  In n dimensions, a fifth
- * of the groups of 100 rows have one above CHANCE_START / sqrt(n), by CHANCE_EXCESS /
- * sqrt(n) on average.  No tail is taken to be lower than that.
- */
-#define CHANCE_START 2.85F
-#define CHANCE_EXCESS 0.3F
-
-/*
  * A spread is measured only roughly.  It counts once it is this many times the median
  * of the groups that were read.
  */
 #define UNUSUAL_SPREAD 2
 
-/* Unread groups are counted in bins, from FIRST_BIN mean excesses on. */
-#define BINS 128
-#define BINS_PER_EXCESS 4
-#define FIRST_BIN (-12)
+/* horizon_take_nearest looks at this many groups to guess a bound. */
+#define NEAREST_SAMPLE 64
 
-/* A round at most doubles the groups that are read, and adds at least this share. */
+/* The median spread is taken anew until this many groups have been read. */
+#define SPREAD_GROUPS 40
+
+/* A round adds at most half as many groups as are read, and at least this share. */
 #define LEAST_ROUND_DIVISOR 10
 #define LEAST_ROUND 3
 #define FIRST_ROUND 6
@@ -82,7 +56,7 @@ allocate(Horizon *horizon, int capacity)
 	AngleGroups *groups = &horizon->groups;
 	float **arrays[] = {&groups->squares,  &groups->gaps,    &groups->least,
 	                    &groups->greatest, &groups->spreads, &groups->closed,
-	                    &horizon->keys};
+	                    &horizon->keys,    &horizon->drawn};
 	size_t count = sizeof(arrays) / sizeof(arrays[0]);
 	float *old = groups->squares;
 	float *memory =
@@ -100,7 +74,7 @@ allocate(Horizon *horizon, int capacity)
 		memcpy(sightings, horizon->sightings, horizon->read * sizeof(Sighting));
 		host_free(old);
 	}
-	horizon->bins = (int *) (memory + count * capacity);
+	horizon->listed = (int *) (memory + count * capacity);
 	horizon->sightings = sightings;
 	horizon->capacity = capacity;
 }
@@ -111,7 +85,8 @@ horizon_begin(Horizon *horizon, const Geometry *geometry, const float *query,
 {
 	*horizon = (Horizon){
 		.is_product = geometry->kind == GEOMETRY_PRODUCT,
-		.tail = {.usual_spread = 1, .share = 1},
+		.usual_spread = 1,
+		.tail = {.share = 1},
 		.chance = 1 / sqrtf((float) geometry->dimensions),
 		.has_proofs = geometry_has_proofs(geometry),
 		.query_length = fmaxf(
@@ -151,8 +126,19 @@ horizon_add(Horizon *horizon, const Centroid *centroids, int dimensions, int cou
 static void
 take(Horizon *horizon, int group)
 {
-	horizon->groups.closed[group] = INFINITY;
-	horizon->sightings[horizon->read++] = (Sighting){group, 0, INFINITY, false};
+	horizon->groups.closed[group] = horizon->keys[group] = INFINITY;
+	horizon->sightings[horizon->read++] =
+		(Sighting){.group = group, .best = INFINITY, .keyed_best = NAN};
+}
+
+static AngleGroups
+groups_from(const Horizon *horizon, int first)
+{
+	const AngleGroups *all = &horizon->groups;
+
+	return (AngleGroups){all->squares + first, all->gaps + first,
+	                     all->least + first,   all->greatest + first,
+	                     all->spreads + first, all->closed + first};
 }
 
 static AngleTest
@@ -162,35 +148,83 @@ test_for(const Horizon *horizon, float limit, float aim)
 	                   .limit = horizon->has_proofs ? limit : INFINITY,
 	                   .aim = aim,
 	                   .slack = GAP_SLACK,
-	                   .usual_spread = horizon->tail.usual_spread};
+	                   .usual_spread = horizon->usual_spread};
 }
 
+/* Brings the keys up to date.  They stay the same while the goal does. */
+static void
+update_keys(Horizon *horizon, float limit, float aim)
+{
+	AngleTest test = test_for(horizon, limit, aim);
+	int first = test.limit == horizon->keyed_for.limit &&
+	                    aim == horizon->keyed_for.aim &&
+	                    test.usual_spread == horizon->keyed_for.usual_spread
+	                ? horizon->keyed
+	                : 0;
+	AngleGroups groups = groups_from(horizon, first);
+
+	kernels->angle_keys(&groups, horizon->count - first, test, horizon->keys + first);
+	horizon->keyed = horizon->count;
+	horizon->keyed_for = test;
+}
+
+/* Takes so many of the first "count" listed groups, those whose values are lowest. */
+static int
+take_lowest(Horizon *horizon, const float *values, int count, int wanted)
+{
+	int64_t *ranked = host_alloc(2 * sizeof(int64_t) * (count + 1));
+	int64_t highest = INT64_MAX;
+
+	for (int i = 0; i < count; i++)
+		ranked[i] = (int64_t) (bytes_in_order(values[horizon->listed[i]]) >> 1) << 32 |
+		            horizon->listed[i];
+	if (count > wanted)
+		highest = select_ranked(memcpy(ranked + count, ranked, count * sizeof(int64_t)),
+		                        count, wanted - 1);
+	for (int i = 0; i < count; i++)
+		if (ranked[i] <= highest)
+			take(horizon, (int32_t) ranked[i]);
+	host_free(ranked);
+	return count < wanted ? count : wanted;
+}
+
+/*
+ * Only the groups within a bound need be ranked.  We start with a bound that about
+ * twice as many groups are within, going by a sample, and lift it if proofs leave too
+ * few.
+ */
 int
 horizon_take_nearest(Horizon *horizon, int wanted, float limit)
 {
-	int64_t *ranked = host_alloc(2 * sizeof(int64_t) * (horizon->count + 1));
-	int64_t *scratch = ranked + horizon->count;
-	int before = horizon->read;
-	int count = 0;
-	int64_t last;
+	const float *squares = horizon->groups.squares;
+	int stride = horizon->count / NEAREST_SAMPLE + 1;
+	int rank = 2 * (wanted + horizon->read) / stride + 1;
+	float sample[NEAREST_SAMPLE];
+	float bound = INFINITY;
+	int size = 0;
 
-	kernels->angle_keys(&horizon->groups, horizon->count, test_for(horizon, limit, 0),
-	                    horizon->keys);
-	for (int i = 0; i < horizon->count; i++)
+	for (int i = 0; i < horizon->count; i += stride)
+		sample[size++] = squares[i];
+	if (rank < size)
+		bound = select_float(sample, size, rank);
+	update_keys(horizon, limit, limit);
+	for (;; bound = INFINITY)
 	{
-		ranked[count] =
-			(int64_t) (bytes_in_order(horizon->groups.squares[i]) >> 1) << 32 | i;
-		count += horizon->keys[i] < INFINITY;
+		int count =
+			bound < INFINITY
+				? kernels->keys_up_to(squares, horizon->count, bound, horizon->listed)
+				: kernels->keys_up_to(horizon->keys, horizon->count, FLT_MAX,
+		                              horizon->listed);
+		int kept = 0;
+
+		for (int i = 0; i < count; i++)
+		{
+			horizon->listed[kept] = horizon->listed[i];
+			kept += horizon->keys[horizon->listed[i]] < INFINITY;
+		}
+		if (kept >= wanted || !(bound < INFINITY))
+			return take_lowest(horizon, squares, kept, wanted);
 	}
-	last = count <= wanted
-	           ? INT64_MAX
-	           : select_ranked(memcpy(scratch, ranked, count * sizeof(int64_t)), count,
-	                           wanted - 1);
-	for (int i = 0; i < count; i++)
-		if (ranked[i] <= last)
-			take(horizon, (int32_t) ranked[i]);
-	host_free(ranked);
-	return horizon->read - before;
 }
 
 /* The key that the best row of a group has reached. */
@@ -204,108 +238,55 @@ key_seen(const Horizon *horizon, const Sighting *sighting)
 		kernels_needed_cosine(horizon->is_product, groups->squares[group],
 	                          groups->gaps[group], groups->least[group],
 	                          groups->greatest[group], sighting->best),
-		groups->spreads[group], horizon->tail.usual_spread);
+		groups->spreads[group], horizon->usual_spread);
 }
 
+/*
+ * The wanted rows in a group that has any, counting one more group with one such row.
+ */
 static float
-ranked_float(const float *values, int count, int rank, int64_t *scratch)
+rows_per_find(const Sighting *sightings, int count, float limit)
 {
-	for (int i = 0; i < count; i++)
-		scratch[i] = bytes_in_order(values[i]);
-	return bytes_from_order((uint32_t) select_ranked(scratch, count, rank));
-}
-
-static void
-fit_tail(Horizon *horizon, float limit)
-{
-	Tail *tail = &horizon->tail;
-	int count = horizon->read - horizon->read / FIRST_DIVISOR;
-	int least = count / 2 < LEAST_TAIL ? count / 2 : LEAST_TAIL;
-	int above = count / TAIL_DIVISOR > least ? count / TAIL_DIVISOR : least;
-	const Sighting *sightings = horizon->sightings + horizon->read - count;
-	int64_t *scratch = host_alloc(count * (sizeof(int64_t) + sizeof(float)));
-	float *values = (float *) (scratch + count);
-	float excess = 0;
 	int wanted = 1;
 	int fruitful = 1;
 
 	for (int i = 0; i < count; i++)
-		values[i] = horizon->groups.spreads[sightings[i].group];
-	tail->usual_spread =
-		UNUSUAL_SPREAD * ranked_float(values, count, count / 2, scratch);
+		if (sightings[i].wanted > 0 && sightings[i].best <= limit)
+		{
+			wanted += sightings[i].wanted;
+			fruitful++;
+		}
+	return (float) wanted / (float) fruitful;
+}
+
+void
+horizon_fit(Horizon *horizon, float limit)
+{
+	int count = horizon->read - horizon->read / FIRST_DIVISOR;
+	Sighting *sightings = horizon->sightings + horizon->read - count;
+	float *values;
+
+	if (count < 2)
+		return;
+	values = host_alloc(count * sizeof(float));
+	if (horizon->fitted < SPREAD_GROUPS)
+	{
+		for (int i = 0; i < count; i++)
+			values[i] = horizon->groups.spreads[sightings[i].group];
+		horizon->usual_spread = UNUSUAL_SPREAD * select_float(values, count, count / 2);
+	}
 	for (int i = 0; i < count; i++)
 	{
-		bool is_fruitful = sightings[i].wanted > 0 && sightings[i].best <= limit;
-
-		values[i] = key_seen(horizon, &sightings[i]);
-		wanted += is_fruitful ? sightings[i].wanted : 0;
-		fruitful += is_fruitful;
+		if (horizon->fitted < SPREAD_GROUPS ||
+		    sightings[i].keyed_best != sightings[i].best)
+			sightings[i].key = key_seen(horizon, &sightings[i]);
+		sightings[i].keyed_best = sightings[i].best;
+		values[i] = sightings[i].key;
 	}
-	tail->start = ranked_float(values, count, count - 1 - above, scratch);
-	for (int i = 0; i < count; i++)
-		excess += kernels_max(values[i] - tail->start, 0);
-	tail->start = kernels_max(tail->start, CHANCE_START * horizon->chance);
-	tail->excess = kernels_max(excess / (float) above, CHANCE_EXCESS * horizon->chance);
-	tail->share = (float) (above + 1) / (float) (count + 1);
-	tail->weight = (float) above + PRIOR_KEYS;
-	tail->rows = (float) wanted / (float) fruitful;
-	host_free(scratch);
-}
-
-/* The wanted rows that a group in this bin is expected to hold. */
-static float
-rows_expected(const Tail *tail, int bin)
-{
-	float y = FIRST_BIN + ((float) bin + 0.5F) / BINS_PER_EXCESS;
-	float fall = y * (1 - 2 * CURVATURE + CURVATURE * y);
-
-	if (y < 0)
-		return tail->rows * fminf(tail->share * expf(-y), 1);
-	return tail->rows * tail->share * powf(1 + fall / tail->weight, -tail->weight);
-}
-
-/* Counts the unread groups by their keys.  Bin BINS has those that need no reading. */
-static void
-count_bins(Horizon *horizon, const Tail *tail, HorizonGoal goal, int *counts)
-{
-	float per_key = BINS_PER_EXCESS / tail->excess;
-
-	kernels->angle_keys(&horizon->groups, horizon->count,
-	                    test_for(horizon, goal.limit, goal.aim), horizon->keys);
-	kernels->bin_keys(horizon->keys, horizon->count,
-	                  tail->start + FIRST_BIN * tail->excess, per_key, BINS,
-	                  horizon->bins);
-	memset(counts, 0, 4 * sizeof(int) * (BINS + 1));
-
-	/* Four sets of counters keep an increment from waiting for the one before. */
-	for (int i = 0; i < horizon->count; i++)
-		counts[(i & 3) * (BINS + 1) + horizon->bins[i]]++;
-	for (int set = 1; set < 4; set++)
-		for (int bin = 0; bin < BINS; bin++)
-			counts[bin] += counts[set * (BINS + 1) + bin];
-}
-
-/* Takes the groups with the lowest keys, all of which are in the bins up to "last". */
-static void
-take_lowest(Horizon *horizon, int wanted, int last, int available)
-{
-	int64_t *ranked = host_alloc(2 * sizeof(int64_t) * (available + 1));
-	int count = 0;
-	int64_t highest;
-
-	for (int i = 0; i < horizon->count; i++)
-		if (__builtin_expect(horizon->bins[i] <= last, 0))
-			ranked[count++] =
-				(int64_t) (bytes_in_order(horizon->keys[i]) >> 1) << 32 | i;
-	highest =
-		count <= wanted
-			? INT64_MAX
-			: select_ranked(memcpy(ranked + count, ranked, count * sizeof(int64_t)),
-	                        count, wanted - 1);
-	for (int i = 0; i < count; i++)
-		if (ranked[i] <= highest)
-			take(horizon, (int32_t) ranked[i]);
-	host_free(ranked);
+	horizon->fitted = horizon->read;
+	horizon->tail = tail_fit(values, count, horizon->chance);
+	horizon->tail.rows = rows_per_find(sightings + count / 2, count - count / 2, limit);
+	host_free(values);
 }
 
 /*
@@ -325,42 +306,28 @@ int
 horizon_take_likeliest(Horizon *horizon, HorizonGoal goal)
 {
 	int before = horizon->read;
-	int counts[4 * (BINS + 1)];
-	float expected = 0;
-	int wanted = 0;
-	int available = 0;
-	int last = -1;
+	TailCounts counts;
+	int wanted;
 
 	if (before < 2)
 		return horizon_take_nearest(horizon, FIRST_ROUND, goal.limit);
-	fit_tail(horizon, goal.limit);
-	count_bins(horizon, &horizon->tail, goal, counts);
-
-	/* Leave out the unlikeliest groups, as many as the allowed misses cover. */
-	for (int bin = BINS - 1; bin >= 0; bin--)
-	{
-		float each =
-			counts[bin] > 0 && wanted == 0 ? rows_expected(&horizon->tail, bin) : 0;
-
-		if (wanted > 0)
-			wanted += counts[bin];
-		else if (expected + each * (float) counts[bin] > goal.misses)
-			wanted = (int) ceilf((float) counts[bin] - (goal.misses - expected) / each);
-		expected += each * (float) counts[bin];
-	}
-	if (wanted == 0 && is_still_fruitful(horizon, goal.limit))
-		wanted = 1;
-	if (wanted > 0 && wanted < LEAST_ROUND + before / LEAST_ROUND_DIVISOR)
+	horizon_fit(horizon, goal.limit);
+	update_keys(horizon, goal.limit, goal.aim);
+	tail_count(&horizon->tail, horizon->keys, horizon->count, horizon->listed, &counts);
+	wanted = tail_needed(&horizon->tail, &counts, goal.misses);
+	if ((wanted > 0 || is_still_fruitful(horizon, goal.limit)) &&
+	    wanted < LEAST_ROUND + before / LEAST_ROUND_DIVISOR)
 		wanted = LEAST_ROUND + before / LEAST_ROUND_DIVISOR;
+	if (wanted > before / 2 + FIRST_ROUND)
+		wanted = before / 2 + FIRST_ROUND;
 	if (wanted < goal.least - before)
 		wanted = goal.least - before;
-	if (wanted > before + FIRST_ROUND)
-		wanted = before + FIRST_ROUND;
-	while (available < wanted && last < BINS - 1)
-		available += counts[++last];
-	if (available > 0)
-		take_lowest(horizon, wanted, last, available);
-	return horizon->read - before;
+	if (wanted == 0)
+		return 0;
+	return take_lowest(horizon, horizon->keys,
+	                   tail_list_lowest(&horizon->tail, &counts, horizon->keys,
+	                                    horizon->count, wanted, horizon->listed),
+	                   wanted);
 }
 
 /*
@@ -371,6 +338,7 @@ horizon_draw(Horizon *horizon, int first)
 {
 	static float draws[DRAWS];
 	const Tail *tail = &horizon->tail;
+	AngleGroups groups = groups_from(horizon, first);
 	float lowest_key = tail->start + tail->excess * logf(tail->share);
 
 	if (draws[0] == 0)
@@ -378,16 +346,16 @@ horizon_draw(Horizon *horizon, int first)
 			draws[i] = -logf(((float) (i * DRAW_STRIDE % DRAWS) + 0.5F) / DRAWS);
 	for (int start = first; start < horizon->count; start += DRAWS)
 		for (int i = 0; i < DRAWS && i < horizon->count - start; i++)
-			horizon->keys[start + i] = lowest_key + tail->excess * draws[i];
-	kernels->angle_squares(&horizon->groups, first, horizon->count - first,
-	                       test_for(horizon, 0, 0), horizon->keys);
+			horizon->drawn[start + i] = lowest_key + tail->excess * draws[i];
+	kernels->angle_squares(&groups, horizon->count - first, test_for(horizon, 0, 0),
+	                       horizon->drawn + first);
 }
 
 float
 horizon_drawn_best(const Horizon *horizon, int first, int count)
 {
 	float best[4] = {INFINITY, INFINITY, INFINITY, INFINITY};
-	const float *squares = horizon->keys + first;
+	const float *squares = horizon->drawn + first;
 
 	for (; count >= 4; count -= 4, squares += 4)
 		for (int i = 0; i < 4; i++)

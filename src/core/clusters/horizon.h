@@ -21,6 +21,8 @@
 #ifndef SKETCHES_HORIZON_H
 #define SKETCHES_HORIZON_H
 
+#include "core/clusters/tail.h"
+
 #include "core/clusters/geometry.h"
 
 /* What was found in a group that has been read. */
@@ -30,18 +32,11 @@ typedef struct Sighting
 	int wanted; /* how many of its rows were wanted when they were found */
 	float best; /* the least square of a row, or an estimate of it */
 	bool is_estimate;
-} Sighting;
 
-/* The upper tail of the keys that the groups read so far have reached. */
-typedef struct Tail
-{
-	float usual_spread; /* the key of a group with a larger spread is lowered */
-	float start;
-	float excess; /* the mean of the keys above the start, less the start */
-	float share;  /* of the keys that are above it */
-	float weight; /* how many keys the excess rests on */
-	float rows;   /* the wanted rows in a group that has any */
-} Tail;
+	/* These are private to horizon.c. */
+	float key;
+	float keyed_best;
+} Sighting;
 
 /* The fields from "groups" on are private to horizon.c. */
 typedef struct Horizon
@@ -52,13 +47,18 @@ typedef struct Horizon
 
 	AngleGroups groups;
 	float *keys;
-	int *bins;
+	int keyed; /* how many groups have a key */
+	AngleTest keyed_for;
+	float *drawn;
+	int *listed;
 	int capacity;
 	bool is_product;
 	bool has_proofs;
 	float query_length;
 	float chance; /* the standard deviation of the cosine with a random direction */
+	float usual_spread; /* the key of a group with a larger spread is lowered */
 	Tail tail;
+	int fitted; /* how many groups had been read when it was fitted */
 } Horizon;
 
 extern void horizon_begin(Horizon *horizon, const Geometry *geometry,
@@ -86,8 +86,11 @@ typedef struct HorizonGoal
 extern int horizon_take_nearest(Horizon *horizon, int wanted, float limit);
 extern int horizon_take_likeliest(Horizon *horizon, HorizonGoal goal);
 
+/* Fits the tail to the sightings so far, as horizon_take_likeliest does itself. */
+extern void horizon_fit(Horizon *horizon, float limit);
+
 /*
- * After horizon_take_likeliest: pretends to read the unread groups from "first" on. The
+ * After the tail is fitted: pretends to read the unread groups from "first" on. The
  * second function then gives the least square that some of them might have shown.
  */
 extern void horizon_draw(Horizon *horizon, int first);

@@ -161,7 +161,8 @@ run_round(Fitting *fitting)
 			fitting, sampled(fitting->members, fitting->count, fitting->size, row));
 
 		kernels->add_multiple(fitting->sums + choice.number * dimensions,
-		                      fitting->query.elements, 1, fitting->dimensions);
+		                      centroid_query_elements(&fitting->query), 1,
+		                      fitting->dimensions);
 		fitting->sizes[choice.number]++;
 		fitting->squares[row] = choice.square;
 	}

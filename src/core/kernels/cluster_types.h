@@ -50,6 +50,49 @@ typedef struct SignTest
 	float limit;
 } SignTest;
 
+/* The numbers that a centroid starts with (see centroid.h). */
+typedef struct LevelHeader
+{
+	float low;
+	float step;
+	float mean;
+	float scatter;
+} LevelHeader;
+
+typedef struct LevelTotals
+{
+	int32_t sum;
+	int32_t squares;
+} LevelTotals;
+
+/* A vector in integers, and how kernels_level_result weighs a centroid's numbers. */
+typedef struct LevelQuery
+{
+	const int16_t *wholes;
+	int count;
+	float whole_sum;
+	float mean;
+
+	float base;
+	float per_shift;
+	float per_scatter;
+	float per_mean;
+	float per_product;
+} LevelQuery;
+
+/* "whole" is the product of the query's integers with the centroid's levels. */
+static inline float
+kernels_level_result(const LevelQuery *query, LevelHeader header, int32_t whole)
+{
+	float shift = query->mean - header.mean;
+	float product =
+		header.step * (float) whole - (header.mean - header.low) * query->whole_sum;
+
+	return (query->base + query->per_shift * (shift * shift)) +
+	       (query->per_scatter * header.scatter + query->per_mean * header.mean) +
+	       query->per_product * product;
+}
+
 /* Groups of rows as a query sees them (see horizon.h), with an array for each field. */
 typedef struct AngleGroups
 {

@@ -30,19 +30,32 @@ extern void portable_throw_keys(const uint64_t *keys, size_t count, uint64_t sal
 extern int portable_count_equal(const uint32_t *a, const uint32_t *b, int count);
 extern uint32_t portable_largest(const uint32_t *values, int count);
 extern void portable_slice_group(const uint32_t *slots, uint8_t *code);
-extern void portable_multiply_levels(const uint8_t *levels, size_t stride, int rows,
-                                     const int16_t *vector, int count, int32_t *result);
+extern void portable_measure_levels(const uint8_t *centroids, size_t stride,
+                                    size_t offset, int rows, const LevelQuery *query,
+                                    float *results);
 
 /* The AVX-512 set uses these AVX2 kernels as they are. */
 extern size_t avx2_fold_ascii(const char *text, size_t length, char *output,
                               bool *after_space);
 extern uint32_t avx2_largest(const uint32_t *values, int count);
 extern void avx2_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
-                             uint16_t *sums);
-extern void avx2_multiply_levels(const uint8_t *levels, size_t stride, int rows,
-                                 const int16_t *vector, int count, int32_t *result);
+                             uint16_t *sums, const void *ahead);
+extern void avx2_measure_levels(const uint8_t *centroids, size_t stride, size_t offset,
+                                int rows, const LevelQuery *query, float *results);
 extern int avx2_match_sliced(const uint8_t *query, int groups, const uint8_t *codes,
                              size_t stride, int count, int cutoff, CodeMatch *matches);
+
+/* A kernel that keeps a copy of the query's integers takes at most this many. */
+#define KERNELS_MOST_LEVELS 7424
+
+static inline LevelHeader
+kernels_level_header(const uint8_t *centroid)
+{
+	LevelHeader header;
+
+	memcpy(&header, centroid, sizeof(header));
+	return header;
+}
 
 /* For each 8-bit mask, the positions of its set bits.  kernels_available fills it. */
 extern uint8_t kernels_set_bits[256][8];

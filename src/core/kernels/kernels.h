@@ -187,9 +187,12 @@ typedef struct Kernels
 	int (*match_bits)(const uint8_t *query, int words, const uint8_t *codes,
 	                  size_t stride, int count, int cutoff, CodeMatch *matches);
 
-	/* For each short code of a pack, adds up the entries that its half bytes select. */
+	/*
+	 * For each short code of a pack, adds up the entries that its half bytes select.
+	 * Meanwhile it prefetches as many bytes from "ahead" on, which may be any address.
+	 */
 	void (*sum_entries)(const uint8_t *tables, const uint8_t *columns, int bytes,
-	                    uint16_t *sums);
+	                    uint16_t *sums, const void *ahead);
 
 	/*
 	 * Turns the results of sum_entries into estimates of squared distances.  Returns
@@ -202,15 +205,18 @@ typedef struct Kernels
 	void (*restore_levels)(const uint8_t *levels, int count, CodeScale scale,
 	                       float *vector);
 
+	/* Adds up some levels, and their squares. */
+	LevelTotals (*add_levels)(const uint8_t *levels, int count);
+
 	/* Adds factor * source to target. */
 	void (*add_multiple)(float *target, const float *source, float factor, int count);
 
 	/*
-	 * Multiplies a vector by each of some rows of "count" levels, which lie "stride"
-	 * bytes apart.  Every sum must fit in 32 bits.
+	 * Writes kernels_level_result for each of some centroids that lie "stride" bytes
+	 * apart, and whose levels start at "offset".  Every sum must fit in 32 bits.
 	 */
-	void (*multiply_levels)(const uint8_t *levels, size_t stride, int rows,
-	                        const int16_t *vector, int count, int32_t *result);
+	void (*measure_levels)(const uint8_t *centroids, size_t stride, size_t offset,
+	                       int rows, const LevelQuery *query, float *results);
 
 	/*
 	 * Writes a bit for each of the first 8 * "bytes" elements of a vector, which is set
@@ -232,18 +238,14 @@ typedef struct Kernels
 	                   float *keys);
 
 	/*
-	 * The reverse, for the groups from "first" on: replaces a key by the least square
-	 * that a row with it can have.  That is infinite for a group that has been read.
+	 * The reverse: replaces a key by the least square that a row with it can have.
+	 * That is infinite for a group that has been read.
 	 */
-	void (*angle_squares)(const AngleGroups *groups, int first, int count,
-	                      AngleTest test, float *keys);
+	void (*angle_squares)(const AngleGroups *groups, int count, AngleTest test,
+	                      float *keys);
 
-	/*
-	 * Writes (key - first) * per_key, rounded down and kept below "bins".  An infinite
-	 * key gets "bins" itself.
-	 */
-	void (*bin_keys)(const float *keys, int count, float first, float per_key, int bins,
-	                 int *result);
+	/* Lists the positions of the keys up to a bound, and returns how many. */
+	int (*keys_up_to)(const float *keys, int count, float bound, int *positions);
 } Kernels;
 
 /* The set in use.  It is the portable set until the host assigns another. */

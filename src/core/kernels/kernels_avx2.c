@@ -232,7 +232,7 @@ avx2_match_sliced(const uint8_t *query, int groups, const uint8_t *codes, size_t
  */
 AVX2 void
 avx2_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
-                 uint16_t *sums)
+                 uint16_t *sums, const void *ahead)
 {
 	const __m256i nibble = _mm256_set1_epi8(15);
 	__m256i even = _mm256_setzero_si256();
@@ -249,6 +249,7 @@ avx2_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
 			_mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load128(tables + 16)),
 		                        _mm256_and_si256(_mm256_srli_epi16(column, 4), nibble));
 
+		__builtin_prefetch((const char *) ahead + (size_t) byte * KERNELS_PACK_SIZE);
 		even = _mm256_add_epi16(even, _mm256_add_epi16(low, high));
 		odd = _mm256_add_epi16(odd, _mm256_add_epi16(_mm256_srli_epi16(low, 8),
 		                                             _mm256_srli_epi16(high, 8)));
@@ -262,62 +263,113 @@ avx2_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
 	                    _mm256_permute2x128_si256(first, second, 0x31));
 }
 
-AVX2 static inline __m256i
-add_products(__m256i sums, const uint8_t *levels, __m256i vector)
+/*
+ * Levels are widened most cheaply as the even and the odd bytes of a register.  So this
+ * splits 32 of a query's integers the same way, and zeroes the first "skipped".
+ */
+AVX2 static inline void
+split_wholes(const int16_t *wholes, int skipped, __m256i *halves)
 {
+	const __m256i places =
+		_mm256_setr_epi16(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16);
+	__m256i a = _mm256_and_si256(
+		load256(wholes),
+		_mm256_cmpgt_epi16(places, _mm256_set1_epi16((int16_t) skipped)));
+	__m256i b = _mm256_and_si256(
+		load256(wholes + 16),
+		_mm256_cmpgt_epi16(places, _mm256_set1_epi16((int16_t) (skipped - 16))));
+
+	halves[0] = _mm256_permute4x64_epi64(
+		_mm256_packs_epi32(_mm256_srai_epi32(_mm256_slli_epi32(a, 16), 16),
+	                       _mm256_srai_epi32(_mm256_slli_epi32(b, 16), 16)),
+		0xD8);
+	halves[1] = _mm256_permute4x64_epi64(
+		_mm256_packs_epi32(_mm256_srai_epi32(a, 16), _mm256_srai_epi32(b, 16)), 0xD8);
+}
+
+AVX2 static inline __m256i
+multiply_levels(const uint8_t *levels, const __m256i *halves)
+{
+	__m256i bytes = load256(levels);
+
 	return _mm256_add_epi32(
-		sums, _mm256_madd_epi16(_mm256_cvtepu8_epi16(load128(levels)), vector));
+		_mm256_madd_epi16(_mm256_and_si256(bytes, _mm256_set1_epi16(0xFF)), halves[0]),
+		_mm256_madd_epi16(_mm256_srli_epi16(bytes, 8), halves[1]));
+}
+
+/* This is kernels_level_result for four centroids. */
+AVX2 static inline __m128
+level_results(const LevelQuery *query, const uint8_t *const *centroids, __m128i wholes)
+{
+	__m128 low = _mm_castsi128_ps(load128(centroids[0]));
+	__m128 step = _mm_castsi128_ps(load128(centroids[1]));
+	__m128 mean = _mm_castsi128_ps(load128(centroids[2]));
+	__m128 scatter = _mm_castsi128_ps(load128(centroids[3]));
+	__m128 shift;
+	__m128 product;
+
+	_MM_TRANSPOSE4_PS(low, step, mean, scatter);
+	shift = _mm_sub_ps(_mm_set1_ps(query->mean), mean);
+	product =
+		_mm_sub_ps(_mm_mul_ps(step, _mm_cvtepi32_ps(wholes)),
+	               _mm_mul_ps(_mm_sub_ps(mean, low), _mm_set1_ps(query->whole_sum)));
+	return _mm_add_ps(
+		_mm_add_ps(_mm_add_ps(_mm_set1_ps(query->base),
+	                          _mm_mul_ps(_mm_set1_ps(query->per_shift),
+	                                     _mm_mul_ps(shift, shift))),
+	               _mm_add_ps(_mm_mul_ps(_mm_set1_ps(query->per_scatter), scatter),
+	                          _mm_mul_ps(_mm_set1_ps(query->per_mean), mean))),
+		_mm_mul_ps(_mm_set1_ps(query->per_product), product));
 }
 
 /*
- * Takes four rows at a time; the last row stands in for those that are missing.  The
- * last 16 elements overlap those before them, and so the vector's are masked.
+ * Takes four centroids at a time, and the last stands in for those that are missing.
+ * The last 32 levels may overlap those before them.
  */
 AVX2 void
-avx2_multiply_levels(const uint8_t *levels, size_t stride, int rows,
-                     const int16_t *vector, int count, int32_t *result)
+avx2_measure_levels(const uint8_t *centroids, size_t stride, size_t offset, int rows,
+                    const LevelQuery *query, float *results)
 {
-	__m256i last;
+	__m256i halves[KERNELS_MOST_LEVELS / 16];
+	ptrdiff_t last = (query->count - 1) / 32;
 
-	if (count < 16)
+	if (query->count < 32 || query->count > KERNELS_MOST_LEVELS)
 	{
-		portable_multiply_levels(levels, stride, rows, vector, count, result);
+		portable_measure_levels(centroids, stride, offset, rows, query, results);
 		return;
 	}
-	last = _mm256_and_si256(
-		load256(vector + count - 16),
-		_mm256_cmpgt_epi16(
-			_mm256_setr_epi16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15),
-			_mm256_set1_epi16((int16_t) (14 - (count - 1) % 16))));
+	for (ptrdiff_t block = 0; block < last; block++)
+		split_wholes(query->wholes + 32 * block, 0, halves + 2 * block);
+	split_wholes(query->wholes + query->count - 32, -query->count & 31,
+	             halves + 2 * last);
 	for (int row = 0; row < rows; row += 4)
 	{
 		const uint8_t *at[4];
 		__m256i sums[4];
-		int32_t totals[4];
+		float four[4];
 
 #pragma GCC unroll 4
 		for (int i = 0; i < 4; i++)
 		{
-			at[i] = levels + (row + i < rows ? row + i : rows - 1) * stride;
-			sums[i] = add_products(_mm256_setzero_si256(), at[i] + count - 16, last);
+			at[i] = centroids + (row + i < rows ? row + i : rows - 1) * stride;
+			sums[i] =
+				multiply_levels(at[i] + offset + query->count - 32, halves + 2 * last);
 		}
-		for (int first = 0; first + 16 < count; first += 16)
-		{
-			__m256i part = load256(vector + first);
-
+		for (ptrdiff_t block = 0; block < last; block++)
 #pragma GCC unroll 4
 			for (int i = 0; i < 4; i++)
-				sums[i] = add_products(sums[i], at[i] + first, part);
-		}
+				sums[i] = _mm256_add_epi32(
+					sums[i],
+					multiply_levels(at[i] + offset + 32 * block, halves + 2 * block));
 		sums[0] = _mm256_hadd_epi32(_mm256_hadd_epi32(sums[0], sums[1]),
 		                            _mm256_hadd_epi32(sums[2], sums[3]));
-		_mm_storeu_si128((__m128i *) totals,
-		                 _mm_add_epi32(_mm256_castsi256_si128(sums[0]),
-		                               _mm256_extracti128_si256(sums[0], 1)));
-		if (row + 4 <= rows)
-			memcpy(result + row, totals, sizeof(totals));
-		else
-			memcpy(result + row, totals, (rows - row) * sizeof(int32_t));
+		_mm_storeu_ps(
+			row + 4 <= rows ? results + row : four,
+			level_results(query, at,
+		                  _mm_add_epi32(_mm256_castsi256_si128(sums[0]),
+		                                _mm256_extracti128_si256(sums[0], 1))));
+		for (int i = 0; row + 4 > rows && row + i < rows; i++)
+			results[row + i] = four[i];
 	}
 }
 
@@ -331,6 +383,20 @@ widen(const uint8_t *levels, float *floats)
 		floats + 8, _mm256_cvtepi32_ps(_mm256_cvtepu8_epi32(_mm_srli_si128(bytes, 8))));
 }
 
+AVX2 static inline uint32_t
+at_most(const float *values, float bound)
+{
+	uint32_t bits = 0;
+
+#pragma GCC unroll 4
+	for (ptrdiff_t i = 0; i < 4; i++)
+		bits |= (uint32_t) _mm256_movemask_ps(_mm256_cmp_ps(
+					_mm256_loadu_ps(values + 8 * i), _mm256_set1_ps(bound), _CMP_LE_OQ))
+		        << 8 * i;
+	return bits;
+}
+
+#define VECTOR_AT_MOST at_most
 #define VECTOR_WIDEN widen
 #define VECTOR_TARGET AVX2
 #include "core/kernels/kernels_clusters.h"
@@ -344,7 +410,7 @@ const Kernels kernels_avx2 = {
 	.slice_group = avx2_slice_group,
 	.match_sliced = avx2_match_sliced,
 	.sum_entries = avx2_sum_entries,
-	.multiply_levels = avx2_multiply_levels,
+	.measure_levels = avx2_measure_levels,
 	VECTOR_KERNELS,
 	CLUSTER_KERNELS,
 };

@@ -93,11 +93,58 @@ avx512_slice_group(const uint32_t *slots, uint8_t *code)
 	}
 }
 
-/* SIMDe lacks these two conversions, so the emulated build widens in plain C. */
+/* As avx2_sum_entries does, but for two columns at a time. */
+AVX512 static void
+avx512_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
+                   uint16_t *sums, const void *ahead)
+{
+	const __m512i nibble = _mm512_set1_epi8(15);
+	const __m512i low_tables = _mm512_set_epi64(5, 4, 5, 4, 1, 0, 1, 0);
+	const __m512i high_tables = _mm512_set_epi64(7, 6, 7, 6, 3, 2, 3, 2);
+	__m512i even = _mm512_setzero_si512();
+	__m512i odd = even;
+	uint16_t lanes[2][32];
+
+	if (bytes % 2 != 0)
+	{
+		avx2_sum_entries(tables, columns, bytes, sums, ahead);
+		return;
+	}
+	for (size_t at = 0; at < (size_t) bytes * KERNELS_PACK_SIZE; at += 64)
+	{
+		__m512i four = _mm512_loadu_si512(tables + at);
+		__m512i column = _mm512_loadu_si512(columns + at);
+		__m512i low = _mm512_shuffle_epi8(_mm512_permutexvar_epi64(low_tables, four),
+		                                  _mm512_and_si512(column, nibble));
+		__m512i high =
+			_mm512_shuffle_epi8(_mm512_permutexvar_epi64(high_tables, four),
+		                        _mm512_and_si512(_mm512_srli_epi16(column, 4), nibble));
+
+		__builtin_prefetch((const char *) ahead + at);
+		even = _mm512_add_epi16(even, _mm512_add_epi16(low, high));
+		odd = _mm512_add_epi16(odd, _mm512_add_epi16(_mm512_srli_epi16(low, 8),
+		                                             _mm512_srli_epi16(high, 8)));
+	}
+	_mm512_storeu_si512(lanes[0], _mm512_sub_epi16(even, _mm512_slli_epi16(odd, 8)));
+	_mm512_storeu_si512(lanes[1], odd);
+#pragma GCC unroll 1
+	for (size_t i = 0; i < 16; i++)
+	{
+		sums[2 * i] = (uint16_t) (lanes[0][i] + lanes[0][16 + i]);
+		sums[2 * i + 1] = (uint16_t) (lanes[1][i] + lanes[1][16 + i]);
+	}
+}
+
+/* SIMDe lacks some of these, so the emulated build does both in plain C. */
 #ifndef KERNELS_EMULATED
 #define VECTOR_WIDEN(levels, floats)                                                   \
 	_mm512_storeu_ps(floats, _mm512_cvtepi32_ps(_mm512_cvtepu8_epi32(                  \
 								 _mm_loadu_si128((const __m128i *) (levels)))))
+#define VECTOR_AT_MOST(values, bound)                                                  \
+	(_mm512_cmp_ps_mask(_mm512_loadu_ps(values), _mm512_set1_ps(bound), _CMP_LE_OQ) |  \
+	 (uint32_t) _mm512_cmp_ps_mask(_mm512_loadu_ps((values) + 16),                     \
+	                               _mm512_set1_ps(bound), _CMP_LE_OQ)                  \
+	     << 16)
 #endif
 #define VECTOR_TARGET AVX512
 #include "core/kernels/kernels_clusters.h"
@@ -110,8 +157,8 @@ const Kernels kernels_avx512 = {
 	.largest = avx2_largest,
 	.slice_group = avx512_slice_group,
 	.match_sliced = avx2_match_sliced,
-	.sum_entries = avx2_sum_entries,
-	.multiply_levels = avx2_multiply_levels,
+	.sum_entries = avx512_sum_entries,
+	.measure_levels = avx2_measure_levels,
 	VECTOR_KERNELS,
 	CLUSTER_KERNELS,
 };

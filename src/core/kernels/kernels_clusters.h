@@ -28,6 +28,20 @@ restore_levels(const uint8_t *restrict levels, int count, CodeScale scale,
 		vector[start] = scale.low + scale.step * (float) levels[start];
 }
 
+VECTOR_TARGET static LevelTotals
+add_levels(const uint8_t *levels, int count)
+{
+	int32_t sum = 0;
+	int32_t squares = 0;
+
+	for (int i = 0; i < count; i++)
+	{
+		sum += levels[i];
+		squares += (int16_t) levels[i] * (int16_t) levels[i];
+	}
+	return (LevelTotals){sum, squares};
+}
+
 VECTOR_TARGET static void
 add_multiple(float *restrict target, const float *restrict source, float factor,
              int count)
@@ -36,12 +50,31 @@ add_multiple(float *restrict target, const float *restrict source, float factor,
 		target[i] += factor * source[i];
 }
 
-/* Gathers the lowest bit of each of eight bytes, each of which is 0 or 1. */
-VECTOR_INLINE uint8_t
-gather_bits(const uint8_t *flags)
+/*
+ * Returns a bit for each of 32 values that is at most the bound.  Compilers do this by
+ * way of memory, so a set may define its own version.
+ */
+#ifndef VECTOR_AT_MOST
+#define VECTOR_AT_MOST at_most
+VECTOR_INLINE uint32_t
+at_most(const float *values, float bound)
 {
-	return (uint8_t) (bytes_load64(flags) * UINT64_C(0x0102040810204080) >> 56);
+	uint8_t flags[32];
+	uint32_t bits = 0;
+
+#pragma GCC unroll 1
+	for (int i = 0; i < 32; i++)
+		flags[i] = values[i] <= bound;
+
+	/* The product gathers the lowest bit of each of eight bytes in its top byte. */
+	for (ptrdiff_t i = 0; i < 4; i++)
+		bits |=
+			(uint32_t) (bytes_load64(flags + 8 * i) * UINT64_C(0x0102040810204080) >>
+		                56)
+			<< 8 * i;
+	return bits;
 }
+#endif
 
 VECTOR_TARGET static SignSums
 take_signs(const float *restrict vector, const float *restrict other, int bytes,
@@ -53,13 +86,10 @@ take_signs(const float *restrict vector, const float *restrict other, int bytes,
 	/* There is a whole number of words of signs. */
 	for (ptrdiff_t byte = 0; byte < bytes; byte += 4)
 	{
-		uint8_t flags[32];
+		uint32_t bits = ~VECTOR_AT_MOST(vector + 8 * byte, 0);
 
-#pragma GCC unroll 1
-		for (int i = 0; i < 32; i++)
-			flags[i] = vector[8 * byte + i] > 0;
 		for (ptrdiff_t i = 0; i < 4; i++)
-			column[(byte + i) * KERNELS_PACK_SIZE] = gather_bits(flags + 8 * i);
+			column[(byte + i) * KERNELS_PACK_SIZE] = (uint8_t) (bits >> 8 * i);
 	}
 	FOR_EACH_LANE(8 * (ptrdiff_t) bytes,
 	              (own[lane] += fabsf(vector[i]),
@@ -73,8 +103,7 @@ test_signs(const SignPack *restrict pack, const uint16_t *restrict sums, int cou
            const SignTest *restrict test, float *restrict estimates,
            float *restrict lowest)
 {
-	uint8_t flags[KERNELS_PACK_SIZE];
-	uint32_t passed = 0;
+	float least[KERNELS_PACK_SIZE];
 
 #pragma GCC unroll 1
 	for (int i = 0; i < KERNELS_PACK_SIZE; i++)
@@ -86,11 +115,9 @@ test_signs(const SignPack *restrict pack, const uint16_t *restrict sums, int cou
 
 		estimates[i] = estimate;
 		lowest[i] = kernels_min(estimate + absent, lowest[i]);
-		flags[i] = estimate - factor * test->slack <= test->limit;
+		least[i] = estimate - factor * test->slack;
 	}
-	for (ptrdiff_t i = 0; i < 4; i++)
-		passed |= (uint32_t) gather_bits(flags + 8 * i) << 8 * i;
-	return passed & (uint32_t) ((UINT64_C(1) << count) - 1);
+	return VECTOR_AT_MOST(least, test->limit) & (uint32_t) ((UINT64_C(1) << count) - 1);
 }
 
 VECTOR_INLINE void
@@ -131,13 +158,13 @@ angle_keys(const AngleGroups *groups, int count, AngleTest test, float *keys)
 }
 
 VECTOR_INLINE void
-squares_of_keys(const float *restrict squares, const float *restrict gaps,
-                const float *restrict least, const float *restrict greatest,
-                const float *restrict spreads, const float *restrict closed, int count,
-                AngleTest test, float *restrict keys)
+squares_of_keys(bool is_product, const float *restrict squares,
+                const float *restrict gaps, const float *restrict least,
+                const float *restrict greatest, const float *restrict spreads,
+                const float *restrict closed, int count, AngleTest test,
+                float *restrict keys)
 {
 	float per_spread = 1 / test.usual_spread;
-	float is_product = test.is_product;
 
 	for (int i = 0; i < count; i++)
 	{
@@ -145,35 +172,43 @@ squares_of_keys(const float *restrict squares, const float *restrict gaps,
 		float along = gaps[i] * key / sqrtf(1 + key * key);
 		float radius = kernels_min(kernels_max(along, least[i]), greatest[i]);
 
-		keys[i] =
-			squares[i] + closed[i] +
-			(is_product > 0 ? -along * greatest[i] : radius * (radius - 2 * along));
+		keys[i] = squares[i] + closed[i] +
+		          (is_product ? -along * greatest[i] : radius * (radius - 2 * along));
 	}
 }
 
 VECTOR_TARGET static void
-angle_squares(const AngleGroups *groups, int first, int count, AngleTest test,
-              float *keys)
+angle_squares(const AngleGroups *groups, int count, AngleTest test, float *keys)
 {
-	squares_of_keys(groups->squares + first, groups->gaps + first,
-	                groups->least + first, groups->greatest + first,
-	                groups->spreads + first, groups->closed + first, count, test,
-	                keys + first);
+	if (test.is_product)
+		squares_of_keys(true, groups->squares, groups->gaps, groups->least,
+		                groups->greatest, groups->spreads, groups->closed, count, test,
+		                keys);
+	else
+		squares_of_keys(false, groups->squares, groups->gaps, groups->least,
+		                groups->greatest, groups->spreads, groups->closed, count, test,
+		                keys);
 }
 
-VECTOR_TARGET static void
-bin_keys(const float *restrict keys, int count, float first, float per_key, int bins,
-         int *restrict result)
+VECTOR_TARGET static int
+keys_up_to(const float *restrict keys, int count, float bound, int *restrict positions)
 {
-	for (int i = 0; i < count; i++)
-		result[i] = (int) kernels_min(kernels_max((keys[i] - first) * per_key, 0),
-		                              (float) (bins - 1)) +
-		            (keys[i] == INFINITY);
+	int found = 0;
+	int first = 0;
+
+	for (; first + 32 <= count; first += 32)
+		for (uint32_t bits = VECTOR_AT_MOST(keys + first, bound); bits;
+		     bits &= bits - 1)
+			positions[found++] = first + __builtin_ctz(bits);
+	for (; first < count; first++)
+		if (keys[first] <= bound)
+			positions[found++] = first;
+	return found;
 }
 
 #define CLUSTER_KERNELS                                                                \
-	.restore_levels = restore_levels, .add_multiple = add_multiple,                    \
-	.take_signs = take_signs, .test_signs = test_signs, .angle_keys = angle_keys,      \
-	.angle_squares = angle_squares, .bin_keys = bin_keys
+	.restore_levels = restore_levels, .add_levels = add_levels,                        \
+	.add_multiple = add_multiple, .take_signs = take_signs, .test_signs = test_signs,  \
+	.angle_keys = angle_keys, .angle_squares = angle_squares, .keys_up_to = keys_up_to
 
 #endif

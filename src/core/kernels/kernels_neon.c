@@ -108,7 +108,7 @@ neon_match_sliced(const uint8_t *query, int groups, const uint8_t *codes, size_t
 
 static void
 neon_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
-                 uint16_t *sums)
+                 uint16_t *sums, const void *ahead)
 {
 	for (int half = 0; half < KERNELS_PACK_SIZE; half += 16)
 	{
@@ -123,6 +123,8 @@ neon_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
 			uint8x16_t high =
 				vqtbl1q_u8(vld1q_u8(tables + 32 * byte + 16), vshrq_n_u8(column, 4));
 
+			__builtin_prefetch((const char *) ahead +
+			                   (size_t) byte * KERNELS_PACK_SIZE);
 			first = vaddq_u16(first, vaddl_u8(vget_low_u8(low), vget_low_u8(high)));
 			second = vaddq_u16(second, vaddl_u8(vget_high_u8(low), vget_high_u8(high)));
 		}
@@ -132,17 +134,17 @@ neon_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
 }
 
 static void
-neon_multiply_levels(const uint8_t *levels, size_t stride, int rows,
-                     const int16_t *vector, int count, int32_t *result)
+neon_measure_levels(const uint8_t *centroids, size_t stride, size_t offset, int rows,
+                    const LevelQuery *query, float *results)
 {
-	int whole = count / 16 * 16;
+	int whole = query->count / 16 * 16;
 
-	portable_multiply_levels(levels + whole, stride, rows, vector + whole,
-	                         count - whole, result);
-	for (int row = 0; row < rows; row++, levels += stride)
+	for (int row = 0; row < rows; row++, centroids += stride)
 	{
+		const uint8_t *levels = centroids + offset;
 		int32x4_t sums[4] = {vdupq_n_s32(0), vdupq_n_s32(0), vdupq_n_s32(0),
 		                     vdupq_n_s32(0)};
+		int32_t sum;
 
 		for (int first = 0; first < whole; first += 16)
 #pragma GCC unroll 2
@@ -150,15 +152,19 @@ neon_multiply_levels(const uint8_t *levels, size_t stride, int rows,
 			{
 				int16x8_t wide =
 					vreinterpretq_s16_u16(vmovl_u8(vld1_u8(levels + first + 8 * half)));
-				int16x8_t part = vld1q_s16(vector + first + 8 * half);
+				int16x8_t part = vld1q_s16(query->wholes + first + 8 * half);
 
 				sums[half] =
 					vmlal_s16(sums[half], vget_low_s16(wide), vget_low_s16(part));
 				sums[2 + half] =
 					vmlal_s16(sums[2 + half], vget_high_s16(wide), vget_high_s16(part));
 			}
-		result[row] += vaddvq_s32(
+		sum = vaddvq_s32(
 			vaddq_s32(vaddq_s32(sums[0], sums[1]), vaddq_s32(sums[2], sums[3])));
+		for (int i = whole; i < query->count; i++)
+			sum += levels[i] * query->wholes[i];
+		results[row] =
+			kernels_level_result(query, kernels_level_header(centroids), sum);
 	}
 }
 
@@ -178,7 +184,7 @@ const Kernels kernels_neon = {
 	.slice_group = portable_slice_group,
 	.match_sliced = neon_match_sliced,
 	.sum_entries = neon_sum_entries,
-	.multiply_levels = neon_multiply_levels,
+	.measure_levels = neon_measure_levels,
 	VECTOR_KERNELS,
 	CLUSTER_KERNELS,
 };

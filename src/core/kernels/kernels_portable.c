@@ -107,7 +107,7 @@ portable_match_sliced(const uint8_t *query, int groups, const uint8_t *codes,
 
 static void
 portable_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
-                     uint16_t *sums)
+                     uint16_t *sums, const void *ahead)
 {
 	memset(sums, 0, KERNELS_PACK_SIZE * sizeof(uint16_t));
 	for (int byte = 0; byte < bytes; byte++, tables += 32, columns += KERNELS_PACK_SIZE)
@@ -116,16 +116,17 @@ portable_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
 }
 
 void
-portable_multiply_levels(const uint8_t *levels, size_t stride, int rows,
-                         const int16_t *vector, int count, int32_t *result)
+portable_measure_levels(const uint8_t *centroids, size_t stride, size_t offset,
+                        int rows, const LevelQuery *query, float *results)
 {
-	for (int row = 0; row < rows; row++, levels += stride)
+	for (int row = 0; row < rows; row++, centroids += stride)
 	{
 		int32_t sum = 0;
 
-		for (int i = 0; i < count; i++)
-			sum += (int16_t) levels[i] * vector[i];
-		result[row] = sum;
+		for (int i = 0; i < query->count; i++)
+			sum += (int16_t) centroids[offset + i] * query->wholes[i];
+		results[row] =
+			kernels_level_result(query, kernels_level_header(centroids), sum);
 	}
 }
 
@@ -141,7 +142,7 @@ const Kernels kernels_portable = {
 	.slice_group = portable_slice_group,
 	.match_sliced = portable_match_sliced,
 	.sum_entries = portable_sum_entries,
-	.multiply_levels = portable_multiply_levels,
+	.measure_levels = portable_measure_levels,
 	VECTOR_KERNELS,
 	CLUSTER_KERNELS,
 };

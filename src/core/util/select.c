@@ -10,6 +10,7 @@
 #include "core/util/select.h"
 
 #include "core/util/bytes.h"
+#include "core/util/host.h"
 
 /* For so few values, comparing all pairs is no more work than 256 counters are. */
 #define FEW 16
@@ -62,4 +63,17 @@ select_ranked(int64_t *values, size_t count, size_t rank)
 		count = kept;
 	}
 	return select_among_few(values, count, rank);
+}
+
+float
+select_float(const float *values, size_t count, size_t rank)
+{
+	int64_t *ordered = host_alloc(count * sizeof(int64_t));
+	int64_t found;
+
+	for (size_t i = 0; i < count; i++)
+		ordered[i] = bytes_in_order(values[i]);
+	found = select_ranked(ordered, count, rank);
+	host_free(ordered);
+	return bytes_from_order((uint32_t) found);
 }

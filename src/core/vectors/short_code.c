@@ -198,7 +198,7 @@ short_code_match_pack(const ShortCodeQuery *query, const ShortCodePack *pack,
 	uint16_t sums[KERNELS_PACK_SIZE];
 	int found = 0;
 
-	kernels->sum_entries(query->tables, pack->columns[0], query->bytes, sums);
+	kernels->sum_entries(query->tables, pack->columns[0], query->bytes, sums, pack);
 	if (!kernels->estimate_pack(query, pack, sums, distance, estimates))
 		return 0;
 	for (int i = 0; i < KERNELS_PACK_SIZE; i++)

@@ -92,7 +92,7 @@ typedef struct Destination
 } Destination;
 
 static Destination
-choose_cluster(OpenRegions *open, const Mover *mover)
+choose_cluster(OpenRegions *open, Mover *mover)
 {
 	CentroidChoice best = {INFINITY, 0};
 	int chosen = NO_REGION;
@@ -135,7 +135,7 @@ lsh_absorb(LshAppender *appender, LshSourcePage source)
 	LshAbsorbed result = {.is_whole = true};
 
 	choose_regions(directory, movers, count);
-	for (const Mover *mover = movers; mover < movers + count; mover++)
+	for (Mover *mover = movers; mover < movers + count; mover++)
 	{
 		const uint8 *row = lsh_row_code(source.rows, mover->position);
 		Destination to = choose_cluster(&open, mover);

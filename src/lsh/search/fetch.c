@@ -8,9 +8,11 @@
 #include "catalog/index.h"
 #include "executor/executor.h"
 #include "miscadmin.h"
+#include "catalog/pg_am.h"
 
 #include "lsh/search/fetch.h"
 #include "values/detoasted.h"
+#include "lsh/storage/buffer_hints.h"
 
 struct LshFetcher
 {
@@ -62,6 +64,15 @@ lsh_fetch_row(LshFetcher *fetcher, ItemPointerData tid)
 	ResetPerTupleExprContext(fetcher->state);
 	return table_index_fetch_tuple(fetcher->fetch, &tid, fetcher->scan->xs_snapshot,
 	                               fetcher->slot, &call_again, NULL);
+}
+
+void
+lsh_fetch_ahead(const LshFetcher *fetcher, ItemPointerData tid)
+{
+	Relation table = fetcher->scan->heapRelation;
+
+	if (table->rd_rel->relam == HEAP_TABLE_AM_OID)
+		lsh_read_ahead(table, ItemPointerGetBlockNumber(&tid));
 }
 
 bool

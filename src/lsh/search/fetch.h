@@ -18,7 +18,13 @@ extern void lsh_fetcher_end(LshFetcher *fetcher);
 /* Whether the scan's snapshot sees the row that the index has under this TID. */
 extern bool lsh_fetch_row(LshFetcher *fetcher, ItemPointerData tid);
 
-/* The same for the exact row version that a ctid names, without following updates. */
+/* Says that such a row will soon be fetched. */
+extern void lsh_fetch_ahead(const LshFetcher *fetcher, ItemPointerData tid);
+
+/*
+ * Like lsh_fetch_row, for the exact row version that a ctid names, without following
+ * updates.
+ */
 extern bool lsh_fetch_version(LshFetcher *fetcher, ItemPointerData tid);
 
 /* The ctid of the version that was fetched. */

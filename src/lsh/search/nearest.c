@@ -328,6 +328,8 @@ run_next_stage(LshNearest *nearest)
 	nearest->next_stage = stage_after(nearest, stage, reach);
 	if (lsh_shortlist_finish(list))
 		reach.distance = fmin(reach.distance, bound_at(nearest, list->count - 1));
+	for (size_t i = 0; i < Min(list->count, FIRST_DEPTH); i++)
+		lsh_fetch_ahead(nearest->fetcher, lsh_tid_unpack(list->candidates[i].tid));
 	nearest->frontier = fmax(nearest->frontier, reach.distance);
 }
 

@@ -13,14 +13,17 @@
 
 #include "core/projections/stable.h"
 #include "lsh/segments/cluster_reader.h"
+#include "lsh/storage/buffer_hints.h"
 
 /* Likely candidates are judged after each round, and all when this many wait. */
 #define MOST_WAITING 2048
 
 /* The speed of memory limits this search, so pages and rows are prefetched. */
-#define STRETCHES_AHEAD 2
+#define STRETCHES_AHEAD 3
 #define CANDIDATES_AHEAD 6
 #define MOST_PREFETCHED_BYTES 512
+
+#define PACK_HEAD_SIZE (sizeof(LshClusterPack) + sizeof(SignPack))
 
 typedef struct Candidate
 {
@@ -39,6 +42,7 @@ typedef struct Stretch
 	uint16 position;
 	uint16 place;
 	uint16 packs;
+	const char *address; /* where its first pack is likely to be, or NULL */
 } Stretch;
 
 struct LshClusterReader
@@ -52,6 +56,7 @@ struct LshClusterReader
 	Stretch *stretches;
 	int stretch_count;
 	int stretch_capacity;
+	const char *next_address; /* that of the stretch after the one being read */
 
 	Candidate *waiting;
 	int waiting_count;
@@ -220,7 +225,7 @@ judge_waiting(LshClusterReader *reader, Horizon *horizon, bool only_likely)
 	{
 		float beyond = -INFINITY;
 
-		for (; ahead < Min(next + CANDIDATES_AHEAD, chosen); ahead++)
+		for (; ahead < Min(next + lsh_lookahead(CANDIDATES_AHEAD), chosen); ahead++)
 			prefetch_row(reader, waiting[ahead].region, waiting[ahead].row);
 		if (waiting[next].least <= reader->limit &&
 		    !judge_rows(reader, waiting[next].region, waiting[next].row, 1,
@@ -249,8 +254,12 @@ add_stretch(LshClusterReader *reader, const LshCluster *cluster, int sighting,
 				repalloc(reader->stretches, reader->stretch_capacity * sizeof(Stretch));
 		}
 		reader->stretches[reader->stretch_count++] =
-			(Stretch){cluster, sighting, (uint16) (first / per_page),
-		              (uint16) (first % per_page), (uint16) length};
+			(Stretch){cluster,
+		              sighting,
+		              (uint16) (first / per_page),
+		              (uint16) (first % per_page),
+		              (uint16) length,
+		              NULL};
 		first += length;
 		packs -= length;
 	}
@@ -273,7 +282,7 @@ pack_of(LshClusterReader *reader, const Stretch *stretch, void *content, uint32 
 
 static void
 test_pack(LshClusterReader *reader, const Stretch *stretch, const LshClusterPack *pack,
-          const SignTest *test, float *lowest)
+          const SignTest *test, float *lowest, const char *ahead)
 {
 	const SignPack *signs = lsh_signs_of(pack);
 	float estimates[KERNELS_PACK_SIZE];
@@ -281,7 +290,7 @@ test_pack(LshClusterReader *reader, const Stretch *stretch, const LshClusterPack
 	uint32 passed;
 
 	kernels->sum_entries(reader->signs.tables.tables, signs->columns[0],
-	                     reader->signs.tables.bytes, sums);
+	                     reader->signs.tables.bytes, sums, ahead);
 	passed = kernels->test_signs(signs, sums, pack->count, test, estimates, lowest);
 	if (passed && reader->waiting_count + KERNELS_PACK_SIZE > reader->waiting_capacity)
 	{
@@ -311,8 +320,17 @@ test_signs(LshClusterReader *reader, const Stretch *stretch, void *content,
 		lowest[i] = INFINITY;
 	for (uint32 place = stretch->place; place < stretch->place + stretch->packs;
 	     place++)
-		test_pack(reader, stretch, pack_of(reader, stretch, content, place), &test,
-		          lowest);
+	{
+		const LshClusterPack *pack = pack_of(reader, stretch, content, place);
+		const char *ahead =
+			place + 1 < stretch->place + stretch->packs || !reader->next_address
+				? (const char *) pack + reader->clustering->pack_size
+				: reader->next_address;
+
+		for (size_t at = 0; at < PACK_HEAD_SIZE; at += LSH_LINE_SIZE)
+			__builtin_prefetch(ahead + at);
+		test_pack(reader, stretch, pack, &test, lowest, ahead + PACK_HEAD_SIZE);
+	}
 	for (int half = KERNELS_PACK_SIZE / 2; half > 0; half /= 2)
 		for (int i = 0; i < half; i++)
 			lowest[i] = kernels_min(lowest[i], lowest[half + i]);
@@ -386,12 +404,25 @@ read_stretch(LshClusterReader *reader, Stretch stretch, Horizon *horizon)
 	return reader->limit < INFINITY || judge_waiting(reader, horizon, true);
 }
 
+static void
+prefetch_stretch(const LshClusterReader *reader, Stretch *stretch)
+{
+	const LshRegion *region = stretch->cluster->region;
+	size_t offset = stretch->place * reader->clustering->pack_size;
+	const char *page;
+
+	if (stretch->position >= region->header->pages)
+		return;
+	lsh_region_prefetch(region, stretch->position, offset, 1);
+	page = lsh_hinted_address(reader->clustering->index->relation,
+	                          lsh_region_block(region, stretch->position));
+	stretch->address = page ? page + LSH_CONTENT_OFFSET + offset : NULL;
+}
+
 bool
 lsh_cluster_reader_read(LshClusterReader *reader, const LshCluster *clusters,
                         Horizon *horizon, int first)
 {
-	size_t pack_size = reader->clustering->pack_size;
-
 	reader->stretch_count = 0;
 	for (int i = first; i < horizon->read; i++)
 	{
@@ -403,11 +434,12 @@ lsh_cluster_reader_read(LshClusterReader *reader, const LshCluster *clusters,
 	}
 	for (int i = 0, ahead = 0; i < reader->stretch_count; i++)
 	{
-		for (; ahead < Min(i + STRETCHES_AHEAD + 1, reader->stretch_count); ahead++)
-			lsh_region_prefetch(reader->stretches[ahead].cluster->region,
-			                    reader->stretches[ahead].position,
-			                    reader->stretches[ahead].place * pack_size,
-			                    MOST_PREFETCHED_BYTES);
+		for (;
+		     ahead < Min(i + lsh_lookahead(STRETCHES_AHEAD) + 1, reader->stretch_count);
+		     ahead++)
+			prefetch_stretch(reader, &reader->stretches[ahead]);
+		reader->next_address =
+			i + 1 < reader->stretch_count ? reader->stretches[i + 1].address : NULL;
 		if (!read_stretch(reader, reader->stretches[i], horizon))
 			return false;
 	}

@@ -30,7 +30,7 @@
  * ten rows from the table.
  */
 #define LEAST_CENTROID_BYTES ((size_t) 192 * 1024)
-#define LEAST_CLUSTER_BYTES ((size_t) 96 * 1024)
+#define LEAST_CLUSTER_BYTES ((size_t) 192 * 1024)
 #define LEAST_REGIONS 8
 #define LEAST_CLUSTERS 12
 
@@ -49,8 +49,13 @@
 /* After so many attempts in which a region was replaced, we make a pass instead. */
 #define MOST_ATTEMPTS 3
 
-#define FIRST_CAPACITY 4096
-#define SCRATCH_BYTES ((size_t) 1024 * 1024)
+/* So much is prefetched of a region that is about to be opened. */
+#define PREFETCHED_PAGES 3
+#define PREFETCHED_LINES 4
+
+/* A search starts with room for this many clusters, which fits the scratch memory. */
+#define FIRST_CAPACITY 24000
+#define SCRATCH_BYTES ((size_t) 4 * 1024 * 1024)
 
 typedef struct OpenRegion
 {
@@ -176,21 +181,28 @@ open_region(Search *search, int sighting)
 	return true;
 }
 
+/* A region's centroids nearly always follow its header. */
+static void
+prefetch_region(const Search *search, int sighting)
+{
+	Relation relation = search->directory.clustering.index->relation;
+	BlockNumber header =
+		search->links[search->regions.sightings[sighting].group].header;
+
+	for (int page = 0; page < PREFETCHED_PAGES; page++)
+		lsh_hinted_prefetch(relation, header + page, 0, PREFETCHED_LINES);
+}
+
 /* Opens the regions that their horizon has just chosen. */
 static bool
 open_regions(Search *search, int count)
 {
-	Relation relation = search->directory.clustering.index->relation;
-	const Horizon *regions = &search->regions;
+	int end = search->regions.read;
 
-	for (int i = regions->read - count; i < regions->read; i++)
+	for (int i = end - count, ahead = i; i < end; i++)
 	{
-		/* A region's first page of centroids nearly always follows its header. */
-		if (i + 1 < regions->read)
-			for (int page = 0; page < 2; page++)
-				lsh_hinted_prefetch(
-					relation,
-					search->links[regions->sightings[i + 1].group].header + page, 0, 4);
+		for (; ahead < Min(i + lsh_lookahead(2), end); ahead++)
+			prefetch_region(search, ahead);
 		if (!open_region(search, i))
 			return false;
 	}
@@ -357,6 +369,8 @@ read_to_horizon(Search *search)
 			return false;
 		if (count > 0 && (has_opened || clusters->read < least))
 			continue;
+		if (count > 0)
+			horizon_fit(clusters, lsh_cluster_reader_limit(search->reader));
 		has_opened = true;
 		if (!open_to_horizon(search))
 			return false;
@@ -370,7 +384,7 @@ read_to_horizon(Search *search)
  * as far from it as its own rounding is, so a search aims at least twice as far.
  */
 static float
-least_aim(const Search *search, const float *vector)
+least_aim(Search *search, const float *vector)
 {
 	const LshClustering *clustering = &search->directory.clustering;
 	Centroid *rounded;
@@ -421,7 +435,7 @@ scratch_context(void)
 
 	if (!context)
 		context = GenerationContextCreate(TopMemoryContext, "lsh search", SCRATCH_BYTES,
-		                                  SCRATCH_BYTES, ALLOCSET_DEFAULT_MAXSIZE);
+		                                  SCRATCH_BYTES, 4 * SCRATCH_BYTES);
 	MemoryContextReset(context);
 	return context;
 }

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "executor/instrument.h"
 #include "pgstat.h"
 #include "storage/buf_internals.h"
 #include "utils/rel.h"
@@ -22,7 +23,17 @@
 /* About 2^16 over the golden ratio. It spreads the hints of different indexes apart. */
 #define RELATION_SPREAD 40503
 
+/*
+ * Asking the kernel to read ahead saves waiting for a disk, but only adds a system call
+ * if the kernel has the page already.  So we ask only after a read has taken longer
+ * than a copy in memory can.  Each such read pays for some requests.
+ */
+#define SLOW_READ_MICROSECONDS 50
+#define REQUESTS_PER_SLOW_READ 128
+#define MOST_REQUESTS 4096
+
 static Buffer hints[HINTS];
+static int requests_left;
 
 static inline Buffer *
 hint_for(Relation relation, BlockNumber block)
@@ -56,11 +67,22 @@ static Buffer
 read_buffer(Relation relation, BlockNumber block, BufferAccessStrategy ring)
 {
 	ErrorContextCallback advice = {error_context_stack, advise_reindex, relation};
+	int64 misses = pgBufferUsage.shared_blks_read;
+	instr_time start;
+	instr_time end;
 	Buffer buffer;
 
+	INSTR_TIME_SET_CURRENT(start);
 	error_context_stack = &advice;
 	buffer = ReadBufferExtended(relation, MAIN_FORKNUM, block, RBM_NORMAL, ring);
 	error_context_stack = advice.previous;
+	if (pgBufferUsage.shared_blks_read != misses && effective_io_concurrency > 0)
+	{
+		INSTR_TIME_SET_CURRENT(end);
+		INSTR_TIME_SUBTRACT(end, start);
+		if (INSTR_TIME_GET_MICROSEC(end) > SLOW_READ_MICROSECONDS)
+			requests_left = Min(requests_left + REQUESTS_PER_SLOW_READ, MOST_REQUESTS);
+	}
 	return buffer;
 }
 
@@ -82,12 +104,29 @@ lsh_hinted_read(Relation relation, BlockNumber block, BufferAccessStrategy ring)
 	return *hint;
 }
 
+int
+lsh_lookahead(int usual)
+{
+	return requests_left > 0 ? LSH_DISK_LOOKAHEAD : usual;
+}
+
+void
+lsh_read_ahead(Relation relation, BlockNumber block)
+{
+	if (requests_left > 0 && block != InvalidBlockNumber)
+	{
+		PrefetchBuffer(relation, MAIN_FORKNUM, block);
+		requests_left--;
+	}
+}
+
 void
 lsh_hinted_prefetch(Relation relation, BlockNumber block, size_t offset, int lines)
 {
 	Buffer hint = *hint_for(relation, block);
 	const char *page;
 
+	lsh_read_ahead(relation, block);
 	if (hint == InvalidBuffer)
 		return;
 	page = BufferGetPage(hint);
@@ -98,4 +137,12 @@ lsh_hinted_prefetch(Relation relation, BlockNumber block, size_t offset, int lin
 		__builtin_prefetch(page + line * LSH_LINE_SIZE);
 	for (int line = 0; line < lines; line++)
 		__builtin_prefetch(page + offset + line * LSH_LINE_SIZE);
+}
+
+const char *
+lsh_hinted_address(Relation relation, BlockNumber block)
+{
+	Buffer hint = *hint_for(relation, block);
+
+	return hint == InvalidBuffer ? NULL : BufferGetPage(hint);
 }
