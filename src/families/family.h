@@ -45,8 +45,12 @@ typedef struct LshFamily
 	/*
 	 * Optional: a number for how a value was made, or 0 if the value does not tell.
 	 * Values of two origins cannot be compared, although they have the same shape.
+	 * "accepts" and "encode" pay no heed to it.
 	 */
 	uint16 (*origin_of)(Datum value);
+
+	/* Its predicate's operator takes the lenient operand of values/operand.h. */
+	bool has_lenient_operand;
 
 	/* Writes code_size bytes of code and a key in each table, if the value gets any. */
 	LshEncoded (*encode)(LshColumn *column, const LshEncoding *encoding, Datum value,

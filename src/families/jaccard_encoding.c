@@ -102,8 +102,7 @@ jaccard_accepts(const LshEncoding *encoding, Datum value)
 {
 	Banding banding = banding_of(encoding);
 
-	return signature_fits(signature_from_datum(value), banding.hashes, banding.seed,
-	                      encoding->origin);
+	return signature_fits(signature_from_datum(value), banding.hashes, banding.seed, 0);
 }
 
 uint16
@@ -169,9 +168,9 @@ jaccard_slots_of(LshColumn *column, const LshEncoding *encoding, Datum value)
 		const Signature *signature = signature_from_datum(value);
 
 		signature_require_fit(
-			signature, banding.hashes, banding.seed, encoding->origin,
-			"An index holds signatures that were made with the same settings. To "
-			"change them, delete the other rows first, or drop the index.");
+			signature, banding.hashes, banding.seed, 0,
+			"An index holds signatures of the same hashes and seed. To change them, "
+			"delete the other rows first, or drop the index.");
 		return signature->slots;
 	}
 	array = DatumGetArrayTypeP(value);

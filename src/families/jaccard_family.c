@@ -71,7 +71,7 @@ begin_query(LshColumn *column, StrategyNumber strategy, Datum value)
 
 	if (strategy == LSH_STRATEGY_WITHIN)
 	{
-		if (!operand_unpack(value, column->type, false, &operand))
+		if (!operand_unpack_threshold(value, column->type, &operand))
 			return NULL;
 		argument_share("threshold", operand.limit);
 	}
@@ -97,6 +97,7 @@ fits_rows(const JaccardQuery *query, const LshEncoding *encoding)
 	uint16 origin = jaccard_origin_of(query->value);
 
 	return jaccard_accepts(encoding, query->value) &&
+	       signature_origins_match(origin, encoding->origin) &&
 	       !(origin != 0 && encoding->origin == 0 &&
 	         jaccard_expression_differs(query->base.column, origin));
 }
@@ -333,6 +334,7 @@ static const LshFamily signature_family = {
 	.adopt = jaccard_adopt,
 	.accepts = jaccard_accepts,
 	.origin_of = jaccard_origin_of,
+	.has_lenient_operand = true,
 	.can_compare = can_compare_signatures,
 	.is_valid = jaccard_is_valid_for_signatures,
 	.describe = jaccard_describe,

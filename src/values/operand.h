@@ -20,10 +20,19 @@ typedef struct PredicateOperand
 	Datum value;
 	double limit;     /* a threshold or a radius */
 	double parameter; /* of the distance, if it has one */
+	bool is_lenient;
 } PredicateOperand;
 
 /* Raises an error if a field has a wrong type, and returns false if one is NULL. */
 extern bool operand_unpack(Datum record, Oid value_type, bool has_parameter,
                            PredicateOperand *operand);
+
+/*
+ * The same for a threshold of similarity.  This also takes the lenient operand that the
+ * planner makes, ROW(value, threshold, true), which lets a value pass that cannot be
+ * compared.  There a NULL threshold stands for sketches.similarity_threshold.
+ */
+extern bool operand_unpack_threshold(Datum record, Oid value_type,
+                                     PredicateOperand *operand);
 
 #endif

@@ -23,6 +23,7 @@
 #include "lsh/am/method.h"
 #include "lsh/search/nearest.h"
 #include "lsh/storage/pending.h"
+#include "planner/lenient.h"
 #include "planner/predicate.h"
 #include "values/vector_value.h"
 
@@ -407,6 +408,8 @@ lsh_cost_estimate(PlannerInfo *root, IndexPath *path, double loops, Cost *startu
 			cost_conditions(&estimate, path, startup, total, selectivity);
 		else
 			cost_ordered(&estimate, path, startup, total);
+		if (estimate.family->has_lenient_operand)
+			lenient_rewrite_path(path);
 	}
 	if (*startup == NEVER_COST)
 		compat_disable_path(&path->path);

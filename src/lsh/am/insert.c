@@ -91,15 +91,16 @@ lsh_insert(Relation relation, Datum *values, bool *nulls, ItemPointer tid,
 	LshEncoding encoding;
 	LshRows entry;
 	LshMeta meta;
+	uint8 stranger;
 
 	lsh_meta_read(index, &meta);
 	if (meta.version < LSH_VERSION)
 		raise_version(index);
 	encoding = lsh_shape_choose(index, heap, &meta, &row);
-	lsh_encoding_learn(index, &encoding, &row);
-	entry = lsh_encode_entry(index, &encoding, &row, bytes);
+	entry = lsh_encode_new_entry(index, &encoding, &row, bytes);
+	stranger = lsh_shape_stranger(&encoding, lsh_input_origin(index, &row));
 
-	while (!lsh_pending_append(index, meta.tail, entry.encoding, bytes))
+	while (!lsh_pending_append(index, meta.tail, &entry, stranger))
 	{
 		CHECK_FOR_INTERRUPTS();
 		lsh_pending_advance(index, meta.tail);

@@ -1,6 +1,6 @@
 /*
  * shape.c
- *	  Lets an index take values of a new shape, once its old rows are gone.
+ *	  Lets an index take values of a new shape or origin.
  *
  * A shape is what two values must share to be compared: the length of a vector, or the
  * hashes and seed of a signature.  A value of another shape than the rows' is
@@ -13,6 +13,10 @@
  *
  * Two backends can still insert different shapes at once.  Rows of several shapes then
  * stay in segments of their own, and a query gives what it would without the index.
+ *
+ * An origin is no reason to refuse a row.  But a pending page or a segment has only
+ * one, so a "stranger", a row of another origin than that of new rows, is kept without
+ * a code.  Only a run of strangers of one origin makes it the origin of new rows.
  */
 #include "postgres.h"
 
@@ -27,6 +31,15 @@
 #include "lsh/am/shape.h"
 #include "lsh/storage/pending.h"
 #include "lsh/storage/segment.h"
+
+/*
+ * A change of origin starts a pending page, and then a segment.  A page holds about so
+ * many signatures, and as many rows stay without a code when the settings are changed.
+ */
+#define PREVAILING_RUN 32
+
+/* Segments of different origins are never merged, so they must not fill the list. */
+#define MOST_SEGMENTS_FOR_CHANGE (LSH_MAX_SEGMENTS / 4)
 
 typedef enum Finding
 {
@@ -170,19 +183,27 @@ survey_index(Survey *survey, const LshMeta *meta)
 	return finding;
 }
 
-/* The first origin that an index meets is in doubt too, until its row is committed. */
+/*
+ * Gives new rows this row's origin, if they have none or if it has prevailed.  The
+ * change is in doubt like one of the shape, so no older row joins that origin too soon.
+ */
 static void
-set_first_origin(LshIndex *index, LshMeta *meta, const LshInput *row)
+follow_origin(LshIndex *index, LshMeta *meta, const LshInput *row)
 {
 	LshEncoding wanted = meta->encoding;
+	TransactionId setter = meta->tail.shape_setter;
+	uint8 stranger;
 
-	if (wanted.origin != 0 || row->is_null || !index->family->origin_of ||
-	    !lsh_encoding_accepts(index, &wanted, row))
+	wanted.origin = lsh_input_origin(index, row);
+	stranger = lsh_shape_stranger(&meta->encoding, wanted.origin);
+	if (!stranger || row->is_null || !lsh_encoding_accepts(index, &wanted, row))
 		return;
-	wanted.origin = index->family->origin_of(row->value);
-	if (wanted.origin == 0)
+	if (meta->encoding.origin != 0 &&
+	    (meta->segment_count > MOST_SEGMENTS_FOR_CHANGE ||
+	     lsh_pending_stranger_run(index, meta->tail, stranger) < PREVAILING_RUN))
 		return;
-	set_shape(index, meta, &wanted, GetCurrentTransactionIdIfAny());
+	set_shape(index, meta, &wanted,
+	          TransactionIdIsValid(setter) ? setter : GetCurrentTransactionIdIfAny());
 	lsh_meta_read(index, meta);
 }
 
@@ -202,12 +223,13 @@ lsh_shape_choose(LshIndex *index, Relation table, LshMeta *meta, const LshInput 
 		{
 			if (!lsh_encoding_is_complete(&survey.wanted))
 				index->family->adopt(&survey.wanted, row->value);
+			survey.wanted.origin = lsh_input_origin(index, row);
 			set_shape(index, meta, &survey.wanted, GetCurrentTransactionIdIfAny());
 			lsh_meta_read(index, meta);
 			break;
 		}
 		lsh_meta_read(index, meta);
 	}
-	set_first_origin(index, meta, row);
+	follow_origin(index, meta, row);
 	return meta->encoding;
 }

@@ -14,4 +14,11 @@
 extern LshEncoding lsh_shape_choose(LshIndex *index, Relation table, LshMeta *meta,
                                     const LshInput *row);
 
+/* The mark by which the pending list counts strangers, or 0 for a row that is none. */
+static inline uint8
+lsh_shape_stranger(const LshEncoding *encoding, uint16 origin)
+{
+	return origin == encoding->origin ? 0 : (uint8) (origin % PG_UINT8_MAX + 1);
+}
+
 #endif

@@ -49,39 +49,29 @@ replace_encoding(LshIndex *index, const LshEncoding *current, const LshEncoding 
 	return *wanted;
 }
 
-/* Is 0 if the row does not tell, or if the encoding cannot take it. */
-static uint16
-origin_of(const LshIndex *index, const LshEncoding *encoding, const LshInput *row)
+uint16
+lsh_input_origin(const LshIndex *index, const LshInput *row)
 {
-	return index->family->origin_of && !row->is_null &&
-	               lsh_encoding_accepts(index, encoding, row)
+	return index->family->origin_of && !row->is_null
 	           ? index->family->origin_of(row->value)
 	           : 0;
-}
-
-static void
-learn(LshIndex *index, LshEncoding *encoding, const LshInput *row, bool keeps_origin)
-{
-	while (!row->is_null)
-	{
-		LshEncoding wanted = *encoding;
-		uint16 origin;
-
-		if (!lsh_encoding_is_complete(&wanted))
-			index->family->adopt(&wanted, row->value);
-		origin = origin_of(index, &wanted, row);
-		if (origin != 0 && (wanted.origin == 0 || !keeps_origin))
-			wanted.origin = origin;
-		if (lsh_encoding_equal(&wanted, encoding))
-			return;
-		*encoding = replace_encoding(index, encoding, &wanted);
-	}
 }
 
 void
 lsh_encoding_learn(LshIndex *index, LshEncoding *encoding, const LshInput *row)
 {
-	learn(index, encoding, row, false);
+	while (!row->is_null)
+	{
+		LshEncoding wanted = *encoding;
+
+		if (!lsh_encoding_is_complete(&wanted))
+			index->family->adopt(&wanted, row->value);
+		if (wanted.origin == 0 && lsh_encoding_accepts(index, &wanted, row))
+			wanted.origin = lsh_input_origin(index, row);
+		if (lsh_encoding_equal(&wanted, encoding))
+			return;
+		*encoding = replace_encoding(index, encoding, &wanted);
+	}
 }
 
 static LshRows
@@ -107,23 +97,32 @@ lsh_encode_entry(LshIndex *index, const LshEncoding *encoding, const LshInput *r
 	return make_entry(encoding, row, 0, entry);
 }
 
+LshRows
+lsh_encode_new_entry(LshIndex *index, LshEncoding *encoding, const LshInput *row,
+                     uint8 *entry)
+{
+	uint16 origin = lsh_input_origin(index, row);
+
+	lsh_encoding_learn(index, encoding, row);
+	if (origin != 0 && origin != encoding->origin &&
+	    lsh_encoding_accepts(index, encoding, row))
+		return make_entry(&lsh_codeless_encoding, row, 0, entry);
+	return lsh_encode_entry(index, encoding, row, entry);
+}
+
 /*
  * A table whose values have just been replaced still has the old ones, which may have
- * another shape.  They must not fail the build, but an old snapshot may yet look for
- * them.  So they are kept without a code.  A build writes segments of one origin, so
- * the same goes for a value of another origin.
+ * another shape or origin.  They must not fail the build or decide its encoding, but an
+ * old snapshot may yet look for them.  So they are kept without a code.
  */
 LshRows
 lsh_encode_built_entry(LshIndex *index, LshEncoding *encoding, const LshInput *row,
                        bool is_alive, uint8 *entry)
 {
-	uint16 origin;
+	uint16 origin = is_alive ? 0 : lsh_input_origin(index, row);
 
-	if (is_alive)
-		learn(index, encoding, row, true);
-	origin = origin_of(index, encoding, row);
 	if ((origin != 0 && origin != encoding->origin) ||
 	    (!is_alive && !lsh_encoding_accepts(index, encoding, row)))
 		return make_entry(&lsh_codeless_encoding, row, 0, entry);
-	return lsh_encode_entry(index, encoding, row, entry);
+	return lsh_encode_new_entry(index, encoding, row, entry);
 }

@@ -18,13 +18,16 @@ typedef struct LshInput
 extern LshInput lsh_input(const LshIndex *index, ItemPointer tid, Datum value,
                           bool is_null);
 
+/* Is 0 if the row does not tell. */
+extern uint16 lsh_input_origin(const LshIndex *index, const LshInput *row);
+
 /* Whether an encoding can take this row without an error. */
 extern bool lsh_encoding_accepts(const LshIndex *index, const LshEncoding *encoding,
                                  const LshInput *row);
 
 /*
- * Gives the encoding of new rows this row's shape if it has none yet, and this row's
- * origin.  If another backend was quicker with a shape, *encoding gets that shape.
+ * Gives the encoding of new rows this row's shape and origin, where it has none yet. If
+ * another backend was quicker, *encoding gets what that one has set.
  */
 extern void lsh_encoding_learn(LshIndex *index, LshEncoding *encoding,
                                const LshInput *row);
@@ -36,7 +39,14 @@ extern void lsh_encoding_learn(LshIndex *index, LshEncoding *encoding,
 extern LshRows lsh_encode_entry(LshIndex *index, const LshEncoding *encoding,
                                 const LshInput *row, uint8 *entry);
 
-/* The same for a build, which learns the encoding and also meets rows that are dead. */
+/*
+ * The same for a row that is to be stored.  The encoding first learns from it, and a
+ * row of another origin than the encoding's gets no code.
+ */
+extern LshRows lsh_encode_new_entry(LshIndex *index, LshEncoding *encoding,
+                                    const LshInput *row, uint8 *entry);
+
+/* The same for a build, which also meets rows that are dead. */
 extern LshRows lsh_encode_built_entry(LshIndex *index, LshEncoding *encoding,
                                       const LshInput *row, bool is_alive, uint8 *entry);
 

@@ -91,7 +91,10 @@ typedef struct LshPendingPage
 	LshEncoding encoding;
 	uint16 count;
 	uint16 sealed; /* no row will be added */
-	uint32 codeless_count;
+	uint16 codeless_count;
+	uint8 stranger; /* the mark of the last value's origin, unless that is the usual one
+	                 */
+	uint8 stranger_run; /* how many values in a row have had that mark */
 	uint8 entries[FLEXIBLE_ARRAY_MEMBER];
 } LshPendingPage;
 

@@ -68,11 +68,36 @@ add_place(Page page, const LshEncoding *encoding)
 	return content->entries + content->count++ * size;
 }
 
+static void
+note_stranger(LshPendingPage *content, uint8 stranger)
+{
+	int run = content->stranger == stranger ? content->stranger_run : 0;
+
+	content->stranger = stranger;
+	content->stranger_run = stranger ? (uint8) Min(run + 1, PG_UINT8_MAX) : 0;
+}
+
+int
+lsh_pending_stranger_run(LshIndex *index, LshPendingRef tail, uint8 stranger)
+{
+	Buffer buffer = lock_pending_page(index, tail, BUFFER_LOCK_SHARE);
+	const LshPendingPage *content;
+	int run;
+
+	if (!BufferIsValid(buffer))
+		return 0;
+	content = lsh_page_content(BufferGetPage(buffer));
+	run = content->stranger == stranger ? content->stranger_run : 0;
+	UnlockReleaseBuffer(buffer);
+	return run;
+}
+
 bool
-lsh_pending_append(LshIndex *index, LshPendingRef tail, const LshEncoding *encoding,
-                   const uint8 *entry)
+lsh_pending_append(LshIndex *index, LshPendingRef tail, const LshRows *entry,
+                   uint8 stranger)
 {
 	Buffer buffer = lock_pending_page(index, tail, BUFFER_LOCK_EXCLUSIVE);
+	const LshEncoding *encoding = entry->encoding;
 	size_t size = lsh_entry_size(encoding);
 	const LshPendingPage *content;
 	bool fits;
@@ -86,9 +111,11 @@ lsh_pending_append(LshIndex *index, LshPendingRef tail, const LshEncoding *encod
 	if (fits)
 	{
 		GenericXLogState *record = GenericXLogStart(index->relation);
+		Page page = GenericXLogRegisterBuffer(record, buffer, 0);
 
-		memcpy(add_place(GenericXLogRegisterBuffer(record, buffer, 0), encoding), entry,
-		       size);
+		memcpy(add_place(page, encoding), entry->first, size);
+		if (lsh_row_get(entry, 0).flags == 0)
+			note_stranger(lsh_page_content(page), stranger);
 		GenericXLogFinish(record);
 	}
 	UnlockReleaseBuffer(buffer);
@@ -142,15 +169,18 @@ switch_tail(LshMetaChange *change, Buffer tail, Buffer next, BlockNumber after)
 	Page opened =
 		GenericXLogRegisterBuffer(change->record, next, GENERIC_XLOG_FULL_IMAGE);
 	LshPendingRef *reference = &change->meta->tail;
+	LshPendingPage *old = lsh_page_content(sealed);
 
 	reference->sequence++;
 	if (change->meta->job_limit > 0 && reference->sequence % LSH_PAGES_PER_RAISE == 0)
 		change->meta->job_limit++;
 	reference->block = BufferGetBlockNumber(next);
-	((LshPendingPage *) lsh_page_content(sealed))->sealed = true;
+	old->sealed = true;
 	lsh_page_stamp(sealed)->position = reference->block;
 	lsh_page_init(opened, LSH_PAGE_PENDING, reference->sequence, after);
 	lsh_page_set_used(opened, sizeof(LshPendingPage));
+	*(LshPendingPage *) lsh_page_content(opened) =
+		(LshPendingPage){.stranger = old->stranger, .stranger_run = old->stranger_run};
 
 	lsh_meta_commit_change(change);
 	UnlockReleaseBuffer(next);

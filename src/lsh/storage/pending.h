@@ -33,10 +33,15 @@ lsh_pending_is_due(const LshMeta *meta)
 
 /*
  * Adds an entry to this page.  Returns false if the page is full or sealed, or if the
- * entry has a code and the page holds those of another encoding.
+ * entry has a code and the page holds those of another encoding.  "stranger" is 0, or
+ * a mark for the row's origin if that is not the origin of new rows.
  */
 extern bool lsh_pending_append(LshIndex *index, LshPendingRef tail,
-                               const LshEncoding *encoding, const uint8 *entry);
+                               const LshRows *entry, uint8 stranger);
+
+/* How many of the latest values, NULLs aside, were all appended with this mark. */
+extern int lsh_pending_stranger_run(LshIndex *index, LshPendingRef tail,
+                                    uint8 stranger);
 
 /* Seals this page and opens the next, unless another backend already has. */
 extern void lsh_pending_advance(LshIndex *index, LshPendingRef tail);

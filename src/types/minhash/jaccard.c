@@ -56,9 +56,12 @@ is_similar_to_operand(FunctionCallInfo fcinfo, Similarity similarity)
 {
 	PredicateOperand operand;
 
-	if (!operand_unpack(PG_GETARG_DATUM(1), get_fn_expr_argtype(fcinfo->flinfo, 0),
-	                    false, &operand))
+	if (!operand_unpack_threshold(PG_GETARG_DATUM(1),
+	                              get_fn_expr_argtype(fcinfo->flinfo, 0), &operand))
 		PG_RETURN_NULL();
+	if (operand.is_lenient && similarity == of_signatures &&
+	    !signatures_match(PG_GETARG_SIGNATURE(0), signature_from_datum(operand.value)))
+		PG_RETURN_BOOL(true);
 	return is_similar(fcinfo, similarity, operand.value, operand.limit);
 }
 
