@@ -59,38 +59,44 @@ SELECT recorded = plain AS equal, recorded::text = plain::text AS same_bytes, to
 FROM minhash_sig('hello world') recorded, minhash_sig(shingles('hello world')) plain;
 
 -- The = of these ignores some of a value: all of a box but its area, or the weights of a tsquery.
-SELECT string_agg(format_type(oid, NULL), ', ' ORDER BY typname) AS refused FROM pg_type
-WHERE typnamespace = 'pg_catalog'::regnamespace AND typtype IN ('b', 'r', 'm') AND typname !~ '^_'
-	  AND state_of(format('SELECT cms_agg(NULL::%s)', oid::regtype)) = '0A000';
+-- Such a loose type is refused in a client's aggregate. Everywhere else it gets one warning in a session.
 SELECT cms_agg(ROW(1, ARRAY['a:A'::tsquery]));
-SELECT state_of(format('SELECT ' || call, $$box '(1, 1), (0, 0)'$$)), count(*)
-FROM unnest(ARRAY['topk_agg(%s)', 'count_sketch_agg(%s)', 'lp_sketch_agg(%s, 1, 1)', 'minhash_agg(%s)', 'cms_add(cms_empty(), %s)',
-				  'minhash_sig(ARRAY[%s])', 'jaccard_similarity(ARRAY[%s], ARRAY[%1$s])']) call
-GROUP BY 1;
+\set VERBOSITY terse
+SELECT format('SELECT cms_agg(NULL::%s) IS NULL', oid::regtype) FROM pg_type
+WHERE typnamespace = 'pg_catalog'::regnamespace AND typname IN ('box', 'circle', 'line', 'lseg', 'path') ORDER BY typname \gexec
+SELECT count(*) FILTER (WHERE state_of(format('SELECT cms_agg(NULL::%s)', oid::regtype)) = '0A000') AS refused_in_function
+FROM (SELECT oid FROM pg_type WHERE typnamespace = 'pg_catalog'::regnamespace AND typtype IN ('b', 'r', 'm') AND typname !~ '^_' ORDER BY typname) types;
+SELECT format('SELECT ' || call, $$box '(1, 1), (0, 0)'$$)
+FROM unnest(ARRAY['topk_agg(%s)', 'count_sketch_agg(%s) OVER ()', 'lp_sketch_agg(%s, 1, 1)', 'minhash_agg(%s) INTO boxes']) call \gexec
 
 -- So may an = that a user has defined, and the order of a range.
 BEGIN;
 CREATE TYPE fraction AS (above int, below int);
 CREATE FUNCTION fraction_eq(a fraction, b fraction) RETURNS boolean RETURN a.above * b.below = b.above * a.below;
-SELECT state_of('SELECT cms_agg((1, 2)::fraction)') AS by_its_fields;
+SELECT cms_total(cms_agg((1, 2)::fraction)) AS by_its_fields;
 CREATE OPERATOR = (LEFTARG = fraction, RIGHTARG = fraction, FUNCTION = fraction_eq);
-SELECT state_of('SELECT cms_agg((1, 2)::fraction)') AS by_its_own;
+SAVEPOINT defined;
+SELECT cms_agg((1, 2)::fraction);
+ROLLBACK TO defined;
 
 CREATE FUNCTION size_cmp(a int, b int) RETURNS int IMMUTABLE RETURN btint4cmp(abs(a), abs(b));
 CREATE FUNCTION size_eq(a int, b int) RETURNS boolean IMMUTABLE RETURN abs(a) = abs(b);
 CREATE OPERATOR |=| (LEFTARG = int, RIGHTARG = int, FUNCTION = size_eq);
 CREATE OPERATOR CLASS size_ops FOR TYPE int USING btree AS OPERATOR 3 |=|, FUNCTION 1 size_cmp(int, int);
 CREATE TYPE size_range AS RANGE (subtype = int, subtype_opclass = size_ops);
-SELECT size_range(1, 2) = size_range(-1, -2) AS equal, state_of('SELECT cms_agg(size_range(1, 2))');
+SELECT size_range(1, 2) = size_range(-1, -2) AS equal;
+SELECT cms_agg(size_range(1, 2));
 ROLLBACK;
 
--- A sketch of release 1.0 still answers for such a type, and an index takes rows. A query of the index is refused.
+-- A sketch of release 1.0 still answers for such a type.
 SELECT topk_count('\x040103626f7800e8070300010303203ff00000000000003ff0000000000000000000000000000000000000000000000b28312c31292c28302c302948507b50',
 				  box '(1, 1), (0, 0)');
+
+-- Arrays of tsquery are compared by its =, with an index too.
 CREATE TEMP TABLE searches (terms tsquery[]);
 CREATE INDEX ON searches USING lsh (terms jaccard_ops);
-INSERT INTO searches VALUES ('{a:A}');
-SELECT scan, state_of(format('SELECT rows_by(%L, %L)', scan, $$SELECT FROM searches WHERE jaccard_similar(terms, '{a:B}', 0.9)$$))
+INSERT INTO searches VALUES ('{a:A, b & c:*}'), ('{a, b | c}');
+SELECT scan, rows_by(scan, $$SELECT cardinality(terms), terms[1] FROM searches WHERE jaccard_similar(terms, '{a:B, a, b & c}', 0.9)$$)
 FROM unnest('{Seq Scan, Index Scan}'::text[]) scan;
 
 -- A stored value keeps the field that its type has dropped.

@@ -32,3 +32,7 @@ SELECT simhash('hello world'), simhash('{1, 2, 3}', 32), lsh_bands(sig, 2, 2) FR
 -- A signature of format version 2.
 SELECT sig::text = minhash_sig('hello world', 4, seed => 1)::text AS same_bytes, minhash_settings(sig)
 FROM (VALUES ('\x010201050804000100000000000000f9a9d25fc7a2bd4e8e59fa52d47d37552f3b5ac3'::minhash)) stored (sig);
+
+-- The union of two with different settings.
+SELECT sig::text = (minhash_sig('hello world', 4, seed => 1) || minhash_sig('hello world', 4, 20, seed => 1))::text AS same_bytes, minhash_settings(sig)
+FROM (VALUES ('\x01020100000400010000000000000089c13558c7a2bd4e8e59fa52d47d3755ea227a8e'::minhash)) stored (sig);

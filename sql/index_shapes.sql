@@ -88,7 +88,7 @@ SELECT same_order($$SELECT v <-> '{20, 20, 0}' FROM changing ORDER BY 1 LIMIT 5$
 DROP FUNCTION pg_temp.story, pg_temp.is_right;
 DROP TABLE changing, shapes;
 
--- The origin follows the rows: a query reads few rows of its own origin, and fails on any of another.
+-- The origin follows the rows, but for the first 32 of a new one. A query reads few rows of its own origin, and fails on any of another.
 CREATE FUNCTION pg_temp.profile(key anyelement) RETURNS lp_sketch LANGUAGE sql IMMUTABLE
 AS 'SELECT lp_sketch_add(lp_sketch_empty(1, 16), key, 1)';
 CREATE FUNCTION pg_temp.rows_fetched(key anyelement) RETURNS text LANGUAGE plpgsql

@@ -1,4 +1,4 @@
--- A signature of text records its settings. Two with different settings never meet without an error.
+-- A signature of text records its settings. Two with different settings are never compared without an error.
 
 SELECT what, version, settings.*, pg_column_size(sig) AS bytes, minhash_settings(sig::text::minhash) AS from_text_form
 FROM (VALUES ('default', minhash_sig('a')), ('extremes', minhash_sig('a', size => 1000, unit => 'WORD', fold => false)),
@@ -15,9 +15,8 @@ INSERT INTO made VALUES ('default', minhash_sig('ab')), ('size', minhash_sig('ab
 SELECT meeting, state_of(format('SELECT %s FROM (VALUES (%L::minhash, %L::minhash)) pair (a, b)', meeting, a.sig, b.sig)) AS state,
 	   a.how = b.how OR 'array' IN (a.how, b.how) AS belong_together, count(*)
 FROM made a, made b,
-	 unnest(ARRAY['jaccard_similarity(a, b)', 'jaccard_similar(a, b, 0)', 'a % b', 'a <%> b', 'a %>= ROW(b, 0.5::float8)', 'a || b',
-				  'minhash_containment(a, b)', 'minhash_containment_bounds(a, b)',
-				  '(SELECT minhash_union_agg(s) FROM unnest(ARRAY[minhash_sig(''{x}''::text[]), a, minhash_sig(''''), b]) s)']) meeting
+	 unnest(ARRAY['jaccard_similarity(a, b)', 'jaccard_similar(a, b, 0)', 'a % b', 'a <%> b', 'a %>= ROW(b, 0.5::float8)',
+				  'minhash_containment(a, b)', 'minhash_containment_bounds(a, b)']) meeting
 GROUP BY 1, 2, 3 ORDER BY 1, 2, 3;
 
 -- A union keeps the record of either part.
@@ -25,6 +24,12 @@ SELECT a.how, minhash_settings(a.sig || other) AS on_left, minhash_settings(othe
 	   other || a.sig = minhash_sig('{ab, cd}'::text[]) AS is_union,
 	   (SELECT minhash_union_agg(s)::text FROM unnest(ARRAY[other, a.sig, other]) s) = (a.sig || other)::text AS aggregated
 FROM made a, minhash_sig('{cd}'::text[]) other;
+
+-- The union of two settings is refused in a client's aggregate. Elsewhere it warns, and loses its record for good.
+SELECT minhash_union_agg(sig) FROM made;
+SELECT mixed = minhash_sig(shingles('abcdef', 4) || shingles('abcdef')) AS is_union, minhash_settings(mixed || plain) AS on_left,
+	   minhash_settings(plain || mixed::text::minhash) AS on_right, jaccard_similarity(mixed, plain) > 0 AS compares
+FROM minhash_sig('abcdef') plain, minhash_union(minhash_sig('abcdef', size => 4), plain) mixed;
 
 -- Equality, order, hashes and bands ignore it.
 SELECT bool_and(a.sig = b.sig AND minhash_cmp(a.sig, b.sig) = 0 AND minhash_hash(a.sig) = minhash_hash(b.sig)
@@ -68,12 +73,10 @@ ROLLBACK;
 VACUUM notes;
 INSERT INTO notes VALUES (0, 'first', minhash_sig('first'));
 TABLE note_queries;
-INSERT INTO notes VALUES (0, 'other', minhash_sig('other', size => 3));
 INSERT INTO notes SELECT id, body, CASE WHEN id % 2 = 0 THEN minhash_sig(body) ELSE minhash_sig(shingles(body)) END
 FROM generate_series(2001, 4000) id, md5(id::text) body;
 VACUUM notes;
 TABLE note_queries;
-SELECT state_of($$INSERT INTO notes VALUES (0, 'other', minhash_sig('other', fold => false))$$);
 REINDEX TABLE notes;
 TABLE note_queries;
 
@@ -81,15 +84,8 @@ TABLE note_queries;
 UPDATE notes SET sig = NULL;
 UPDATE notes SET sig = minhash_sig(body, size => 3);
 SELECT by_default, by_size, lsh_check, size FROM note_queries;
-
--- No index is built on a mixture, with or without workers.
 DROP VIEW note_queries;
 DROP INDEX notes_lsh;
-UPDATE notes SET sig = minhash_sig(body) WHERE id = 1999;
-ALTER TABLE notes SET (parallel_workers = 0);
-SELECT state_of('CREATE INDEX ON notes USING lsh (sig)');
-ALTER TABLE notes SET (parallel_workers = 1);
-SELECT state_of('CREATE INDEX ON notes USING lsh (sig)');
 
 -- Release 1.0 left no origin in an index on an expression, whose values do have one. Replacing the function gives such an index.
 CREATE FUNCTION note_sig(body text) RETURNS minhash LANGUAGE sql IMMUTABLE RETURN minhash_sig(shingles(body));

@@ -81,8 +81,12 @@ jaccard_configure_arrays(LshEncoding *encoding, const LshOptions *options, doubl
 {
 	double needed = lsh_option_or(options, LSH_OPTION_BANDS, 1) *
 	                lsh_option_or(options, LSH_OPTION_ROWS, 1);
+	Banding banding;
 
 	jaccard_configure_signatures(encoding, options, rows);
+	banding = banding_of(encoding);
+	banding.unifies = 1;
+	memcpy(encoding->parameters, &banding, sizeof(banding));
 	complete_encoding(encoding,
 	                  (int) lsh_option_or(options, LSH_OPTION_HASHES,
 	                                      fmax(needed, SIGNATURE_DEFAULT_HASHES)),
@@ -160,6 +164,8 @@ const uint32 *
 jaccard_slots_of(LshColumn *column, const LshEncoding *encoding, Datum value)
 {
 	Banding banding = banding_of(encoding);
+	int options = VALUE_LOCAL | (banding.unifies ? VALUE_UNIFIED : 0);
+	const ValueCodec *codec = column->cache;
 	ArrayType *array;
 	uint32 *slots;
 
@@ -174,12 +180,24 @@ jaccard_slots_of(LshColumn *column, const LshEncoding *encoding, Datum value)
 		return signature->slots;
 	}
 	array = DatumGetArrayTypeP(value);
-	if (!column->cache || ((ValueCodec *) column->cache)->type != ARR_ELEMTYPE(array))
-		column->cache = value_codec_create_local(ARR_ELEMTYPE(array), column->collation,
-		                                         column->context);
+	if (!codec || codec->type != ARR_ELEMTYPE(array) || codec->options != options)
+		column->cache = value_codec_create(ARR_ELEMTYPE(array), column->collation,
+		                                   options, column->context);
 	slots = palloc(banding.hashes * sizeof(uint32));
 	set_array_signature(column->cache, array, slots, banding.hashes, banding.seed);
 	return slots;
+}
+
+static bool
+is_left_apart(const ValueCodec *codec)
+{
+	return codec->can_unify && !(codec->options & VALUE_UNIFIED);
+}
+
+bool
+jaccard_misses_equal_elements(const LshColumn *column)
+{
+	return value_codec_find(column->cache, is_left_apart) != NULL;
 }
 
 void

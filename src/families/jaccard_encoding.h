@@ -26,7 +26,7 @@ typedef struct Banding
 	int32 hashes;
 	int32 bands;
 	int32 rows;
-	int32 reserved;
+	int32 unifies; /* 1 if elements are hashed with VALUE_UNIFIED, which 1.0 lacked */
 } Banding;
 
 StaticAssertDecl(sizeof(Banding) == sizeof(((LshEncoding *) NULL)->parameters),
@@ -58,6 +58,9 @@ extern LshEncoded jaccard_encode(LshColumn *column, const LshEncoding *encoding,
 /* The signature of a value, which for an array is made here. */
 extern const uint32 *jaccard_slots_of(LshColumn *column, const LshEncoding *encoding,
                                       Datum value);
+
+/* After that call for an array: whether equal elements may have been hashed apart. */
+extern bool jaccard_misses_equal_elements(const LshColumn *column);
 
 /* Writes the keys of the first "count" bands. */
 extern void jaccard_write_keys(const LshEncoding *encoding, const uint32 *slots,

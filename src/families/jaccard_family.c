@@ -7,9 +7,9 @@
  * band.  With more bands than that, the row shares a bucket with the query.  Its code
  * can only make it look nearer than it is, so the codes lose no row either.
  *
- * On an array column the predicate is about the sets, and the signature that
- * the index makes is a sample of them.  Bands and codes can both lose a row,
- * and share the loss that sketches.recall allows.
+ * On an array column the predicate is about the sets, and the signature that the index
+ * makes is a sample of them.  Bands and codes can both lose a row, and share the loss
+ * that sketches.recall allows.
  */
 #include "postgres.h"
 
@@ -17,12 +17,11 @@
 
 #include "core/sets/banding.h"
 #include "families/jaccard_encoding.h"
+#include "families/jaccard_expression.h"
 #include "server/call.h"
 #include "server/settings.h"
 #include "values/operand.h"
 #include "values/signature.h"
-#include "values/value.h"
-#include "families/jaccard_expression.h"
 
 /*
  * These are shares of the loss that sketches.recall allows.  A lookup gives one to the
@@ -161,10 +160,8 @@ plan_query(LshQuery *base, const LshEncoding *encoding, LshGoal goal)
 	if (!query->of_sets && !fits_rows(query, encoding))
 		return LSH_UNSCORED_PLAN;
 	slots = jaccard_slots_of(base->column, encoding, query->value);
-
-	/* The operator would refuse such a query, but buckets might lead to no row. */
-	if (query->of_sets)
-		value_require_canonical(base->column->cache);
+	if (query->of_sets && jaccard_misses_equal_elements(base->column))
+		return LSH_UNSCORED_PLAN;
 	query->hashes = banding.hashes;
 	query->code = palloc(encoding->code_size);
 	query->bounds = NULL;

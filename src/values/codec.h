@@ -17,6 +17,24 @@ typedef struct ValueScratch
 	char bytes[16];
 } ValueScratch;
 
+/*
+ * These matter only for a few types.  Without any, a codec gives the bytes of a sketch.
+ */
+typedef enum ValueOption
+{
+	/* A loose type (kinds/equality.h) raises an error, where otherwise it warns. */
+	VALUE_STRICT = 1,
+
+	/* The loose types of value_unified.h are brought to one form. */
+	VALUE_UNIFIED = 2,
+
+	/*
+	 * The bytes are for an index on arrays.  An enum is written as its OID, which stays
+	 * the same when the label is renamed.
+	 */
+	VALUE_LOCAL = 4
+} ValueOption;
+
 typedef struct ValueCodec ValueCodec;
 
 /* The result lies in the value, in "scratch" or in the current memory context. */
@@ -33,11 +51,12 @@ struct ValueCodec
 	bool by_value;
 	char alignment;
 	MemoryContext context;
-	bool is_local;     /* see value_codec_create_local */
-	bool is_lenient;   /* see value_codec_create_lenient */
-	bool is_canonical; /* equal values get the same bytes, if their members do */
+	int options;    /* of ValueOption */
+	bool is_known;  /* its encoder gives equal values the same bytes */
+	bool can_unify; /* VALUE_UNIFIED changes its bytes */
 
 	FmgrInfo send;      /* of a type that has no encoder of its own */
+	FmgrInfo hash;      /* of a type whose values are each checked for being loose */
 	ValueCodec *member; /* of an array, a range or a multirange */
 	List *fields;       /* the codecs that a composite has needed so far */
 

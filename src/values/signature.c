@@ -47,22 +47,29 @@ signature_size(int hashes, SignatureScheme scheme)
 	       (scheme == SIGNATURE_OF_TEXT ? sizeof(uint16) : 0);
 }
 
-Signature *
-signature_allocate(int hashes, int64 seed, uint16 origin)
+static Signature *
+allocate(int hashes, int64 seed, SignatureScheme scheme, uint16 origin)
 {
-	SignatureScheme scheme = origin ? SIGNATURE_OF_TEXT : SIGNATURE_UNRECORDED;
+	bool has_record = scheme != SIGNATURE_UNRECORDED;
 	size_t size = signature_size(
 		argument_in_range("hashes", hashes, 1, MINHASH_MAX_HASHES), scheme);
 	Signature *signature = palloc(size);
 
 	SET_VARSIZE(signature, size);
-	signature->version = origin ? VERSION_RECORDED : VERSION_UNRECORDED;
+	signature->version = has_record ? VERSION_RECORDED : VERSION_UNRECORDED;
 	signature->scheme = (uint8) scheme;
 	signature->hashes = (uint16) hashes;
 	signature->seed = seed;
-	if (origin)
-		memcpy(signature->slots + hashes, &origin, sizeof(origin));
+	if (has_record)
+		signature_set_origin(signature, origin);
 	return signature;
+}
+
+Signature *
+signature_allocate(int hashes, int64 seed, uint16 origin)
+{
+	return allocate(hashes, seed, origin ? SIGNATURE_OF_TEXT : SIGNATURE_UNRECORDED,
+	                origin);
 }
 
 Signature *
@@ -108,8 +115,8 @@ read_record(EnvelopeReader *reader)
 			psprintf("Its scheme, number %d, is unknown to this release.", scheme));
 	origin = (uint16) envelope_get(reader, sizeof(uint16));
 	settings = signature_settings_of_origin(origin);
-	if (settings.size < 1 || settings.size > SHINGLE_MAX_SIZE ||
-	    signature_origin_of_text(settings) != origin)
+	if (origin != 0 && (settings.size < 1 || settings.size > SHINGLE_MAX_SIZE ||
+	                    signature_origin_of_text(settings) != origin))
 		envelope_reject(reader, psprintf("No text has the settings 0x%04x.", origin));
 	return origin;
 }
@@ -117,15 +124,16 @@ read_record(EnvelopeReader *reader)
 Signature *
 signature_read(EnvelopeReader *reader)
 {
-	uint16 origin = reader->version == VERSION_RECORDED ? read_record(reader) : 0;
+	bool has_record = reader->version == VERSION_RECORDED;
+	uint16 origin = has_record ? read_record(reader) : 0;
 	int hashes = (int) envelope_get(reader, sizeof(uint16));
 	Signature *signature;
 	int invalid;
 
 	if (hashes < 1 || hashes > MINHASH_MAX_HASHES)
 		envelope_reject(reader, psprintf("It claims to have %d hashes.", hashes));
-	signature =
-		signature_allocate(hashes, (int64) envelope_get(reader, sizeof(int64)), origin);
+	signature = allocate(hashes, (int64) envelope_get(reader, sizeof(int64)),
+	                     has_record ? SIGNATURE_OF_TEXT : SIGNATURE_UNRECORDED, origin);
 	for (int i = 0; i < hashes; i++)
 		signature->slots[i] = (uint32) envelope_get(reader, sizeof(uint32));
 	envelope_end(reader);
@@ -151,8 +159,8 @@ signature_write(const Signature *signature, StringInfo buffer)
 		envelope_put(buffer, signature->slots[i], sizeof(uint32));
 }
 
-static const char *
-describe_origin(uint16 origin)
+const char *
+signature_describe_origin(uint16 origin)
 {
 	ShingleSettings settings = signature_settings_of_origin(origin);
 
@@ -169,8 +177,8 @@ signature_require_fit(const Signature *signature, int hashes, int64 seed, uint16
 	if (signature_fits(signature, hashes, seed, 0))
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("signatures do not match: made with %s, and with %s",
-		               describe_origin(origin),
-		               describe_origin(signature_origin(signature))),
+		               signature_describe_origin(origin),
+		               signature_describe_origin(signature_origin(signature))),
 		        errhint("%s", hint));
 	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 	        errmsg("signatures do not match: %d hashes with seed %lld, and %d "

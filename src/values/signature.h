@@ -20,7 +20,7 @@
 typedef enum SignatureScheme
 {
 	SIGNATURE_UNRECORDED = 0,
-	SIGNATURE_OF_TEXT = 1 /* its one field is the origin, a uint16 */
+	SIGNATURE_OF_TEXT = 1 /* its one field is the origin, a uint16; 0 for a mixture */
 } SignatureScheme;
 
 typedef struct Signature
@@ -43,6 +43,7 @@ extern const EnvelopeType signature_type;
  */
 extern uint16 signature_origin_of_text(ShingleSettings settings);
 extern ShingleSettings signature_settings_of_origin(uint16 origin);
+extern const char *signature_describe_origin(uint16 origin);
 
 static inline bool
 signature_origins_match(uint16 a, uint16 b)
@@ -58,6 +59,13 @@ signature_origin(const Signature *signature)
 	if (signature->scheme == SIGNATURE_OF_TEXT)
 		memcpy(&origin, signature->slots + signature->hashes, sizeof(origin));
 	return origin;
+}
+
+/* The signature must have the scheme SIGNATURE_OF_TEXT. */
+static inline void
+signature_set_origin(Signature *signature, uint16 origin)
+{
+	memcpy(signature->slots + signature->hashes, &origin, sizeof(origin));
 }
 
 /* Checks "hashes", and leaves the slots unset. */

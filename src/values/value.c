@@ -4,21 +4,20 @@
  */
 #include "postgres.h"
 
+#include "access/transam.h"
 #include "catalog/pg_collation.h"
+#include "catalog/pg_type.h"
 #include "miscadmin.h"
 #include "utils/lsyscache.h"
-#include "access/transam.h"
-#include "catalog/pg_type.h"
-#include "utils/builtins.h"
-#include "server/cast.h"
 
+#include "server/call_site.h"
 #include "values/kind.h"
+#include "values/kinds/equality.h"
 #include "values/value.h"
 #include "values/value_nested.h"
 #include "values/value_plain.h"
-#include "values/kinds/equality.h"
 #include "values/value_sent.h"
-#include "server/compat.h"
+#include "values/value_unified.h"
 
 static void
 check_collation(Oid collation)
@@ -33,14 +32,35 @@ check_collation(Oid collation)
 			errhint("Bring them to one form, as with lower, and add COLLATE \"C\"."));
 }
 
-static COMPAT_NORETURN void
-refuse_type(Oid type)
+static Bytes
+checked_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch)
 {
-	ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-	        errmsg("cannot hash values of type %s", format_type_be(type)),
-	        errdetail("Values that its = holds equal may differ in their bytes."),
-	        errhint("Bring them to one form, as with lower(value::text). To keep each "
-	                "spelling apart, cast them to text."));
+	if (!equality_hashes_bytes(&codec->hash, value, codec->length, codec->by_value))
+		equality_report_loose(codec->base_type, codec->options & VALUE_STRICT);
+	return value_sent_bytes(codec, value, scratch);
+}
+
+/*
+ * Deals with a type whose = is not known to compare all bytes.  An index that does not
+ * unify a type says nothing, as its queries do not rely on those bytes.
+ */
+static void
+handle_loose_type(ValueCodec *codec, bool is_sent)
+{
+	ValueEncoder unified = is_sent ? value_unified_encoder(codec->base_type) : NULL;
+	Oid hash =
+		is_sent && !unified ? equality_hash_function(codec->base_type) : InvalidOid;
+
+	codec->can_unify = unified != NULL;
+	if (unified && (codec->options & VALUE_UNIFIED))
+		codec->encode = unified;
+	else if (OidIsValid(hash))
+	{
+		fmgr_info_cxt(hash, &codec->hash, codec->context);
+		codec->encode = checked_bytes;
+	}
+	else if (!unified || !(codec->options & VALUE_LOCAL))
+		equality_report_loose(codec->base_type, codec->options & VALUE_STRICT);
 }
 
 /* "settings" has the fields that all codecs of a nested value share. */
@@ -59,8 +79,7 @@ create_codec(const ValueCodec *settings, Oid type, Oid collation)
 	codec->context = context;
 	get_typlenbyvalalign(type, &codec->length, &codec->by_value, &codec->alignment);
 
-	codec->is_local = settings->is_local;
-	codec->is_lenient = settings->is_lenient;
+	codec->options = settings->options;
 	codec->create_inner = create_codec;
 	codec->encode = value_nested_encoder(codec, collation);
 	if (!codec->encode)
@@ -68,10 +87,8 @@ create_codec(const ValueCodec *settings, Oid type, Oid collation)
 	has_encoder = codec->encode != NULL;
 	if (!has_encoder)
 		codec->encode = value_sent_encoder(codec);
-	if (!codec->is_canonical)
-		codec->is_canonical = equality_matches_bytes(codec->base_type, has_encoder);
-	if (!codec->is_canonical && !codec->is_lenient)
-		refuse_type(codec->base_type);
+	if (!codec->is_known && !equality_matches_bytes(codec->base_type, has_encoder))
+		handle_loose_type(codec, !has_encoder);
 	codec->kind = MemoryContextStrdup(
 		context,
 		kind_of_type(codec->base_type, codec->member ? codec->member->kind : NULL));
@@ -79,79 +96,65 @@ create_codec(const ValueCodec *settings, Oid type, Oid collation)
 }
 
 ValueCodec *
-value_codec_create(Oid type, Oid collation, MemoryContext context)
+value_codec_create(Oid type, Oid collation, int options, MemoryContext context)
 {
-	return create_codec(&(ValueCodec){.context = context}, type, collation);
-}
-
-ValueCodec *
-value_codec_create_lenient(Oid type, Oid collation, MemoryContext context)
-{
-	return create_codec(&(ValueCodec){.context = context, .is_lenient = true}, type,
+	return create_codec(&(ValueCodec){.context = context, .options = options}, type,
 	                    collation);
-}
-
-ValueCodec *
-value_codec_create_local(Oid type, Oid collation, MemoryContext context)
-{
-	return create_codec(
-		&(ValueCodec){.context = context, .is_local = true, .is_lenient = true}, type,
-		collation);
 }
 
 const ValueCodec *
 value_codec_find(const ValueCodec *codec, bool (*is_wanted)(const ValueCodec *codec))
 {
-	const ValueCodec *found = is_wanted(codec) ? codec : NULL;
+	const ValueCodec *found = NULL;
 
 	check_stack_depth();
-	if (!found && codec->member)
+	if (is_wanted(codec))
+		return codec;
+	if (codec->member)
 		found = value_codec_find(codec->member, is_wanted);
 	for (int i = 0; !found && i < list_length(codec->fields); i++)
 		found = value_codec_find(list_nth(codec->fields, i), is_wanted);
 	return found;
 }
 
-static bool
-is_not_canonical(const ValueCodec *codec)
-{
-	return !codec->is_canonical;
-}
-
-void
-value_require_canonical(const ValueCodec *codec)
-{
-	const ValueCodec *found = value_codec_find(codec, is_not_canonical);
-
-	if (found)
-		refuse_type(found->base_type);
-}
-
-/* PostgreSQL prefers our forms for text even for citext, and casts it without a word.
- */
-void
-value_check_text_argument(FunctionCallInfo fcinfo)
+/* PostgreSQL prefers our forms for text even for citext, and casts it implicitly. */
+static void
+check_cast_to_text(FunctionCallInfo fcinfo, bool is_strict)
 {
 	ListCell *cell;
 
-	foreach(cell, cast_source_types(fcinfo))
+	foreach(cell, call_site_cast_types(fcinfo))
 	{
 		Oid type = getBaseType(lfirst_oid(cell));
 
 		if (type >= FirstNormalObjectId && !equality_matches_bytes(type, false))
-			refuse_type(type);
+			equality_report_loose(type, is_strict);
 	}
 }
 
+/*
+ * Release 1.0 took loose types, so a refusal could fail the restore of its dumps, or
+ * the writes to its tables.  We refuse only where it cannot, and elsewhere we warn.
+ */
 ValueCodec *
-value_codec_of_call(FunctionCallInfo fcinfo, Oid type)
+value_codec_for_argument(FunctionCallInfo fcinfo, Oid type)
+{
+	bool is_strict = call_site_is_client_aggregate(fcinfo);
+
+	if (type == TEXTOID)
+		check_cast_to_text(fcinfo, is_strict);
+	return value_codec_create(type, PG_GET_COLLATION(), is_strict ? VALUE_STRICT : 0,
+	                          fcinfo->flinfo->fn_mcxt);
+}
+
+ValueCodec *
+value_codec_for_elements(FunctionCallInfo fcinfo, const ArrayType *array, int options)
 {
 	FmgrInfo *call = fcinfo->flinfo;
-	ValueCodec *codec = call->fn_extra;
+	const ValueCodec *codec = call->fn_extra;
 
-	if (codec && codec->type == type)
-		return codec;
-	if (type == TEXTOID && AggCheckCallContext(fcinfo, NULL))
-		value_check_text_argument(fcinfo);
-	return call->fn_extra = value_codec_create(type, PG_GET_COLLATION(), call->fn_mcxt);
+	if (!codec || codec->type != ARR_ELEMTYPE(array))
+		call->fn_extra = value_codec_create(ARR_ELEMTYPE(array), PG_GET_COLLATION(),
+		                                    options, call->fn_mcxt);
+	return call->fn_extra;
 }

@@ -12,37 +12,19 @@
 
 #include "values/codec.h"
 
-/* Raises an error if equal values of this type and collation can differ in bytes. */
-extern ValueCodec *value_codec_create(Oid type, Oid collation, MemoryContext context);
+/* Raises an error for a nondeterministic collation.  "options" are of ValueOption. */
+extern ValueCodec *value_codec_create(Oid type, Oid collation, int options,
+                                      MemoryContext context);
 
-/*
- * A codec that also takes a type whose equal values can differ in bytes, as release 1.0
- * did.  It is for looking up a value in what that release has stored.
- */
-extern ValueCodec *value_codec_create_lenient(Oid type, Oid collation,
-                                              MemoryContext context);
+/* Makes the codec for the second argument of a call, which has this type. */
+extern ValueCodec *value_codec_for_argument(FunctionCallInfo fcinfo, Oid type);
 
-/*
- * A lenient codec for bytes that never leave this database.  It writes an enum as its
- * OID, which stays the same when the label is renamed.
- */
-extern ValueCodec *value_codec_create_local(Oid type, Oid collation,
-                                            MemoryContext context);
-
-/* As value_codec_create, but the codec is kept in fn_extra for the next call. */
-extern ValueCodec *value_codec_of_call(FunctionCallInfo fcinfo, Oid type);
+/* Returns the codec for an array's elements, and keeps it in fn_extra. */
+extern ValueCodec *value_codec_for_elements(FunctionCallInfo fcinfo,
+                                            const ArrayType *array, int options);
 
 /* Searches a codec, and those that it has made so far for members and fields. */
 extern const ValueCodec *value_codec_find(const ValueCodec *codec,
                                           bool (*is_wanted)(const ValueCodec *codec));
-
-/* Raises the error that a lenient codec has held back, if there is one. */
-extern void value_require_canonical(const ValueCodec *codec);
-
-/*
- * Raises that error if the call's second argument is text only by an implicit cast from
- * a type that would be refused.
- */
-extern void value_check_text_argument(FunctionCallInfo fcinfo);
 
 #endif

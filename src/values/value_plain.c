@@ -162,7 +162,7 @@ own_encoder(Oid type)
 ValueEncoder
 value_plain_encoder(const ValueCodec *codec)
 {
-	return codec->is_local && type_is_enum(codec->base_type)
+	return (codec->options & VALUE_LOCAL) && type_is_enum(codec->base_type)
 	           ? integer_bytes
 	           : own_encoder(codec->base_type);
 }

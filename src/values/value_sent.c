@@ -46,8 +46,8 @@ send_as_utf8(ValueCodec *codec, Datum value)
 	return sent;
 }
 
-static Bytes
-sent_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch)
+Bytes
+value_sent_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch)
 {
 	bytea *sent = pg_get_client_encoding() == PG_UTF8
 	                  ? SendFunctionCall(&codec->send, value)
@@ -60,7 +60,7 @@ sent_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch)
 static Bytes
 coordinate_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch)
 {
-	Bytes sent = sent_bytes(codec, value, scratch);
+	Bytes sent = value_sent_bytes(codec, value, scratch);
 
 	for (size_t at = sent.length % sizeof(double); at < sent.length;
 	     at += sizeof(double))
@@ -92,13 +92,15 @@ without_negative_zeros(Bytes sent, size_t size)
 static Bytes
 vector_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch)
 {
-	return without_negative_zeros(sent_bytes(codec, value, scratch), sizeof(float));
+	return without_negative_zeros(value_sent_bytes(codec, value, scratch),
+	                              sizeof(float));
 }
 
 static Bytes
 halfvec_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch)
 {
-	return without_negative_zeros(sent_bytes(codec, value, scratch), sizeof(uint16));
+	return without_negative_zeros(value_sent_bytes(codec, value, scratch),
+	                              sizeof(uint16));
 }
 
 static Bytes
@@ -126,7 +128,7 @@ signature_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch)
 static Bytes
 sketch_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch)
 {
-	Bytes sent = sent_bytes(codec, value, scratch);
+	Bytes sent = value_sent_bytes(codec, value, scratch);
 	EnvelopeType type = {codec->kind, sent.length > 0 ? sent.data[0] : 0,
 	                     SKETCH_LATEST_VERSION, "its aggregate"};
 	EnvelopeReader reader = envelope_from_bytes(sent, &type);
@@ -163,8 +165,8 @@ value_sent_encoder(ValueCodec *codec)
 	for (size_t i = 0; i < lengthof(known_types); i++)
 		if (strcmp(symbol, known_types[i].send) == 0)
 		{
-			codec->is_canonical = true;
+			codec->is_known = true;
 			return known_types[i].encode;
 		}
-	return sent_bytes;
+	return value_sent_bytes;
 }

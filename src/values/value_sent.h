@@ -8,9 +8,12 @@
 #include "values/codec.h"
 
 /*
- * Raises an error if the type has no send function.  It sets the codec's "is_canonical"
+ * Raises an error if the type has no send function.  It sets the codec's "is_known"
  * if it knows the type, and brings equal values to one form.
  */
 extern ValueEncoder value_sent_encoder(ValueCodec *codec);
+
+/* What the send function gives, in memory that the caller may change. */
+extern Bytes value_sent_bytes(ValueCodec *codec, Datum value, ValueScratch *scratch);
 
 #endif

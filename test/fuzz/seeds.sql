@@ -5,7 +5,7 @@ CREATE TEMP TABLE seeds (type regtype, literal text);
 
 INSERT INTO seeds SELECT pg_typeof(value), value::text FROM unnest(ARRAY[
 	minhash_sig('text', 4), minhash_sig('', 2), minhash_sig('{1}'::int[], 3), minhash_sig('a b', 2, 1000, 'word', 0, false),
-	minhash_sig('a longer text', 40, seed => -1)]) value;
+	minhash_sig('a longer text', 40, seed => -1), minhash_sig('a', 2) || minhash_sig('a', 2, 3)]) value;
 INSERT INTO seeds SELECT pg_typeof(value), value::text FROM unnest(ARRAY[
 	cms_empty(), cms_add(cms_empty(0.9, 0.5), 'a', -300), (SELECT cms_agg(n, 0.2, 0.1) FROM generate_series(1, 40) n)]) value;
 INSERT INTO seeds SELECT pg_typeof(value), value::text FROM unnest(ARRAY[

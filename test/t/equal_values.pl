@@ -2,6 +2,7 @@
 # What sql/counting_values.sql cannot assume: other extensions' types, ICU, a locale for money, XML and a second database.
 use strict;
 use warnings;
+use IndexFile;
 use IPC::Run qw(run);
 use PostgreSQL::Test::Utils;
 use Sketches qw(start_node has_extension error_of);
@@ -24,10 +25,39 @@ answer(<<~'SQL');
 
 for my $call (
 	'cms_agg(name)', 'cms_agg(address)', 'count_sketch_weighted_agg(name, 2)', 'topk_agg(name)', 'lp_sketch_agg(name, 1, 2)', 'minhash_agg(name)',
-	'cms_agg(name) OVER (ROWS 1 PRECEDING)', 'topk_agg(name) OVER ()', 'cms_add(cms_empty(), name)', 'cms_agg(ROW(1, address))', 'cms_agg(ARRAY[name])',
-	'minhash_sig(ARRAY[name])', 'jaccard_similarity(ARRAY[name], ARRAY[name])')
+	'cms_agg(name) OVER (ROWS 1 PRECEDING)', 'topk_agg(name) OVER ()', 'cms_agg(ROW(1, address))', 'cms_agg(ARRAY[name])')
 {
 	like(error_of($node, "SELECT $call FROM people"), qr/0A000: cannot hash values of type citext/, "$call is refused");
+}
+like(error_of($node, 'CREATE TABLE counts AS SELECT cms_agg(name) FROM people'), qr/0A000/, 'and so it is for a new table');
+for my $call ('cms_add(cms_empty(), name)', 'cms_count(cms_empty(), name)', 'minhash_sig(ARRAY[name])') {
+	like(error_of($node, "SELECT $call FROM people"), qr/\A[^\n]*WARNING:  01000: values of type citext are hashed as they are spelled(?!.*(WARNING|ERROR))/s,
+		"$call warns once");
+}
+
+# The truth comes from =. The second index is made one of release 1.0, which hashed each spelling apart.
+answer(<<~'SQL');
+	CREATE TYPE place AS (name citext, area cube);
+	CREATE TABLE routes (id int, stops place[]);
+	CREATE INDEX routes_lsh ON routes USING lsh (stops);
+	CREATE TABLE old_routes (LIKE routes INCLUDING INDEXES);
+	SQL
+my $file = IndexFile->new($node, 'old_routes_stops_idx');
+$node->stop;
+$file->write_flipped(0, $IndexFile::CONTENT + 8 + 36, pack 'l', 1);
+$node->start;
+for my $table (qw(routes old_routes)) {
+	is(error_of($node, <<~"SQL"), '', "$table takes rows without a warning");
+		INSERT INTO $table SELECT row_number() OVER (), ARRAY[(name, area)::place]
+		FROM unnest('{Ann, ANN, Bob}'::citext[]) name, unnest(ARRAY['(0, 1), (2, 3)', '(2, 1), (-0, 3)', '(0, 1)', '(0, 1, 0)']::cube[]) area;
+		SQL
+	is(answer(<<~"SQL"), "30|t\n30|t\nt", "$table: arrays of citext and cube are compared by =");
+		CREATE TEMP VIEW pairs AS SELECT count(*), bool_and(a.stops = b.stops) FROM $table a JOIN $table b ON jaccard_similar(a.stops, b.stops, 1);
+		SELECT count(*), true FROM $table a JOIN $table b USING (stops);
+		SET enable_seqscan = off;
+		SELECT count, bool_and FROM pairs;
+		SELECT lsh_check(indexrelid) FROM pg_index WHERE indrelid = '$table'::regclass;
+		SQL
 }
 is(answer(q{SELECT cms_count(cms_agg(lower(name::text)), 'ann'), cms_count(cms_agg(name::text), 'ann') FROM people}), '3|1', 'both ways out work');
 is(answer(q{SELECT cms_total(cms_agg(name::text) OVER ()), string_agg(name, '') OVER () FROM people LIMIT 1}), '3|AnnANNann',
@@ -64,14 +94,25 @@ answer(<<~'SQL');
 	CREATE FUNCTION ticket_out(ticket) RETURNS cstring STRICT IMMUTABLE LANGUAGE internal AS 'uuid_out';
 	CREATE FUNCTION ticket_send(ticket) RETURNS bytea STRICT IMMUTABLE LANGUAGE internal AS 'uuid_send';
 	CREATE TYPE ticket (INPUT = ticket_in, OUTPUT = ticket_out, SEND = ticket_send, LIKE = uuid);
-	CREATE FUNCTION ticket_cmp(ticket, ticket) RETURNS int STRICT IMMUTABLE LANGUAGE internal AS 'uuid_cmp';
+	CREATE FUNCTION ticket_cmp(a ticket, b ticket) RETURNS int RETURN bttextcmp(a::text COLLATE "C", b::text);
 	CREATE FUNCTION ticket_eq(a ticket, b ticket) RETURNS boolean RETURN ticket_cmp(a, b) = 0;
 	CREATE OPERATOR = (LEFTARG = ticket, RIGHTARG = ticket, FUNCTION = ticket_eq);
 	CREATE OPERATOR CLASS ticket_ops DEFAULT FOR TYPE ticket USING btree AS OPERATOR 3 =, FUNCTION 1 ticket_cmp(ticket, ticket);
 	SQL
 like(error_of($node, 'SELECT cms_agg(NULL::ticket)'), qr/0A000.*type ticket/, 'an unknown type is refused');
-answer('ALTER OPERATOR FAMILY ticket_ops USING btree ADD FUNCTION 4 (ticket, ticket) btequalimage(oid)');
-is(count_of('ticket', 'a' x 32, 'A' x 32, 'b' x 32), '1|1', 'and is taken once its operator class vouches for it');
+for my $evidence (
+	'ALTER OPERATOR FAMILY ticket_ops USING btree ADD FUNCTION 4 (ticket, ticket) btequalimage(oid)',
+	q{CREATE OR REPLACE FUNCTION ticket_cmp(a ticket, b ticket) RETURNS int STRICT LANGUAGE internal AS 'uuid_cmp'},
+	q{CREATE FUNCTION ticket_hash(ticket) RETURNS int STRICT LANGUAGE internal AS 'uuid_hash';
+	  CREATE OPERATOR CLASS ticket_ops DEFAULT FOR TYPE ticket USING hash AS OPERATOR 1 =, FUNCTION 1 ticket_hash(ticket)})
+{
+	is(error_of($node, "BEGIN; $evidence; SELECT cms_agg(md5('')::ticket); ROLLBACK"), '', 'and is taken after ' . $evidence =~ s/\n.*//sr);
+}
+like(error_of($node, <<~'SQL'), qr/0A000.*type ticket/, 'but not for a hash of something else than its bytes');
+	CREATE FUNCTION ticket_hash(a ticket) RETURNS int RETURN hashtext(left(a::text, 8));
+	CREATE OPERATOR CLASS ticket_ops DEFAULT FOR TYPE ticket USING hash AS OPERATOR 1 =, FUNCTION 1 ticket_hash(ticket);
+	SELECT cms_agg(md5('')::ticket);
+	SQL
 
 SKIP: {
 	skip 'the server has no ICU', 5 if error_of($node, <<~'SQL');

@@ -61,6 +61,7 @@ for my $name (families()) {
 
 	# Release 1.0 gave these digests. It left the two bytes of an encoding's origin zero.
 	my @encoded = map { s/\A(.{6})../$1\0\0/sr } $file->metapage->{encoding}, contents($file, 'pending');
+	s/\A.{36}\K\x01/\0/s for $name eq 'jaccard' ? @encoded : ();    # and the field "unifies"
 	is(md5_hex(@encoded, contents($file, 'rows'), map { "@{$_};" } map { postings_of($_) } contents($file, 'postings')),
 		$DIGESTS{$name}, "the digest of $name");
 }

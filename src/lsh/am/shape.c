@@ -196,7 +196,11 @@ follow_origin(LshIndex *index, LshMeta *meta, const LshInput *row)
 
 	wanted.origin = lsh_input_origin(index, row);
 	stranger = lsh_shape_stranger(&meta->encoding, wanted.origin);
-	if (!stranger || row->is_null || !lsh_encoding_accepts(index, &wanted, row))
+	if (!stranger || row->is_null)
+		return;
+	if (!lsh_encoding_is_complete(&wanted))
+		index->family->adopt(&wanted, row->value);
+	if (!lsh_encoding_accepts(index, &wanted, row))
 		return;
 	if (meta->encoding.origin != 0 &&
 	    (meta->segment_count > MOST_SEGMENTS_FOR_CHANGE ||

@@ -1,6 +1,6 @@
 /*
  * shape.h
- *	  Lets an index take values of a new shape, once its old rows are gone.
+ *	  Lets an index take values of a new shape or origin.
  */
 #ifndef SKETCHES_SHAPE_H
 #define SKETCHES_SHAPE_H

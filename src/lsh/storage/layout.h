@@ -92,8 +92,7 @@ typedef struct LshPendingPage
 	uint16 count;
 	uint16 sealed; /* no row will be added */
 	uint16 codeless_count;
-	uint8 stranger; /* the mark of the last value's origin, unless that is the usual one
-	                 */
+	uint8 stranger;     /* a mark for the last value's origin, or 0 for the usual one */
 	uint8 stranger_run; /* how many values in a row have had that mark */
 	uint8 entries[FLEXIBLE_ARRAY_MEMBER];
 } LshPendingPage;

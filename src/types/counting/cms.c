@@ -231,7 +231,7 @@ count_value_or_fail(LinearSketch *sketch, FunctionCallInfo fcinfo,
 static pg_attribute_always_inline Datum
 add_row(const LinearType *type, FunctionCallInfo fcinfo, bool weighted)
 {
-	const SketchCall *call = sketch_call(fcinfo, VALUE_ADDED);
+	const SketchCall *call = sketch_call(fcinfo, VALUE_HASHED);
 	LinearSketch *state = (LinearSketch *) state_get(&type->base, fcinfo, call);
 	Parameters parameters = type->defaults;
 	int first = 2 + weighted;
@@ -269,7 +269,7 @@ add_row(const LinearType *type, FunctionCallInfo fcinfo, bool weighted)
 static Datum
 remove_row(const LinearType *type, FunctionCallInfo fcinfo, bool weighted)
 {
-	const SketchCall *call = sketch_call(fcinfo, VALUE_ADDED);
+	const SketchCall *call = sketch_call(fcinfo, VALUE_HASHED);
 	LinearSketch *state = (LinearSketch *) state_get(&type->base, fcinfo, call);
 
 	if (!PG_ARGISNULL(1) && !(weighted && PG_ARGISNULL(2)) &&
@@ -292,7 +292,7 @@ make_empty(const LinearType *type, FunctionCallInfo fcinfo)
 static Datum
 add_value(const LinearType *type, FunctionCallInfo fcinfo)
 {
-	const SketchCall *call = sketch_call(fcinfo, VALUE_ADDED);
+	const SketchCall *call = sketch_call(fcinfo, VALUE_HASHED);
 	Sketch *sketch = sketch_read(&type->base, PG_GETARG_DATUM(0));
 
 	sketch_adopt_value(sketch, fcinfo, call);
@@ -310,7 +310,7 @@ static inline Datum
 estimate(const LinearType *type, FunctionCallInfo fcinfo, bool by_median)
 {
 	const LinearSketch *sketch = argument_of(type, fcinfo, true);
-	ValueCodec *codec = sketch_call(fcinfo, VALUE_LOOKED_UP)->codec;
+	ValueCodec *codec = sketch_call(fcinfo, VALUE_HASHED)->codec;
 	uint64 key = value_key(codec, PG_GETARG_DATUM(1));
 
 	PG_RETURN_INT64(by_median ? linear_median(&sketch->linear, key)

@@ -305,7 +305,7 @@ count_value(RangeSketch *sketch, uint64 place, int64 weight)
 static Datum
 add_row(FunctionCallInfo fcinfo, bool weighted)
 {
-	const SketchCall *call = sketch_call(fcinfo, VALUE_ADDED);
+	const SketchCall *call = sketch_call(fcinfo, VALUE_HASHED);
 	RangeSketch *state = (RangeSketch *) state_get(&range_type, fcinfo, call);
 	double epsilon = DEFAULT_EPSILON;
 
@@ -342,7 +342,7 @@ add_number(FunctionCallInfo fcinfo)
 {
 	Sketch *sketch = sketch_read(&range_type, PG_GETARG_DATUM(0));
 
-	sketch_adopt_value(sketch, fcinfo, sketch_call(fcinfo, VALUE_ADDED));
+	sketch_adopt_value(sketch, fcinfo, sketch_call(fcinfo, VALUE_HASHED));
 	count_value((RangeSketch *) sketch, range_place_of(PG_GETARG_INT64(1)),
 	            PG_GETARG_INT64(2));
 	PG_RETURN_BYTEA_P(sketch_write(sketch));

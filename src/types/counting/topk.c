@@ -238,7 +238,7 @@ count_value(Topk *sketch, const SketchCall *call, Datum datum, int64 weight)
 static pg_attribute_always_inline Datum
 add_row(FunctionCallInfo fcinfo, TopkMethod method, bool weighted)
 {
-	const SketchCall *call = sketch_call(fcinfo, VALUE_ADDED);
+	const SketchCall *call = sketch_call(fcinfo, VALUE_HASHED);
 	Topk *state = (Topk *) state_get(&topk_type, fcinfo, call);
 	int capacity = DEFAULT_CAPACITY;
 	bool is_first = !state;
@@ -280,7 +280,7 @@ make_empty(FunctionCallInfo fcinfo, TopkMethod method)
 static Datum
 add_value(FunctionCallInfo fcinfo)
 {
-	const SketchCall *call = sketch_call(fcinfo, VALUE_ADDED);
+	const SketchCall *call = sketch_call(fcinfo, VALUE_HASHED);
 	Sketch *sketch = sketch_read(&topk_type, PG_GETARG_DATUM(0));
 
 	sketch_adopt_value(sketch, fcinfo, call);

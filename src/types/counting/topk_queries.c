@@ -185,7 +185,7 @@ Datum
 topk_count(PG_FUNCTION_ARGS)
 {
 	const Topk *sketch = argument_of(fcinfo, true);
-	ValueCodec *codec = sketch_call(fcinfo, VALUE_LOOKED_UP)->codec;
+	ValueCodec *codec = sketch_call(fcinfo, VALUE_HASHED)->codec;
 	ValueScratch scratch;
 	Bytes bytes = value_bytes(codec, PG_GETARG_DATUM(1), &scratch);
 	FrequentValue value = frequent_value(bytes.data, bytes.length);

@@ -38,7 +38,8 @@ of_arrays(FunctionCallInfo fcinfo, Datum other)
 			kind_find_once(RECORDARRAYOID, (NullableDatum){PointerGetDatum(a), false}),
 			kind_find_once(RECORDARRAYOID, (NullableDatum){PointerGetDatum(b), false}),
 			KIND_IN_COMPARISON, "array");
-	return set_array_similarity(value_codec_of_call(fcinfo, ARR_ELEMTYPE(a)), a, b);
+	return set_array_similarity(value_codec_for_elements(fcinfo, a, VALUE_UNIFIED), a,
+	                            b);
 }
 
 typedef double (*Similarity)(FunctionCallInfo fcinfo, Datum other);

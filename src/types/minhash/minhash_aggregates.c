@@ -12,9 +12,32 @@
 #include "catalog/pg_type.h"
 
 #include "server/call.h"
+#include "server/call_site.h"
 #include "values/kind.h"
 #include "values/signature.h"
 #include "values/value.h"
+
+/*
+ * The union of two texts with different settings is the signature of a true set, but is
+ * seldom meant.  A generated column of release 1.0 may have one, so we treat it as
+ * values/value.c treats a loose type.
+ */
+static void
+report_mixture(FunctionCallInfo fcinfo, const Signature *a, const Signature *b)
+{
+	static bool has_warned = false;
+
+	if (call_site_is_client_aggregate(fcinfo))
+		signature_require_match(a, b);
+	if (!has_warned)
+		ereport(
+			WARNING,
+			errmsg("merging signatures made with %s, and with %s",
+		           signature_describe_origin(signature_origin(a)),
+		           signature_describe_origin(signature_origin(b))),
+			errhint("If that is meant, make them with minhash_sig(shingles(...))."));
+	has_warned = true;
+}
 
 /*
  * A union has the record of whichever part has one, so that the order of the parts does
@@ -22,16 +45,22 @@
  * for it in "target", and the result is a new signature.
  */
 static Signature *
-merge_into(Signature *target, const Signature *other)
+merge_into(FunctionCallInfo fcinfo, Signature *target, const Signature *other)
 {
-	signature_require_match(target, other);
-	if (signature_origin(target) == 0 && signature_origin(other) != 0)
+	signature_require_fit(other, target->hashes, target->seed, 0,
+	                      "Compute both with the same settings.");
+	if (!signatures_match(target, other))
+		report_mixture(fcinfo, target, other);
+	if (target->scheme == SIGNATURE_UNRECORDED && other->scheme != SIGNATURE_UNRECORDED)
 	{
 		Signature *recorded = signature_copy(other);
 
 		other = target;
 		target = recorded;
 	}
+	else if (other->scheme != SIGNATURE_UNRECORDED &&
+	         signature_origin(target) != signature_origin(other))
+		signature_set_origin(target, 0);
 	minhash_merge(target->slots, other->slots, target->hashes);
 	return target;
 }
@@ -44,7 +73,7 @@ minhash_union(PG_FUNCTION_ARGS)
 
 	if (!AggCheckCallContext(fcinfo, NULL))
 		first = signature_copy(first);
-	PG_RETURN_POINTER(merge_into(first, PG_GETARG_SIGNATURE(1)));
+	PG_RETURN_POINTER(merge_into(fcinfo, first, PG_GETARG_SIGNATURE(1)));
 }
 
 /*
@@ -92,7 +121,8 @@ Datum
 minhash_add_text(PG_FUNCTION_ARGS)
 {
 	argument_aggregate_context(fcinfo);
-	value_codec_of_call(fcinfo, TEXTOID);
+	if (!fcinfo->flinfo->fn_extra)
+		fcinfo->flinfo->fn_extra = value_codec_for_argument(fcinfo, TEXTOID);
 	return add_value(fcinfo, CurrentMemoryContext);
 }
 
@@ -102,9 +132,11 @@ minhash_add_any(PG_FUNCTION_ARGS)
 {
 	if (!fcinfo->flinfo->fn_extra)
 	{
-		Oid type = get_fn_expr_argtype(fcinfo->flinfo, 1);
+		ValueCodec *codec =
+			value_codec_for_argument(fcinfo, get_fn_expr_argtype(fcinfo->flinfo, 1));
 
-		kind_refuse_own(value_codec_of_call(fcinfo, type)->kind, "minhash");
+		kind_refuse_own(codec->kind, "minhash");
+		fcinfo->flinfo->fn_extra = codec;
 	}
 	return add_value(fcinfo, argument_aggregate_context(fcinfo));
 }
@@ -123,7 +155,8 @@ minhash_state_combine(PG_FUNCTION_ARGS)
 		return PG_GETARG_DATUM(0);
 	}
 	if (!PG_ARGISNULL(0))
-		PG_RETURN_POINTER(merge_into(PG_GETARG_SIGNATURE(0), PG_GETARG_SIGNATURE(1)));
+		PG_RETURN_POINTER(
+			merge_into(fcinfo, PG_GETARG_SIGNATURE(0), PG_GETARG_SIGNATURE(1)));
 	previous = MemoryContextSwitchTo(context);
 	state = signature_copy(PG_GETARG_SIGNATURE(1));
 	MemoryContextSwitchTo(previous);

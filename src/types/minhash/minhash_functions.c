@@ -81,7 +81,7 @@ sign_array(FunctionCallInfo fcinfo)
 		signature_allocate(PG_GETARG_INT32(1), PG_GETARG_INT64(2), 0);
 	ArrayType *array = PG_GETARG_ARRAYTYPE_P(0);
 
-	set_array_signature(value_codec_of_call(fcinfo, ARR_ELEMTYPE(array)), array,
+	set_array_signature(value_codec_for_elements(fcinfo, array, 0), array,
 	                    signature->slots, signature->hashes, signature->seed);
 	PG_RETURN_POINTER(signature);
 }

@@ -35,11 +35,7 @@ sketch_prepare_call(FunctionCallInfo fcinfo, ValueUse use)
 			ereport(ERROR, errcode(ERRCODE_INDETERMINATE_DATATYPE),
 			        errmsg("could not determine the type of the value"),
 			        errhint("Cast it to text."));
-		if (type == TEXTOID && use == VALUE_ADDED)
-			value_check_text_argument(fcinfo);
-		call->codec =
-			(use == VALUE_ADDED ? value_codec_create : value_codec_create_lenient)(
-				type, PG_GET_COLLATION(), function->fn_mcxt);
+		call->codec = value_codec_for_argument(fcinfo, type);
 		call->kinds = kind_finder_create(type, function->fn_mcxt);
 		call->plain_kind = kind_find_plain(call->codec->kind);
 	}

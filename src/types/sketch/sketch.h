@@ -95,8 +95,7 @@ typedef struct SketchCall
 typedef enum ValueUse
 {
 	VALUE_NONE, /* it is no value */
-	VALUE_LOOKED_UP,
-	VALUE_ADDED
+	VALUE_HASHED
 } ValueUse;
 
 extern SketchCall *sketch_prepare_call(FunctionCallInfo fcinfo, ValueUse use);

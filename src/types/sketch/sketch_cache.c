@@ -157,7 +157,7 @@ check_value(Sketch *sketch, Kind kind)
 const Sketch *
 sketch_read_cached(const SketchType *type, FunctionCallInfo fcinfo, bool takes_value)
 {
-	SketchCall *call = sketch_call(fcinfo, takes_value ? VALUE_LOOKED_UP : VALUE_NONE);
+	SketchCall *call = sketch_call(fcinfo, takes_value ? VALUE_HASHED : VALUE_NONE);
 	const Sketch *sketch = find_sketch(type, fcinfo, call);
 
 	if (takes_value)

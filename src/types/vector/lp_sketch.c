@@ -128,7 +128,7 @@ PG_FUNCTION_INFO_V1(lp_sketch_state_add);
 Datum
 lp_sketch_state_add(PG_FUNCTION_ARGS)
 {
-	const SketchCall *call = sketch_call(fcinfo, VALUE_ADDED);
+	const SketchCall *call = sketch_call(fcinfo, VALUE_HASHED);
 	LpSketch *state = (LpSketch *) state_get(&lp_type, fcinfo, call);
 	LpShape shape;
 
@@ -159,7 +159,7 @@ lp_sketch_empty(PG_FUNCTION_ARGS)
 static Datum
 add_update(FunctionCallInfo fcinfo)
 {
-	const SketchCall *call = sketch_call(fcinfo, VALUE_ADDED);
+	const SketchCall *call = sketch_call(fcinfo, VALUE_HASHED);
 	Sketch *sketch = sketch_read(&lp_type, PG_GETARG_DATUM(0));
 
 	sketch_adopt_value(sketch, fcinfo, call);
