@@ -13,7 +13,7 @@ EXCEPTION WHEN invalid_parameter_value THEN
 END $$;
 CREATE FUNCTION pg_temp.outcomes(query text) RETURNS text LANGUAGE sql
 RETURN (SELECT string_agg(DISTINCT pg_temp.outcome(scan, query), ' or ') FROM unnest('{Seq Scan, Index Scan, Bitmap Index Scan}'::text[]) scan
-		WHERE NOT (scan = 'Index Scan' AND query ~ ' OR ' OR scan ~ 'Bitmap' AND query ~ 'ORDER BY'));
+		WHERE NOT (scan = 'Index Scan' AND query ~ ' (OR|ANY) ' OR scan ~ 'Bitmap' AND query ~ 'ORDER BY'));
 CREATE VIEW letter_queries AS
 SELECT name, pg_temp.outcomes('SELECT id FROM letters ' || clause) FROM (VALUES
 	('unfiltered', $$WHERE sig % minhash_sig(md5('7'), size => 4)$$),
@@ -24,6 +24,7 @@ SELECT name, pg_temp.outcomes('SELECT id FROM letters ' || clause) FROM (VALUES
 	('filtered and ordered', $$WHERE size = 3 ORDER BY sig <%> minhash_sig(md5('8'), size => 3) LIMIT 1$$),
 	('filtered wrongly', $$WHERE id > 1 AND sig % minhash_sig(md5('7'), size => 4)$$),
 	('either', $$WHERE size = 4 AND sig % minhash_sig(md5('7'), size => 4) OR size = 3 AND sig % minhash_sig(md5('8'), size => 3)$$),
+	('any', $$WHERE size = 4 AND sig % ANY (ARRAY[minhash_sig(md5('7'), size => 4), NULL, minhash_sig(md5('9'), size => 4)])$$),
 	('joined', $$WHERE EXISTS (SELECT FROM letters other WHERE other.size = letters.size AND other.sig % letters.sig OFFSET 0) AND id = 7$$)
 ) queries (name, clause);
 

@@ -34,40 +34,78 @@ has_filter(const IndexPath *path)
 	return filters != NIL;
 }
 
-/* Returns the value and the threshold of a strict condition, or NIL for any other. */
-static List *
-fields_of(const OpExpr *condition, Oid family)
+static Expr *
+make_operand(Node *value, Node *threshold)
 {
-	Node *operand = lsecond(condition->args);
+	return predicate_make_operand(list_make3(
+		value,
+		threshold ? threshold : (Node *) makeNullConst(FLOAT8OID, -1, InvalidOid),
+		makeBoolConst(true, false)));
+}
 
-	if (get_op_opfamily_strategy(condition->opno, family) == LSH_STRATEGY_SETTING)
-		return list_make2(operand, makeNullConst(FLOAT8OID, -1, InvalidOid));
-	if (IsA(operand, RowExpr) && list_length(((RowExpr *) operand)->args) == 2)
-		return list_copy(((RowExpr *) operand)->args);
-	return NIL;
+/* For "column % ANY (array)", each element of the array becomes an operand. */
+static Expr *
+make_operands(Node *array)
+{
+	CaseTestExpr *element = makeNode(CaseTestExpr);
+	ArrayCoerceExpr *operands = makeNode(ArrayCoerceExpr);
+
+	element->typeId = get_base_element_type(exprType(array));
+	element->typeMod = -1;
+	operands->arg = (Expr *) array;
+	operands->elemexpr = make_operand((Node *) element, NULL);
+	operands->resulttype = RECORDARRAYOID;
+	operands->resulttypmod = -1;
+	operands->coerceformat = COERCE_EXPLICIT_CAST;
+	operands->location = -1;
+	return (Expr *) operands;
+}
+
+/* Returns NULL for a condition that is lenient already, or whose operand is opaque. */
+static Expr *
+make_condition(const Expr *strict, Oid by_setting, Oid by_operand)
+{
+	const OpExpr *single = (const OpExpr *) strict;
+	const RowExpr *row;
+	ScalarArrayOpExpr *any;
+	Expr *operand;
+
+	if (IsA(strict, ScalarArrayOpExpr))
+	{
+		any = copyObjectImpl(strict);
+		if (any->opno != by_setting)
+			return NULL;
+		any->opno = by_operand;
+		any->opfuncid = get_opcode(by_operand);
+		lsecond(any->args) = make_operands(lsecond(any->args));
+		return (Expr *) any;
+	}
+	row = lsecond(single->args);
+	if (single->opno == by_setting)
+		operand = make_operand(lsecond(single->args), NULL);
+	else if (IsA(row, RowExpr) && list_length(row->args) == 2)
+		operand = make_operand(linitial(row->args), lsecond(row->args));
+	else
+		return NULL;
+	return make_opclause(by_operand, BOOLOID, false, linitial(single->args), operand,
+	                     InvalidOid, single->inputcollid);
 }
 
 /* Other paths share the clause, so we change a copy. */
 static IndexClause *
-make_lenient(IndexClause *clause, const IndexOptInfo *index)
+make_lenient(IndexClause *clause, Oid family, Oid type)
 {
 	const RestrictInfo *strict = linitial(clause->indexquals);
-	const OpExpr *condition = (const OpExpr *) strict->clause;
-	Oid family = index->opfamily[0];
-	List *fields = is_opclause(condition) ? fields_of(condition, family) : NIL;
+	Expr *condition = make_condition(
+		strict->clause, get_opfamily_member(family, type, type, LSH_STRATEGY_SETTING),
+		get_opfamily_member(family, type, RECORDOID, LSH_STRATEGY_WITHIN));
 	IndexClause *lenient;
 
-	if (!fields)
+	if (!condition)
 		return clause;
 	lenient = makeNode(IndexClause);
 	lenient->rinfo = memcpy(palloc(sizeof(RestrictInfo)), strict, sizeof(RestrictInfo));
-	lenient->rinfo->clause = make_opclause(
-		get_opfamily_member(family, index->opcintype[0], RECORDOID,
-	                        LSH_STRATEGY_WITHIN),
-		BOOLOID, false, linitial(condition->args),
-		predicate_make_operand(lappend(fields, makeBoolConst(true, false))), InvalidOid,
-		condition->inputcollid);
-	set_opfuncid((OpExpr *) lenient->rinfo->clause);
+	lenient->rinfo->clause = condition;
 	lenient->indexquals = list_make1(lenient->rinfo);
 	return lenient;
 }
@@ -81,6 +119,8 @@ lenient_rewrite_path(IndexPath *path)
 	if (!has_filter(path))
 		return;
 	foreach(cell, path->indexclauses)
-		clauses = lappend(clauses, make_lenient(lfirst(cell), path->indexinfo));
+		clauses =
+			lappend(clauses, make_lenient(lfirst(cell), path->indexinfo->opfamily[0],
+		                                  path->indexinfo->opcintype[0]));
 	path->indexclauses = clauses;
 }
