@@ -5,6 +5,7 @@ CREATE DOMAIN tag_list AS tag[];
 CREATE TYPE entry AS (note text, tag tag);
 CREATE TYPE tag_span AS RANGE (SUBTYPE = tag);
 CREATE FUNCTION own_sig(tag) RETURNS minhash LANGUAGE plpgsql IMMUTABLE AS 'BEGIN RETURN public.minhash_sig(ARRAY[$1]); END';
+CREATE FUNCTION own_band(tag[]) RETURNS bigint LANGUAGE plpgsql IMMUTABLE AS 'BEGIN RETURN (public.lsh_bands(public.minhash_sig($1), 1, 128))[1]; END';
 CREATE TABLE tagged (tag tag, tags tag[], listed tag_list, entries entry[], spans tag_span_multirange[], classes regclass[], body text);
 INSERT INTO tagged VALUES ('a', '{a, b}', '{a}', '{"(x,a)"}', '{"{[a,b]}"}', '{tagged}', 'text');
 
@@ -18,6 +19,7 @@ INSERT INTO cases (name, definition, expression) VALUES
 	('of_text', 'lsh (%s)', 'minhash_sig(CASE WHEN tag < ''b'' THEN body END)');
 INSERT INTO cases VALUES
 	('of_lp_sketch', 'lsh (%s)', 'lp_sketch_add(lp_sketch_empty(1, 8), tag, 1)', 'lp_sketch_within(%1$s, (SELECT %1$s FROM tagged), 0)'),
+	('of_own_band', 'btree (%s)', 'own_band(tags)', '%1$s = (SELECT %1$s FROM tagged)'),
 	('of_bands', 'btree ((%s))', '(lsh_bands(minhash_sig(tags), 1, 128))[1]', '%1$s = (SELECT %1$s FROM tagged)');
 SELECT format('CREATE INDEX %I ON tagged USING ' || definition, name, expression) FROM cases \gexec
 CREATE VIEW missing AS SELECT string_agg(name, ', ') AS missing FROM cases WHERE NOT same_rows(format('SELECT ctid FROM tagged WHERE ' || condition, expression));
@@ -44,6 +46,33 @@ ROLLBACK;
 TABLE missing;
 RESET client_min_messages;
 DROP VIEW missing;
+DROP TABLE tagged;
+
+-- A field also goes with its type, or as a column of a table or of its parent.
+CREATE DOMAIN remark AS text;
+CREATE TYPE remarked AS (remark remark, n int);
+CREATE TABLE parent (a int, b int);
+CREATE TABLE child () INHERITS (parent);
+CREATE TABLE holder AS SELECT '{"(x,1)"}'::remarked[] AS remarks, '{"(1,2)"}'::child[] AS children;
+CREATE INDEX on_remarks ON holder USING lsh (remarks);
+CREATE INDEX of_children ON holder USING lsh (minhash_sig(children));
+DROP DOMAIN remark CASCADE;
+ALTER TABLE parent DROP a;
+SELECT same_rows($$SELECT * FROM holder WHERE remarks % '{(1)}'$$), same_rows($$SELECT * FROM holder WHERE minhash_sig(children) % minhash_sig('{(2)}'::child[])$$);
+DROP TABLE holder, child, parent;
+DROP TYPE remarked;
+
+-- A cached plan does not keep the hash of an old label.
+CREATE TABLE tagged AS SELECT '{b}'::label[] AS tags;
+CREATE VIEW like_b AS SELECT count(*) FROM tagged WHERE minhash_sig(tags) % minhash_sig('{b}'::label[]);
+PREPARE like_b AS TABLE like_b;
+BEGIN;
+EXECUTE like_b;
+ALTER TYPE label RENAME VALUE 'b' TO 'x';
+EXECUTE like_b;
+ROLLBACK;
+EXECUTE like_b;
+DROP VIEW like_b;
 DROP TABLE tagged;
 
 -- The owner of the type need not own the table. Partitions and the conditions of partial indexes count too.
@@ -73,6 +102,6 @@ CREATE TABLE parted (tags label[]) PARTITION BY HASH (minhash_sig(tags));
 ALTER TYPE label RENAME VALUE 'z' TO 'a';
 
 DROP TABLE tagged, parted;
-DROP FUNCTION own_sig;
+DROP FUNCTION own_sig, own_band;
 DROP TYPE tag_list, entry, tag_span, label;
 DROP ROLE regress_labeller;

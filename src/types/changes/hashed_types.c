@@ -1,51 +1,56 @@
 /*
  * hashed_types.c
- *	  Whether an expression hashes values of a certain type, at any depth.
+ *	  Whether an expression hashes values of certain types, at any depth.
  */
 #include "postgres.h"
 
+#include "access/transam.h"
 #include "catalog/dependency.h"
 #include "catalog/pg_proc.h"
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
+#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 
 #include "types/changes/hashed_types.h"
 
 static bool
-is_within_fields(Oid inner, Oid composite)
+is_within_fields(HashedTypes *hashed, Oid composite)
 {
 	TupleDesc shape = lookup_rowtype_tupdesc(composite, -1);
 	bool found = false;
 
 	for (int i = 0; i < shape->natts && !found; i++)
 		found = !TupleDescAttr(shape, i)->attisdropped &&
-		        hashed_type_is_within(inner, TupleDescAttr(shape, i)->atttypid);
+		        hashed_type_is_within(hashed, TupleDescAttr(shape, i)->atttypid);
 	ReleaseTupleDesc(shape);
 	return found;
 }
 
 bool
-hashed_type_is_within(Oid inner, Oid outer)
+hashed_type_is_within(HashedTypes *hashed, Oid outer)
 {
 	check_stack_depth();
-	if (outer == inner)
+	if (list_member_oid(hashed->types, outer))
+	{
+		hashed->found = outer;
 		return true;
+	}
 	switch (get_typtype(outer))
 	{
 		case TYPTYPE_DOMAIN:
-			return hashed_type_is_within(inner, getBaseType(outer));
+			return hashed_type_is_within(hashed, getBaseType(outer));
 		case TYPTYPE_RANGE:
-			return hashed_type_is_within(inner, get_range_subtype(outer));
+			return hashed_type_is_within(hashed, get_range_subtype(outer));
 		case TYPTYPE_MULTIRANGE:
-			return hashed_type_is_within(inner, get_multirange_range(outer));
+			return hashed_type_is_within(hashed, get_multirange_range(outer));
 		case TYPTYPE_COMPOSITE:
-			return is_within_fields(inner, outer);
+			return is_within_fields(hashed, outer);
 		default:
 			return type_is_array(outer) &&
-			       hashed_type_is_within(inner, get_element_type(outer));
+			       hashed_type_is_within(hashed, get_element_type(outer));
 	}
 }
 
@@ -53,7 +58,6 @@ hashed_type_is_within(Oid inner, Oid outer)
 static bool
 yields_type(Node *node, void *context)
 {
-	const HashedType *hashed = context;
 	Oid type;
 
 	if (!node)
@@ -61,12 +65,28 @@ yields_type(Node *node, void *context)
 	type = IsA(node, List) ? RECORDOID : exprType(node);
 	if (type == RECORDOID || type == RECORDARRAYOID)
 		return expression_tree_walker(node, yields_type, context);
-	return hashed_type_is_within(hashed->type, type);
+	return hashed_type_is_within(context, type);
+}
+
+/* The catalogs do not tell what a function calls, so we look for names in its text. */
+static bool
+mentions_hashing(Oid function)
+{
+	static const char *const names[] = {"minhash_", "cms_",         "count_sketch_",
+	                                    "topk_",    "misra_gries_", "lp_sketch_"};
+	const char *definition = TextDatumGetCString(
+		DirectFunctionCall1(pg_get_functiondef, ObjectIdGetDatum(function)));
+
+	for (size_t i = 0; i < lengthof(names); i++)
+		if (strstr(definition, names[i]))
+			return true;
+	return false;
 }
 
 /*
- * A function hashes its arguments if it returns a sketch, as a user's own may, or if it
- * looks a value up in one.  Comparing two arrays exactly does not depend on a hash.
+ * A function hashes its arguments if it returns a sketch, if it looks a value up in
+ * one, or if it is a user's that calls such a function.  Comparing two arrays exactly
+ * does not depend on a hash.
  */
 static bool
 is_hashing_function(Oid function, Oid extension)
@@ -77,16 +97,18 @@ is_hashing_function(Oid function, Oid extension)
 
 	if (getExtensionOfObject(TypeRelationId, result) == extension)
 		return true;
+	if (getExtensionOfObject(ProcedureRelationId, function) != extension)
+		return function >= FirstNormalObjectId && mentions_hashing(function);
 	for (int i = 0; i < count; i++)
 		if (parameters[i] == ANYELEMENTOID)
-			return getExtensionOfObject(ProcedureRelationId, function) == extension;
+			return true;
 	return false;
 }
 
 static bool
 hashes_type(Node *node, void *context)
 {
-	const HashedType *hashed = context;
+	const HashedTypes *hashed = context;
 	Oid function = InvalidOid;
 	List *arguments = NIL;
 
@@ -108,7 +130,7 @@ hashes_type(Node *node, void *context)
 }
 
 bool
-hashed_type_is_in_expression(HashedType hashed, Node *expression)
+hashed_type_is_in_expression(HashedTypes *hashed, Node *expression)
 {
-	return hashes_type(expression, &hashed);
+	return hashes_type(expression, hashed);
 }

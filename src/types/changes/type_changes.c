@@ -1,6 +1,6 @@
 /*
  * type_changes.c
- *	  The event trigger that keeps stored hashes right when ALTER TYPE changes them.
+ *	  The event triggers that keep stored hashes right when their type is changed.
  *
  * An enum is hashed by its label, so that a sketch means the same in every database.  A
  * composite is hashed by its fields.  Renaming a label or dropping a field therefore
@@ -21,15 +21,18 @@
 #include "catalog/namespace.h"
 #include "catalog/pg_attrdef.h"
 #include "catalog/pg_index.h"
+#include "catalog/pg_namespace.h"
 #include "catalog/pg_partitioned_table.h"
 #include "catalog/pg_proc.h"
 #include "commands/defrem.h"
 #include "commands/event_trigger.h"
+#include "executor/spi.h"
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "parser/parse_type.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
+#include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 #include "utils/syscache.h"
@@ -37,29 +40,63 @@
 #include "server/compat.h"
 #include "types/changes/hashed_types.h"
 
-/* Returns the type whose values a statement gives other bytes, or InvalidOid. */
-static Oid
-changed_type(const Node *statement)
+/* A row of a catalog that describes something with hashes of a changed type. */
+typedef struct Holder
 {
-	const AlterEnumStmt *of_enum = (const AlterEnumStmt *) statement;
-	const AlterTableStmt *of_composite = (const AlterTableStmt *) statement;
-	ListCell *cell;
+	void *form;
+	Oid type;
+} Holder;
 
-	if (IsA(statement, AlterEnumStmt) && of_enum->oldVal)
-		return typenameTypeId(NULL, makeTypeNameFromNameList(of_enum->typeName));
-	if (!IsA(statement, AlterTableStmt))
-		return InvalidOid;
-	foreach(cell, of_composite->cmds)
-		if (lfirst_node(AlterTableCmd, cell)->subtype == AT_DropColumn)
-			return get_rel_type_id(
-				RangeVarGetRelid(of_composite->relation, NoLock, true));
-	return InvalidOid;
+/*
+ * A cached plan may have the hash of a label as a constant.  Invalidating the schemas
+ * drops the plans of all sessions: ours at once, and again after a rollback.
+ */
+static List *
+relabelled_types(const Node *statement)
+{
+	const AlterEnumStmt *change = (const AlterEnumStmt *) statement;
+
+	if (!IsA(statement, AlterEnumStmt) || !change->oldVal)
+		return NIL;
+	CacheInvalidateCatalog(NamespaceRelationId);
+	CommandEndInvalidationMessages();
+	return list_make1_oid(
+		typenameTypeId(NULL, makeTypeNameFromNameList(change->typeName)));
 }
 
-/* Returns copies of all rows of a catalog that pass a test. */
+/* A table is a composite type too, and any DROP with CASCADE may take a field away. */
 static List *
-rows_that(bool (*test)(HashedType hashed, HeapTuple row, TupleDesc shape),
-          HashedType hashed, Oid catalog_id)
+shortened_types(void)
+{
+	MemoryContext context = CurrentMemoryContext;
+	List *types = NIL;
+
+	SPI_connect();
+	SPI_execute(
+		"SELECT objid, objsubid FROM pg_catalog.pg_event_trigger_dropped_objects()",
+		true, 0);
+	MemoryContextSwitchTo(context);
+	for (uint64 i = 0; i < SPI_processed; i++)
+	{
+		Datum values[2];
+		bool nulls[2];
+		Oid type;
+
+		heap_deform_tuple(SPI_tuptable->vals[i], SPI_tuptable->tupdesc, values, nulls);
+		type = DatumGetInt32(values[1]) > 0
+		           ? get_rel_type_id(DatumGetObjectId(values[0]))
+		           : InvalidOid;
+		if (OidIsValid(type))
+			types = lappend_oid(types, type);
+	}
+	SPI_finish();
+	return types;
+}
+
+/* Returns a Holder for each of the rows of a catalog that pass a test. */
+static List *
+rows_that(bool (*test)(HashedTypes *hashed, HeapTuple row, TupleDesc shape),
+          HashedTypes *hashed, Oid catalog_id)
 {
 	Relation catalog = table_open(catalog_id, AccessShareLock);
 	SysScanDesc scan = systable_beginscan(catalog, InvalidOid, false, NULL, 0, NULL);
@@ -70,7 +107,13 @@ rows_that(bool (*test)(HashedType hashed, HeapTuple row, TupleDesc shape),
 	{
 		CHECK_FOR_INTERRUPTS();
 		if (test(hashed, row, RelationGetDescr(catalog)))
-			rows = lappend(rows, heap_copytuple(row));
+		{
+			Holder *holder = palloc(sizeof(Holder));
+			HeapTuple copy = heap_copytuple(row);
+
+			*holder = (Holder){GETSTRUCT(copy), hashed->found};
+			rows = lappend(rows, holder);
+		}
 	}
 	systable_endscan(scan);
 	table_close(catalog, AccessShareLock);
@@ -78,7 +121,7 @@ rows_that(bool (*test)(HashedType hashed, HeapTuple row, TupleDesc shape),
 }
 
 static bool
-field_hashes(HashedType hashed, HeapTuple row, TupleDesc shape, int field)
+field_hashes(HashedTypes *hashed, HeapTuple row, TupleDesc shape, int field)
 {
 	bool is_null;
 	Datum tree = heap_getattr(row, field, shape, &is_null);
@@ -88,7 +131,7 @@ field_hashes(HashedType hashed, HeapTuple row, TupleDesc shape, int field)
 }
 
 static bool
-generate_hashes(HashedType hashed, HeapTuple row, TupleDesc shape)
+generate_hashes(HashedTypes *hashed, HeapTuple row, TupleDesc shape)
 {
 	Form_pg_attrdef column = (Form_pg_attrdef) GETSTRUCT(row);
 
@@ -98,26 +141,27 @@ generate_hashes(HashedType hashed, HeapTuple row, TupleDesc shape)
 }
 
 static bool
-partition_by_hashes(HashedType hashed, HeapTuple row, TupleDesc shape)
+partition_by_hashes(HashedTypes *hashed, HeapTuple row, TupleDesc shape)
 {
 	return field_hashes(hashed, row, shape, Anum_pg_partitioned_table_partexprs);
 }
 
 /* An lsh index on arrays hashes the elements itself.  It takes an enum by its OID. */
 static bool
-hashes_elements(HashedType hashed, Oid index)
+hashes_elements(HashedTypes *hashed, Oid index)
 {
 	HeapTuple row = SearchSysCache1(RELOID, ObjectIdGetDatum(index));
 	Oid method = row ? ((Form_pg_class) GETSTRUCT(row))->relam : InvalidOid;
 
 	if (row)
 		ReleaseSysCache(row);
-	return !type_is_enum(hashed.type) && method == get_index_am_oid("lsh", false) &&
-	       hashed_type_is_within(hashed.type, get_atttype(index, 1));
+	return method == get_index_am_oid("lsh", false) &&
+	       hashed_type_is_within(hashed, get_atttype(index, 1)) &&
+	       !type_is_enum(hashed->found);
 }
 
 static bool
-index_hashes(HashedType hashed, HeapTuple row, TupleDesc shape)
+index_hashes(HashedTypes *hashed, HeapTuple row, TupleDesc shape)
 {
 	return field_hashes(hashed, row, shape, Anum_pg_index_indexprs) ||
 	       field_hashes(hashed, row, shape, Anum_pg_index_indpred) ||
@@ -125,33 +169,33 @@ index_hashes(HashedType hashed, HeapTuple row, TupleDesc shape)
 }
 
 static void
-refuse_for_tables(HashedType hashed)
+refuse_for_tables(HashedTypes *hashed)
 {
 	List *columns = rows_that(generate_hashes, hashed, AttrDefaultRelationId);
 	List *keys = rows_that(partition_by_hashes, hashed, PartitionedRelationId);
 
 	if (columns)
 	{
-		Form_pg_attrdef column =
-			(Form_pg_attrdef) GETSTRUCT((HeapTuple) linitial(columns));
+		const Holder *holder = linitial(columns);
+		Form_pg_attrdef column = holder->form;
 
 		ereport(ERROR, errcode(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST),
 		        errmsg("cannot alter type %s because generated column \"%s\" of table "
 		               "\"%s\" holds hashes of its values",
-		               format_type_be(hashed.type),
+		               format_type_be(holder->type),
 		               get_attname(column->adrelid, column->adnum, false),
 		               get_rel_name(column->adrelid)),
 		        errhint("Drop the column, alter the type, and add the column again."));
 	}
 	if (keys)
 	{
-		Form_pg_partitioned_table key =
-			(Form_pg_partitioned_table) GETSTRUCT((HeapTuple) linitial(keys));
+		const Holder *holder = linitial(keys);
+		Form_pg_partitioned_table key = holder->form;
 
 		ereport(ERROR, errcode(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST),
 		        errmsg("cannot alter type %s because table \"%s\" is partitioned by "
 		               "hashes of its values",
-		               format_type_be(hashed.type), get_rel_name(key->partrelid)),
+		               format_type_be(holder->type), get_rel_name(key->partrelid)),
 		        errhint("Move the rows to a table with another partition key first."));
 	}
 }
@@ -161,8 +205,10 @@ refuse_for_tables(HashedType hashed)
  * PostgreSQL runs the index's expressions as the table's owner.
  */
 static void
-rebuild_index(Form_pg_index row, Oid type)
+rebuild_index(const Holder *holder)
 {
+	Form_pg_index row = holder->form;
+	Oid type = holder->type;
 	Oid index = row->indexrelid;
 
 	if (get_rel_relkind(index) != RELKIND_INDEX)
@@ -189,8 +235,8 @@ rebuild_index(Form_pg_index row, Oid type)
 static int
 compare_indexes(const ListCell *left, const ListCell *right)
 {
-	Oid a = ((Form_pg_index) GETSTRUCT((HeapTuple) lfirst(left)))->indexrelid;
-	Oid b = ((Form_pg_index) GETSTRUCT((HeapTuple) lfirst(right)))->indexrelid;
+	Oid a = ((Form_pg_index) ((const Holder *) lfirst(left))->form)->indexrelid;
+	Oid b = ((Form_pg_index) ((const Holder *) lfirst(right))->form)->indexrelid;
 
 	return (a > b) - (a < b);
 }
@@ -199,7 +245,8 @@ PG_FUNCTION_INFO_V1(sketches_follow_type_change);
 Datum
 sketches_follow_type_change(PG_FUNCTION_ARGS)
 {
-	HashedType hashed;
+	const EventTriggerData *event = (const EventTriggerData *) fcinfo->context;
+	HashedTypes hashed = {0};
 	List *indexes;
 	ListCell *cell;
 
@@ -208,15 +255,17 @@ sketches_follow_type_change(PG_FUNCTION_ARGS)
 			ERROR, errcode(ERRCODE_E_R_I_E_EVENT_TRIGGER_PROTOCOL_VIOLATED),
 			errmsg(
 				"sketches_follow_type_change can only be called by an event trigger"));
-	hashed.type = changed_type(((EventTriggerData *) fcinfo->context)->parsetree);
-	if (!OidIsValid(hashed.type))
+	hashed.types = strcmp(event->event, "sql_drop") == 0
+	                   ? shortened_types()
+	                   : relabelled_types(event->parsetree);
+	if (!hashed.types)
 		PG_RETURN_VOID();
 	hashed.extension =
 		getExtensionOfObject(ProcedureRelationId, fcinfo->flinfo->fn_oid);
-	refuse_for_tables(hashed);
-	indexes = rows_that(index_hashes, hashed, IndexRelationId);
+	refuse_for_tables(&hashed);
+	indexes = rows_that(index_hashes, &hashed, IndexRelationId);
 	list_sort(indexes, compare_indexes);
 	foreach(cell, indexes)
-		rebuild_index((Form_pg_index) GETSTRUCT((HeapTuple) lfirst(cell)), hashed.type);
+		rebuild_index(lfirst(cell));
 	PG_RETURN_VOID();
 }

@@ -4,5 +4,8 @@ CREATE FUNCTION sketches_follow_type_change() RETURNS event_trigger
 CREATE EVENT TRIGGER sketches_type_changes ON ddl_command_end WHEN TAG IN ('ALTER TYPE')
 	EXECUTE FUNCTION sketches_follow_type_change();
 ALTER EVENT TRIGGER sketches_type_changes ENABLE ALWAYS;
-COMMENT ON FUNCTION sketches_follow_type_change() IS 'implementation of the event trigger sketches_type_changes';
-COMMENT ON EVENT TRIGGER sketches_type_changes IS 'rebuilds the indexes that hold hashes which ALTER TYPE has changed';
+CREATE EVENT TRIGGER sketches_dropped_fields ON sql_drop EXECUTE FUNCTION sketches_follow_type_change();
+ALTER EVENT TRIGGER sketches_dropped_fields ENABLE ALWAYS;
+COMMENT ON FUNCTION sketches_follow_type_change() IS 'implementation of the event triggers sketches_type_changes and sketches_dropped_fields';
+COMMENT ON EVENT TRIGGER sketches_dropped_fields IS 'rebuilds the indexes that hold hashes of a composite that has lost a field';
+COMMENT ON EVENT TRIGGER sketches_type_changes IS 'rebuilds the indexes that hold hashes of an enum whose label was renamed';
