@@ -38,7 +38,8 @@ of_arrays(FunctionCallInfo fcinfo, Datum other)
 			kind_find_once(RECORDARRAYOID, (NullableDatum){PointerGetDatum(a), false}),
 			kind_find_once(RECORDARRAYOID, (NullableDatum){PointerGetDatum(b), false}),
 			KIND_IN_COMPARISON, "array");
-	return set_array_similarity(value_codec_of_call(fcinfo, ARR_ELEMTYPE(a)), a, b);
+	return set_array_similarity(value_codec_for_elements(fcinfo, a, VALUE_UNIFIED), a,
+	                            b);
 }
 
 typedef double (*Similarity)(FunctionCallInfo fcinfo, Datum other);
@@ -56,9 +57,12 @@ is_similar_to_operand(FunctionCallInfo fcinfo, Similarity similarity)
 {
 	PredicateOperand operand;
 
-	if (!operand_unpack(PG_GETARG_DATUM(1), get_fn_expr_argtype(fcinfo->flinfo, 0),
-	                    false, &operand))
+	if (!operand_unpack_threshold(PG_GETARG_DATUM(1),
+	                              get_fn_expr_argtype(fcinfo->flinfo, 0), &operand))
 		PG_RETURN_NULL();
+	if (operand.is_lenient && similarity == of_signatures &&
+	    !signatures_match(PG_GETARG_SIGNATURE(0), signature_from_datum(operand.value)))
+		PG_RETURN_BOOL(true);
 	return is_similar(fcinfo, similarity, operand.value, operand.limit);
 }
 
