@@ -5,6 +5,7 @@ use warnings;
 use Families qw(families rows_of create_family insert_sql faults_of);
 use Fixtures qw(fixtures_fit_machine load_as_families);
 use IndexFile;
+use List::Util qw(uniq);
 use Sketches qw(start_node error_of report);
 use Test::More;
 
@@ -35,7 +36,7 @@ for my $name (@names) {
 	$blocks{$name} = $files{$name}->blocks_by_kind;
 
 	# Other pages of the ring may be outside the list, where no reader looks.
-	unshift @{ $blocks{$name}{pending} }, $files{$name}->metapage->{head_block};
+	$blocks{$name}{pending} = [ uniq $files{$name}->metapage->{head_block}, @{ $blocks{$name}{pending} } ];
 }
 
 # Restarts with sound files, but for the families named. Each of those comes with a block, an offset and a mask of bits to flip.

@@ -75,13 +75,13 @@ sub test_scans {
 
 sub test_states {
 	my ($name, $output) = @_;
-	my $clustered = family($name)->{is_clustered} ? 't' : 'f';
+	my $state = family($name)->{is_clustered} ? '[2-4][|]t[|]t' : '[3-7][|]t[|]f';
 
 	like($output, qr/^updates[|]t$/m, "$name: some updates were HOT, and some were not");
 	return if family($name)->{method} ne 'lsh';
 
 	# Four flushes have each written a segment of NULLs, and one of values unless those are in clusters.
-	like(($output =~ /^state[|](.*)/m)[0], qr/\A[3-7][|]t[|]$clustered\z/, "$name: the scans met merged and new segments, pending rows and any clusters");
+	like(($output =~ /^state[|](.*)/m)[0], qr/\A$state\z/, "$name: the scans met merged and new segments, pending rows and any clusters");
 	return;
 }
 

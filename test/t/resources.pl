@@ -30,15 +30,22 @@ sub free_megabytes {
 	return $node->safe_psql('postgres', "SELECT free / 2^20 FROM lsh_info('$name.items_lsh')");
 }
 
+sub regions {
+	my ($name) = @_;
+	return $node->safe_psql('postgres', "SELECT parameters #> '{tuned_segments, 0, regions}' FROM lsh_info('$name.items_lsh')");
+}
+
 # Free space is what a merge has replaced, so it shows that the merge was larger than the shared buffers.
-# In clusters an insert rewrites a region, which has at most 3 MB.
+# In clusters that space is soon used again, but a region is divided only if it has over 2 MB.
 for my $case ([ minhash => 30_000, 4 ], [ l2 => 20_000, 2 ]) {
 	my ($name, $rows, $megabytes) = @{$case};
 
 	create_family($node, $name, $rows);
+	my $regions = regions($name);
+
 	cmp_ok(pages_kept(map { insert_sql($name, $rows + 100 * $_ + 1, $rows + 100 * $_ + 100) } 0 .. $rows / 170),
 		'>', 25, "$name: the merges of inserts leave another table in memory");
-	cmp_ok(free_megabytes($name), '>', $megabytes, "$name: though one was larger than the shared buffers");
+	cmp_ok($regions ? regions($name) : free_megabytes($name), '>', $regions || $megabytes, "$name: though one was larger than the shared buffers");
 
 	$node->safe_psql('postgres', "DELETE FROM $name.items WHERE id % 3 = 0; REINDEX TABLE $name.items; DELETE FROM $name.items WHERE id % 3 = 1");
 	cmp_ok(pages_kept("VACUUM $name.items;"), '>', 25, "$name: so does VACUUM");
