@@ -72,7 +72,7 @@ ask(const Packed *packed, const float *vector, float deviations)
 		(float) plain_product(centre, centre, geometry->dimensions),
 		packed->centroid->greatest, packed->centroid->step, &asked.cluster);
 	kernels->sum_entries(asked.query.tables.tables, packed->pack->columns[0],
-	                     packed->rotation.bytes, asked.sums, sums);
+	                     packed->rotation.bytes, asked.sums, asked.sums);
 	return asked;
 }
 
