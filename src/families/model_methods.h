@@ -86,12 +86,6 @@ typedef struct LshModelMethods
 	LshNext (*next_keys)(void *search, const LshWanted *wanted);
 
 	/*
-	 * Short codes may see only a part of a distance.  Returns the largest distance that
-	 * they are likely to show for a row that is really this far away.
-	 */
-	float (*visible_distance)(void *search, float distance);
-
-	/*
 	 * Lists the short codes of a pack that may be within a distance, each with the
 	 * least distance that it is likely to have.
 	 */

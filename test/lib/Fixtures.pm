@@ -10,7 +10,7 @@ use Manual qw(project_file);
 use PostgreSQL::Test::Utils;
 use Sketches qw(has_extension);
 
-our @EXPORT_OK = qw(fixtures_fit_machine usable_tables load_fixtures load_as_families update_extensions changes_since_release answer_faults value_faults write_sql merge_sql);
+our @EXPORT_OK = qw(fixtures_fit_machine usable_tables load_tables load_fixtures load_as_families update_extensions changes_since_release answer_faults value_faults write_sql merge_sql);
 
 my $FOLDER = project_file('test/fixtures/1.0');
 

@@ -13,6 +13,12 @@
  * A tenth of the sample's neighbours have a margin above the model's usual_margin.  We
  * assume that this share falls by a factor of e with each further margin_decay.  It
  * really falls faster, so a search errs towards reading too much.
+ *
+ * The sample speaks only for queries that are like most rows.  Where those lie in well
+ * separated groups, it gives a margin near 0, which fails any other query.  So a margin
+ * has a floor that owes nothing to the sample, and that rises with sketches.recall
+ * towards SURE_MARGIN.  It costs the usual queries little, because the other clusters
+ * are far from them.
  */
 #ifndef SKETCHES_CLUSTER_MARGIN_H
 #define SKETCHES_CLUSTER_MARGIN_H
@@ -30,6 +36,13 @@
  * same source as the rows on which the margins were measured.
  */
 #define CAUTION 1.1
+
+/*
+ * The floor is 0.55 at a recall of 0.8, 0.9 at 0.95 and 1.2 at 0.99.  On the shapes of
+ * test/lib/VectorShapes.pm, an exponent of 0.1 gave as little as 0.91 for 0.95, and one
+ * of 0.17 was just enough.
+ */
+#define FLOOR_EXPONENT 0.2
 
 /* Writes a point's distance from each centroid, and returns the least of them. */
 static inline float
@@ -54,6 +67,13 @@ margin_for(const VectorModel *model, double loss)
 {
 	return CAUTION *
 	       fmax(model->usual_margin + model->margin_decay * log(TAIL_SHARE / loss), 0);
+}
+
+/* Returns the least margin for a query that may miss this share of its answer. */
+static inline double
+margin_floor(double loss)
+{
+	return SURE_MARGIN * (1 - pow(loss, FLOOR_EXPONENT));
 }
 
 static inline double

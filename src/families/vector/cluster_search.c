@@ -113,7 +113,7 @@ cluster_search_next(ClusterSearch *search, const LshWanted *wanted)
 	const LshQuery *base = &search->query->base;
 	double gap = vector_gap_of(search->query, lsh_farthest(wanted));
 	double loss = MODEL_BUCKETS_SHARE * base->loss;
-	double margin = margin_for(search->model, loss);
+	double margin = fmax(margin_for(search->model, loss), margin_floor(base->loss));
 	int first = search->given;
 	int end = Min(base->probes > 0 ? base->probes : first + first / 2 + 1,
 	              search->model->clusters);

@@ -23,13 +23,6 @@
 #define LARGE_ROUND_DIVISOR 2
 #define SMALL_ROUND_DIVISOR 6
 
-/*
- * model_visible_distance takes at most this share of a squared distance to be hidden
- * from the short codes.  Below one half, the visible distance still grows with the true
- * distance, although the hidden part grows with its fourth power.
- */
-#define MOST_UNSEEN_SHARE 0.45
-
 typedef struct ModelSearch
 {
 	const VectorQuery *query;
@@ -71,13 +64,18 @@ model_begin_search(const LshQuery *base, const void *stored)
 	return search;
 }
 
+/*
+ * The model's "spread" says how much of a usual neighbour's distance the hashes see.
+ * Other queries need not be like that, so we allow for the worst case, in which a row
+ * differs from the query in the hashed components only.
+ */
 static double
 miss_chance(const VectorModel *model, const Probing *probe, double distance)
 {
 	if (!isfinite(distance))
 		return 1;
-	return 1 -
-	       vicinity_chance(&probe->vicinity, &normal_tail, distance * model->spread);
+	return 1 - vicinity_chance(&probe->vicinity, &normal_tail,
+	                           distance / (model->width * sqrt(model->hashed)));
 }
 
 /*
@@ -90,20 +88,10 @@ excess_of_loss(const ModelSearch *search, const LshWanted *wanted)
 	const VectorModel *model = search->model;
 	double allowed = MODEL_BUCKETS_SHARE * search->query->base.loss;
 	double farthest = vector_gap_of(search->query, lsh_farthest(wanted));
-	double sum;
+	double sum = miss_chance(model, &search->probe, farthest) / allowed;
 
-	/*
-	 * A lookup allows for the worst case, in which a row differs from the query in the
-	 * hashed components only.
-	 */
-	if (search->query->base.kind == LSH_QUERY_WITHIN)
-		return miss_chance(model, &search->probe,
-		                   farthest /
-		                       (model->spread * model->width * sqrt(model->hashed))) /
-		       allowed;
-
-	sum = miss_chance(model, &search->probe, farthest) / allowed;
-	if (sum <= 1 || sum > LSH_WANTED_PARTS)
+	if (search->query->base.kind == LSH_QUERY_WITHIN || sum <= 1 ||
+	    sum > LSH_WANTED_PARTS)
 		return sum;
 	for (int part = 0; part < LSH_WANTED_PARTS - 1; part++)
 		sum += miss_chance(model, &search->probe,
@@ -157,34 +145,6 @@ model_next_keys(void *argument, const LshWanted *wanted)
 	keys = palloc((search->given - first) * sizeof(uint32));
 	probing_keys(probe, first, search->given, MODEL_KEY_BITS, keys);
 	return lsh_next_keys(keys, search->given - first);
-}
-
-/*
- * Part of a neighbour's distance lies in the components that short codes leave out, so
- * its short code looks nearer than it is, and a search can use a tighter cutoff.
- *
- * Training has measured that part for neighbours at the typical distance, and we rely
- * on it from there on.  Much nearer rows, such as copies, may behave differently, so
- * the correction fades out for them.  A lookup may be meant for just such rows, and
- * gets no correction.
- */
-float
-model_visible_distance(void *argument, float distance)
-{
-	const ModelSearch *search = argument;
-	const VectorModel *model = search->model;
-	double share =
-		model->unseen_mean - search->short_codes.deviations / 2 * model->unseen_spread;
-	double usual = (double) model->typical_distance * model->typical_distance;
-	double square =
-		vector_gap_of(search->query, distance) * vector_gap_of(search->query, distance);
-
-	if (!(share > 0) || search->query->base.kind == LSH_QUERY_WITHIN)
-		return distance;
-	square -= fmin(fmin(share, MOST_UNSEEN_SHARE) * usual,
-	               pow(search->short_codes.residual, 2)) *
-	          fmin(square * square / (usual * usual), 1);
-	return (float) vector_distance_of(search->query, sqrt(square));
 }
 
 int

@@ -10,7 +10,6 @@
 /* These are members of LshModelMethods, which describes them. */
 extern void *model_begin_search(const LshQuery *base, const void *stored);
 extern LshNext model_next_keys(void *argument, const LshWanted *wanted);
-extern float model_visible_distance(void *argument, float distance);
 extern int model_match(void *argument, const ShortCodePack *pack, float distance,
                        CodeMatch *matches);
 

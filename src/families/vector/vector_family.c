@@ -426,7 +426,6 @@ static const LshModelMethods model_methods = {
 	.encode = model_encode,
 	.begin_search = model_begin_search,
 	.next_keys = model_next_keys,
-	.visible_distance = model_visible_distance,
 	.match = model_match,
 };
 

@@ -66,7 +66,6 @@ typedef struct SegmentSearch
 	LshModel model;
 	void *state;
 	LshJudge *judge;
-	float visible; /* the judge's distance, as far as short codes show it */
 
 	int packs_per_page;
 	uint8 *seen_packs; /* a bit for each pack, or NULL if there are no keys */
@@ -83,6 +82,12 @@ typedef struct SegmentSearch
 	size_t waiting_count;
 	size_t patience; /* judge when this many candidates wait */
 } SegmentSearch;
+
+static inline float
+distance_of_interest(const SegmentSearch *search)
+{
+	return lsh_farthest(&search->judge->wanted);
+}
 
 /* A candidate's score, rounded down to the bits by which candidates are sorted. */
 static inline float
@@ -120,22 +125,21 @@ judge_waiting(SegmentSearch *search, size_t most)
 	size_t kept = 0;
 
 	while (next < Min(most, search->waiting_count) &&
-	       score_of(sorted[next]) <= search->visible)
+	       score_of(sorted[next]) <= distance_of_interest(search))
 	{
 		uint64 rows[JUDGED_AT_ONCE];
 		size_t count = 0;
 
 		for (; count < JUDGED_AT_ONCE && next < search->waiting_count &&
-		       score_of(sorted[next]) <= search->visible;
+		       score_of(sorted[next]) <= distance_of_interest(search);
 		     next++)
 			if (is_new(search->judged_rows, (uint32) sorted[next]))
 				rows[count++] = (uint32) sorted[next];
 		if (!search->judge->judge(search->judge, search->segment, rows, count))
 			return false;
-		search->visible = search->methods->visible_distance(
-			search->state, lsh_farthest(&search->judge->wanted));
 	}
-	for (; next < search->waiting_count && score_of(sorted[next]) <= search->visible;
+	for (; next < search->waiting_count &&
+	       score_of(sorted[next]) <= distance_of_interest(search);
 	     next++)
 		search->waiting[kept++] = sorted[next];
 	search->waiting_count = kept;
@@ -166,7 +170,7 @@ match_pack(SegmentSearch *search, LshPack *pack)
 {
 	CodeMatch matches[KERNELS_PACK_SIZE];
 	int count = search->methods->match(search->state, lsh_short_codes_of(pack),
-	                                   search->visible, matches);
+	                                   distance_of_interest(search), matches);
 
 	for (int i = 0; i < count && (uint32) matches[i].index < pack->count; i++)
 	{
@@ -226,7 +230,7 @@ hold_page(SegmentSearch *search, uint32 page)
 
 	if (batch->page_count > 0 && batch->last_page == page)
 		return true;
-	if (batch->page_count >= (isinf(search->visible) ? 1 : BATCH_PAGES) &&
+	if (batch->page_count >= (isinf(distance_of_interest(search)) ? 1 : BATCH_PAGES) &&
 	    !finish_batch(search))
 		return false;
 	buffer = lsh_model_lock_packs(search->segment, &search->model, page,
@@ -342,7 +346,7 @@ read_short_codes(SegmentSearch *search, bool fixed_budget)
 	 * Make a pass if the model asks for one.  Also make one if a fixed number of probes
 	 * has found too few rows to give a distance, since any other row could be wanted.
 	 */
-	if ((end == LSH_NEXT_EVERYTHING || isinf(lsh_farthest(&search->judge->wanted))) &&
+	if ((end == LSH_NEXT_EVERYTHING || isinf(distance_of_interest(search))) &&
 	    !(read_range(search, 0, pages, 0, PG_UINT32_MAX) && finish_batch(search)))
 		return false;
 	return judge_waiting(search, SIZE_MAX);
@@ -370,8 +374,6 @@ lsh_search_by_model(const LshSegment *segment, const LshQuery *query,
 	if (!search->state)
 		return LSH_PROBE_NEEDS_PASS;
 
-	search->visible =
-		search->methods->visible_distance(search->state, lsh_farthest(&judge->wanted));
 	search->packs_per_page = lsh_packs_per_page(search->model.shape);
 	if (search->model.shape.has_keys)
 		search->seen_packs = palloc0(
