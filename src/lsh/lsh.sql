@@ -22,6 +22,14 @@ CREATE FUNCTION lsh_recall(index regclass, samples int DEFAULT 100, k int DEFAUL
 COMMENT ON FUNCTION lsh_recall(regclass, int, int)
 	IS 'share of the k nearest rows that an lsh index finds for a sample of its rows, and the time of a query';
 
+-- This runs the caller's own SQL, which may not be safe in a parallel query.
+CREATE FUNCTION lsh_recall_report(
+	index regclass, queries text DEFAULT NULL, filter text DEFAULT NULL, samples int DEFAULT 100, k int DEFAULT 10
+) RETURNS TABLE (kind text, queries int, recall float8, worst_tenth float8, milliseconds float8, by_index int)
+	AS 'MODULE_PATHNAME' LANGUAGE C ROWS 6;
+COMMENT ON FUNCTION lsh_recall_report(regclass, text, text, int, int)
+	IS 'recall and latency of given or sampled queries with a filter, as the planner runs them';
+
 CREATE FUNCTION lsh_clusters(index regclass, id_column name, threshold float8) RETURNS TABLE (id bigint, cluster bigint)
 	AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED;
 CREATE FUNCTION lsh_clusters(index regclass, id_column name, threshold float8, id_type anyelement)

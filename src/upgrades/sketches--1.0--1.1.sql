@@ -450,3 +450,11 @@ CREATE OPERATOR CLASS ip_ops FOR TYPE real[] USING lsh AS
 
 COMMENT ON FUNCTION lsh_ip_family(internal) IS 'lsh support for ip_ops';
 COMMENT ON OPERATOR CLASS ip_ops USING lsh IS 'vectors by their inner product';
+
+-- This runs the caller's own SQL, which may not be safe in a parallel query.
+CREATE FUNCTION lsh_recall_report(
+	index regclass, queries text DEFAULT NULL, filter text DEFAULT NULL, samples int DEFAULT 100, k int DEFAULT 10
+) RETURNS TABLE (kind text, queries int, recall float8, worst_tenth float8, milliseconds float8, by_index int)
+	AS 'MODULE_PATHNAME' LANGUAGE C ROWS 6;
+COMMENT ON FUNCTION lsh_recall_report(regclass, text, text, int, int)
+	IS 'recall and latency of given or sampled queries with a filter, as the planner runs them';
