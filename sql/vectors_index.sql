@@ -54,11 +54,14 @@ EXPLAIN (COSTS off) EXECUTE nearest ('{1}');
 -- A fixed budget of buckets in the textbook scheme trades recall for time.
 CREATE INDEX textbook ON points USING lsh (v) WITH (tables = 2, hashes = 12, width = 15);
 SELECT parameters FROM lsh_info('textbook');
+BEGIN;
+DROP INDEX points_lsh;
+SET LOCAL enable_seqscan = off;
 SET sketches.probes = 2;
-SELECT recall < 0.6 AS poor FROM lsh_recall('textbook');
+SELECT recall < 0.6 AS poor FROM lsh_recall_report('textbook') WHERE kind = 'row';
 SET sketches.probes = 2000;
-SELECT recall > 0.9 AS good FROM lsh_recall('textbook');
-RESET sketches.probes;
+SELECT recall > 0.9 AS good FROM lsh_recall_report('textbook') WHERE kind = 'row';
+ROLLBACK;
 DROP INDEX textbook;
 
 -- What a sequential scan refuses, the index does too.

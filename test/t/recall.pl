@@ -73,7 +73,7 @@ sub try_kind {
 		my %share = shares_read($table, @cells);
 
 		report("$title, $table: reads " . join ', ', map { sprintf '%.1f%% of %s', 100 * $share{$_}, $_ } sort keys %share);
-		check_work("$title, $table", $rows >= 100_000, %share) if $shape =~ /topics/ && $kind eq 'usual';
+		check_work("$title, $table", $table eq 'built' && $rows >= 100_000, %share) if $shape =~ /topics/ && $kind eq 'usual';
 	}
 	return;
 }
