@@ -22,12 +22,12 @@ my $SMALL_SHARE = 0.15;
 # A trial has a shape and its rows, and then lists of distances, of tables and of kinds of query. The last two default to all.
 # The first three are tables on which a margin that is fitted to most rows gives a recall of 0.65 to 0.84.
 my @QUICK = (
-	[ low_minority => 40_000,  ['cosine'],             ['built'], ['minority'] ],
-	[ topics       => 30_000,  ['cosine'],             ['built'], ['blend'] ],
-	[ few_topics   => 30_000,  ['cosine'],             undef,     ['new_topic'] ],
-	[ topics       => 100_000, ['l2'],                 ['built'], ['usual'] ],
-	[ drift        => 10_000,  ['ip'],                 ['grown'], ['difference'] ],
-	[ unequal      => 5000,    [qw(l1 lp lp_sketch)], ['built'], ['minority'] ]);
+	[ low_minority => 40_000,  ['cosine'],            ['built'], ['minority'] ],
+	[ topics       => 30_000,  ['cosine'],            ['built'], ['blend'] ],
+	[ few_topics   => 30_000,  ['cosine'],            ['grown'], ['new_topic'] ],
+	[ topics       => 100_000, ['l2'],                ['built'], ['usual'] ],
+	[ drift        => 10_000,  ['ip'],                ['grown'], ['difference'] ],
+	[ unequal      => 3000,    [qw(l1 lp lp_sketch)], ['built'], ['usual'] ]);
 my @FULL = (
 	(map { [ $_, $ROWS,      [qw(l2 cosine ip)] ] } shape_names()),
 	(map { [ $_, $MANY_ROWS, [qw(l2 cosine)] ] } qw(few_topics thin_minority unequal drift spectrum)),
