@@ -111,8 +111,11 @@ portable_sum_entries(const uint8_t *tables, const uint8_t *columns, int bytes,
 {
 	memset(sums, 0, KERNELS_PACK_SIZE * sizeof(uint16_t));
 	for (int byte = 0; byte < bytes; byte++, tables += 32, columns += KERNELS_PACK_SIZE)
+	{
+		__builtin_prefetch((const char *) ahead + (size_t) byte * KERNELS_PACK_SIZE);
 		for (int i = 0; i < KERNELS_PACK_SIZE; i++)
 			sums[i] += tables[columns[i] & 15] + tables[16 + (columns[i] >> 4)];
+	}
 }
 
 void
