@@ -31,7 +31,8 @@ my @QUICK = (
 my @FULL = (
 	(map { [ $_, $ROWS,      [qw(l2 cosine ip)] ] } shape_names()),
 	(map { [ $_, $MANY_ROWS, [qw(l2 cosine)] ] } qw(few_topics thin_minority unequal drift spectrum)),
-	(map { [ $_, $FEW_ROWS,  [qw(l1 lp lp_sketch)] ] } shape_names()));
+	(map { [ $_, $FEW_ROWS,  [qw(l1 lp lp_sketch)] ] } shape_names()),
+	[ few_topics => 2 * $ROWS, [qw(l1 lp lp_sketch)], undef, ['usual'] ]);
 
 my $node = start_node('autovacuum = off', 'shared_buffers = 512MB', 'work_mem = 64MB', 'max_parallel_workers = 0');
 
@@ -73,7 +74,7 @@ sub try_kind {
 		my %share = shares_read($table, @cells);
 
 		report("$title, $table: reads " . join ', ', map { sprintf '%.1f%% of %s', 100 * $share{$_}, $_ } sort keys %share);
-		check_work("$title, $table", $table eq 'built' && $rows >= 100_000, %share) if $shape =~ /topics/ && $kind eq 'usual';
+		check_work("$title, $table", $table eq 'built' && $rows >= 100_000, %share) if $shape =~ /topics/ && $kind eq 'usual' && $rows > $FEW_ROWS;
 	}
 	return;
 }
