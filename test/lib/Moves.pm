@@ -33,8 +33,10 @@ sub prepare_moves {
 # After a few more dead rows it joins those that are left, and shortens the directory.
 sub moves_sql {
 	my ($name, $first) = @_;
-	my $batch  = sub { insert_sql($name, $_[0], $_[0]) . 'BEGIN;' . insert_sql($name, $_[0] + 1, $_[0] + 49) . "ROLLBACK;\n" };
-	my $vacuum = "VACUUM (INDEX_CLEANUP on, TRUNCATE off) $name.items;\n";
+	my $batch = sub { insert_sql($name, $_[0], $_[0]) . 'BEGIN;' . insert_sql($name, $_[0] + 1, $_[0] + 49) . "ROLLBACK;\n" };
+
+	# Without FREEZE, VACUUM would pass over the dead rows of a page that a reader has pinned.
+	my $vacuum = "VACUUM (FREEZE, INDEX_CLEANUP on, TRUNCATE off) $name.items;\n";
 
 	return join '', (map { $batch->($first + 50 * $_) } 0 .. 18), $vacuum, $batch->($first + 950), $vacuum;
 }
